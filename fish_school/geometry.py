@@ -1,0 +1,49 @@
+"""Plane geometry on arrays.
+
+A vector is a complex number x + iy, in metres. An angle is in radians, anticlockwise from +x.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The aliases tell the reader what an array holds. numpy's stubs lose that in arithmetic.
+Floats = NDArray[Any]
+Vectors = NDArray[Any]
+Ints = NDArray[Any]
+Flags = NDArray[Any]
+
+
+def wrap(angle: Floats) -> Floats:
+    """Return the same angles in [-pi, pi)."""
+    return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def direction(angle: Floats) -> Vectors:
+    """Return the unit vectors that point along `angle` (rad)."""
+    return np.asarray(np.exp(1j * angle))
+
+
+class Pose(NamedTuple):
+    """Positions (m) and headings (rad), as two arrays of one shape."""
+
+    position: Vectors
+    heading: Floats
+
+    def at(self, index: Any) -> Pose:
+        """Index both arrays alike."""
+        return Pose(self.position[index], self.heading[index])
+
+    def compose(self, local: Pose) -> Pose:
+        """Bring `local`, given in the frame that stands at this pose, into the outer frame."""
+        return Pose(
+            self.position + direction(self.heading) * local.position,
+            wrap(self.heading + local.heading),
+        )
+
+    def inverse(self) -> Pose:
+        """Return the outer frame's origin as seen from this pose."""
+        return Pose(-self.position * direction(-self.heading), -self.heading)

@@ -1,0 +1,18 @@
+"""What a fish wants: neighbours in, desired velocity out. This is all that a new rule needs."""
+
+from fish_school.geometry import Floats, Vectors, direction, wrap
+from fish_school.rules.rule import Fish, Neighbours, Rule, Zone
+from fish_school.settings import SettingError, setting
+
+__all__ = [
+    "Fish",
+    "Floats",
+    "Neighbours",
+    "Rule",
+    "SettingError",
+    "Vectors",
+    "Zone",
+    "direction",
+    "setting",
+    "wrap",
+]

@@ -1,0 +1,29 @@
+"""Calling a rule, which may be anybody's code."""
+
+import traceback
+
+import numpy as np
+
+from fish_school.errors import InputError
+from fish_school.geometry import Vectors
+from fish_school.rules.rule import Fish, Neighbours, Rule
+
+
+def ask(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
+    """Return the velocities (m/s) that a rule wants, or raise InputError if it misbehaves."""
+    name = type(rule).__name__
+    try:
+        velocity = np.asarray(rule.steer(fish, neighbours), complex)
+    except Exception as error:
+        frame = traceback.extract_tb(error.__traceback__)[:2][-1]
+        raise InputError(
+            f"the rule {name} raised {error!r} at {frame.filename}:{frame.lineno}"
+        ) from error
+    if velocity.shape != fish.heading.shape:
+        raise InputError(
+            f"the rule {name} must return one complex velocity a fish, shape "
+            f"{fish.heading.shape}, not shape {velocity.shape}"
+        )
+    if not np.isfinite(velocity).all():
+        raise InputError(f"the rule {name} returned a velocity that is not finite")
+    return velocity
