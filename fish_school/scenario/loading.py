@@ -1,0 +1,142 @@
+"""From a file name and overrides to a checked Scenario."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from fish_school.errors import InputError, suggest
+from fish_school.rules.registry import find_rule
+from fish_school.rules.rule import RADII, Rule
+from fish_school.scenario.bases import PROFILES, Base
+from fish_school.scenario.building import build, parse
+from fish_school.scenario.entries import Entry, read_yaml
+from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
+
+DEFAULT_SCENARIO = "school"
+DEFAULT_RULE = "bhooshan"
+MAX_FILE_BYTES = 256 * 1024
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    """Return the scenarios that come with the package, by name."""
+    parents = Path(__file__).resolve().parents
+    # A checkout has them beside the package; pip and colcon put them under the install prefix.
+    folders = [parents[2] / "config", *(up / "share/fish_school/config" for up in parents)]
+    for folder in folders:
+        if (folder / f"{DEFAULT_SCENARIO}.yaml").is_file():
+            return {path.stem: path for path in folder.glob("*.yaml")}
+    return {}
+
+
+def find_scenario(name: str) -> Path:
+    """Return the file at this path, or else the shipped scenario of this name."""
+    path, shipped = Path(name), shipped_scenarios()
+    try:
+        if path.expanduser().is_file():
+            return path.expanduser()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"cannot read {name}: {error}") from error
+    if name.removesuffix(".yaml") in shipped:
+        return shipped[name.removesuffix(".yaml")]
+    raise InputError(f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}")
+
+
+def load_scenario(name: str = DEFAULT_SCENARIO, overrides: Iterable[str] = ()) -> Scenario:
+    """Load a scenario, and apply overrides of the form `a.b=value`, where value is YAML."""
+    return build_scenario(read_scenario(name, overrides))
+
+
+def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
+    """Read a scenario and its overrides without checking the settings."""
+    path = find_scenario(name)
+    root = read_yaml(_read_text(path), str(path))
+    root = Entry(root.mapping(), root.place)
+    for override in overrides:
+        key, equals, text = (part.strip() for part in override.partition("="))
+        if not equals or not all(key.split(".")) or key.count(".") > 10:
+            raise InputError(f"{override!r} is not of the form key=value, as in motion.speed=0.1")
+        new = read_yaml(text, "override", key)
+        if key == "rule.name":
+            root = _without_other_rules_settings(root, new)
+        root = root.overridden(key, new)
+    return root
+
+
+def shorthand_overrides(arguments: Mapping[str, str | None]) -> list[str]:
+    """Return the overrides for flags such as `--seed`, or launch arguments such as `seed:=`."""
+    keys = {"robots": "robots", "rule": "rule.name", "seed": "seed", "duration": "duration"}
+    return [
+        f"{key}={json.dumps(text, ensure_ascii=False)}"
+        for name, key in keys.items()
+        if (text := arguments.get(name)) is not None
+    ]
+
+
+def build_scenario(root: Entry) -> Scenario:
+    """Check a tree of entries and make the Scenario that it describes."""
+    shared_base = root.section("base")
+    ready: dict[str, object] = {
+        "rule": _build_rule(root),
+        "base": _build_base(shared_base),
+    }
+    if "robots" in root.mapping():
+        ready["robots"] = _build_robots(root.section("robots"), shared_base)
+    return build(Scenario, root, ready=ready)
+
+
+def rule_name(root: Entry) -> str:
+    """Return the name by which a scenario asks for its rule."""
+    name = root.section("rule").mapping().get("name")
+    return parse(str, name) if name else DEFAULT_RULE
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
+    # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
+    # code page are harmless in a comment and refused in a value.
+    text = data.decode(json.detect_encoding(data), errors="replace")
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _without_other_rules_settings(root: Entry, new_name: Entry) -> Entry:
+    """Keep only the zones, which every rule shares, if the rule is about to change."""
+    if new_name.value == rule_name(root):
+        return root
+    old = root.section("rule")
+    zones = {key: entry for key, entry in old.mapping().items() if key in RADII}
+    return root.overridden("rule", Entry(zones, old.place, old.key))
+
+
+def _build_rule(root: Entry) -> Rule:
+    entry, name = root.section("rule"), rule_name(root)
+    try:
+        rule = find_rule(name)
+    except InputError as error:
+        raise entry.nearest("name").error(str(error)) from error
+    return build(rule, entry, ready={"name": name})
+
+
+def _build_base(entry: Entry) -> Base:
+    profile = entry.mapping().get("profile")
+    return build(Base, entry, defaults=PROFILES.get(parse(str, profile)) if profile else None)
+
+
+def _build_robots(entry: Entry, shared_base: Entry) -> int | tuple[Robot, ...]:
+    if isinstance(entry.value, str):
+        return int(parse(int, entry))
+    if not isinstance(entry.value, list):
+        raise entry.error("must be a count, or a list such as [{name: fish1, x: 0, y: 0}]")
+    if len(entry.value) > MAX_ROBOTS:
+        raise entry.error(f"must be from 1 to {MAX_ROBOTS} robots, not {len(entry.value)}")
+    robots = []
+    for number, item in enumerate(entry.value, start=1):
+        own = item.section("base")
+        base = _build_base(Entry(shared_base.mapping() | own.mapping(), own.place, own.key))
+        robots.append(build(Robot, item, {"name": f"fish{number}"}, ready={"base": base}))
+    return tuple(robots)

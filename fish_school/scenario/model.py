@@ -1,0 +1,107 @@
+"""A scenario as checked, immutable data. The classes mirror the sections of the file."""
+
+import re
+from dataclasses import MISSING, dataclass
+from typing import Literal
+
+import numpy as np
+
+from fish_school.rules.bhooshan import Bhooshan
+from fish_school.rules.rule import Rule
+from fish_school.scenario.bases import Base
+from fish_school.settings import SettingError, Settings, setting
+
+FORMAT_VERSION = 1
+MAX_ROBOTS = 500
+
+_ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
+
+
+def coordinate(help: str) -> float:
+    """Declare a required coordinate in the shared frame."""
+    declared: float = setting(MISSING, help, unit="m", least=-1e7, most=1e7)
+    return declared
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robot(Settings):
+    """One robot and its start pose in the shared frame."""
+
+    name: str = setting("", "its ROS namespace: a letter, then letters, digits or _")
+    x: float = coordinate("start position")
+    y: float = coordinate("start position")
+    heading_deg: float = setting(0.0, "start heading, anticlockwise from +x", unit="deg")
+    base: Base = setting(Base(), "keys of `base` that differ for this robot")
+
+    def check(self) -> None:
+        """Refuse a name that cannot be a ROS namespace."""
+        if not _ROBOT_NAME.fullmatch(self.name):
+            raise SettingError(
+                "name",
+                f"{self.name!r} is not a legal robot name: use a letter, then up to 63 letters, "
+                "digits or single underscores, as in 'fish_1'",
+            )
+
+    def topic(self, pattern: str) -> str:
+        """Return a topic's full name. A relative one lies in this robot's namespace."""
+        topic = pattern.replace("{name}", self.name)
+        return topic if topic.startswith("/") else f"/{self.name}/{topic}"
+
+
+@dataclass(frozen=True)
+class Motion(Settings):
+    """How a robot follows the velocity that its rule wants."""
+
+    mode: Literal["quark"] = setting("quark", "quark: rotate in place, then advance")
+    speed: float = setting(0.127, "cruise speed", unit="m/s", above=0, most=100)
+    advance: float = setting(0.127, "length driven in each cycle", unit="m", above=0, most=100)
+    turn_tolerance_deg: float = setting(
+        2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
+    )
+
+
+@dataclass(frozen=True)
+class Scenario(Settings):
+    """Everything that describes a school, wherever it runs."""
+
+    version: int = setting(FORMAT_VERSION, "format of the file", least=1, most=FORMAT_VERSION)
+    seed: int = setting(1, "decides every random draw", least=0, most=2**63 - 1)
+    duration: float = setting(120.0, "length of a headless run", unit="s", above=0, most=1e7)
+    dt: float = setting(0.05, "control period", unit="s", least=0.001, most=1)
+    real_time_factor: float = setting(
+        1.0, "simulated seconds in a real one, for simulators under ROS", least=0.01, most=100
+    )
+    robots: int | tuple[Robot, ...] = setting(
+        4, "a list of start poses, or a count to scatter as one connected group"
+    )
+    rule: Rule = setting(Bhooshan(), "what each fish wants: `name`, and that rule's settings")
+    motion: Motion = setting(Motion(), "how a robot follows its rule")
+    base: Base = setting(Base(), "the robots' size, limits and topics")
+
+    def check(self) -> None:
+        """Refuse a set of robots that could not stand on one floor."""
+        count = self.robots if isinstance(self.robots, int) else len(self.robots)
+        if not 1 <= count <= MAX_ROBOTS:
+            raise SettingError("robots", f"must be from 1 to {MAX_ROBOTS} robots, not {count}")
+        if not isinstance(self.robots, int):
+            _check_distinct(self.robots)
+            _check_apart(self.robots)
+
+
+def _check_distinct(robots: tuple[Robot, ...]) -> None:
+    names = [robot.name for robot in robots]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
+
+
+def _check_apart(robots: tuple[Robot, ...]) -> None:
+    position = np.array([complex(robot.x, robot.y) for robot in robots])
+    radius = np.array([robot.base.radius for robot in robots])
+    distance, needed = np.abs(position[:, None] - position), radius[:, None] + radius
+    for later, earlier in np.argwhere(np.tril(distance < needed, -1)):
+        raise SettingError(
+            f"robots.{later}",
+            f"{robots[later].name} overlaps {robots[earlier].name} at the start: they are "
+            f"{distance[later, earlier]:.3f} m apart and need {needed[later, earlier]:.3f} m",
+        )

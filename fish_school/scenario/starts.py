@@ -1,0 +1,54 @@
+"""Where the robots start."""
+
+import numpy as np
+
+from fish_school.errors import InputError
+from fish_school.geometry import Pose, direction
+from fish_school.randomness import Random
+from fish_school.scenario.model import Robot, Scenario
+
+_SPOTS_TRIED = 256
+
+
+def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
+    """Return the listed robots, or scatter a count of them as the seed decides.
+
+    The scatter is one connected group: each robot in turn takes a random spot in the parallel
+    zone of an earlier one and in nobody's repulsion zone, and a random heading.
+    """
+    if not isinstance(scenario.robots, int):
+        return scenario.robots
+    count, rule = scenario.robots, scenario.rule
+    random = Random.seeded(np.array([scenario.seed]), np.arange(count))
+    closest = max(rule.repulsion_radius, 3 * scenario.base.radius)
+    furthest = max(rule.orientation_radius, 1.2 * closest)
+    distance = closest + (furthest - closest) * random.uniform("start distance", _SPOTS_TRIED)
+    offset = distance * direction(random.angle("start bearing", _SPOTS_TRIED))
+    anchor = (random.uniform("start anchor", _SPOTS_TRIED) * np.arange(count)[:, None]).astype(int)
+
+    position = np.zeros(count, complex)
+    for index in range(1, count):
+        spots = position[anchor[index]] + offset[index]
+        free = np.abs(spots[:, None] - position[:index]).min(axis=1) >= closest
+        if not free.any():
+            raise InputError(f"robots: found room to scatter only {index} of {count} robots")
+        position[index] = spots[free.argmax()]
+    heading = np.degrees(random.angle("start heading"))
+    return tuple(
+        Robot(name=f"fish{index + 1}", x=at.real, y=at.imag, heading_deg=angle, base=scenario.base)
+        for index, (at, angle) in enumerate(zip(position.tolist(), heading.tolist(), strict=True))
+    )
+
+
+def start_poses(robots: tuple[Robot, ...]) -> Pose:
+    """Return the robots' start poses in the shared frame."""
+    heading = np.radians([robot.heading_deg for robot in robots])
+    position = np.array([complex(robot.x, robot.y) for robot in robots])
+    return Pose(position, np.angle(direction(heading)))
+
+
+def odometry_origins(robots: tuple[Robot, ...]) -> Pose:
+    """Return where each robot's odometry reads zero, in the shared frame."""
+    from_start = np.array([robot.base.odometry_frame == "start" for robot in robots])
+    start = start_poses(robots)
+    return Pose(start.position * from_start, start.heading * from_start)
