@@ -1,0 +1,1 @@
+"""Runs as data: trajectories, measures and pictures."""

@@ -1,0 +1,66 @@
+"""A recorded run, and its CSV file."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from fish_school.geometry import Floats, Pose
+
+HEADER = ("t", "robot", "x", "y", "heading")
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """True poses in the shared frame, shaped (times, robots)."""
+
+    names: Sequence[str]
+    time: Floats
+    """Seconds since the start."""
+    poses: Pose
+
+    @classmethod
+    def of(cls, names: Sequence[str], frames: Iterable[tuple[float, Pose]]) -> "Trajectory":
+        """Collect frames, each a time (s) with one pose a robot."""
+        times, poses = zip(*frames, strict=True)
+        return cls(names, np.array(times), Pose(*map(np.array, zip(*poses, strict=True))))
+
+
+class CsvWriter:
+    """Writes a trajectory frame by frame, so that an interrupted run leaves a readable file."""
+
+    def __init__(self, file: TextIO, names: Sequence[str]) -> None:
+        self._names = names
+        self._rows = csv.writer(file, lineterminator="\n")
+        self._rows.writerow(HEADER)
+
+    def write(self, time: float, pose: Pose) -> None:
+        """Add every robot's pose at `time` (s)."""
+        self._rows.writerows(
+            (f"{time:.6f}", name, f"{at.real:.6f}", f"{at.imag:.6f}", f"{heading:.6f}")
+            for name, at, heading in zip(
+                self._names, pose.position.tolist(), pose.heading.tolist(), strict=True
+            )
+        )
+
+
+def write_csv(trajectory: Trajectory, path: Path) -> None:
+    """Write a whole trajectory."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = CsvWriter(file, trajectory.names)
+        for index, time in enumerate(trajectory.time):
+            writer.write(time, trajectory.poses.at(index))
+
+
+def read_recording(path: Path, names: Sequence[str]) -> Trajectory | None:
+    """Read back the whole frames that CsvWriter wrote for these robots, if there are any."""
+    rows = path.read_text(encoding="utf-8").split("\n")[1:-1] if path.exists() else []
+    whole = rows[: len(rows) - len(rows) % len(names)]
+    if not whole:
+        return None
+    numbers = np.loadtxt(whole, delimiter=",", usecols=(0, 2, 3, 4))
+    time, x, y, heading = numbers.reshape(-1, len(names), 4).transpose(2, 0, 1)
+    return Trajectory(names, time[:, 0], Pose(x + 1j * y, heading))

@@ -1,0 +1,1 @@
+"""The headless numpy world. Nothing here imports ROS."""
