@@ -1,0 +1,45 @@
+"""The `fish-school` command.
+
+Each subcommand is a module with `add_arguments` and `execute`. They import numpy, scipy,
+matplotlib and rclpy inside `execute`, so that `--help` answers at once.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from fish_school import __version__
+from fish_school.cli import rules, run, sim
+from fish_school.errors import InputError
+
+_COMMANDS = (sim, run, rules)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a subcommand. Return 0 on success, 2 on bad input and 1 on any other failure."""
+    parser = argparse.ArgumentParser(
+        prog="fish-school", description="Differential-drive robots that move as a school of fish."
+    )
+    parser.add_argument("--version", action="version", version=f"fish-school {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        summary = (command.__doc__ or "").splitlines()[0]
+        name = command.__name__.rpartition(".")[2]
+        # Abbreviations would break as soon as a new flag began alike.
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(execute=command.execute)
+    options = parser.parse_args(arguments)
+    try:
+        return int(options.execute(options))
+    except InputError as error:
+        print(f"fish-school: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as after `| head`
+        return 1

@@ -1,0 +1,29 @@
+"""Noticing that a process should end, without ending it on the spot."""
+
+import os
+import signal
+from types import FrameType
+
+LAUNCHER_VARIABLE = "FISH_SCHOOL_LAUNCHER"
+SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Ending:
+    """Takes over the ending signals, so that the main loop can stop the robots first."""
+
+    def __init__(self) -> None:
+        self._reason = ""
+        # The launcher passes its id, because it may have died before this line runs.
+        self._launcher = int(os.environ.pop(LAUNCHER_VARIABLE, os.getppid()))
+        for number in SIGNALS:
+            signal.signal(number, self._on_signal)
+
+    @property
+    def reason(self) -> str:
+        """Why the process should end; empty while it should go on."""
+        if not self._reason and os.getppid() != self._launcher:
+            self._reason = "the launching process has ended"
+        return self._reason
+
+    def _on_signal(self, number: int, _frame: FrameType | None) -> None:
+        self._reason = self._reason or f"received {signal.Signals(number).name}"

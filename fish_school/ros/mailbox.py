@@ -1,0 +1,35 @@
+"""Subscriptions that are read once a control period instead of through callbacks.
+
+Only the newest message matters to a controller, and rclpy's executor costs more for each
+message the more subscriptions it watches.
+"""
+
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+# Best effort hears both best-effort and reliable publishers.
+NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class _Unwatched(ReentrantCallbackGroup):  # type: ignore[misc]
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+class Mailbox:
+    """Holds the newest message of one topic."""
+
+    def __init__(self, node: Node, kind: type, topic: str, qos: QoSProfile = NEWEST_ONLY) -> None:
+        self._kind = kind
+        self._subscription = node.create_subscription(
+            kind, topic, lambda _: None, qos, callback_group=_Unwatched()
+        )
+
+    def take(self) -> Any:
+        """Return the newest message that came since the last call, or None."""
+        with self._subscription.handle:
+            taken = self._subscription.handle.take_message(self._kind, False)
+        return taken[0] if taken else None

@@ -1,0 +1,44 @@
+"""Between ROS messages and our numbers."""
+
+import math
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose, Twist, TwistStamped
+
+from fish_school.scenario.bases import Base
+
+
+def read_pose(pose: Pose) -> tuple[complex, float]:
+    """Return a position (m) and a heading (rad), which is NaN if the quaternion is all zeros."""
+    q = pose.orientation
+    nose = complex(q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z, 2 * (q.w * q.z + q.x * q.y))
+    heading = math.atan2(nose.imag, nose.real) if 0 < abs(nose) < math.inf else math.nan
+    return complex(pose.position.x, pose.position.y), heading
+
+
+def write_pose(pose: Pose, position: complex, heading: float) -> None:
+    """Fill `pose` with a position (m) and a heading (rad)."""
+    pose.position.x, pose.position.y = float(position.real), float(position.imag)
+    pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+
+
+def write_twist(twist: Twist, speed: float, turn_rate: float) -> None:
+    """Fill `twist` with a forward speed (m/s) and a turn rate (rad/s)."""
+    twist.linear.x, twist.angular.z = float(speed), float(turn_rate)
+
+
+def command_type(base: Base) -> Any:
+    """Return the message type that a base takes."""
+    return TwistStamped if base.stamped else Twist
+
+
+def twist_of(command: Any) -> Twist:
+    """Return the Twist in a Twist or a TwistStamped."""
+    return getattr(command, "twist", command)
+
+
+def stamp(seconds: float) -> Time:
+    """Return a time as a message."""
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)

@@ -1,0 +1,92 @@
+"""Which processes a scenario needs. The launch file and `fish-school run` only start them."""
+
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+
+from fish_school.errors import InputError, suggest
+from fish_school.ros.ending import LAUNCHER_VARIABLE
+from fish_school.scenario.loading import find_scenario, load_scenario
+from fish_school.scenario.model import Robot
+from fish_school.scenario.starts import place_robots
+
+SIMULATORS = ("builtin", "none")
+# DDS has ports for about 120 processes on one computer.
+MAX_LOCAL_ROBOTS = 50
+
+
+@dataclass(frozen=True)
+class Process:
+    """A process to start, with what it adds to the environment. If one ends, all should."""
+
+    name: str
+    command: list[str]
+    environment: dict[str, str] = field(default_factory=dict)
+
+
+def require_rclpy() -> None:
+    """Say how to get ROS 2 if it is missing."""
+    if find_spec("rclpy") is None:
+        raise InputError(
+            "rclpy is missing: source ROS 2, or run `pip install '.[ros]'` in a checkout"
+        )
+
+
+def plan(
+    scenario_name: str,
+    overrides: Sequence[str] = (),
+    sim: str = "builtin",
+    only: Sequence[str] = (),
+    duration: float | None = None,
+    recording: Path | None = None,
+) -> list[Process]:
+    """Check a scenario and return its processes.
+
+    `only` names the robots whose controllers start here; by default all do. The simulator ends
+    after `duration` simulated seconds, and writes the true poses to the CSV file `recording`.
+    """
+    if sim not in SIMULATORS:
+        raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
+    robots = _select(place_robots(load_scenario(scenario_name, overrides)), only)
+    require_rclpy()
+    shared: dict[str, object] = {"scenario": str(find_scenario(scenario_name).resolve())}
+    if overrides:
+        shared["overrides"] = list(overrides)
+
+    processes = []
+    if sim == "builtin":
+        ending = {"stop_after": duration or 0.0, "recording": str(recording or "")}
+        processes.append(_node("simulator", "simulator_node", shared | ending))
+    for robot in robots:
+        own = {"robot": robot.name, "use_sim_time": sim != "none"}
+        processes.append(_node(robot.name, "controller_node", shared | own, f"__ns:=/{robot.name}"))
+    return processes
+
+
+def _select(robots: Sequence[Robot], only: Sequence[str]) -> list[Robot]:
+    names = [robot.name for robot in robots]
+    for name in only:
+        if name not in names:
+            raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, names)}")
+    selected = [robot for robot in robots if not only or robot.name in only]
+    if len(selected) > MAX_LOCAL_ROBOTS:
+        raise InputError(
+            f"{len(selected)} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
+            "use `fish-school sim`, or name the robots that run here"
+        )
+    return selected
+
+
+def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> Process:
+    # `python -m` finds the node under colcon and pip alike, in the launcher's own environment.
+    command = [sys.executable, "-m", f"fish_school.ros.{module}", "--ros-args"]
+    for key, value in parameters.items():
+        # ROS reads the value as YAML, where JSON's quoting keeps any text as it is.
+        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    for remap in remaps:
+        command += ["-r", remap]
+    return Process(name, command, {LAUNCHER_VARIABLE: str(os.getpid())})
