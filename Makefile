@@ -1,0 +1,60 @@
+# `make demo` and `make test` set up what they need. They use ROS 2 if it is sourced, and
+# otherwise the pinned rclpy wheels.
+
+PYTHON ?= python3
+ifdef ROS_DISTRO
+VENV ?= .venv-$(ROS_DISTRO)
+VENV_FLAGS = --system-site-packages
+EXTRAS = test
+else
+VENV ?= .venv
+EXTRAS = ros,test
+endif
+BIN = $(VENV)/bin
+
+# Keep DDS on this computer. Humble reads the first variable, later releases the second.
+ifeq ($(ROS_DISTRO),humble)
+export ROS_LOCALHOST_ONLY = 1
+endif
+export ROS_AUTOMATIC_DISCOVERY_RANGE = LOCALHOST
+unexport ROS_STATIC_PEERS ROS_DISCOVERY_SERVER CYCLONEDDS_URI
+unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
+# ROS 2's pytest plugins break under a newer pytest, and the tests need none.
+export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
+
+.PHONY: demo test test-oldest test-install lint
+
+demo: $(VENV)/ready
+	mkdir -p out
+	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
+
+test: $(VENV)/ready
+	$(BIN)/pytest --require-ros $(ARGS)
+
+# Everything but the nodes, on the versions that ROS 2 Humble comes with.
+test-oldest: .venv-oldest/ready
+	.venv-oldest/bin/pytest test/core
+
+# Installs a wheel and a git URL into new environments, so it needs the package index.
+test-install: $(VENV)/ready
+	$(BIN)/pytest test/install
+
+lint: $(VENV)/lint-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(VENV)/ready: setup.py
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	touch $@
+
+$(VENV)/lint-ready: $(VENV)/ready .ci/lint.txt
+	$(BIN)/pip install --quiet --requirement .ci/lint.txt
+	touch $@
+
+PYTHON_OLDEST ?= python3.10
+.venv-oldest/ready: setup.py .ci/oldest.txt
+	$(PYTHON_OLDEST) -m venv .venv-oldest
+	.venv-oldest/bin/pip install --quiet --constraint .ci/oldest.txt --editable '.[test]'
+	touch $@

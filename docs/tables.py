@@ -1,0 +1,29 @@
+"""Rewrite the manual's tables of settings from their definitions: `python docs/tables.py`.
+
+A table stands after a comment that names its class, up to the next blank line.
+"""
+
+import re
+from pathlib import Path
+from pkgutil import resolve_name
+
+from fish_school.reference import HEADER, settings_table
+
+TABLE = re.compile(r"(<!-- settings: (\S+) -->\n)(?:\|.*\n)*")
+
+
+def table(match: re.Match[str]) -> str:
+    """Return a comment with its fresh table."""
+    rows = [(f"`{key}`", *rest) for key, *rest in settings_table(resolve_name(match[2]))]
+    lines = [HEADER, ("---",) * len(HEADER), *rows]
+    return match[1] + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def refreshed(page: Path) -> str:
+    """Return the text of a page with fresh tables."""
+    return TABLE.sub(table, page.read_text(encoding="utf-8"))
+
+
+if __name__ == "__main__":
+    for page in Path(__file__).parent.glob("*.md"):
+        page.write_text(refreshed(page), encoding="utf-8")

@@ -1,0 +1,83 @@
+import csv
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from fish_school.cli import main
+from fish_school.errors import InputError
+from fish_school.files import replacing
+
+
+def sim(capsys, *arguments):
+    assert main(["sim", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_csv_holds_the_run_that_the_measures_describe(capsys, tmp_path):
+    summary = sim(capsys, "paper3", "--duration", 30, "--out", tmp_path / "run.csv")
+    header, *rows = csv.reader((tmp_path / "run.csv").read_text().splitlines())
+    assert header == ["t", "robot", "x", "y", "heading"]
+    assert rows[1] == ["0.000000", "fish2", "1.143000", "1.016000", "-2.181662"]
+    assert (len(rows), float(rows[-1][0])) == (3 * 601, 30)
+    position = np.array([complex(float(row[2]), float(row[3])) for row in rows]).reshape(-1, 3)
+    distance = np.abs(position - np.roll(position, 1, axis=1))
+    assert summary["min_separation"] == pytest.approx(distance.min(), abs=1e-5)
+    assert summary.keys() >= {"polarisation_deg", "order", "nnd", "expanse", "groups"}
+
+
+def test_a_seed_gives_the_same_run_again(capsys):
+    runs = [sim(capsys, "--duration", 10, "--seed", seed) for seed in (5, 5, 6)]
+    assert runs[0] == runs[1] != runs[2]
+
+
+def test_one_robot_has_no_distances(capsys):
+    summary = sim(capsys, "--robots", 1, "--duration", 2)
+    assert (summary["nnd"], summary["min_separation"], summary["groups"]) == (None, None, 1)
+
+
+def test_the_picture_shows_each_robot_in_both_panels(capsys, tmp_path):
+    sim(capsys, "paper3", "--duration", 30, "--plot", tmp_path / "run.png")
+    picture = imread(tmp_path / "run.png")[..., :3]
+    for half in np.array_split(picture, 2, axis=1):
+        for colour in [(31, 119, 180), (255, 127, 14), (44, 160, 44)]:
+            assert (np.abs(half * 255 - colour).max(axis=2) < 30).sum() > 100
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sim", "--robots", "many"], "robots: must be a whole number"),
+        (["sim", "--seed", "-1"], "seed: must be at least 0"),
+        (["sim", "--duration", "1e7"], "limit of 20,000,000 poses"),
+        (["sim", "--out", "missing/run.csv"], "folder missing does not exist"),
+        (["sim", "--plot", "run.doc"], "must end in .png"),
+        (["sim", "--out", "a.png", "--plot", "a.png"], "already uses that file"),
+        (["run", "--robot", "fish9"], "the scenario has no 'fish9'"),
+        (["run", "--sim", "built-in"], "did you mean 'builtin'"),
+        (["run", "--robots", "200"], "limit of 50 for one computer"),
+        (["rules", "bushan"], "did you mean 'bhooshan'"),
+    ],
+)
+def test_bad_input_exits_with_2_and_the_cause(capsys, arguments, message):
+    assert main(arguments) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_failed_write_keeps_the_earlier_file(tmp_path):
+    path = tmp_path / "run.csv"
+    path.write_text("earlier")
+    with pytest.raises(InputError, match="No space"), replacing(path) as draft:
+        draft.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "fish_school", "--help"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "fish_school.cli" in imports
+    assert not any(library in imports for library in ("numpy", "scipy", "matplotlib", "rclpy"))

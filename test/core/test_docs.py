@@ -1,0 +1,30 @@
+import re
+import runpy
+
+import pytest
+from helpers import ROOT
+
+from fish_school.scenario.loading import load_scenario
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@each_page
+def test_tables_match_the_settings(page):
+    refreshed = runpy.run_path(str(ROOT / "docs/tables.py"))["refreshed"]
+    assert page.read_text(encoding="utf-8") == refreshed(page), "run `python docs/tables.py`"
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_example_scenarios_load(scenario_file):
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    examples = re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
+    assert examples
+    for example in examples:
+        load_scenario(scenario_file(example))

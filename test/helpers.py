@@ -1,0 +1,48 @@
+"""What several test files share. Nothing here needs ROS."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from fish_school.analysis.measures import measure
+from fish_school.randomness import Random
+from fish_school.rules import Fish
+from fish_school.rules.neighbours import nearest
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim.simulation import Simulation
+
+ROOT = Path(__file__).resolve().parents[1]
+FISH_SCHOOL = [sys.executable, "-m", "fish_school"]
+
+
+def cli(*arguments, **options):
+    command = [*FISH_SCHOOL, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+
+
+def cli_json(*arguments, **options):
+    result = cli(*arguments, "--json", **options)
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def steer(rule, position, heading, seed=1):
+    """The velocity that each fish of one scene wants."""
+    position, heading = np.array(position, complex), np.array(heading, float)
+    count = len(position)
+    others = ~np.eye(count, dtype=bool)
+    neighbours = nearest(position - position[:, None], heading, others, rule.neighbours)
+    random = Random.seeded(np.array([seed]), np.arange(count))
+    return rule.steer(Fish(heading, 1.0, random), neighbours)
+
+
+def simulation_of(*overrides, scenario="school", seeds=()):
+    return Simulation(load_scenario(scenario, overrides), seeds)
+
+
+def final_measures(simulation, reach=1.651):
+    poses = simulation.finish()
+    return [measure(poses.at(school), reach) for school in range(len(poses.position))]

@@ -1,0 +1,116 @@
+"""A real rclpy node in the test's own process, to watch and to play a part."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+from processes import poll
+
+rclpy = pytest.importorskip("rclpy", reason="source ROS 2, or install the `ros` extra")
+
+from nav_msgs.msg import Odometry  # noqa: E402
+from rclpy.executors import SingleThreadedExecutor  # noqa: E402
+from rclpy.qos import QoSProfile, ReliabilityPolicy  # noqa: E402
+
+from fish_school.analysis.measures import measure  # noqa: E402
+from fish_school.geometry import Pose  # noqa: E402
+
+BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def node_command(module, *remaps, **parameters):
+    command = [sys.executable, "-m", f"fish_school.ros.{module}_node", "--ros-args"]
+    command += [word for key, value in parameters.items() for word in ("-p", f"{key}:={value}")]
+    return command + [word for remap in remaps for word in ("-r", remap)]
+
+
+def odometry(x=0.0, y=0.0, heading=0.0):
+    message = Odometry()
+    pose = message.pose.pose
+    pose.position.x, pose.position.y = float(x), float(y)
+    pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+    return message
+
+
+def pose_of(message):
+    pose = message.pose.pose
+    heading = 2 * math.atan2(pose.orientation.z, pose.orientation.w)
+    return complex(pose.position.x, pose.position.y), heading
+
+
+class Probe:
+    def __init__(self, domain):
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, domain_id=domain)
+        self.node = rclpy.create_node("probe", context=self._context)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+
+    def close(self):
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.shutdown()
+
+    def listen(self, kind, topic, qos=BEST_EFFORT):
+        """Return a list that fills with a topic's messages."""
+        messages = []
+        self.node.create_subscription(kind, topic, lambda message: messages.append(message), qos)
+        return messages
+
+    def repeat(self, topic, message, period=0.05, qos=10):
+        """Keep publishing a message, which the caller may change. Return the timer."""
+        publisher = self.node.create_publisher(type(message), topic, qos)
+        return self.node.create_timer(period, lambda: publisher.publish(message))
+
+    def until(self, condition, what, timeout=60):
+        return poll(condition, what, timeout, lambda s: self._executor.spin_once(timeout_sec=s))
+
+    def more(self, messages, count):
+        """Return the next `count` messages of a list from `listen`."""
+        seen = len(messages)
+        self.until(lambda: len(messages) >= seen + count, f"{count} more messages")
+        return messages[seen : seen + count]
+
+    def call(self, kind, service, **fields):
+        client = self.node.create_client(kind, service)
+        self.until(client.service_is_ready, service)
+        # A server can lose its first reply if it has not yet discovered the client.
+        for _ in range(10):
+            future = client.call_async(kind.Request(**fields))
+            self._executor.spin_until_future_complete(future, timeout_sec=3)
+            if future.done():
+                return future.result()
+        raise AssertionError(f"{service} never answered")
+
+
+class Truth:
+    """The true poses of a simulated school."""
+
+    def __init__(self, probe, names):
+        self._probe = probe
+        self._tracks = [probe.listen(Odometry, f"/{name}/ground_truth") for name in names]
+
+    def wait(self):
+        self._probe.until(lambda: all(self._tracks), "the true poses")
+
+    @property
+    def poses(self):
+        self.wait()
+        return Pose(*map(np.array, zip(*(pose_of(t[-1]) for t in self._tracks), strict=True)))
+
+    def schooled(self, within_deg=1.0):
+        now = measure(self.poses, 1.651)
+        return now["groups"] == 1 and now["polarisation_deg"] < within_deg and now["nnd"] > 0.6
+
+    def until_schooled(self, within_deg=1.0, timeout=150):
+        """Wait until the robots have swum half a metre as one aligned group."""
+        since = self.poses.position
+
+        def lasted():
+            nonlocal since
+            if not self.schooled(within_deg):
+                since = self.poses.position
+            return np.abs(self.poses.position - since).min() > 0.5
+
+        self._probe.until(lasted, "the school to form", timeout)

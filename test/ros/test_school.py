@@ -1,0 +1,74 @@
+"""Whole schools over DDS."""
+
+import json
+import os
+import shutil
+import signal
+
+import numpy as np
+import pytest
+from helpers import FISH_SCHOOL, ROOT, cli
+from probe import Odometry, Truth, node_command, pose_of
+from processes import alive, poll
+
+FOUR = ROOT / "test/four.yaml"
+NAMES = ["fish1", "fish2", "fish3", "fish4"]
+needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is missing")
+
+
+def test_four_controller_processes_form_one_aligned_group(start, probe):
+    odometry = [probe.listen(Odometry, f"/{name}/odom") for name in NAMES]
+    truth = Truth(probe, NAMES)
+    start(*node_command("simulator", scenario=FOUR))
+    probe.until(lambda: all(odometry), "odometry")
+    np.testing.assert_allclose([pose_of(track[-1]) for track in odometry], 0, atol=1e-9)
+    assert truth.poses.position[0] == 5 - 3j
+    assert not truth.schooled(within_deg=25)
+
+    for name in NAMES:
+        start(*node_command("controller", f"__ns:=/{name}", scenario=FOUR, use_sim_time="true"))
+    truth.until_schooled()
+
+
+def test_run_reports_and_records_a_timed_run(domain, tmp_path):
+    scenario = tmp_path / "it's a $(school): #1 ü.yaml"
+    shutil.copy(FOUR, scenario)
+    outputs = ["--json", "--out", tmp_path / "run.csv", "--plot", tmp_path / "run.png"]
+    result = cli("run", scenario, "--duration", 20, "--set", "motion={speed: 0.1}", *outputs)
+    assert result.returncode == 0, result.stderr
+    summary = json.loads(result.stdout)
+    assert summary["duration"] == 20
+    rows = (tmp_path / "run.csv").read_text().splitlines()
+    assert len(rows) == 1 + 4 * 401
+    assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"
+    assert (tmp_path / "run.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param([*FISH_SCHOOL, "run", FOUR], id="run"),
+        pytest.param(
+            ["ros2", "launch", ROOT / "launch/school.launch.py", f"config:={FOUR}"],
+            id="launch",
+            marks=needs_ros2,
+        ),
+    ],
+)
+def test_ctrl_c_ends_a_formed_school_cleanly(start, probe, command):
+    truth, launcher = Truth(probe, NAMES), start(*command)
+    truth.until_schooled()
+    family = launcher.family()
+    os.killpg(launcher.pid, signal.SIGINT)
+    assert launcher.wait(30) == 0
+    assert len(family) >= 5
+    poll(lambda: not any(map(alive, family)), "every node to end", 5)
+    assert "Traceback" not in launcher.output
+    assert "ERROR" not in launcher.output
+
+
+@needs_ros2
+def test_launch_names_a_bad_argument(start):
+    launcher = start("ros2", "launch", ROOT / "launch/school.launch.py", "rule:=bushan")
+    assert launcher.wait(60) != 0
+    assert "did you mean 'bhooshan'" in launcher.output
