@@ -22,14 +22,14 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-oldest test-install lint
+.PHONY: demo test test-oldest test-install test-network lint
 
 demo: $(VENV)/ready
 	mkdir -p out
 	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
 
 test: $(VENV)/ready
-	$(BIN)/pytest --require-ros $(ARGS)
+	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 --dist loadfile $(ARGS)
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
@@ -38,6 +38,10 @@ test-oldest: .venv-oldest/ready
 # Installs a wheel and a git URL into new environments, so it needs the package index.
 test-install: $(VENV)/ready
 	$(BIN)/pytest test/install
+
+# Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
+test-network: $(VENV)/ready
+	unshare --net --map-root-user $(BIN)/pytest --require-ros test/network $(ARGS)
 
 lint: $(VENV)/lint-ready
 	$(BIN)/ruff check .

@@ -8,9 +8,12 @@ from setuptools import find_packages, setup
 ROS_WHEELS = [
     "ros-rclpy==9.1.2",
     "ros-rmw-fastrtps-cpp==9.3.3",
+    "ros-diagnostic-msgs==5.5.1",
     "ros-geometry-msgs==5.5.1",
     "ros-nav-msgs==5.5.1",
     "ros-rosgraph-msgs==2.3.0",
+    "ros-sensor-msgs==5.5.1",
+    "ros-std-msgs==5.5.1",
 ]
 
 setup(
@@ -35,7 +38,7 @@ setup(
     install_requires=["matplotlib>=3.5", "numpy>=1.21", "PyYAML>=5.4", "scipy>=1.8", "tqdm>=4.57"],
     extras_require={
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "psutil", "pytest"],
+        "test": ["hypothesis", "psutil", "pytest", "pytest-xdist"],
     },
     entry_points={"console_scripts": ["fish-school = fish_school.cli:main"]},
     zip_safe=False,

@@ -37,6 +37,10 @@ class Pose(NamedTuple):
         """Index both arrays alike."""
         return Pose(self.position[index], self.heading[index])
 
+    def where(self, chosen: Flags, other: Pose) -> Pose:
+        """Return these poses where `chosen`, and the other ones elsewhere."""
+        return Pose(*(np.where(chosen, *parts) for parts in zip(self, other, strict=True)))
+
     def compose(self, local: Pose) -> Pose:
         """Bring `local`, given in the frame that stands at this pose, into the outer frame."""
         return Pose(

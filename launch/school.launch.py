@@ -12,7 +12,7 @@ ARGUMENTS = {
     "robots": ("", "scatter this many robots"),
     "rule": ("", "a name from `fish-school rules`, or module:Class"),
     "seed": ("", "decides every random draw"),
-    "sim": ("builtin", f"one of {', '.join(SIMULATORS)}; none is for physical robots"),
+    "sim": ("", f"one of {', '.join(SIMULATORS)} (default: builtin; with robot:=, none)"),
     "robot": ("", "start only these robots, separated by commas"),
 }
 

@@ -1,8 +1,12 @@
 import os
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from processes import Child, free_domain
+
+sys.path.append(str(Path(__file__).parents[1]))  # some tests are quick forms of benchmarks
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

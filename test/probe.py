@@ -9,6 +9,7 @@ from processes import poll
 
 rclpy = pytest.importorskip("rclpy", reason="source ROS 2, or install the `ros` extra")
 
+from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
 from nav_msgs.msg import Odometry  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.qos import QoSProfile, ReliabilityPolicy  # noqa: E402
@@ -66,6 +67,11 @@ class Probe:
     def until(self, condition, what, timeout=60):
         return poll(condition, what, timeout, lambda s: self._executor.spin_once(timeout_sec=s))
 
+    def finish(self, child):
+        """Keep playing until a child process has ended, and return its exit code."""
+        self.until(lambda: child.poll() is not None, f"{child.args} to end")
+        return child.returncode
+
     def more(self, messages, count):
         """Return the next `count` messages of a list from `listen`."""
         seen = len(messages)
@@ -82,6 +88,22 @@ class Probe:
             if future.done():
                 return future.result()
         raise AssertionError(f"{service} never answered")
+
+
+class Statuses(dict):
+    """Each robot's newest values on /diagnostics."""
+
+    def __init__(self, probe):
+        self._probe = probe
+        probe.node.create_subscription(DiagnosticArray, "/diagnostics", self._take, 100)
+
+    def _take(self, message):
+        for status in message.status:
+            self[status.hardware_id] = {pair.key: pair.value for pair in status.values}
+
+    def until(self, robot, state):
+        self._probe.until(lambda: self.get(robot, {}).get("state") == state, f"{robot} {state}")
+        return self[robot]
 
 
 class Truth:

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
     add = parser.add_argument
-    add("--sim", default="builtin", help="builtin (the default), or none for physical robots")
+    add("--sim", help="builtin, or none for physical robots (default: builtin; with --robot, none)")
     add("--robot", action="append", default=[], metavar="NAME", help="start only this robot")
     add_outputs(parser)
 
@@ -22,10 +22,9 @@ def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
     from fish_school.analysis.trajectory import read_recording
     from fish_school.cli.report import check_outputs, report
-    from fish_school.ros.plan import plan
+    from fish_school.ros.plan import choose_simulator, plan
     from fish_school.ros.supervisor import supervise
     from fish_school.scenario.loading import load_scenario
-    from fish_school.scenario.starts import place_robots
 
     changes = overrides(options)
     scenario = load_scenario(options.scenario, changes)
@@ -33,7 +32,7 @@ def execute(options: Namespace) -> int:
     limited = any(change.partition("=")[0].strip() == "duration" for change in changes)
     duration = scenario.duration if limited else None
 
-    if options.sim == "none":
+    if choose_simulator(options.sim, options.robot) == "none":
         if options.out or options.plot or options.json:
             raise InputError("--out, --plot and --json need a simulator's true poses")
         end = time.monotonic() + (duration or float("inf"))
@@ -46,7 +45,6 @@ def execute(options: Namespace) -> int:
         code = supervise(
             plan(options.scenario, changes, options.sim, options.robot, duration, recording)
         )
-        names = [robot.name for robot in place_robots(scenario)]
-        if trajectory := read_recording(recording, names):
+        if trajectory := read_recording(recording, scenario.names):
             report(trajectory, scenario, options)
     return code

@@ -1,5 +1,6 @@
 """Simulate a school without ROS, as fast as possible."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from fish_school.cli.options import add_outputs, add_scenario, overrides
@@ -20,13 +21,16 @@ def execute(options: Namespace) -> int:
 
     from fish_school.analysis.trajectory import Trajectory
     from fish_school.cli.report import check_outputs, report
+    from fish_school.scenario.advice import advice
     from fish_school.scenario.loading import load_scenario
     from fish_school.sim.simulation import Simulation
 
     scenario = load_scenario(options.scenario, overrides(options))
     check_outputs(options)
     simulation = Simulation(scenario)
-    names = [robot.name for robot in simulation.fleet.robots]
+    names = scenario.names
+    for remark in advice(scenario, simulated=True):
+        print(f"fish-school: {remark}", file=sys.stderr)
     if simulation.total_steps * len(names) > MAX_POSES:
         raise InputError(f"duration / dt x robots is over the limit of {MAX_POSES:,} poses")
     frames = ((time, poses.at(0)) for time, poses in simulation.run())

@@ -2,45 +2,105 @@
 
 import numpy as np
 
-from fish_school.control.command import Command
+from fish_school.control.command import Command, DriveLimits
+from fish_school.control.detours import Detours
 from fish_school.control.fleet import Fleet
+from fish_school.control.guard import Guard
+from fish_school.control.hazards import Hazards, Lookout
 from fish_school.control.peers import PeerTable
 from fish_school.control.quark import Quark
-from fish_school.geometry import Ints, Pose, Vectors
+from fish_school.control.scans import Scans
+from fish_school.control.states import State
+from fish_school.geometry import Flags, Floats, Ints, Pose, Vectors, direction
 from fish_school.rules.asking import ask
 from fish_school.rules.neighbours import nearest
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
 
-_POSE_TIMEOUT = 0.5  # s
-
 
 class Controller:
-    """Tell `peers` what was heard, then call `step` once a control period."""
+    """Tell `peers` and `scans` what has arrived, then call `step` once a control period."""
 
     def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
         self.rule = scenario.rule
         """May be replaced at any time; the next decisions use it."""
-        self.peers = PeerTable(fleet)
+        self.peers = PeerTable(fleet, scenario.guard)
+        self.scans = Scans(fleet)
         self.quark = Quark(fleet, scenario.motion, scenario.dt)
-        self._fleet = fleet
-        self._cruise_speed = scenario.motion.speed
+        self.state = np.full(len(fleet), State.POSE_STALE)
+        self.awaited = np.zeros_like(fleet.is_peer)
+        """The silent peers that could have reached each robot."""
+        self._scenario, self._fleet = scenario, fleet
+        self._lookout = Lookout(scenario, fleet, self.peers, self.scans)
+        self._guard = Guard(scenario, fleet)
+        self._detours = Detours(scenario, self._guard)
+        self._limits = DriveLimits(fleet)
+        self._top_speed = fleet.top_speeds[fleet.own]
+        self._min_speed = fleet.base("min_speed")
+        self._progress = np.full(len(fleet), State.SCHOOLING)
 
-    def step(self, now: float) -> Command:
+    def step(self, now: float, stopped: bool = False) -> Command:
         """Return every robot's command at time `now` (s, on any clock that only goes forward)."""
         own = self.peers.poses.at(self._fleet.own_cells)
-        free = self.peers.age(now).max(axis=1) <= _POSE_TIMEOUT
-        self.quark.interrupt(~free)
+        hazards = self._lookout.hazards(now, own)
+        # Past the timeout the robot is held anyway, and the age may be infinite.
+        age = np.maximum(self.peers.age(now)[self._fleet.own_cells], self.scans.age(now))
+        age = np.minimum(age, self._scenario.guard.pose_timeout)
+        hold = self._holds(now, own, hazards, age, stopped)
+        free = hold < State.WAITING
+
+        blocked = self.quark.advancing & self._detours.blocked(hazards, self.quark.speed, age)
+        self.quark.interrupt(~free | blocked | (self._progress == State.BLOCKED))
         rows = np.flatnonzero(free & self.quark.due(now, own))
         if rows.size:
-            self.quark.begin(now, rows, own.at(rows), self._ask_rule(rows, own.at(rows)))
-        wanted = self.quark.command(now, own)
-        return Command(wanted.speed * free, wanted.turn_rate * free)
+            self._decide(now, rows, own.at(rows), hazards.at(rows), age[rows])
+        self.state = np.where(free, self._progress, hold)
 
-    def _ask_rule(self, rows: Ints, own: Pose) -> Vectors:
+        wanted = self._limits.apply(self.quark.command(now, own))
+        return self._guard.limit(now, Command(*np.multiply(wanted, free)), hazards, age)
+
+    def _holds(self, now: float, own: Pose, hazards: Hazards, age: Floats, stopped: bool) -> Ints:
+        """Return the gravest reason that each robot has to stand still, or SCHOOLING."""
+        guard, own_cells = self._scenario.guard, self._fleet.own_cells
+        silent = self.peers.silent(now)
+        self.awaited = silent & self._fleet.is_peer & (guard.lost_peers == "wait")
+        if self.awaited.any():
+            gap = (np.abs(hazards.offset) - hazards.contact - hazards.doubt)[:, : silent.shape[1]]
+            self.awaited &= gap < self._guard.travel(self._top_speed, age)[:, None]
+        outside = (self._scenario.world.wall_distances(own.position) < 0).any(axis=1)
+        reasons: dict[State, Flags] = {
+            State.WAITING: np.asarray(self.awaited.any(axis=1)),
+            State.STOPPED: np.array(stopped),
+            State.OUTSIDE_ARENA: np.asarray(outside & guard.enabled),
+            State.SCAN_STALE: self.scans.age(now) > guard.pose_timeout,
+            State.POSE_STALE: silent[own_cells],
+            State.POSE_JUMPED: self.peers.jumped[own_cells],
+            State.POSE_NOT_FINITE: self.peers.not_finite[own_cells],
+        }
+        hold = np.full(len(self._fleet), State.SCHOOLING)
+        for state, applies in reasons.items():
+            hold[applies] = state
+        return hold
+
+    def _decide(self, now: float, rows: Ints, own: Pose, hazards: Hazards, age: Floats) -> None:
+        """Begin a cycle: as the rule wants if that way is free, and otherwise round about."""
+        ahead = direction(own.heading)
+        wanted = self._ask_rule(now, rows, own) / ahead
+        wanted *= self._top_speed[rows] / np.maximum(np.abs(wanted), self._top_speed[rows])
+        velocity = self._detours.divert(rows, hazards, wanted, age)
+        diverted = velocity != wanted
+        stuck = diverted & (np.abs(velocity) < np.maximum(2 * self._min_speed[rows], 1e-3))
+        self._progress[rows] = np.select([stuck, diverted], [State.BLOCKED, State.AVOIDING])
+        self.quark.begin(now, rows, own, velocity * ahead * ~stuck)
+
+    def _ask_rule(self, now: float, rows: Ints, own: Pose) -> Vectors:
         peers = self.peers.poses.at(rows)
+        heeded = self._fleet.is_peer[rows] & ~self.peers.dropped[rows]
+        # A silent peer that will be waited for still counts, or the school would wander off.
+        if self._scenario.guard.lost_peers == "obstacle":
+            heeded &= ~self.peers.silent(now)[rows]
         offset = peers.position - own.position[:, None]
-        neighbours = nearest(offset, peers.heading, self._fleet.is_peer[rows], self.rule.neighbours)
+        neighbours = nearest(offset, peers.heading, heeded, self.rule.neighbours)
         random = self._fleet.random.at(self.quark.cycles[rows], rows)
-        fish = Fish(own.heading.copy(), self._cruise_speed, random)
+        fish = Fish(own.heading.copy(), self._scenario.motion.speed, random)
         return ask(self.rule, fish, neighbours)

@@ -34,6 +34,9 @@ class Fleet:
         starts = [start_poses(school) for school in schools]
         self.starts = Pose(*(np.array(part)[self.school] for part in zip(*starts, strict=True)))
         """Start poses in the shared frame, shaped (rows, robots in a school)."""
+        self.top_speeds = np.minimum(self.peer_base("max_speed"), scenario.motion.top_speed)
+        """The speed (m/s) that each robot in a school never exceeds."""
+        self.has_lidar = self.base("scan_topic").astype(bool)
         self.random = Random.seeded(np.array(seeds)[self.school], self.own)
 
     def __len__(self) -> int:

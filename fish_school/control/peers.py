@@ -3,23 +3,67 @@
 import numpy as np
 
 from fish_school.control.fleet import Fleet
-from fish_school.geometry import Flags, Floats, Pose
+from fish_school.geometry import Flags, Floats, Pose, wrap
+from fish_school.scenario.safety import GuardSettings
+
+_HEADING_JUMP = np.radians(30)
+_COASTING = 1.5  # s
 
 
 class PeerTable:
-    """The newest poses in the shared frame, shaped (rows, robots in a school)."""
+    """The newest believable poses in the shared frame, shaped (rows, robots in a school).
 
-    def __init__(self, fleet: Fleet) -> None:
+    A pose that is not finite, or that has jumped, is not taken in. The last good one stays and
+    grows old, just as if the robot had fallen silent.
+    """
+
+    def __init__(self, fleet: Fleet, guard: GuardSettings) -> None:
+        shape = fleet.is_peer.shape
         self.poses = Pose(fleet.starts.position.copy(), fleet.starts.heading.copy())
-        self._heard_at = np.full(fleet.is_peer.shape, -np.inf)
+        self.not_finite = np.zeros(shape, bool)
+        self.jumped = np.zeros(shape, bool)
+        self.dropped = np.zeros(shape, bool)
+        """Peers that the operator has said are gone, until they are heard again."""
+        self._guard = guard
+        self._max_speed = fleet.peer_base("max_speed")
+        self._max_turn_rate = fleet.peer_base("max_turn_rate")
+        self._heard_at = np.full(shape, -np.inf)
+        self._time_to_move = np.full(shape, np.inf)
+        # A robot knows that it stood still while its own pose was stale. A peer may have gone on.
+        self._most_time_to_move = np.where(fleet.is_peer, np.inf, guard.pose_timeout + _COASTING)
+        # Only its own heading bears on a robot's safety.
+        self._heading_jump = np.where(fleet.is_peer, np.inf, _HEADING_JUMP)
 
-    def hear(self, now: float, poses: Pose, arrived: Flags) -> None:
-        """Take in the poses that have `arrived` at time `now` (s)."""
-        sound = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
-        np.copyto(self.poses.position, poses.position, where=sound)
-        np.copyto(self.poses.heading, poses.heading, where=sound)
-        np.copyto(self._heard_at, now, where=sound)
+    def hear(self, now: float, poses: Pose, arrived: Flags, since: float | None = None) -> None:
+        """Take in the poses that have `arrived`, at time `now` (s) or at any time from `since`."""
+        finite = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
+        # Frozen after a jump, or a wrong pose would become believable just by waiting.
+        moving = np.minimum(self.age(now), self._most_time_to_move) + self._guard.latency
+        np.copyto(self._time_to_move, moving, where=~self.jumped & (self._heard_at > -np.inf))
+        with np.errstate(invalid="ignore"):
+            moved = np.abs(poses.position - self.poses.position)
+            turned = np.abs(wrap(poses.heading - self.poses.heading))
+        reachable = (moved <= self._guard.jump + self._max_speed * self._time_to_move) & (
+            turned <= self._heading_jump + self._max_turn_rate * self._time_to_move
+        )
+        np.copyto(self.not_finite, ~finite, where=arrived)
+        np.copyto(self.jumped, ~reachable, where=finite)
+        believed = finite & reachable
+        np.copyto(self.poses.position, poses.position, where=believed)
+        np.copyto(self.poses.heading, poses.heading, where=believed)
+        np.copyto(self._heard_at, now if since is None else since, where=believed)
+        self.dropped &= ~believed
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each pose arrived; infinite if none has."""
         return now - self._heard_at
+
+    def silent(self, now: float) -> Flags:
+        """Return which poses are stale."""
+        return self.age(now) > self._guard.pose_timeout
+
+    def forgive_jumps(self) -> None:
+        """Believe the next pose of each robot that has jumped, wherever it is."""
+        self._heard_at[self.jumped] = -np.inf
+        self._time_to_move[self.jumped] = np.inf
+        self.jumped[:] = False

@@ -17,27 +17,29 @@ class Quark:
     def __init__(self, fleet: Fleet, motion: Motion, dt: float) -> None:
         self._motion = motion
         self._dt = dt
-        self._max_speed = fleet.base("max_speed")
+        self._max_speed = fleet.top_speeds[fleet.own]
+        self._min_turn_rate = fleet.base("min_turn_rate")
         self._max_turn_rate = fleet.base("max_turn_rate")
         self._turn_acceleration = fleet.base("turn_acceleration")
         self.cycles = np.zeros(len(fleet), int)
         """How many cycles each robot has begun."""
         self.advancing = np.zeros(len(fleet), bool)
         self._heading = np.zeros(len(fleet))
-        self._speed = np.zeros(len(fleet))
+        self.speed = np.zeros(len(fleet))
+        """The speed (m/s) at which each robot means to advance."""
         self._origin = np.zeros(len(fleet), complex)
         self._deadline = np.full(len(fleet), -np.inf)
 
     def due(self, now: float, pose: Pose) -> Flags:
         """Return which robots have ended their cycle and need a new velocity."""
-        by_mid_period = np.abs(pose.position - self._origin) + self._speed * self._dt / 2
+        by_mid_period = np.abs(pose.position - self._origin) + self.speed * self._dt / 2
         arrived = self.advancing & (by_mid_period >= self._motion.advance)
         return np.asarray(arrived | (now >= self._deadline))
 
     def begin(self, now: float, rows: Ints, pose: Pose, velocity: Vectors) -> None:
         """Start a cycle for `rows`, which stand at `pose` and want `velocity` (m/s)."""
-        speed = np.minimum(np.abs(velocity), self._max_speed[rows])
-        self._speed[rows] = speed
+        speed = np.abs(velocity)
+        self.speed[rows] = speed
         self._heading[rows] = np.where(speed > 0, np.angle(velocity), pose.heading)
         self.advancing[rows] = False
         self.cycles[rows] += 1
@@ -57,9 +59,13 @@ class Quark:
         # A robot that is slow, or that wants to rest, still decides again in good time.
         pace = np.minimum(self._motion.speed, self._max_speed[aimed])
         self._deadline[aimed] = now + 2 * self._motion.advance / pace + 0.5
-        return Command(self._speed * self.advancing, self._turn_rate(error))
+        return Command(self.speed * self.advancing, self._turn_rate(error))
 
     def _turn_rate(self, error: Floats) -> Floats:
         can_brake_from = np.sqrt(self._turn_acceleration * np.abs(error))
         limit = np.minimum(self._max_turn_rate, can_brake_from)
-        return np.asarray(np.clip(min(_TURN_GAIN, 0.5 / self._dt) * error, -limit, limit))
+        rate = np.minimum(min(_TURN_GAIN, 0.5 / self._dt) * np.abs(error), limit)
+        # A rotation must not stall in the base's dead band.
+        return np.asarray(
+            np.copysign(np.maximum(rate, self._min_turn_rate * ~self.advancing), error)
+        )

@@ -4,9 +4,7 @@ import math
 from typing import Any
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Pose, Twist, TwistStamped
-
-from fish_school.scenario.bases import Base
+from geometry_msgs.msg import Pose, Twist
 
 
 def read_pose(pose: Pose) -> tuple[complex, float]:
@@ -17,7 +15,7 @@ def read_pose(pose: Pose) -> tuple[complex, float]:
     return complex(pose.position.x, pose.position.y), heading
 
 
-def write_pose(pose: Pose, position: complex, heading: float) -> None:
+def write_pose(pose: Pose, position: Any, heading: Any) -> None:
     """Fill `pose` with a position (m) and a heading (rad)."""
     pose.position.x, pose.position.y = float(position.real), float(position.imag)
     pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
@@ -26,11 +24,6 @@ def write_pose(pose: Pose, position: complex, heading: float) -> None:
 def write_twist(twist: Twist, speed: float, turn_rate: float) -> None:
     """Fill `twist` with a forward speed (m/s) and a turn rate (rad/s)."""
     twist.linear.x, twist.angular.z = float(speed), float(turn_rate)
-
-
-def command_type(base: Base) -> Any:
-    """Return the message type that a base takes."""
-    return TwistStamped if base.stamped else Twist
 
 
 def twist_of(command: Any) -> Twist:
@@ -42,3 +35,8 @@ def stamp(seconds: float) -> Time:
     """Return a time as a message."""
     sec, nanosec = divmod(round(seconds * 1e9), 10**9)
     return Time(sec=sec, nanosec=nanosec)
+
+
+def seconds(time: Time) -> float:
+    """Return a time message as a number."""
+    return float(time.sec + time.nanosec / 1e9)

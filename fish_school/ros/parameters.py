@@ -2,35 +2,27 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from fish_school.ros.node_settings import NodeSettings
 from fish_school.rules.rule import Rule
 from fish_school.scenario.building import build
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.loading import (
-    DEFAULT_SCENARIO,
     build_scenario,
     read_scenario,
     rule_name,
 )
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
-from fish_school.settings import Settings, Spec, flatten, setting, specs
+from fish_school.settings import Spec, flatten, specs
 
 _RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
-
-
-@dataclass(frozen=True)
-class NodeSettings(Settings):
-    """The parameters that say which scenario a node runs."""
-
-    scenario: str = setting(DEFAULT_SCENARIO, "a scenario file, or the name of a shipped one")
-    overrides: tuple[str, ...] = setting((), "changes to the scenario, each as key=value")
 
 
 Own = TypeVar("Own", bound=NodeSettings)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fish_school.errors import InputError, suggest
 from fish_school.ros.ending import LAUNCHER_VARIABLE
+from fish_school.scenario.advice import advice
 from fish_school.scenario.loading import find_scenario, load_scenario
 from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import place_robots
@@ -36,10 +37,18 @@ def require_rclpy() -> None:
         )
 
 
+def choose_simulator(sim: str | None, only: Sequence[str]) -> str:
+    """Return the simulator to use. Naming a robot means, by default, that this is its computer."""
+    sim = sim or ("none" if only else "builtin")
+    if sim not in SIMULATORS:
+        raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
+    return sim
+
+
 def plan(
     scenario_name: str,
     overrides: Sequence[str] = (),
-    sim: str = "builtin",
+    sim: str | None = None,
     only: Sequence[str] = (),
     duration: float | None = None,
     recording: Path | None = None,
@@ -49,10 +58,14 @@ def plan(
     `only` names the robots whose controllers start here; by default all do. The simulator ends
     after `duration` simulated seconds, and writes the true poses to the CSV file `recording`.
     """
-    if sim not in SIMULATORS:
-        raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
-    robots = _select(place_robots(load_scenario(scenario_name, overrides)), only)
+    sim = choose_simulator(sim, only)
+    scenario = load_scenario(scenario_name, overrides)
+    _check_topics(place_robots(scenario))
+    robots = _select(place_robots(scenario), only)
     require_rclpy()
+    simulated = sim != "none"
+    for remark in advice(scenario, simulated):
+        print(f"fish-school: {remark}", file=sys.stderr)
     shared: dict[str, object] = {"scenario": str(find_scenario(scenario_name).resolve())}
     if overrides:
         shared["overrides"] = list(overrides)
@@ -62,9 +75,26 @@ def plan(
         ending = {"stop_after": duration or 0.0, "recording": str(recording or "")}
         processes.append(_node("simulator", "simulator_node", shared | ending))
     for robot in robots:
-        own = {"robot": robot.name, "use_sim_time": sim != "none"}
-        processes.append(_node(robot.name, "controller_node", shared | own, f"__ns:=/{robot.name}"))
+        own: dict[str, object] = {"robot": robot.name, "use_sim_time": simulated}
+        remaps = [f"__ns:=/{robot.name}"]
+        if simulated:
+            own["autostart"] = True
+        if sim == "builtin" and not scenario.link.perfect:
+            topic = robot.topic(robot.base.tracking_topic)
+            remaps.append(f"{topic}:={topic}/onboard")
+        processes.append(_node(robot.name, "controller_node", shared | own, *remaps))
     return processes
+
+
+def _check_topics(robots: Sequence[Robot]) -> None:
+    owners: dict[str, str] = {}
+    for robot in robots:
+        for topic in map(robot.topic, (robot.base.cmd_vel_topic, robot.base.tracking_topic)):
+            if topic in owners:
+                raise InputError(
+                    f"base: {owners[topic]} and {robot.name} both use {topic}; put {{name}} in it"
+                )
+            owners[topic] = robot.name
 
 
 def _select(robots: Sequence[Robot], only: Sequence[str]) -> list[Robot]:

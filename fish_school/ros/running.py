@@ -16,19 +16,21 @@ from fish_school.ros.ending import Ending
 class Program(Protocol):
     """What a node does."""
 
-    finished: bool
+    @property
+    def finished(self) -> bool:
+        """Whether it has done its work."""
 
-    def close(self) -> None:
+    def close(self, reason: str) -> None:
         """Say the last word, while publishing still works."""
 
 
 @contextmanager
-def ros_node(name: str) -> Iterator[Node]:
-    """Start ROS with one node, which sees every parameter given on the command line."""
+def ros_node(name: str, **options: bool) -> Iterator[Node]:
+    """Start ROS with one node."""
     # rclpy's own handlers would shut ROS down before a last stop command could be sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = rclpy.create_node(name, automatically_declare_parameters_from_overrides=True)
+        node = rclpy.create_node(name, **options)
         try:
             yield node
         finally:
@@ -40,18 +42,27 @@ def ros_node(name: str) -> Iterator[Node]:
 def run_node(name: str, start: Callable[[Node], Program]) -> int:
     """Run a program until it finishes or is told to end, and return the exit code."""
     ending = Ending()
-    with ros_node(name) as node:
+    with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
+        try:
+            reason = _spin(node, start(node), ending)
+        except (InputError, ChildProcessError) as error:
+            node.get_logger().error(str(error))
+            return 2 if isinstance(error, InputError) else 1
+        node.get_logger().info(f"ended: {reason}")
+    return 0
+
+
+def _spin(node: Node, program: Program, ending: Ending) -> str:
+    reason = "an unexpected error"
+    try:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        try:
-            program = start(node)
-            try:
-                while not (ending.reason or program.finished):
-                    executor.spin_once(timeout_sec=0.1)
-            finally:
-                program.close()
-        except InputError as error:
-            node.get_logger().error(str(error))
-            return 2
-        node.get_logger().info(f"stopped: {ending.reason or 'finished'}")
-    return 0
+        while not (ending.reason or program.finished):
+            executor.spin_once(timeout_sec=0.1)
+        reason = ending.reason or "finished"
+    except Exception as error:
+        reason = str(error)
+        raise
+    finally:
+        program.close(reason)
+    return reason

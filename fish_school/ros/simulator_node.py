@@ -1,120 +1,91 @@
 """The headless world as a ROS 2 node that behaves as real bases do."""
 
-from contextlib import ExitStack
-from dataclasses import dataclass
-from pathlib import Path
-
 import numpy as np
-from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from fish_school.analysis.measures import measure
-from fish_school.analysis.summary import as_line
-from fish_school.analysis.trajectory import CsvWriter
 from fish_school.control.command import Command
 from fish_school.control.fleet import Fleet
 from fish_school.errors import InputError
-from fish_school.ros.mailbox import Mailbox
-from fish_school.ros.messages import command_type, stamp, twist_of, write_pose, write_twist
-from fish_school.ros.parameters import NodeSettings, read_parameters
+from fish_school.geometry import Pose, direction
+from fish_school.ros.messages import stamp
+from fish_school.ros.node_settings import SimulatorSettings
+from fish_school.ros.parameters import read_parameters
 from fish_school.ros.running import run_node
-from fish_school.scenario.model import Robot
+from fish_school.ros.scribe import Scribe
+from fish_school.ros.simulated_base import SimulatedBase
 from fish_school.scenario.starts import odometry_origins
-from fish_school.settings import setting
 from fish_school.sim.bodies import Bodies
+from fish_school.sim.lidar import Lidars
+from fish_school.sim.link import Link
 
-_REPORT_PERIOD = 10.0  # s
-
-
-@dataclass(frozen=True)
-class SimulatorSettings(NodeSettings):
-    """The simulator node's own parameters."""
-
-    stop_after: float = setting(0.0, "simulated time to run; 0 is for ever", unit="s", least=0)
-    recording: str = setting("", "a CSV file for the true poses")
-
-
-class _Base:
-    """One simulated robot's topics."""
-
-    def __init__(self, node: Node, robot: Robot) -> None:
-        base = robot.base
-        self.commands = Mailbox(node, command_type(base), robot.topic(base.cmd_vel_topic))
-        odometry_frame = "world" if base.odometry_frame == "world" else f"{robot.name}/odom"
-        self.odometry = _OdometryPublisher(node, robot, base.odom_topic, odometry_frame)
-        self.truth = _OdometryPublisher(node, robot, "ground_truth", "world")
-
-
-class _OdometryPublisher:
-    def __init__(self, node: Node, robot: Robot, topic: str, frame: str) -> None:
-        self._publisher = node.create_publisher(Odometry, robot.topic(topic), 10)
-        self._message = Odometry(child_frame_id=f"{robot.name}/base_footprint")
-        self._message.header.frame_id = frame
-
-    def publish(self, time: float, pose: tuple[complex, float], twist: tuple[float, float]) -> None:
-        self._message.header.stamp = stamp(time)
-        write_pose(self._message.pose.pose, *pose)
-        write_twist(self._message.twist.twist, *twist)
-        self._publisher.publish(self._message)
+_MOCAP_JITTER = 1e-4  # m
 
 
 class SimulatorNode:
-    """Takes cmd_vel; publishes /clock, odometry from zero, and the true poses."""
-
-    finished = False
+    """Takes cmd_vel; publishes /clock, odometry from zero, scans and the true poses."""
 
     def __init__(self, node: Node) -> None:
-        own, self._scenario = read_parameters(node, SimulatorSettings)
+        own, scenario = read_parameters(node, SimulatorSettings)
         if node.get_parameter("use_sim_time").value:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
-        fleet = Fleet(self._scenario)
-        self._logger = node.get_logger()
-        self._stop_after = own.stop_after or np.inf
+        fleet = self._fleet = Fleet(scenario)
+        self._dt, self._steps = scenario.dt, 0
         self._bodies = Bodies(fleet)
-        self._bases = [_Base(node, robot) for robot in fleet.robots]
+        self._lidars = Lidars(scenario, fleet)
+        self._link = Link(scenario, fleet.random.at(0, slice(1)))
+        self._bases = [
+            SimulatedBase(node, each, not scenario.link.perfect) for each in fleet.robots
+        ]
         self._to_odometry = odometry_origins(fleet.robots).inverse()
-        self._command = Command(np.zeros(len(fleet)), np.zeros(len(fleet)))
+        self._mocap = fleet.base("pose_source") == "mocap"
+        self._by_wheels = fleet.base("dead_reckons") | (fleet.base("pose_source") == "amcl")
         self._clock = node.create_publisher(Clock, "/clock", 10)
-        self._steps = 0
-        self._files = ExitStack()
-        self._writer = None
-        if own.recording:
-            file = self._files.enter_context(Path(own.recording).open("w", encoding="utf-8"))  # noqa: SIM115
-            self._writer = CsvWriter(file, [robot.name for robot in fleet.robots])
+        self._scribe = Scribe(node, scenario, own)
         self._publish()
-        node.create_timer(self._scenario.dt / self._scenario.real_time_factor, self._tick)
+        node.create_timer(scenario.dt / scenario.real_time_factor, self._tick)
 
-    def close(self) -> None:
+    @property
+    def finished(self) -> bool:
+        """Whether the run has lasted as long as it should."""
+        return self._scribe.finished
+
+    def close(self, reason: str) -> None:
         """Finish the recording."""
-        self._files.close()
+        self._scribe.close()
 
     def _tick(self) -> None:
-        for index, base in enumerate(self._bases):
-            if message := base.commands.take():
-                twist = twist_of(message)
-                if np.isfinite([twist.linear.x, twist.angular.z]).all():
-                    self._command.speed[index] = twist.linear.x
-                    self._command.turn_rate[index] = twist.angular.z
-        self._bodies.step(self._command, self._scenario.dt)
+        commands = [base.command(self._steps * self._dt) for base in self._bases]
+        self._bodies.step(Command(*np.transpose(commands)), self._dt)
         self._steps += 1
         self._publish()
 
     def _publish(self) -> None:
-        time, truth = self._steps * self._scenario.dt, self._bodies.pose
-        odometry = self._to_odometry.compose(truth)
-        for index, base in enumerate(self._bases):
-            twist = self._bodies.velocity.speed[index], self._bodies.velocity.turn_rate[index]
-            base.odometry.publish(time, (odometry.position[index], odometry.heading[index]), twist)
-            base.truth.publish(time, (truth.position[index], truth.heading[index]), twist)
-        # Last, so that the controllers, which tick on it, find fresh odometry.
+        time, truth, measured = self._steps * self._dt, self._bodies.pose, self._measure()
+        heard, arrived = self._link.carry(self._steps, measured.at(None))
+        twists = np.transpose(self._bodies.velocity)
+        for index, (base, twist) in enumerate(zip(self._bases, twists, strict=True)):
+            base.truth.publish(time, truth.at(index), twist)
+            base.locate(time, truth.at(index))
+            if base.onboard:
+                base.onboard.publish(time, measured.at(index), twist)
+            if arrived[0, index]:
+                sent_at = time - self._link.delay_steps * self._dt
+                base.tracking.publish(sent_at, heard.at((0, index)), twist)
+        if self._lidars.due(self._steps):
+            scans = self._lidars.scan(truth.at(None))
+            for row, ranges in zip(self._lidars.rows, scans, strict=True):
+                self._bases[row].scan(time, ranges)
+        # Last, so that the controllers, which tick on it, find fresh poses.
         self._clock.publish(Clock(clock=stamp(time)))
-        if self._writer:
-            self._writer.write(time, truth)
-        if self._steps % round(_REPORT_PERIOD / self._scenario.dt) == 0:
-            measures = measure(truth, self._scenario.rule.attraction_radius)
-            self._logger.info(as_line(time, measures))
-        self.finished = time + self._scenario.dt / 2 >= self._stop_after
+        self._scribe.note(time, truth)
+
+    def _measure(self) -> Pose:
+        """Return each pose as the robot's own source reports it."""
+        truth = self._bodies.pose
+        odometry = self._to_odometry.compose(self._bodies.reckoned.where(self._by_wheels, truth))
+        jitter = _MOCAP_JITTER * direction(self._fleet.random.at(self._steps).angle("mocap"))
+        return Pose(truth.position + jitter, truth.heading).where(self._mocap, odometry)
 
 
 def main() -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from fish_school.errors import InputError, suggest
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
-from fish_school.scenario.bases import PROFILES, Base
+from fish_school.scenario.bases import BODY_KEYS, PROFILES, Base
 from fish_school.scenario.building import build, parse
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
@@ -127,6 +127,18 @@ def _build_base(entry: Entry) -> Base:
     return build(Base, entry, defaults=PROFILES.get(parse(str, profile)) if profile else None)
 
 
+def _inherit_base(own: Entry, shared: Entry) -> Entry:
+    """Add the shared keys to a robot's own, but not the size and limits of another make."""
+    profile = own.section("profile").value
+    other_make = profile and profile != (shared.section("profile").value or Base.profile)
+    inherited = {
+        key: entry
+        for key, entry in shared.mapping().items()
+        if not (other_make and key in BODY_KEYS)
+    }
+    return Entry(inherited | own.mapping(), own.place, own.key)
+
+
 def _build_robots(entry: Entry, shared_base: Entry) -> int | tuple[Robot, ...]:
     if isinstance(entry.value, str):
         return int(parse(int, entry))
@@ -136,7 +148,6 @@ def _build_robots(entry: Entry, shared_base: Entry) -> int | tuple[Robot, ...]:
         raise entry.error(f"must be from 1 to {MAX_ROBOTS} robots, not {len(entry.value)}")
     robots = []
     for number, item in enumerate(entry.value, start=1):
-        own = item.section("base")
-        base = _build_base(Entry(shared_base.mapping() | own.mapping(), own.place, own.key))
+        base = _build_base(_inherit_base(item.section("base"), shared_base))
         robots.append(build(Robot, item, {"name": f"fish{number}"}, ready={"base": base}))
     return tuple(robots)

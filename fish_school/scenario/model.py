@@ -1,26 +1,23 @@
 """A scenario as checked, immutable data. The classes mirror the sections of the file."""
 
 import re
-from dataclasses import MISSING, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from fish_school.errors import suggest
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
+from fish_school.scenario.safety import GuardSettings, LinkSettings
+from fish_school.scenario.world import World, coordinate
 from fish_school.settings import SettingError, Settings, setting
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
 
 _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
-
-
-def coordinate(help: str) -> float:
-    """Declare a required coordinate in the shared frame."""
-    declared: float = setting(MISSING, help, unit="m", least=-1e7, most=1e7)
-    return declared
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +51,23 @@ class Motion(Settings):
 
     mode: Literal["quark"] = setting("quark", "quark: rotate in place, then advance")
     speed: float = setting(0.127, "cruise speed", unit="m/s", above=0, most=100)
+    max_speed: float | None = setting(
+        None, "no rule can go faster; by default 1.5 times `speed`", unit="m/s", above=0
+    )
     advance: float = setting(0.127, "length driven in each cycle", unit="m", above=0, most=100)
     turn_tolerance_deg: float = setting(
         2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
     )
+
+    @property
+    def top_speed(self) -> float:
+        """The speed that no robot of the school exceeds, m/s."""
+        return self.max_speed or 1.5 * self.speed
+
+    def check(self) -> None:
+        """Refuse a top speed below the cruise speed."""
+        if self.top_speed < self.speed:
+            raise SettingError("max_speed", f"must be at least speed ({self.speed})")
 
 
 @dataclass(frozen=True)
@@ -77,15 +87,36 @@ class Scenario(Settings):
     rule: Rule = setting(Bhooshan(), "what each fish wants: `name`, and that rule's settings")
     motion: Motion = setting(Motion(), "how a robot follows its rule")
     base: Base = setting(Base(), "the robots' size, limits and topics")
+    autostart: bool = setting(False, "physical robots move without waiting for `fish-school start`")
+    world: World = setting(World(), "walls and obstacles")
+    guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
+    link: LinkSettings = setting(LinkSettings(), "simulated faults of the network")
+
+    @property
+    def names(self) -> list[str]:
+        """The robots' names."""
+        if isinstance(self.robots, int):
+            return [f"fish{index + 1}" for index in range(self.robots)]
+        return [robot.name for robot in self.robots]
 
     def check(self) -> None:
-        """Refuse a set of robots that could not stand on one floor."""
+        """Refuse a set of robots that could not stand and move on this floor."""
         count = self.robots if isinstance(self.robots, int) else len(self.robots)
         if not 1 <= count <= MAX_ROBOTS:
             raise SettingError("robots", f"must be from 1 to {MAX_ROBOTS} robots, not {count}")
+        bases = [self.base]
         if not isinstance(self.robots, int):
+            bases = [robot.base for robot in self.robots]
             _check_distinct(self.robots)
-            _check_apart(self.robots)
+            _check_apart(self.robots, self.world)
+        if self.motion.speed < max(base.min_speed for base in bases):
+            raise SettingError("motion.speed", "is within the dead band, base.min_speed")
+        if self.guard.pose_timeout < 2 * self.dt:
+            raise SettingError("guard.pose_timeout", f"must be at least twice dt ({self.dt})")
+        for index, outage in enumerate(self.link.outages):
+            if outage.robot is not None and outage.robot not in self.names:
+                problem = f"there is no {outage.robot!r}; {suggest(outage.robot, self.names)}"
+                raise SettingError(f"link.outages.{index}.robot", problem)
 
 
 def _check_distinct(robots: tuple[Robot, ...]) -> None:
@@ -95,7 +126,7 @@ def _check_distinct(robots: tuple[Robot, ...]) -> None:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
 
 
-def _check_apart(robots: tuple[Robot, ...]) -> None:
+def _check_apart(robots: tuple[Robot, ...], world: World) -> None:
     position = np.array([complex(robot.x, robot.y) for robot in robots])
     radius = np.array([robot.base.radius for robot in robots])
     distance, needed = np.abs(position[:, None] - position), radius[:, None] + radius
@@ -104,4 +135,9 @@ def _check_apart(robots: tuple[Robot, ...]) -> None:
             f"robots.{later}",
             f"{robots[later].name} overlaps {robots[earlier].name} at the start: they are "
             f"{distance[later, earlier]:.3f} m apart and need {needed[later, earlier]:.3f} m",
+        )
+    for index in np.flatnonzero(world.clearance(position) < radius):
+        raise SettingError(
+            f"robots.{index}",
+            f"{robots[index].name} starts outside the arena, or overlaps a wall or an obstacle",
         )

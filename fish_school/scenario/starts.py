@@ -3,11 +3,12 @@
 import numpy as np
 
 from fish_school.errors import InputError
-from fish_school.geometry import Pose, direction
+from fish_school.geometry import Pose, Vectors, direction
 from fish_school.randomness import Random
 from fish_school.scenario.model import Robot, Scenario
 
 _SPOTS_TRIED = 256
+_WALL_GAP = 0.2  # m
 
 
 def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
@@ -27,17 +28,28 @@ def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
     anchor = (random.uniform("start anchor", _SPOTS_TRIED) * np.arange(count)[:, None]).astype(int)
 
     position = np.zeros(count, complex)
-    for index in range(1, count):
-        spots = position[anchor[index]] + offset[index]
-        free = np.abs(spots[:, None] - position[:index]).min(axis=1) >= closest
+    for index in range(count):
+        spots = position[anchor[index]] + offset[index] if index else _first_spots(scenario, random)
+        apart = np.abs(spots[:, None] - position[:index]).min(axis=1, initial=np.inf) >= closest
+        free = apart & (scenario.world.clearance(spots) >= scenario.base.radius + _WALL_GAP)
         if not free.any():
-            raise InputError(f"robots: found room to scatter only {index} of {count} robots")
+            raise InputError(
+                f"robots: found room to scatter only {index} of {count} robots, {closest:.2f} m "
+                "apart; enlarge world.arena, or list the start poses"
+            )
         position[index] = spots[free.argmax()]
     heading = np.degrees(random.angle("start heading"))
     return tuple(
-        Robot(name=f"fish{index + 1}", x=at.real, y=at.imag, heading_deg=angle, base=scenario.base)
-        for index, (at, angle) in enumerate(zip(position.tolist(), heading.tolist(), strict=True))
+        Robot(name=name, x=at.real, y=at.imag, heading_deg=angle, base=scenario.base)
+        for name, at, angle in zip(scenario.names, position.tolist(), heading.tolist(), strict=True)
     )
+
+
+def _first_spots(scenario: Scenario, random: Random) -> Vectors:
+    """Return the centre of the floor, then spots ever further out in case an obstacle is there."""
+    reach = np.linspace(0, 1, _SPOTS_TRIED) * (1 + 2 * scenario.world.pillars()[1].max(initial=0))
+    bearing = random.angle("start bearing", _SPOTS_TRIED)[0]
+    return np.asarray(scenario.world.centre + reach * direction(bearing))
 
 
 def start_poses(robots: tuple[Robot, ...]) -> Pose:

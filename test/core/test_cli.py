@@ -59,6 +59,8 @@ def test_the_picture_shows_each_robot_in_both_panels(capsys, tmp_path):
         (["run", "--robot", "fish9"], "the scenario has no 'fish9'"),
         (["run", "--sim", "built-in"], "did you mean 'builtin'"),
         (["run", "--robots", "200"], "limit of 50 for one computer"),
+        (["run", "--set", "base.odom_topic=/odom"], "fish1 and fish2 both use /odom"),
+        (["sim", "--robots", "30", "--set", "world.arena=[0, 0, 2, 2]"], "enlarge world.arena"),
         (["rules", "bushan"], "did you mean 'bhooshan'"),
     ],
 )

@@ -67,6 +67,14 @@ def test_a_robot_overrides_the_shared_base(scenario_file):
     assert [(base.stamped, base.radius) for base in bases] == [(True, 0.124), (True, 0.3)]
 
 
+def test_another_make_of_base_inherits_the_pose_source_but_not_the_size(scenario_file):
+    text = (
+        "base: {radius: 0.1, pose_source: mocap}\nrobots: [{x: 0, y: 0, base: {profile: create3}}]"
+    )
+    base = load_scenario(scenario_file(text)).robots[0].base
+    assert (base.radius, base.pose_source) == (0.175, "mocap")
+
+
 TWO = "robots:\n- {name: a, x: 0, y: 0}\n- "
 
 
@@ -100,6 +108,13 @@ TWO = "robots:\n- {name: a, x: 0, y: 0}\n- "
         (TWO + "{name: b, x: 1}", r":3: robots.1: the key 'y' is missing"),
         ("robots: []", r"robots: must be from 1 to 500"),
         ("robots: {a: 1}", r"robots: must be a count, or a list"),
+        ("world: {arena: [1, 1, 0, 2]}", r"world.arena: must be \[xmin"),
+        ("world: {arena: [1, 2]}", r"world.arena: must be a list of 4"),
+        ("world: {obstacles: [{x: 0, y: 0}]}\n" + TWO + "{x: 1, y: 0}", r":3: robots.0: a starts"),
+        ("link: {outages: [{robot: fsh1, start: 1, duration: 1}]}", r"did you mean 'fish1'"),
+        ("link: {loss: 30}", r"link.loss: must be at least 0 and at most 1"),
+        ("base: {profile: turtlebot3}", r"base.profile: 'turtlebot3' is unknown"),
+        ("motion: {speed: 0.005}", r"motion.speed: is within the dead band"),
         ("version: 2", r"version: must be at least 1 and at most 1"),
         ("- 1", r"must be a section"),
         ("rule:\n\tname: x", r":2: not valid YAML.*spaces, not tabs"),

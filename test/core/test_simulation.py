@@ -76,7 +76,7 @@ def test_bodies_keep_to_their_speed_and_acceleration_limits():
     bodies = Bodies(Fleet(load_scenario("school", ["robots=1"])))
     history = []
     for _ in range(20):
-        bodies.step(Command(np.array([9.0]), np.array([-9.0])), 0.05)
+        bodies.step(Command(np.array([9.0]), np.array([-90.0])), 0.05)
         history.append(np.ravel(bodies.velocity))
     np.testing.assert_allclose(history[0], [0.05, -0.3])
     assert np.all(np.abs(history) <= [0.21, 2.6])

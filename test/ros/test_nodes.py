@@ -13,6 +13,7 @@ from rosgraph_msgs.msg import Clock
 
 # Both odometries read zero. In the shared frame b is 1.2 m to a's left and heads to its right.
 PAIR = """
+autostart: true
 robots:
   - {name: a, x: 3, y: 4, heading_deg: 90}
   - {name: b, x: 1.8, y: 4, heading_deg: 45}

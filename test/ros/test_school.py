@@ -23,10 +23,14 @@ def test_four_controller_processes_form_one_aligned_group(start, probe):
     probe.until(lambda: all(odometry), "odometry")
     np.testing.assert_allclose([pose_of(track[-1]) for track in odometry], 0, atol=1e-9)
     assert truth.poses.position[0] == 5 - 3j
-    assert not truth.schooled(within_deg=25)
+    assert not truth.schooled(within_deg=20)
 
     for name in NAMES:
-        start(*node_command("controller", f"__ns:=/{name}", scenario=FOUR, use_sim_time="true"))
+        start(
+            *node_command(
+                "controller", f"__ns:=/{name}", scenario=FOUR, use_sim_time="true", autostart="true"
+            )
+        )
     truth.until_schooled()
 
 

@@ -1,0 +1,97 @@
+"""Seeded headless runs that try to make robots touch. Prints the table in docs/safety.md."""
+
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim.simulation import Simulation
+
+COUNTS = (2, 4, 8, 16, 30)
+RULES = {"bhooshan": "bhooshan", "ramming": "benchmarks.contacts:Ramming"}
+LINKS = {
+    "perfect": "{}",
+    "faulty": "{delay: 0.3, loss: 0.3, position_noise: 0.02}",
+}
+SEEDS_A_CASE = 25
+
+
+@dataclass(frozen=True)
+class Ramming(Rule):
+    """Steer straight at the nearest neighbour, as fast as allowed."""
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Ask for far more than the top speed."""
+        return 100 * direction(np.angle(neighbours.offset[:, 0]))
+
+
+class Outcome(NamedTuple):
+    """One element a run."""
+
+    robot_gap: Vectors
+    """Least gap between two bodies, m; negative is a contact."""
+    world_gap: Vectors
+    """Least gap between a body and a wall or an obstacle, m."""
+    moving: Vectors
+    """Share of the time that the robots drive forward."""
+    longest_halt: Vectors
+    """Longest time that a robot went without driving forward, s."""
+
+
+def tight_arena(count: int) -> str:
+    """Return a walled square with two pillars that has about a square metre a robot."""
+    half = round(0.5 * count**0.5 + 0.5, 2)
+    pillars = [f"{{x: {side * half / 2}, y: {side * half / 2}, radius: 0.15}}" for side in (1, -1)]
+    return f"{{arena: [-{half}, -{half}, {half}, {half}], obstacles: [{', '.join(pillars)}]}}"
+
+
+def run(overrides: Sequence[str], seeds: Sequence[int]) -> Outcome:
+    """Watch the true poses of one run for each seed, at every step."""
+    scenario = load_scenario("school", overrides)
+    simulation = Simulation(scenario, seeds)
+    radius, shape = scenario.base.radius, simulation.poses.heading.shape
+    first, second = np.triu_indices(shape[1], 1)
+    robot_gap, world_gap = np.full((2, len(seeds)), np.inf)
+    moving, halt, longest_halt = np.zeros((3, *shape))
+    for _, (position, _) in simulation.run():
+        apart = np.abs(position[:, first] - position[:, second]).min(axis=1, initial=np.inf)
+        robot_gap = np.minimum(robot_gap, apart - 2 * radius)
+        world_gap = np.minimum(world_gap, scenario.world.clearance(position).min(axis=1) - radius)
+        driving = simulation.bodies.velocity.speed.reshape(shape) > 0.01
+        moving += driving
+        halt = (halt + scenario.dt) * ~driving
+        longest_halt = np.maximum(longest_halt, halt)
+    share = moving.mean(axis=1) / simulation.total_steps
+    return Outcome(robot_gap, world_gap, share, longest_halt.max(axis=1))
+
+
+def _row(case: tuple[bool, str, str, str]) -> str:
+    guard, floor, rule, link = case
+    outcomes = []
+    for index, count in enumerate(COUNTS):
+        overrides = [f"robots={count}", f"rule.name={RULES[rule]}", f"link={LINKS[link]}"]
+        overrides += [f"guard.enabled={guard}", "duration=120"]
+        overrides += [f"world={tight_arena(count)}"] if floor == "arena" else []
+        outcomes.append(run(overrides, range(index * SEEDS_A_CASE, (index + 1) * SEEDS_A_CASE)))
+    robot_gap, world_gap, moving, halt = np.concatenate(outcomes, axis=1)
+    contacts = (np.minimum(robot_gap, world_gap) <= 0).sum()
+    to_world = f"{world_gap.min():.3f} m" if floor == "arena" else ""
+    return (
+        f"| {'on' if guard else 'off'} | {floor} | {rule} | {link} | {contacts} of {len(moving)} "
+        f"| {robot_gap.min():.3f} m | {to_world} | {moving.mean():.0%} | {halt.max():.0f} s |"
+    )
+
+
+if __name__ == "__main__":
+    cases = list(product([True, False], ["open", "arena"], RULES, LINKS))
+    with ProcessPoolExecutor() as pool:
+        rows = list(tqdm(pool.map(_row, cases), total=len(cases), disable=None))
+    print("| Guard | Floor | Rule | Link | Runs with contact | Least gap to a robot ", end="")
+    print("| To a wall or pillar | Time driving | Longest halt |\n" + "|---" * 9 + "|")
+    print(*rows, sep="\n")

@@ -1,0 +1,29 @@
+"""Check the live ROS graph against a scenario, and name the settings to change."""
+
+from argparse import ArgumentParser, Namespace
+
+from fish_school.cli.options import add_scenario, overrides
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    add_scenario(parser)
+
+
+def execute(options: Namespace) -> int:
+    """Print each controller's state and each problem. Exit with 1 if there is a problem."""
+    from fish_school.ros.plan import require_rclpy
+    from fish_school.scenario.loading import load_scenario
+
+    scenario = load_scenario(options.scenario, overrides(options))
+    require_rclpy()
+    from fish_school.ros.console import open_console
+    from fish_school.ros.doctor import Doctor
+
+    with open_console() as console:
+        problems = Doctor(console, scenario).examine()
+    for name in scenario.names:
+        print(f"{name}: {console.statuses.get(name, 'no controller is running')}")
+    print("", *(f"PROBLEM {problem}" for problem in problems), sep="\n")
+    print(f"{len(problems)} problem(s)" if problems else "no problems found")
+    return 1 if problems else 0

@@ -1,0 +1,34 @@
+"""Tell a live school to stop waiting for a silent robot, once it is off the floor."""
+
+from argparse import ArgumentParser, Namespace
+
+from fish_school.cli.ordering import add_order_arguments, expected_robots, print_answers
+from fish_school.errors import InputError, suggest
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    parser.add_argument("robot", metavar="NAME", help="the robot that is gone")
+    add_order_arguments(parser)
+
+
+def execute(options: Namespace) -> int:
+    """Give the order, and check that the robots have taken it."""
+    from fish_school.ros.orders import Order
+    from fish_school.ros.plan import require_rclpy
+
+    names, gone = expected_robots(options), options.robot
+    require_rclpy()
+    from fish_school.ros.console import open_console
+
+    if not gone.isidentifier():
+        raise InputError(f"{gone!r} is not a robot's name")
+    with open_console() as console:
+        answers = console.give(Order("drop", gone), names, options.timeout)
+    statuses = [status for status in answers.values() if status]
+    if still := [each.robot for each in statuses if gone in each.peers_heard.split()]:
+        raise InputError(f"{gone} is still heard by {', '.join(still)}, and so stays in the school")
+    if statuses and not any(gone in each.peers_dropped.split() for each in statuses):
+        known = {name for each in statuses for name in each.school}
+        raise InputError(f"no robot has a peer {gone!r}; {suggest(gone, known)}")
+    return print_answers("drop", answers)

@@ -1,0 +1,25 @@
+"""Halt every robot until the next start, and report which ones confirmed."""
+
+from argparse import Namespace
+
+from fish_school.cli.ordering import add_order_arguments, expected_robots, print_answers
+from fish_school.errors import InputError
+
+add_arguments = add_order_arguments
+
+
+def execute(options: Namespace) -> int:
+    """Give the order, even if the scenario cannot be read."""
+    from fish_school.ros.orders import Order
+    from fish_school.ros.plan import require_rclpy
+
+    require_rclpy()
+    from fish_school.ros.console import open_console
+
+    with open_console() as console:
+        try:
+            names = expected_robots(options)
+        except InputError:
+            print_answers("stop", console.give(Order("stop"), [], options.timeout))
+            raise
+        return print_answers("stop", console.give(Order("stop"), names, options.timeout))

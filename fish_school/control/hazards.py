@@ -1,0 +1,92 @@
+"""Everything that a robot must not touch, as discs in its own frame (x ahead, y to the left)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fish_school.control.fleet import Fleet
+from fish_school.control.peers import PeerTable
+from fish_school.control.scans import SECTOR_DIRECTIONS, Scans
+from fish_school.geometry import Floats, Ints, Pose, Vectors, direction
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import WALL_NORMALS
+
+IGNORED = -np.inf
+"""The doubt of a hazard that is not there."""
+
+
+class Hazards(NamedTuple):
+    """Arrays of one shape, with the hazards along the last axis. The peers come first."""
+
+    offset: Vectors
+    """From the robot to where the hazard was reported, m."""
+    contact: Floats
+    """The distance at which the two touch, m."""
+    doubt: Floats
+    """How far from there the hazard may be by the time the robot can stand still, m."""
+
+    def at(self, rows: Ints) -> Hazards:
+        """Return the hazards of some rows."""
+        return Hazards(*(part[rows] for part in self))
+
+    def rooms(self, swing: Floats | float) -> Floats:
+        """Return how far (m) a robot can roll before each hazard could be touching its front.
+
+        Its heading may be off by `swing` (rad) either way. What is behind the axle cannot be
+        hit by driving forward, which is why a robot can always leave what it is close to.
+        """
+        distance = np.abs(self.offset)
+        bearing = np.maximum(np.abs(np.angle(self.offset)) - np.expand_dims(swing, -1), 0)
+        behind, aside = -distance * np.cos(bearing), distance * np.sin(bearing) - self.contact
+        to_front_half = np.where(
+            behind > 0, np.hypot(behind, np.maximum(aside, 0)), distance - self.contact
+        )
+        return np.asarray(to_front_half - self.doubt)
+
+    def room(self, swing: Floats | float) -> Floats:
+        """Return the least of `rooms`."""
+        return np.asarray(self.rooms(swing).min(axis=-1))
+
+
+class Lookout:
+    """Gathers the hazards: peers, walls, listed obstacles and lidar returns."""
+
+    def __init__(self, scenario: Scenario, fleet: Fleet, peers: PeerTable, scans: Scans) -> None:
+        self._guard, self._world = scenario.guard, scenario.world
+        self._fleet, self._peers, self._scans = fleet, peers, scans
+        self._radius = fleet.base("radius")[:, None]
+        self._peer_contact = self._radius + fleet.peer_base("radius")
+        self._pillars = scenario.world.pillars(listed_only=True)
+        braking = fleet.top_speeds[fleet.own] / fleet.base("acceleration")
+        self._time_to_stand = (self._guard.latency + scenario.dt + braking)[:, None]
+
+    def hazards(self, now: float, own: Pose) -> Hazards:
+        """Return the hazards of robots that stand at `own`, at time `now` (s)."""
+        here, to_own_frame = own.position[:, None], direction(-own.heading)[:, None]
+        to_peers = (self._peers.poses.position - here) * to_own_frame
+        kinds = [(to_peers, self._peer_contact, self._peer_doubt(now))]
+        error = np.array(self._guard.pose_error if self._guard.enabled else IGNORED)
+        if self._world.arena:
+            inside = np.maximum(self._world.wall_distances(own.position), 0)
+            kinds.append((inside * WALL_NORMALS * to_own_frame, self._radius, error))
+        centres, radii = self._pillars
+        if radii.size:
+            kinds.append(((centres - here) * to_own_frame, self._radius + radii, error))
+        if self._scans.distance.size:
+            seen = np.isfinite(self._scans.distance)
+            returns = np.where(seen, self._scans.distance, 0) * SECTOR_DIRECTIONS
+            kinds.append((returns, self._radius, np.where(seen, error, IGNORED)))
+        columns = zip(*(np.broadcast_arrays(*kind) for kind in kinds), strict=True)
+        return Hazards(*(np.concatenate(column, axis=1) for column in columns))
+
+    def _peer_doubt(self, now: float) -> Floats:
+        age = self._peers.age(now)
+        if self._guard.lost_peers == "obstacle":
+            age = np.minimum(age, self._guard.pose_timeout)
+        doubt = self._fleet.top_speeds * (age + self._time_to_stand) + 2 * self._guard.pose_error
+        counts = self._fleet.is_peer & ~self._peers.dropped
+        if not self._guard.enabled:
+            counts &= age > self._guard.pose_timeout
+        return np.where(counts, doubt, IGNORED)

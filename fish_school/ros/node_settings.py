@@ -1,0 +1,29 @@
+"""The nodes' own parameters, beside those that come from the scenario."""
+
+from dataclasses import dataclass
+
+from fish_school.scenario.loading import DEFAULT_SCENARIO
+from fish_school.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class NodeSettings(Settings):
+    """The parameters that say which scenario a node runs."""
+
+    scenario: str = setting(DEFAULT_SCENARIO, "a scenario file, or the name of a shipped one")
+    overrides: tuple[str, ...] = setting((), "changes to the scenario, each as key=value")
+
+
+@dataclass(frozen=True)
+class ControllerSettings(NodeSettings):
+    """The controller node's own parameters."""
+
+    robot: str = setting("", "which of the scenario's robots this is; by default, the namespace")
+
+
+@dataclass(frozen=True)
+class SimulatorSettings(NodeSettings):
+    """The simulator node's own parameters."""
+
+    stop_after: float = setting(0.0, "simulated time to run; 0 is for ever", unit="s", least=0)
+    recording: str = setting("", "a CSV file for the true poses")

@@ -1,0 +1,103 @@
+"""Where a robot is in the shared frame, from whichever source it has."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from fish_school.geometry import Pose
+from fish_school.ros.mailbox import Mailbox
+from fish_school.ros.messages import read_pose, seconds
+from fish_school.scenario.model import Robot
+from fish_school.scenario.starts import odometry_origins
+
+# AMCL is silent while a robot stands, so its last word must be asked for.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Fix(NamedTuple):
+    """A pose in the shared frame."""
+
+    position: complex
+    heading: float
+    stamp: float
+    """Seconds on the robot's own clock, which says nothing about the pose's age."""
+
+
+class OdometryTracker:
+    """Odometry, brought into the shared frame through the place where it reads zero."""
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        self._odometry = Mailbox(node, Odometry, robot.topic(robot.base.odom_topic))
+        self._move_origin(odometry_origins((robot,)).at(0))
+
+    def take(self) -> Fix | None:
+        """Return the newest pose that came since the last call, if any."""
+        local = self._take_odometry()
+        return local and self._in_shared_frame(local)
+
+    def _take_odometry(self) -> Fix | None:
+        message = self._odometry.take()
+        return message and Fix(*read_pose(message.pose.pose), seconds(message.header.stamp))
+
+    def _move_origin(self, origin: Pose) -> None:
+        # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.
+        self._shift, self._angle = complex(origin.position), float(origin.heading)
+        self._turn = complex(np.exp(1j * self._angle))
+
+    def _in_shared_frame(self, local: Fix) -> Fix:
+        position = self._shift + self._turn * local.position
+        return Fix(position, self._angle + local.heading, local.stamp)
+
+
+class AmclTracker(OdometryTracker):
+    """Odometry whose origin moves whenever AMCL says where the robot was."""
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        super().__init__(node, robot)
+        topic = robot.topic(robot.base.locating_topic)
+        self._amcl = Mailbox(node, PoseWithCovarianceStamped, topic, LATCHED)
+        self._past: deque[Fix] = deque(maxlen=200)
+        self._located = False
+
+    def take(self) -> Fix | None:
+        """Return the newest pose that came since the last call, once AMCL has spoken."""
+        if not (local := self._take_odometry()):
+            return None
+        self._past.append(local)
+        if message := self._amcl.take():
+            # AMCL's pose is that of an earlier scan. Both stamps come from the robot's clock.
+            stamp = seconds(message.header.stamp)
+            then = min(reversed(self._past), key=lambda fix: abs(fix.stamp - stamp))
+            in_map = Pose(*map(np.array, read_pose(message.pose.pose)))
+            self._move_origin(in_map.compose(Pose(*map(np.array, then[:2])).inverse()))
+            self._located = True
+        return self._in_shared_frame(local) if self._located else None
+
+
+class MocapTracker:
+    """Motion capture, which is already in the shared frame."""
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        self._poses = Mailbox(node, PoseStamped, robot.topic(robot.base.locating_topic))
+        self._last: tuple[complex, float] | None = None
+
+    def take(self) -> Fix | None:
+        """Return the newest pose that came since the last call, if any."""
+        if not (message := self._poses.take()):
+            return None
+        # A measured pose always jitters. An exact repeat is what some servers send for a body
+        # that they have lost, and steering by it would be driving blind.
+        previous, self._last = self._last, read_pose(message.pose)
+        return None if self._last == previous else Fix(*self._last, seconds(message.header.stamp))
+
+
+def track(node: Node, robot: Robot) -> OdometryTracker | MocapTracker:
+    """Subscribe to a robot's pose."""
+    if robot.base.pose_source == "mocap":
+        return MocapTracker(node, robot)
+    return (AmclTracker if robot.base.pose_source == "amcl" else OdometryTracker)(node, robot)

@@ -1,0 +1,63 @@
+"""What the guard assumes, and the faults that the simulators put against it."""
+
+from dataclasses import MISSING, dataclass
+from typing import Literal
+
+from fish_school.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class GuardSettings(Settings):
+    """The guarantee in docs/safety.md holds while these bounds do."""
+
+    enabled: bool = setting(True, "false lets robots collide, as the papers' fish may")
+    latency: float = setting(
+        0.4,
+        "worst time for a pose to arrive, plus that for a command to take effect",
+        unit="s",
+        least=0,
+        most=5,
+    )
+    pose_error: float = setting(0.05, "worst error of a position", unit="m", least=0.001, most=10)
+    heading_error_deg: float = setting(
+        5.0, "worst error of a robot's own heading", unit="deg", least=0, most=45
+    )
+    pose_timeout: float = setting(
+        0.5, "a pose or scan older than this is stale", unit="s", above=0, most=10
+    )
+    jump: float = setting(
+        0.3, "a pose has jumped if it is this far beyond the base's reach", unit="m", above=0
+    )
+    lost_peers: Literal["wait", "obstacle"] = setting(
+        "wait", "wait for a silent peer, or steer round the place where it was last heard"
+    )
+    watchdog: bool = setting(True, "run a process beside each controller that stops the base")
+    heartbeat_timeout: float = setting(
+        0.0, "stop if the operator's heartbeat is absent this long; 0 is off", unit="s", least=0
+    )
+
+
+@dataclass(frozen=True)
+class Outage(Settings):
+    """A time in which nobody hears a robot."""
+
+    start: float = setting(MISSING, "when it begins", unit="s", least=0)
+    duration: float = setting(MISSING, "how long it lasts", unit="s", above=0)
+    robot: str | None = setting(None, "who goes unheard; by default, everyone")
+
+
+@dataclass(frozen=True)
+class LinkSettings(Settings):
+    """What the simulators do to a pose on its way to the peers."""
+
+    delay: float = setting(0.0, "rounded up to control periods", unit="s", least=0, most=10)
+    loss: float = setting(0.0, "share of poses that never arrive", least=0, most=1)
+    position_noise: float = setting(
+        0.0, "standard deviation in x and in y", unit="m", least=0, most=10
+    )
+    outages: tuple[Outage, ...] = setting((), "a list of outages")
+
+    @property
+    def perfect(self) -> bool:
+        """Whether it has no faults."""
+        return self == LinkSettings()
