@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-oldest test-install test-network lint
+.PHONY: demo test test-oldest test-install test-network test-gazebo lint
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -42,6 +42,14 @@ test-install: $(VENV)/ready
 # Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
 test-network: $(VENV)/ready
 	unshare --net --map-root-user $(BIN)/pytest --require-ros test/network $(ARGS)
+
+# Real physics: Gazebo Classic 11 in a Debian 11 root, made once. Needs root, mmdebstrap, and
+# `ign sdf` (ignition-tools, libsdformat-dev).
+export GAZEBO_ROOT ?= $(HOME)/.cache/fish_school/gazebo-root
+test-gazebo: $(VENV)/ready
+	test/gazebo/make_root $(GAZEBO_ROOT)
+	unshare --net sh -c 'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' - \
+		$(BIN)/pytest --require-ros test/gazebo $(ARGS)
 
 lint: $(VENV)/lint-ready
 	$(BIN)/ruff check .

@@ -14,6 +14,7 @@ ROS_WHEELS = [
     "ros-rosgraph-msgs==2.3.0",
     "ros-sensor-msgs==5.5.1",
     "ros-std-msgs==5.5.1",
+    "ros-std-srvs==5.5.1",
 ]
 
 setup(

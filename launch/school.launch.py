@@ -5,6 +5,8 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch.substitutions import TextSubstitution
 
 from fish_school.ros.plan import SIMULATORS, plan
+from fish_school.scenario.building import parse
+from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shorthand_overrides
 
 ARGUMENTS = {
@@ -14,6 +16,7 @@ ARGUMENTS = {
     "seed": ("", "decides every random draw"),
     "sim": ("", f"one of {', '.join(SIMULATORS)} (default: builtin; with robot:=, none)"),
     "robot": ("", "start only these robots, separated by commas"),
+    "gui": ("", "true or false: Gazebo's window (default: true if there is a display)"),
 }
 
 
@@ -22,6 +25,7 @@ def start(context: LaunchContext) -> list[Action]:
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
     overrides = shorthand_overrides({name: text for name, text in given.items() if text})
     only = [name.strip() for name in given["robot"].split(",")] if given["robot"] else []
+    gui = parse(bool, Entry(given["gui"], "gui")) if given["gui"] else None
     return [
         ExecuteProcess(
             name=process.name,
@@ -30,7 +34,7 @@ def start(context: LaunchContext) -> list[Action]:
             output="screen",
             on_exit=Shutdown(),
         )
-        for process in plan(given["config"], overrides, given["sim"], only)
+        for process in plan(given["config"], overrides, given["sim"], only, gui=gui)
     ]
 
 

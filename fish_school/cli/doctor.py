@@ -21,9 +21,15 @@ def execute(options: Namespace) -> int:
     from fish_school.ros.doctor import Doctor
 
     with open_console() as console:
-        problems = Doctor(console, scenario).examine()
+        doctor = Doctor(console, scenario)
+        problems = doctor.examine()
     for name in scenario.names:
         print(f"{name}: {console.statuses.get(name, 'no controller is running')}")
-    print("", *(f"PROBLEM {problem}" for problem in problems), sep="\n")
+    print(
+        "",
+        *(f"NOTE {remark}" for remark in doctor.remarks()),
+        *(f"PROBLEM {problem}" for problem in problems),
+        sep="\n",
+    )
     print(f"{len(problems)} problem(s)" if problems else "no problems found")
     return 1 if problems else 0

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    """Give the order, and check that the robots have taken it."""
+    """Give the order, if nobody hears the robot."""
     from fish_school.ros.orders import Order
     from fish_school.ros.plan import require_rclpy
 
@@ -24,11 +24,16 @@ def execute(options: Namespace) -> int:
     if not gone.isidentifier():
         raise InputError(f"{gone!r} is not a robot's name")
     with open_console() as console:
-        answers = console.give(Order("drop", gone), names, options.timeout)
-    statuses = [status for status in answers.values() if status]
-    if still := [each.robot for each in statuses if gone in each.peers_heard.split()]:
-        raise InputError(f"{gone} is still heard by {', '.join(still)}, and so stays in the school")
-    if statuses and not any(gone in each.peers_dropped.split() for each in statuses):
-        known = {name for each in statuses for name in each.school}
-        raise InputError(f"no robot has a peer {gone!r}; {suggest(gone, known)}")
-    return print_answers("drop", answers)
+        # Ask first: a robot that only some cannot hear is still on the floor.
+        console.give(Order("report", gone), names, options.timeout)
+        statuses = list(console.statuses.values())
+        if still := [
+            each.robot for each in statuses if gone in (each.robot, *each.peers_heard.split())
+        ]:
+            raise InputError(
+                f"{gone} is still heard (by {', '.join(still)}), so it was not dropped"
+            )
+        known = {name for each in statuses for name in (*each.school, *each.peers_dropped.split())}
+        if statuses and gone not in known:
+            raise InputError(f"no robot has a peer {gone!r}; {suggest(gone, known)}")
+        return print_answers("drop", console.give(Order("drop", gone), names, options.timeout))

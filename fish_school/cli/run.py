@@ -1,7 +1,7 @@
 """Run a school as ROS 2 nodes, as the launch file does. Needs only rclpy."""
 
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,7 +13,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
     add = parser.add_argument
-    add("--sim", help="builtin, or none for physical robots (default: builtin; with --robot, none)")
+    add(
+        "--sim",
+        help="builtin (the default), gazebo, gazebo_classic, or none (default with --robot)",
+    )
+    add("--gui", action=BooleanOptionalAction, help="Gazebo's window; by default, given a display")
     add("--robot", action="append", default=[], metavar="NAME", help="start only this robot")
     add_outputs(parser)
 
@@ -43,7 +47,15 @@ def execute(options: Namespace) -> int:
     with TemporaryDirectory(prefix="fish_school_") as folder:
         recording = Path(folder) / "run.csv"
         code = supervise(
-            plan(options.scenario, changes, options.sim, options.robot, duration, recording)
+            plan(
+                options.scenario,
+                changes,
+                options.sim,
+                options.robot,
+                duration,
+                recording,
+                options.gui,
+            )
         )
         if trajectory := read_recording(recording, scenario.names):
             report(trajectory, scenario, options)

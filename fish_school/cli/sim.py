@@ -29,7 +29,7 @@ def execute(options: Namespace) -> int:
     check_outputs(options)
     simulation = Simulation(scenario)
     names = scenario.names
-    for remark in advice(scenario, simulated=True):
+    for remark in advice(scenario, "builtin"):
         print(f"fish-school: {remark}", file=sys.stderr)
     if simulation.total_steps * len(names) > MAX_POSES:
         raise InputError(f"duration / dt x robots is over the limit of {MAX_POSES:,} poses")

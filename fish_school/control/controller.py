@@ -17,6 +17,8 @@ from fish_school.rules.neighbours import nearest
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
 
+_PATIENCE = 10.0  # s of avoiding without advancing that count as blocked
+
 
 class Controller:
     """Tell `peers` and `scans` what has arrived, then call `step` once a control period."""
@@ -37,6 +39,7 @@ class Controller:
         self._limits = DriveLimits(fleet)
         self._top_speed = fleet.top_speeds[fleet.own]
         self._min_speed = fleet.base("min_speed")
+        self._hindered_for = np.zeros(len(fleet))
         self._progress = np.full(len(fleet), State.SCHOOLING)
 
     def step(self, now: float, stopped: bool = False) -> Command:
@@ -57,7 +60,11 @@ class Controller:
         self.state = np.where(free, self._progress, hold)
 
         wanted = self._limits.apply(self.quark.command(now, own))
-        return self._guard.limit(now, Command(*np.multiply(wanted, free)), hazards, age)
+        command = self._guard.limit(now, Command(*np.multiply(wanted, free)), hazards, age)
+        hindered = (command.speed == 0) & (self.state == State.AVOIDING)
+        self._hindered_for = (self._hindered_for + self._scenario.dt) * hindered
+        self.state[self._hindered_for > _PATIENCE] = State.BLOCKED
+        return command
 
     def _holds(self, now: float, own: Pose, hazards: Hazards, age: Floats, stopped: bool) -> Ints:
         """Return the gravest reason that each robot has to stand still, or SCHOOLING."""

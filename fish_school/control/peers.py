@@ -28,6 +28,8 @@ class PeerTable:
         self._max_speed = fleet.peer_base("max_speed")
         self._max_turn_rate = fleet.peer_base("max_turn_rate")
         self._heard_at = np.full(shape, -np.inf)
+        self._spoke_at = np.full(shape, -np.inf)
+        self._is_peer = fleet.is_peer
         self._time_to_move = np.full(shape, np.inf)
         # A robot knows that it stood still while its own pose was stale. A peer may have gone on.
         self._most_time_to_move = np.where(fleet.is_peer, np.inf, guard.pose_timeout + _COASTING)
@@ -37,6 +39,9 @@ class PeerTable:
     def hear(self, now: float, poses: Pose, arrived: Flags, since: float | None = None) -> None:
         """Take in the poses that have `arrived`, at time `now` (s) or at any time from `since`."""
         finite = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
+        # A peer that has since been silent may have gone anywhere, like any silent peer.
+        self.jumped &= ~(self._is_peer & (now - self._spoke_at > self._guard.pose_timeout))
+        np.copyto(self._spoke_at, now, where=arrived)
         # Frozen after a jump, or a wrong pose would become believable just by waiting.
         moving = np.minimum(self.age(now), self._most_time_to_move) + self._guard.latency
         np.copyto(self._time_to_move, moving, where=~self.jumped & (self._heard_at > -np.inf))
@@ -52,7 +57,7 @@ class PeerTable:
         np.copyto(self.poses.position, poses.position, where=believed)
         np.copyto(self.poses.heading, poses.heading, where=believed)
         np.copyto(self._heard_at, now if since is None else since, where=believed)
-        self.dropped &= ~believed
+        self.dropped &= ~arrived
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each pose arrived; infinite if none has."""

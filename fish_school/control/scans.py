@@ -17,6 +17,7 @@ class Scans:
         """Shaped (rows, sectors), m. Infinite where nothing was seen."""
         self._seen_at = np.where(fleet.has_lidar, -np.inf, np.inf)
         self._lidar_x = fleet.base("lidar_x")
+        self._own_parts = fleet.base("lidar_min_range")
         self._lidar_yaw = np.radians(fleet.base("lidar_yaw_deg"))
 
     def see(
@@ -30,6 +31,7 @@ class Scans:
         ranges = np.where(ranges == -np.inf, max(limits[0], 1e-3), ranges)  # REP 117: too close
         # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
         hit = np.isfinite(ranges) & (ranges > 0) & (ranges >= limits[0]) & (ranges <= limits[1])
+        hit &= ranges >= self._own_parts[rows, None]
         scan, beam = np.nonzero(hit)
         row = rows[scan]
         point = self._lidar_x[row] + ranges[hit] * direction(angles[beam] + self._lidar_yaw[row])

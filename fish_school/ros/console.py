@@ -60,6 +60,8 @@ class Console:
                 self.beat()
             self.listen(_REPEAT_PERIOD)
             expected |= {name for status in self.statuses.values() for name in status.school}
+            if order.verb == "stop":  # a dropped robot may be driving, out of reach
+                expected.update(*(each.peers_dropped.split() for each in self.statuses.values()))
             expected -= {order.robot}
             if expected and expected <= self._confirmed:
                 break

@@ -1,6 +1,7 @@
 """One robot's controller as a ROS 2 node: peers' odometry in, cmd_vel out."""
 
 import time
+from contextlib import nullcontext
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -35,7 +36,7 @@ class ControllerNode:
                 f"the scenario has no robot {name!r}: name one with -p robot:=NAME or "
                 f"-r __ns:=/NAME; {suggest(name, scenario.names)}"
             )
-        self._guard = scenario.guard
+        self._node, self._guard = node, scenario.guard
         self._pilot = Pilot(node, scenario, name)
         robot = self._pilot.robot
         self._drive = Drive(node, robot.topic(robot.base.cmd_vel_topic), robot.base.stamped)
@@ -58,14 +59,16 @@ class ControllerNode:
         """Leave the base stopped, and say why."""
         self._drive.send(0.0, 0.0)
         self._report("ended", reason)
-        self._drive.halt()
-        if self._watchdog:
-            self._watchdog.close()
+        with self._watchdog.released() if self._watchdog else nullcontext():
+            self._drive.halt()
 
     def _tick(self) -> None:
         self._ticked_at = time.monotonic()
         stopped = bool(self._unready or self._permission.refusal(self._ticked_at))
-        self._drive.send(*self._pilot.step(self._clock.now().nanoseconds / 1e9, stopped))
+        command = self._pilot.step(self._clock.now().nanoseconds / 1e9, stopped)
+        # After a slow rule, the guard has judged a scene that is gone.
+        overran = time.monotonic() - self._ticked_at > max(self._guard.latency / 2, _UPKEEP_PERIOD)
+        self._drive.send(*((0.0, 0.0) if overran else command))
 
     def _on_order(self, message: String) -> None:
         order = Order.parse(message.data)
@@ -81,11 +84,7 @@ class ControllerNode:
         now = time.monotonic()
         if self._heartbeats.take() is not None:
             self._permission.hear_heartbeat(now)
-        guarded = self._watchdog is None or self._watchdog.beat()
-        self._unready = "" if guarded else "the watchdog has not found the base yet"
-        if not self._drive.listeners:
-            kind = "TwistStamped" if self._drive.stamped else "Twist"
-            self._unready = f"nothing takes {kind} on {self._drive.topic}; try `fish-school doctor`"
+        self._unready = self._check_readiness()
         refusal, state = self._permission.refusal(now), self._pilot.state
         clockless = now - self._ticked_at > _CLOCK_TIMEOUT
         if refusal or clockless:
@@ -93,12 +92,23 @@ class ControllerNode:
 
         if clockless:
             self._report("no_clock", "use_sim_time is true, but /clock is absent or paused")
+        elif self._unready:
+            self._report("unready", self._unready)
         elif state <= State.STOPPED and refusal:
             self._report("stopped", refusal)
-        elif state <= State.STOPPED and self._unready:
-            self._report("starting", self._unready)
         else:
             self._report(state.name.lower(), self._pilot.reason)
+
+    def _check_readiness(self) -> str:
+        """Return what is wrong with the robot's connections; empty if nothing is."""
+        guarded = self._watchdog is None or self._watchdog.beat()
+        robot = self._pilot.robot
+        if self._node.count_publishers(topic := robot.topic(robot.base.tracking_topic)) > 1:
+            return f"{topic} has several publishers; is a simulator running beside real robots?"
+        if not self._drive.listeners:
+            kind = "TwistStamped" if self._drive.stamped else "Twist"
+            return f"nothing takes {kind} on {self._drive.topic}; try `fish-school doctor`"
+        return "" if guarded else "the watchdog has not found the base yet"
 
     def _report(self, state: str, reason: str) -> None:
         status = Status(

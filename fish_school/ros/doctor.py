@@ -73,6 +73,23 @@ class Doctor:
             problems += [f"{robot.name}: {problem}" for problem in found]
         return problems + list(self._check_places())
 
+    def remarks(self) -> Iterator[str]:
+        """After `examine`, yield what only somebody who sees the floor can judge."""
+        for robot, stream in self._poses.items():
+            status = self._console.statuses.get(robot.name)
+            unstarted = not status or (status.state == "stopped" and not status.last_order)
+            if robot.base.dead_reckons and unstarted and stream.arrivals:
+                off = abs(stream.arrivals[-1][1].position - complex(robot.x, robot.y))
+                if off > self._scenario.guard.pose_error:
+                    yield (
+                        f"{robot.name}: its odometry is {off:.2f} m from zero. If it stands on "
+                        "its start pose, reset its odometry"
+                    )
+        for robot, stream in self._scans.items():
+            ranges = np.array(stream.arrivals[-1][1].ranges if stream.arrivals else [1.0])
+            if not (np.isfinite(ranges) & (ranges > 0)).any():
+                yield f"{robot.name}: its lidar sees nothing at all. Is it covered, or stalled?"
+
     def _listen(self) -> None:
         streams = [self._clock, *self._poses.values(), *self._scans.values()]
         end = time.monotonic() + _DISCOVERY_TIME + _SAMPLING_TIME
@@ -93,6 +110,11 @@ class Doctor:
                 yield (
                     f"{wanted.topic} carries {publishers[0].topic_type}, not {wanted.type}. "
                     f"Change {wanted.key} or base.pose_source"
+                )
+            elif len(publishers) > 1:
+                yield (
+                    f"{wanted.topic} has {len(publishers)} publishers. Give each robot its own "
+                    f"namespace or {wanted.key}, and run no simulator in this ROS_DOMAIN_ID"
                 )
             elif clash := _clash([(each.qos_profile, wanted.qos) for each in publishers]):
                 yield (
@@ -151,6 +173,8 @@ class Doctor:
                 "use_sim_time is true, but nothing ticks on /clock. Launch physical robots with "
                 "sim:=none, which sets use_sim_time:=false"
             )
+        elif status and status.faulty:
+            yield f"its controller reports {status}"
 
     def _check_places(self) -> Iterator[str]:
         fixes: dict[Robot, Fix] = {

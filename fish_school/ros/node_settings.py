@@ -1,6 +1,7 @@
 """The nodes' own parameters, beside those that come from the scenario."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from fish_school.scenario.loading import DEFAULT_SCENARIO
 from fish_school.settings import Settings, setting
@@ -27,3 +28,11 @@ class SimulatorSettings(NodeSettings):
 
     stop_after: float = setting(0.0, "simulated time to run; 0 is for ever", unit="s", least=0)
     recording: str = setting("", "a CSV file for the true poses")
+
+
+@dataclass(frozen=True)
+class GazeboNodeSettings(SimulatorSettings):
+    """The parameters of the node that keeps Gazebo."""
+
+    flavour: Literal["gazebo", "gazebo_classic"] = setting("gazebo", "which Gazebo to run")
+    gui: bool = setting(False, "whether to open Gazebo's window")

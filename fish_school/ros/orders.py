@@ -1,7 +1,7 @@
-"""What an operator tells the school: `start`, `stop` or `drop NAME`, as plain text.
+"""What an operator tells the school: `start`, `stop`, `drop NAME` or `report`, as text.
 
 A last word that begins with # identifies the order. It is repeated until every robot has
-confirmed it, and a robot obeys it only once, so a late repeat of `start` cannot undo a `stop`.
+confirmed it, and a robot obeys a `start` only once, so that a late repeat cannot undo a `stop`.
 """
 
 from __future__ import annotations
@@ -44,17 +44,19 @@ class Permission:
 
     def obey(self, now: float, order: Order) -> bool:
         """Take an order. Return False if it is a repeat, which must have no effect."""
-        if order.id in self._obeyed:
+        if order.id in self._obeyed and order.verb != "stop":
             return False
         if order.id:
             self._obeyed.append(order.id)
         self.last_order = order.id
-        if order.verb == "start":
+        if order.verb == "start" and not order.robot:
             self._refusal, self._heartbeat_at = "", now
         elif order.verb == "stop":
             self._refusal = "stopped by the operator; waiting for"
-        elif order.verb != "drop":
-            self._refusal = f"got the unknown order {order.verb[:20]!r}; waiting for"
+        elif order.verb not in ("drop", "report"):
+            self._refusal = (
+                f"got the unknown order {str(order._replace(id=''))[:40]!r}; waiting for"
+            )
         return True
 
     def hear_heartbeat(self, now: float) -> None:

@@ -9,6 +9,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from fish_school.errors import InputError
 from fish_school.ros.node_settings import NodeSettings
 from fish_school.rules.rule import Rule
 from fish_school.scenario.building import build
@@ -33,6 +34,8 @@ def read_parameters(node: Node, group: type[Own]) -> tuple[Own, Scenario]:
 
     Any other parameter given at the start overrides the scenario's key of that name.
     """
+    if not isinstance(node.get_parameter("use_sim_time").value, bool):
+        raise InputError("parameter: use_sim_time: must be true or false")
     given = {
         name: json.dumps(_plain(parameter.value), ensure_ascii=False)
         for name, parameter in node.get_parameters_by_prefix("").items()

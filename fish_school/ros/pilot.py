@@ -27,6 +27,8 @@ class Pilot:
         scan_topic = self.robot.base.scan_topic
         self._scans = Mailbox(node, LaserScan, self.robot.topic(scan_topic)) if scan_topic else None
         self._time: float | None = None
+        self._told_to_move = False
+        """Since the robot's own pose last changed."""
 
     def step(self, now: float, stopped: bool) -> tuple[float, float]:
         """Return the speed (m/s) and the turn rate (rad/s) to send at `now` (s)."""
@@ -37,6 +39,7 @@ class Pilot:
         self._read(now)
         self._time = now
         command = self._controller.step(now, stopped)
+        self._told_to_move |= bool(np.any(command))
         return command.speed[0], command.turn_rate[0]
 
     def follow(self, rule: Rule) -> None:
@@ -69,17 +72,21 @@ class Pilot:
         source = robot.topic(base.tracking_topic)
         if base.pose_source == "amcl":
             source += f" with {robot.topic(base.locating_topic)}"
+        frozen = ", or it has frozen" if base.pose_source == "mocap" else ""
         if state is State.WAITING:
+            awaited = self._controller.awaited
+            if jumped := self._list(awaited & self._controller.peers.jumped):
+                return f"the pose of {jumped} jumped; mend it, then `fish-school start`"
             return (
-                f"no believable pose from {self._list(self._controller.awaited)}, which could be "
+                f"no believable pose from {self._list(awaited)}, which could be "
                 "near; `fish-school drop NAME` goes on without a robot"
             )
         return {
             State.AVOIDING: "something is in the way that the rule wants",
-            State.BLOCKED: "there is no room in any direction",
+            State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
             State.OUTSIDE_ARENA: "its pose lies outside world.arena",
             State.SCAN_STALE: f"no fresh scan on {robot.topic(base.scan_topic or '')}",
-            State.POSE_STALE: f"no fresh pose on {source}",
+            State.POSE_STALE: f"no fresh pose on {source}{frozen}",
             State.POSE_JUMPED: f"the pose on {source} jumped; mend it, then `fish-school start`",
             State.POSE_NOT_FINITE: f"the pose on {source} is not finite",
         }.get(state, "")
@@ -91,6 +98,7 @@ class Pilot:
             if fix := tracker.take():
                 poses.position[index], poses.heading[index], _ = fix
                 arrived[index] = True
+        self._distrust_frozen_mocap(poses, arrived)
         scan = self._scans and self._scans.take()
         # All this came after the last look, which is the safe time to date it from.
         if self._time is None:
@@ -101,6 +109,13 @@ class Pilot:
             ranges, limits = np.array([scan.ranges], float), (scan.range_min, scan.range_max)
             if limits[0] < limits[1]:
                 self._controller.scans.see(self._time, np.array([0]), angles, ranges, limits)
+
+    def _distrust_frozen_mocap(self, poses: Pose, arrived: Flags) -> None:
+        """Ignore a pose that stays the same under a driving robot: the cameras have lost it."""
+        own = self._fleet.own[0]
+        if self.robot.base.pose_source == "mocap" and arrived[own]:
+            self._told_to_move &= poses.at(own) == self._controller.peers.poses.at((0, own))
+            arrived[own] = not self._told_to_move
 
     def _silent(self) -> Flags:
         return np.asarray(self._controller.peers.silent(self._time or 0.0) & self._fleet.is_peer)

@@ -4,29 +4,24 @@ import json
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 
 from fish_school.errors import InputError, suggest
+from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo.programs import commands, has_display
+from fish_school.gazebo.wiring import controller_overrides
+from fish_school.gazebo.world import build_world
 from fish_school.ros.ending import LAUNCHER_VARIABLE
+from fish_school.ros.supervisor import Process
 from fish_school.scenario.advice import advice
 from fish_school.scenario.loading import find_scenario, load_scenario
 from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import place_robots
 
-SIMULATORS = ("builtin", "none")
+SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
 # DDS has ports for about 120 processes on one computer.
 MAX_LOCAL_ROBOTS = 50
-
-
-@dataclass(frozen=True)
-class Process:
-    """A process to start, with what it adds to the environment. If one ends, all should."""
-
-    name: str
-    command: list[str]
-    environment: dict[str, str] = field(default_factory=dict)
 
 
 def require_rclpy() -> None:
@@ -52,28 +47,41 @@ def plan(
     only: Sequence[str] = (),
     duration: float | None = None,
     recording: Path | None = None,
+    gui: bool | None = None,
 ) -> list[Process]:
     """Check a scenario and return its processes.
 
     `only` names the robots whose controllers start here; by default all do. The simulator ends
     after `duration` simulated seconds, and writes the true poses to the CSV file `recording`.
+    Gazebo's window opens if `gui`, and by default wherever there is a display.
     """
     sim = choose_simulator(sim, only)
     scenario = load_scenario(scenario_name, overrides)
-    _check_topics(place_robots(scenario))
     robots = _select(place_robots(scenario), only)
+    if sim in (MODERN, CLASSIC):
+        # Both only for their errors, which are best given before anything starts.
+        build_world(scenario, sim)
+        commands(scenario, sim, Path(), gui=False)
+        overrides = [*overrides, *controller_overrides(scenario, sim)]
     require_rclpy()
     simulated = sim != "none"
-    for remark in advice(scenario, simulated):
+    for remark in advice(scenario, sim):
         print(f"fish-school: {remark}", file=sys.stderr)
     shared: dict[str, object] = {"scenario": str(find_scenario(scenario_name).resolve())}
     if overrides:
         shared["overrides"] = list(overrides)
 
     processes = []
+    ending = {"stop_after": duration or 0.0, "recording": str(recording or "")}
     if sim == "builtin":
-        ending = {"stop_after": duration or 0.0, "recording": str(recording or "")}
         processes.append(_node("simulator", "simulator_node", shared | ending))
+    elif simulated:
+        window = {
+            "flavour": sim,
+            "gui": has_display() if gui is None else gui,
+            "use_sim_time": True,
+        }
+        processes.append(_node("gazebo", "gazebo_node", shared | ending | window))
     for robot in robots:
         own: dict[str, object] = {"robot": robot.name, "use_sim_time": simulated}
         remaps = [f"__ns:=/{robot.name}"]
@@ -84,17 +92,6 @@ def plan(
             remaps.append(f"{topic}:={topic}/onboard")
         processes.append(_node(robot.name, "controller_node", shared | own, *remaps))
     return processes
-
-
-def _check_topics(robots: Sequence[Robot]) -> None:
-    owners: dict[str, str] = {}
-    for robot in robots:
-        for topic in map(robot.topic, (robot.base.cmd_vel_topic, robot.base.tracking_topic)):
-            if topic in owners:
-                raise InputError(
-                    f"base: {owners[topic]} and {robot.name} both use {topic}; put {{name}} in it"
-                )
-            owners[topic] = robot.name
 
 
 def _select(robots: Sequence[Robot], only: Sequence[str]) -> list[Robot]:

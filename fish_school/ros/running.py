@@ -6,6 +6,7 @@ from typing import Protocol
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -28,9 +29,14 @@ class Program(Protocol):
 def ros_node(name: str, **options: bool) -> Iterator[Node]:
     """Start ROS with one node."""
     # rclpy's own handlers would shut ROS down before a last stop command could be sent.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = rclpy.create_node(name, **options)
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            node = rclpy.create_node(name, **options)
+        except Exception as error:  # rclpy has no one class for bad arguments
+            raise InputError(
+                f"ROS could not start the node: {error}. A scenario is given as -p scenario:=FILE"
+            ) from error
         try:
             yield node
         finally:
@@ -42,13 +48,13 @@ def ros_node(name: str, **options: bool) -> Iterator[Node]:
 def run_node(name: str, start: Callable[[Node], Program]) -> int:
     """Run a program until it finishes or is told to end, and return the exit code."""
     ending = Ending()
-    with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
-        try:
+    try:
+        with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
             reason = _spin(node, start(node), ending)
-        except (InputError, ChildProcessError) as error:
-            node.get_logger().error(str(error))
-            return 2 if isinstance(error, InputError) else 1
-        node.get_logger().info(f"ended: {reason}")
+            node.get_logger().info(f"ended: {reason}")
+    except (InputError, ChildProcessError) as error:
+        get_logger(name).error(str(error))
+        return 2 if isinstance(error, InputError) else 1
     return 0
 
 

@@ -13,7 +13,7 @@ from fish_school.geometry import Floats, Pose, wrap
 from fish_school.ros.mailbox import Mailbox
 from fish_school.ros.messages import stamp, twist_of, write_pose, write_twist
 from fish_school.ros.trackers import LATCHED
-from fish_school.scenario.model import Robot
+from fish_school.scenario.model import TRUTH_TOPIC, Robot
 from fish_school.sim import lidar
 
 # Nav2's AMCL speaks only after this much movement.
@@ -50,7 +50,9 @@ class SimulatedBase:
         kind = TwistStamped if base.stamped else Twist
         self._commands = Mailbox(node, kind, robot.topic(base.cmd_vel_topic))
         self._command, self._commanded_at = (0.0, 0.0), 0.0
-        self.truth = PosePublisher(node, robot, Odometry, "ground_truth", "world")
+        self.truth = None
+        if robot.topic(base.tracking_topic) != robot.topic(TRUTH_TOPIC):
+            self.truth = PosePublisher(node, robot, Odometry, TRUTH_TOPIC, "world")
 
         own_frame = base.dead_reckons or base.pose_source == "amcl"
         frame = f"{robot.name}/odom" if own_frame else "world"

@@ -7,7 +7,7 @@ from rosgraph_msgs.msg import Clock
 from fish_school.control.command import Command
 from fish_school.control.fleet import Fleet
 from fish_school.errors import InputError
-from fish_school.geometry import Pose, direction
+from fish_school.geometry import Pose
 from fish_school.ros.messages import stamp
 from fish_school.ros.node_settings import SimulatorSettings
 from fish_school.ros.parameters import read_parameters
@@ -18,8 +18,6 @@ from fish_school.scenario.starts import odometry_origins
 from fish_school.sim.bodies import Bodies
 from fish_school.sim.lidar import Lidars
 from fish_school.sim.link import Link
-
-_MOCAP_JITTER = 1e-4  # m
 
 
 class SimulatorNode:
@@ -65,7 +63,8 @@ class SimulatorNode:
         heard, arrived = self._link.carry(self._steps, measured.at(None))
         twists = np.transpose(self._bodies.velocity)
         for index, (base, twist) in enumerate(zip(self._bases, twists, strict=True)):
-            base.truth.publish(time, truth.at(index), twist)
+            if base.truth:
+                base.truth.publish(time, truth.at(index), twist)
             base.locate(time, truth.at(index))
             if base.onboard:
                 base.onboard.publish(time, measured.at(index), twist)
@@ -84,8 +83,7 @@ class SimulatorNode:
         """Return each pose as the robot's own source reports it."""
         truth = self._bodies.pose
         odometry = self._to_odometry.compose(self._bodies.reckoned.where(self._by_wheels, truth))
-        jitter = _MOCAP_JITTER * direction(self._fleet.random.at(self._steps).angle("mocap"))
-        return Pose(truth.position + jitter, truth.heading).where(self._mocap, odometry)
+        return truth.where(self._mocap, odometry)
 
 
 def main() -> int:

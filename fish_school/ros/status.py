@@ -14,7 +14,7 @@ _PERIOD = 0.5  # s between reports when nothing changes
 _LOG_AFTER = 1.5  # s that a hold must last to be logged
 
 _GOING = ("schooling", "avoiding")
-_EXPECTED = ("blocked", "waiting", "stopped", "starting", "ended")
+_EXPECTED = ("blocked", "waiting", "stopped", "unready", "ended")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,11 @@ class Status:
     def school(self) -> list[str]:
         """This robot and the peers that it has not dropped."""
         return f"{self.robot} {self.peers_heard} {self.peers_silent}".split()
+
+    @property
+    def faulty(self) -> bool:
+        """Whether the state is an error."""
+        return self.state not in _GOING + _EXPECTED
 
     def __str__(self) -> str:
         return f"{self.state}: {self.reason}" if self.reason else self.state
@@ -68,13 +73,13 @@ class StatusReporter:
         line = "moving" if status.state in _GOING else str(status)
         if line != self._logged and (line == "moving" or now - self._changed_at >= _LOG_AFTER):
             self._logged = line
-            if status.state in _GOING + _EXPECTED:
-                self._node.get_logger().info(line)
-            else:
+            if status.faulty:
                 self._node.get_logger().warning(line)
+            else:
+                self._node.get_logger().info(line)
 
     def _publish(self, status: Status) -> None:
-        level = DiagnosticStatus.WARN if status.state in _EXPECTED else DiagnosticStatus.ERROR
+        level = DiagnosticStatus.ERROR if status.faulty else DiagnosticStatus.WARN
         entry = DiagnosticStatus(
             level=DiagnosticStatus.OK if status.state in _GOING else level,
             name=_PREFIX + status.robot,

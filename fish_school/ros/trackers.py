@@ -8,6 +8,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import Empty
 
 from fish_school.geometry import Pose
 from fish_school.ros.mailbox import Mailbox
@@ -17,6 +18,7 @@ from fish_school.scenario.starts import odometry_origins
 
 # AMCL is silent while a robot stands, so its last word must be asked for.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_SAME_MOMENT = 0.2  # s
 
 
 class Fix(NamedTuple):
@@ -62,7 +64,10 @@ class AmclTracker(OdometryTracker):
         topic = robot.topic(robot.base.locating_topic)
         self._amcl = Mailbox(node, PoseWithCovarianceStamped, topic, LATCHED)
         self._past: deque[Fix] = deque(maxlen=200)
-        self._located = False
+        self._located = self._wants_update = False
+        self._update = node.create_client(
+            Empty, f"{topic.rpartition('/')[0]}/request_nomotion_update"
+        )
 
     def take(self) -> Fix | None:
         """Return the newest pose that came since the last call, once AMCL has spoken."""
@@ -73,9 +78,15 @@ class AmclTracker(OdometryTracker):
             # AMCL's pose is that of an earlier scan. Both stamps come from the robot's clock.
             stamp = seconds(message.header.stamp)
             then = min(reversed(self._past), key=lambda fix: abs(fix.stamp - stamp))
-            in_map = Pose(*map(np.array, read_pose(message.pose.pose)))
-            self._move_origin(in_map.compose(Pose(*map(np.array, then[:2])).inverse()))
-            self._located = True
+            matched = abs(then.stamp - stamp) < _SAME_MOMENT
+            # The robot may have moved since an older pose. It will do until AMCL looks again.
+            if matched or not self._located:
+                in_map = Pose(*map(np.array, read_pose(message.pose.pose)))
+                self._move_origin(in_map.compose(Pose(*map(np.array, then[:2])).inverse()))
+            self._located, self._wants_update = True, not matched
+        if self._wants_update and self._update.service_is_ready():
+            self._update.call_async(Empty.Request())
+            self._wants_update = False
         return self._in_shared_frame(local) if self._located else None
 
 
@@ -84,16 +95,11 @@ class MocapTracker:
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._poses = Mailbox(node, PoseStamped, robot.topic(robot.base.locating_topic))
-        self._last: tuple[complex, float] | None = None
 
     def take(self) -> Fix | None:
         """Return the newest pose that came since the last call, if any."""
-        if not (message := self._poses.take()):
-            return None
-        # A measured pose always jitters. An exact repeat is what some servers send for a body
-        # that they have lost, and steering by it would be driving blind.
-        previous, self._last = self._last, read_pose(message.pose)
-        return None if self._last == previous else Fix(*self._last, seconds(message.header.stamp))
+        message = self._poses.take()
+        return message and Fix(*read_pose(message.pose), seconds(message.header.stamp))
 
 
 def track(node: Node, robot: Robot) -> OdometryTracker | MocapTracker:

@@ -11,7 +11,8 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from rclpy.node import Node
 
@@ -30,7 +31,7 @@ class Watchdog:
         self._ready = False
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
-        simulated = node.get_parameter("use_sim_time").value
+        simulated = bool(node.get_parameter("use_sim_time").value)
         command = [
             sys.executable,
             "-m",
@@ -56,9 +57,11 @@ class Watchdog:
             self._ready = self._ready or found >= max(1, self._drive.listeners)
         return self._ready
 
-    def close(self) -> None:
-        """Let the watchdog send its own last zero and end."""
+    @contextmanager
+    def released(self) -> Iterator[None]:
+        """Let the watchdog send its own last zero meanwhile, and then wait for it to end."""
         self._socket.close()
+        yield
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(3)
 

@@ -5,11 +5,15 @@ from collections.abc import Iterator
 from fish_school.scenario.model import Scenario
 
 
-def advice(scenario: Scenario, simulated: bool) -> Iterator[str]:
-    """Yield one line for each remark."""
-    guard, base = scenario.guard, scenario.base
-    if simulated and guard.enabled and scenario.link.delay > guard.latency:
+def advice(scenario: Scenario, sim: str) -> Iterator[str]:
+    """Yield one line for each remark on running it in this simulator, or in `none`."""
+    guard, base, simulated = scenario.guard, scenario.base, sim != "none"
+    if sim.startswith("gazebo") and not scenario.link.perfect:
+        yield "link has no effect in Gazebo"
+    if sim == "builtin" and guard.enabled and scenario.link.delay > guard.latency:
         yield "link.delay is above guard.latency, so the guard's guarantee does not hold"
+    if guard.lost_peers == "obstacle":
+        yield "guard.lost_peers is obstacle: robots that do not hear each other can touch"
     if not simulated and not guard.enabled:
         yield "guard.enabled is false: nothing keeps these robots from colliding"
     if not simulated and isinstance(scenario.robots, int) and base.dead_reckons:

@@ -50,6 +50,9 @@ class Base(Settings):
     scan_topic: str | None = setting(None, "a LaserScan for the guard, such as scan")
     lidar_x: float = setting(-0.032, "lidar ahead of the axle", unit="m", least=-10, most=10)
     lidar_yaw_deg: float = setting(0.0, "scan angle zero, from straight ahead", unit="deg")
+    lidar_min_range: float = setting(
+        0.0, "nearer returns are the robot's own mast or cables", unit="m", least=0, most=10
+    )
     command_timeout: float = setting(
         0.0, "simulated: it stops this long after its last command; 0 is never", unit="s", least=0
     )
@@ -89,6 +92,8 @@ class Base(Settings):
                 raise SettingError(
                     key, f"{topic!r} is not a ROS topic name, such as odom or /fleet/{{name}}/odom"
                 )
+        if self.min_speed > min(self.max_speed, self.top_wheel_speed):
+            raise SettingError("min_speed", "must be at most max_speed and max_wheel_speed")
         if self.min_turn_rate > self.max_turn_rate:
             raise SettingError("min_turn_rate", "must be at most max_turn_rate")
 

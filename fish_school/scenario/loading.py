@@ -1,7 +1,9 @@
 """From a file name and overrides to a checked Scenario."""
 
 import json
+import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from fish_school.errors import InputError, suggest
@@ -50,7 +52,7 @@ def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
     root = read_yaml(_read_text(path), str(path))
-    root = Entry(root.mapping(), root.place)
+    root = _with_world_beside(Entry(root.mapping(), root.place), path)
     for override in overrides:
         key, equals, text = (part.strip() for part in override.partition("="))
         if not equals or not all(key.split(".")) or key.count(".") > 10:
@@ -102,6 +104,15 @@ def _read_text(path: Path) -> str:
     # code page are harmless in a comment and refused in a value.
     text = data.decode(json.detect_encoding(data), errors="replace")
     return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _with_world_beside(root: Entry, path: Path) -> Entry:
+    """Make the file's `gazebo.world` independent of the working directory."""
+    world = root.section("gazebo").section("world")
+    if not isinstance(world.value, str):
+        return root
+    beside = path.resolve().parent / os.path.expanduser(world.value)  # noqa: PTH111 (never raises)
+    return root.overridden(world.key, replace(world, value=str(beside)))
 
 
 def _without_other_rules_settings(root: Entry, new_name: Entry) -> Entry:

@@ -11,11 +11,12 @@ from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.safety import GuardSettings, LinkSettings
-from fish_school.scenario.world import World, coordinate
+from fish_school.scenario.world import GazeboSettings, Goal, World, coordinate
 from fish_school.settings import SettingError, Settings, setting
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
+TRUTH_TOPIC = "ground_truth"
 
 _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
 
@@ -41,8 +42,7 @@ class Robot(Settings):
 
     def topic(self, pattern: str) -> str:
         """Return a topic's full name. A relative one lies in this robot's namespace."""
-        topic = pattern.replace("{name}", self.name)
-        return topic if topic.startswith("/") else f"/{self.name}/{topic}"
+        return _full_topic(self.name, pattern)
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,10 @@ class Scenario(Settings):
     base: Base = setting(Base(), "the robots' size, limits and topics")
     autostart: bool = setting(False, "physical robots move without waiting for `fish-school start`")
     world: World = setting(World(), "walls and obstacles")
+    goal: Goal | None = setting(None, "where the school is sent")
     guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
     link: LinkSettings = setting(LinkSettings(), "simulated faults of the network")
+    gazebo: GazeboSettings = setting(GazeboSettings(), "what only Gazebo needs")
 
     @property
     def names(self) -> list[str]:
@@ -109,6 +111,7 @@ class Scenario(Settings):
             bases = [robot.base for robot in self.robots]
             _check_distinct(self.robots)
             _check_apart(self.robots, self.world)
+        _check_own_topics(self.names, bases * (count // len(bases)))
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")
         if self.guard.pose_timeout < 2 * self.dt:
@@ -124,6 +127,24 @@ def _check_distinct(robots: tuple[Robot, ...]) -> None:
     for index, name in enumerate(names):
         if name in names[:index]:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
+
+
+def _full_topic(name: str, pattern: str) -> str:
+    topic = pattern.replace("{name}", name)
+    return topic if topic.startswith("/") else f"/{name}/{topic}"
+
+
+def _check_own_topics(names: list[str], bases: list[Base]) -> None:
+    owners: dict[str, str] = {}
+    for name, base in zip(names, bases, strict=True):
+        located = base.locating_topic if base.pose_source == "amcl" else None
+        for pattern in filter(
+            None, [base.cmd_vel_topic, base.tracking_topic, base.scan_topic, located]
+        ):
+            if (topic := _full_topic(name, pattern)) in owners:
+                problem = f"{owners[topic]} and {name} both use {topic}; each needs its own topics"
+                raise SettingError("base", problem)
+            owners[topic] = name
 
 
 def _check_apart(robots: tuple[Robot, ...], world: World) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import MISSING, dataclass
 from typing import Literal
 
-from fish_school.settings import Settings, setting
+from fish_school.settings import SettingError, Settings, setting
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,11 @@ class GuardSettings(Settings):
     heartbeat_timeout: float = setting(
         0.0, "stop if the operator's heartbeat is absent this long; 0 is off", unit="s", least=0
     )
+
+    def check(self) -> None:
+        """Refuse a timeout that the heartbeat could not meet."""
+        if 0 < self.heartbeat_timeout < 0.3:
+            raise SettingError("heartbeat_timeout", "must be 0, or at least 0.3")
 
 
 @dataclass(frozen=True)

@@ -68,3 +68,29 @@ class World(Settings):
             raise SettingError("arena", "must be [xmin, ymin, xmax, ymax], each min below its max")
         if len(self.obstacles) > MAX_OBSTACLES:
             raise SettingError("obstacles", f"more than the limit of {MAX_OBSTACLES}")
+
+
+@dataclass(frozen=True)
+class Goal(Settings):
+    """Where the school is sent."""
+
+    x: float = coordinate("the goal")
+    y: float = coordinate("the goal")
+    informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
+
+    @property
+    def route(self) -> tuple[complex, ...]:
+        """The points to visit in turn, m."""
+        return (complex(self.x, self.y),)
+
+
+@dataclass(frozen=True)
+class GazeboSettings(Settings):
+    """What only Gazebo needs."""
+
+    world: str | None = setting(
+        None, "an SDF world of your own to put the robots in, relative to the scenario file"
+    )
+    step: float | None = setting(
+        None, "longest physics step; by default 0.005 in Classic, else 0.0125", unit="s", least=1e-5
+    )

@@ -89,6 +89,15 @@ def test_a_robot_waits_once_a_silent_peer_could_have_reached_it(scene, peer, sti
     assert scene.after(0.05) == State.SCHOOLING
 
 
+def test_a_peer_with_one_wild_pose_rejoins_after_an_outage(scene):
+    scene.poses.position[1] = 30
+    scene.after(0.05)
+    scene.arriving[1] = False
+    scene.after(6)
+    scene.poses.position[1], scene.arriving[1] = 0.76 + 0.9j, True
+    assert scene.after(0.05) == State.SCHOOLING
+
+
 def test_a_peer_that_was_never_heard_could_be_anywhere():
     scene = Scene()
     scene.arriving[2] = False

@@ -1,6 +1,7 @@
 """One wall, as each real lidar reports it."""
 
 import numpy as np
+import pytest
 
 from fish_school.control.controller import Controller
 from fish_school.control.fleet import Fleet
@@ -65,3 +66,16 @@ def test_a_silent_lidar_stops_its_robot_alone():
         command = controller.step(now)
         assert list(controller.state) == [state, State.SCHOOLING]
     assert command.speed[0] == 0
+
+
+@pytest.mark.parametrize(("mask", "state"), [(0, State.BLOCKED), (0.15, State.SCHOOLING)])
+def test_a_return_from_its_own_mast_blocks_a_robot_unless_masked(mask, state):
+    scenario = load_scenario(
+        "school", ["robots=1", f"base={{scan_topic: scan, lidar_min_range: {mask}}}"]
+    )
+    controller, bodies = Controller(scenario, Fleet(scenario)), Bodies(Fleet(scenario))
+    for now in np.arange(300) * 0.05:
+        controller.scans.see(now, np.array([0]), np.array([1.0]), np.array([[0.13]]), (0.12, 3.5))
+        controller.peers.hear(now, bodies.pose, np.ones(1, bool))
+        bodies.step(controller.step(now), 0.05)
+    assert controller.state[0] == state

@@ -67,6 +67,8 @@ def test_parameters_are_described_and_bad_values_refused(probe, commands):
     ("parameters", "message"),
     [
         ({"robot": "fish1", "rule.neighbors": 3}, "did you mean 'neighbours'"),
+        ({"robot": "fish1", "use_sim_time": 1}, "use_sim_time"),
+        ({"robot": "[1,"}, "ROS could not start the node"),
         ({}, "name one with -p robot:=NAME"),
     ],
 )

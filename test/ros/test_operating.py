@@ -7,7 +7,7 @@ from helpers import FISH_SCHOOL
 from probe import Statuses, odometry
 
 # isort: split
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseStamped, Twist
 
 PAIR = "robots: [{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9}]\n"
 
@@ -75,7 +75,7 @@ def test_a_silent_peer_is_awaited_dropped_and_welcomed_back(lab):
     lab.spawn("run", ..., "--robot", "a")
     lab.until_moving("a")
     code, output = lab.say("drop", "b")
-    assert (code, "b is still heard by a" in output) == (2, True)
+    assert (code, "b is still heard (by a)" in output) == (2, True)
 
     lab.timers["b"].cancel()
     assert "no believable pose from b" in lab.statuses.until("a", "waiting")["reason"]
@@ -115,4 +115,24 @@ def test_the_school_stops_when_the_operator_vanishes(lab):
     assert lab.statuses["a"]["state"] != "stopped"
     operator.send_signal(signal.SIGKILL)
     assert "heartbeat" in lab.statuses.until("a", "stopped")["reason"]
+    lab.assert_still("a")
+
+
+def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
+    lab = lab()
+    lab.spawn("run", ...)
+    lab.probe.until(lambda: "several publishers" in str(lab.statuses.get("a")), "the reason")
+    lab.assert_still("a")
+
+
+def test_a_mocap_pose_that_freezes_under_a_driving_robot_is_stale(lab):
+    lab, pose = lab("base: {pose_source: mocap}"), PoseStamped()
+    lab.probe.repeat("/vrpn_mocap/a/pose", PoseStamped())
+    pose.pose.position.y = 0.9
+    lab.probe.repeat("/vrpn_mocap/b/pose", pose)
+    lab.spawn("run", ..., "--robot", "a")
+    lab.probe.until(lambda: lab.statuses.get("a", {}).get("peers_heard") == "b", "a to hear b")
+    lab.statuses.until("a", "stopped")
+    lab.spawn("start")
+    assert "frozen" in lab.statuses.until("a", "pose_stale")["reason"]
     lab.assert_still("a")

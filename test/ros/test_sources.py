@@ -8,7 +8,8 @@ from helpers import FISH_SCHOOL
 from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
 
 # isort: split
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from std_srvs.srv import Empty
 
 from fish_school.ros.trackers import LATCHED, track
 from fish_school.scenario.bases import Base
@@ -34,15 +35,20 @@ def test_amcl_corrects_the_odometry_of_its_own_moment_and_may_then_be_silent(pro
         assert (fix.position, fix.heading) == pytest.approx((10 + 20.5j, math.pi / 2))
 
 
-def test_a_frozen_mocap_pose_is_no_pose(probe):
-    tracker = track(probe.node, Robot(name="a", x=7, y=7, base=Base(pose_source="mocap")))
-    message = PoseStamped(pose=odometry(1, 2).pose.pose)
-    probe.repeat("/vrpn_mocap/a/pose", message)
-    assert probe.until(tracker.take, "a pose").position == 1 + 2j
-    probe.more(probe.listen(PoseStamped, "/vrpn_mocap/a/pose"), 3)
-    assert tracker.take() is None
-    message.pose.position.x += 1e-5
-    assert probe.until(tracker.take, "a pose").position == pytest.approx(1.00001 + 2j)
+def test_amcl_is_asked_to_look_again_if_its_pose_is_older_than_any_odometry(probe):
+    old = PoseWithCovarianceStamped(pose=odometry(1.0, 0).pose)
+    fresh = PoseWithCovarianceStamped(pose=odometry(1.24, 0).pose)
+    wheels = odometry(7, 0)
+    wheels.header.stamp.sec = fresh.header.stamp.sec = 60
+    publisher = probe.node.create_publisher(type(old), "/a/amcl_pose", LATCHED)
+    publisher.publish(old)
+    probe.node.create_service(
+        Empty, "/a/request_nomotion_update", lambda _, done: publisher.publish(fresh) or done
+    )
+    probe.repeat("/a/odom", wheels)
+    tracker = track(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
+    assert probe.until(tracker.take, "a pose").position == pytest.approx(1.0)
+    probe.until(lambda: (fix := tracker.take()) and abs(fix.position - 1.24) < 1e-9, "the update")
 
 
 def test_a_mixed_school_forms_over_a_faulty_link(start, probe, scenario_file):

@@ -1,0 +1,58 @@
+"""Whether the controllers keep their period in a simulator: `python -m benchmarks.live SIM ROBOTS`.
+
+Prints a row of the table in docs/gazebo.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+from geometry_msgs.msg import Twist
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+
+from fish_school.ros.mailbox import Mailbox
+from fish_school.ros.messages import seconds
+from fish_school.ros.running import ros_node
+
+SECONDS, DT = 30, 0.05
+QUEUED = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def _drain(mailbox: Mailbox) -> list[Twist]:
+    return list(iter(mailbox.take, None))
+
+
+def main(sim: str, robots: str, *arguments: str) -> None:
+    """Count each robot's commands against the simulator's clock, once all have moved."""
+    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
+    command = [sys.executable, "-m", "fish_school", "run", "--no-gui", *arguments]
+    with ros_node("stopwatch") as node:
+        clock = Mailbox(node, Clock, "/clock")
+        topics = [f"/fish{number + 1}/cmd_vel" for number in range(int(robots))]
+        commands = [Mailbox(node, Twist, topic, QUEUED) for topic in topics]
+        with subprocess.Popen(
+            [*command, f"--sim={sim}", f"--robots={robots}"], stdout=sys.stderr
+        ) as school:
+            try:
+                still, deadline = commands, time.monotonic() + 180
+                while still:
+                    if school.poll() is not None or time.monotonic() > deadline:
+                        raise SystemExit(f"{len(still)} robots never moved")
+                    still = [box for box in still if all(c == Twist() for c in _drain(box))]
+                    time.sleep(0.5)
+                for box in commands:
+                    _drain(box)
+                begun, wall = seconds(clock.take().clock), time.monotonic()
+                time.sleep(SECONDS)
+                simulated, wall = seconds(clock.take().clock) - begun, time.monotonic() - wall
+                share = [len(_drain(box)) * DT / simulated for box in commands]
+            finally:
+                school.send_signal(signal.SIGINT)
+    print(f"| `{sim}` | {robots} | {simulated / wall:.2f} | {min(share):.1%} |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

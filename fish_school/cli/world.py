@@ -1,0 +1,31 @@
+"""Write a scenario's Gazebo world, and its bridge configuration."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fish_school.cli.options import add_scenario, overrides
+from fish_school.errors import InputError
+from fish_school.gazebo import CLASSIC, MODERN
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    add_scenario(parser)
+    kind = parser.add_mutually_exclusive_group(required=True)
+    kind.add_argument("--sim", choices=[MODERN, CLASSIC], help="which Gazebo the world is for")
+    kind.add_argument("--scenery", action="store_true", help="no robots; opens in either Gazebo")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+
+
+def execute(options: Namespace) -> int:
+    """Write the files and print their names."""
+    from fish_school.gazebo.world import write_files
+    from fish_school.scenario.loading import load_scenario
+
+    scenario = load_scenario(options.scenario, overrides(options))
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {options.out}: {error.strerror}") from error
+    print(*write_files(scenario, options.sim, options.out), sep="\n")
+    return 0

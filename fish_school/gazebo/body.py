@@ -1,0 +1,88 @@
+"""A differential-drive body, sized from its base. The same one serves both Gazebos."""
+
+import math
+from colorsys import hsv_to_rgb
+from xml.etree.ElementTree import Element
+
+from fish_school.gazebo import sdf
+from fish_school.scenario.bases import Base
+from fish_school.scenario.model import Robot
+from fish_school.sim import lidar
+
+CHASSIS = "base_footprint"
+LEFT_JOINT, RIGHT_JOINT = "left_wheel_joint", "right_wheel_joint"
+
+_DARK, _WHITE = (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
+_GOLDEN_TURN = 0.381966  # hues this far apart stay distinct, however many there are
+
+
+def mass(base: Base) -> float:
+    """Return the chassis's mass in kg: one for a Burger, and more by floor area."""
+    return 65 * base.radius**2
+
+
+def add_body(world: Element, robot: Robot, number: int) -> Element:
+    """Add a robot at its start pose. Its origin is on the floor, under the middle of the axle."""
+    start = sdf.pose(robot.x, robot.y, yaw=math.radians(robot.heading_deg))
+    model = sdf.add(world, "model", {"pose": start}, name=robot.name)
+    _add_chassis(model, robot.base, hsv_to_rgb((0.58 + number * _GOLDEN_TURN) % 1, 0.8, 0.85))
+    _add_wheel(model, robot.base, LEFT_JOINT, +1)
+    _add_wheel(model, robot.base, RIGHT_JOINT, -1)
+    return model
+
+
+def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
+    """Add the built-in simulator's lidar as a sensor of this kind, described in this block."""
+    (chassis,) = model.findall(f"link[@name='{CHASSIS}']")
+    at = sdf.pose(base.lidar_x, 0, _top(base) + 0.02, yaw=math.radians(base.lidar_yaw_deg))
+    beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
+    reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
+    content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}
+    content |= {block: {"scan": {"horizontal": beams}, "range": reach}}
+    return sdf.add(chassis, "sensor", content, name="lidar", type=kind)
+
+
+def _top(base: Base) -> float:
+    return 2.5 * base.wheel_radius
+
+
+def _add_inertia(link: Element, at: tuple[float, ...], kg: float, flat: float, up: float) -> None:
+    inertia = {"ixx": flat, "iyy": flat, "izz": up, "ixy": 0, "ixz": 0, "iyz": 0}
+    sdf.add(link, "inertial", {"pose": at, "mass": kg, "inertia": inertia})
+
+
+def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
+    link = sdf.add(model, "link", name=CHASSIS)
+    radius, clearance, top, kg = base.radius, base.wheel_radius / 2, _top(base), mass(base)
+    height = top - clearance
+    # Low and a little behind the axle: it rests on its caster, and the wheels carry the most.
+    weight = sdf.pose(-0.1 * radius, 0, base.wheel_radius)
+    _add_inertia(link, weight, kg, kg * (3 * radius**2 + height**2) / 12, kg * radius**2 / 2)
+    # The guard's disc exactly, so that a contact in Gazebo is a contact in the measures.
+    shell = sdf.cylinder(radius, height)
+    sdf.add_solid(link, "shell", shell, sdf.pose(z=clearance + height / 2), colour)
+    nose = sdf.box(0.6 * radius, 0.25 * radius, 0.01)
+    sdf.add_visual(link, "nose", nose, sdf.pose(0.65 * radius, 0, top + 0.005), _WHITE)
+    # A ball that slides stands in for a caster. The front one touches only under hard braking.
+    for name, side, lift in [("caster", -1, 0.0), ("skid", +1, 0.002)]:
+        at = sdf.pose(side * 0.75 * radius, 0, clearance + lift)
+        sdf.add_collision(link, name, sdf.sphere(clearance), at, friction=0)
+    if base.scan_topic:
+        puck = sdf.cylinder(0.035, 0.04)
+        sdf.add_solid(link, "lidar_puck", puck, sdf.pose(base.lidar_x, 0, top + 0.02), _DARK)
+
+
+def _add_wheel(model: Element, base: Base, joint: str, side: int) -> None:
+    name, radius, kg = joint.removesuffix("_joint"), base.wheel_radius, mass(base) / 10
+    link = sdf.add(
+        model, "link", {"pose": sdf.pose(0, side * base.wheel_separation / 2, radius)}, name=name
+    )
+    moment = 0.4 * kg * radius**2
+    _add_inertia(link, sdf.pose(), kg, moment, moment)
+    # A cylinder touches the floor at its rims, and then turns the robot a tenth too slowly.
+    sdf.add_collision(link, "tyre", sdf.sphere(radius), sdf.pose())
+    sdf.add_visual(
+        link, "tyre", sdf.cylinder(radius, radius / 2), sdf.pose(roll=math.pi / 2), _DARK
+    )
+    content = {"parent": CHASSIS, "child": name, "axis": {"xyz": (0, 1, 0)}}
+    sdf.add(model, "joint", content, name=joint, type="revolute")

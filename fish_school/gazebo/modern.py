@@ -1,0 +1,88 @@
+"""The gz-sim systems and the ros_gz bridge, for Fortress 6.16 and later."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from fish_school.gazebo import body, sdf
+from fish_school.gazebo.wiring import topics
+from fish_school.scenario.model import Robot
+
+# gz-sim publishes its clock at every step, and each message wakes every controller.
+LONGEST_STEP = 0.0125  # s
+
+_FILES = {
+    "Physics": "physics",
+    "UserCommands": "user-commands",
+    "SceneBroadcaster": "scene-broadcaster",
+    "Sensors": "sensors",
+    "DiffDrive": "diff-drive",
+    "OdometryPublisher": "odometry-publisher",
+}
+
+
+def _add_system(parent: Element, system: str, **tags: Any) -> None:
+    filename = f"gz-sim-{_FILES[system]}-system"
+    sdf.add(parent, "plugin", tags, name=f"gz::sim::systems::{system}", filename=filename)
+
+
+def equip_world(world: Element, lidars: bool) -> None:
+    """Add the systems that the world lacks. Sensors need rendering, so only lidars get them."""
+    present = {plugin.get("name", "").rpartition("::")[2] for plugin in world.findall("plugin")}
+    for system in ("Physics", "UserCommands", "SceneBroadcaster"):
+        if system not in present:
+            _add_system(world, system)
+    if lidars and "Sensors" not in present:
+        _add_system(world, "Sensors", render_engine="ogre2")
+
+
+def equip_robot(model: Element, robot: Robot, rate: float) -> None:
+    """Join a body to its Gazebo topics, which are published at `rate` (Hz)."""
+    base, names, frame = robot.base, topics(robot), f"{robot.name}/{body.CHASSIS}"
+    limits = {
+        "linear_velocity": base.max_speed,
+        "angular_velocity": base.max_turn_rate,
+        "linear_acceleration": base.acceleration,
+        "angular_acceleration": base.turn_acceleration,
+    }
+    _add_system(
+        model,
+        "DiffDrive",
+        left_joint=body.LEFT_JOINT,
+        right_joint=body.RIGHT_JOINT,
+        wheel_separation=base.wheel_separation,
+        wheel_radius=base.wheel_radius,
+        topic=names.command,
+        odom_topic=names.wheel_odometry,
+        odom_publish_frequency=rate,
+        frame_id=f"{robot.name}/odom",
+        child_frame_id=frame,
+        **{f"max_{name}": limit for name, limit in limits.items()},
+        **{f"min_{name}": -limit for name, limit in limits.items()},
+    )
+    for topic in names.true_poses:
+        tags = {"odom_frame": "world", "robot_base_frame": frame, "odom_publish_frequency": rate}
+        _add_system(model, "OdometryPublisher", odom_topic=topic, **tags)
+    if names.scan:
+        sdf.add(body.add_lidar(model, base, kind="gpu_lidar", block="lidar"), "topic", names.scan)
+
+
+def bridge_entries(robots: Sequence[Robot]) -> Iterator[dict[str, str]]:
+    """Yield the configuration of `parameter_bridge`. Nothing goes both ways."""
+
+    def entry(topic: str, ros: str, gz: str, direction: str = "GZ_TO_ROS") -> dict[str, str]:
+        names = {"ros_topic_name": topic, "gz_topic_name": topic}
+        return names | {
+            "ros_type_name": ros,
+            "gz_type_name": f"gz.msgs.{gz}",
+            "direction": direction,
+        }
+
+    yield entry("/clock", "rosgraph_msgs/msg/Clock", "Clock")
+    for robot in robots:
+        names, twist = topics(robot), "TwistStamped" if robot.base.stamped else "Twist"
+        yield entry(names.command, f"geometry_msgs/msg/{twist}", "Twist", "ROS_TO_GZ")
+        for topic in [names.wheel_odometry, *names.true_poses]:
+            yield entry(topic, "nav_msgs/msg/Odometry", "Odometry")
+        if names.scan:
+            yield entry(names.scan, "sensor_msgs/msg/LaserScan", "LaserScan")

@@ -1,0 +1,69 @@
+"""Finding an installed Gazebo, and the commands that run a world in it."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from fish_school.errors import InputError
+from fish_school.gazebo import CLASSIC
+from fish_school.gazebo.wiring import publish_rate
+from fish_school.gazebo.world import BRIDGE_FILE, WORLD_FILE
+from fish_school.scenario.model import Scenario
+
+
+def has_display() -> bool:
+    """Return whether a window could open."""
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[str, list[str]]:
+    """Return the commands for the files in `folder`, or say what to install."""
+    world = str(folder / WORLD_FILE)
+    if flavour == CLASSIC:
+        _require_classic()
+        # Not -p, which gzserver would take for its own --play.
+        clock = ["--ros-args", "--param", f"publish_rate:={publish_rate(scenario):.6f}"]
+        server = ["gzserver", "-s", "libgazebo_ros_init.so", world, *clock]
+        return {"gzserver": server} | ({"gzclient": ["gzclient"]} if gui else {})
+    simulator, bridge = _find_modern(), _find("lib/ros_gz_bridge/parameter_bridge")
+    if not bridge:
+        raise _missing("the bridge between Gazebo and ROS", "ros-gz-bridge")
+    configuration = f"config_file:={json.dumps(str(folder / BRIDGE_FILE), ensure_ascii=False)}"
+    return {
+        "gz": [*simulator, "-r", *([] if gui else ["-s"]), world],
+        "bridge": [str(bridge), "--ros-args", "-p", configuration],
+    }
+
+
+def _missing(what: str, package: str) -> InputError:
+    distribution = os.environ.get("ROS_DISTRO") or "$ROS_DISTRO"
+    return InputError(f"{what} is missing: sudo apt install ros-{distribution}-{package}")
+
+
+def _find(name: str, variable: str = "AMENT_PREFIX_PATH") -> Path | None:
+    paths = [Path(folder, name) for folder in os.environ.get(variable, "").split(":") if folder]
+    return next((path for path in paths if path.is_file()), None)
+
+
+def _require_classic() -> None:
+    if not shutil.which("gzserver"):
+        raise _missing("Gazebo Classic", "gazebo-ros-pkgs")
+    # gzserver would run on without it, and nothing would ever move.
+    plugin = "libgazebo_ros_diff_drive.so"
+    if not (_find(plugin, "LD_LIBRARY_PATH") or _find(plugin, "GAZEBO_PLUGIN_PATH")):
+        raise _missing("gazebo_ros", "gazebo-ros-pkgs")
+
+
+def _find_modern() -> list[str]:
+    spellings = [["gz", "sim"], ["ign", "gazebo"]]
+    # Humble's bridge is built for Fortress, whatever else is installed.
+    for command in spellings[::-1] if os.environ.get("ROS_DISTRO") == "humble" else spellings:
+        # Classic has a `gz` too, and `ign` can be there without a simulator.
+        if shutil.which(command[0]):
+            answer = subprocess.run([*command, "--versions"], capture_output=True, text=True)
+            if re.search(r"^\d+\.\d+", answer.stdout, re.MULTILINE):
+                return command
+    raise _missing("Gazebo", "ros-gz")

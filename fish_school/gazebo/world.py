@@ -1,0 +1,77 @@
+"""A whole world for a scenario. Robots are written into it, so that nothing has to be spawned."""
+
+import math
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import yaml
+
+from fish_school.errors import InputError
+from fish_school.files import replacing
+from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
+from fish_school.gazebo.body import add_body
+from fish_school.gazebo.scenery import furnish, open_floor, read_world
+from fish_school.gazebo.wiring import publish_rate
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.starts import place_robots
+
+WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
+_FLAVOURS = {CLASSIC: classic, MODERN: modern}
+
+
+def scenery(scenario: Scenario) -> Element:
+    """Return the world without robots or plugins of ours, which opens in either Gazebo."""
+    document = read_world(Path(scenario.gazebo.world)) if scenario.gazebo.world else open_floor()
+    furnish(document.findall("world")[0], scenario)
+    return document
+
+
+def build_world(scenario: Scenario, flavour: str) -> Element:
+    """Return the SDF document for `gazebo` or `gazebo_classic`."""
+    document, robots, plugins = scenery(scenario), place_robots(scenario), _FLAVOURS[flavour]
+    (world,) = document.findall("world")
+    taken = {"world", *(each.get("name") or each.findtext("name", "") for each in world)}
+    if clashes := taken.intersection(scenario.names):
+        raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
+    _set_physics(world, scenario, plugins.LONGEST_STEP)
+    plugins.equip_world(world, lidars=any(robot.base.scan_topic for robot in robots))
+    for number, robot in enumerate(robots):
+        plugins.equip_robot(add_body(world, robot, number), robot, publish_rate(scenario))
+    return document
+
+
+def as_xml(document: Element) -> str:
+    """Return the text of an SDF file."""
+    ElementTree.indent(document)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(document, encoding="unicode")}\n'
+
+
+def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[Path]:
+    """Write the world for a flavour, with its bridge if it has one; for None, the scenery."""
+    texts = {WORLD_FILE: as_xml(build_world(scenario, flavour) if flavour else scenery(scenario))}
+    if flavour == MODERN:
+        entries = list(modern.bridge_entries(place_robots(scenario)))
+        texts[BRIDGE_FILE] = yaml.safe_dump(entries, sort_keys=False)
+    own = scenario.gazebo.world
+    if own and Path(own).resolve() == (folder / WORLD_FILE).resolve():
+        raise InputError(f"cannot write {own}: it is the scenario's own gazebo.world")
+    for name, text in texts.items():
+        with replacing(folder / name) as draft:
+            draft.write_text(text, encoding="utf-8")
+    return [folder / name for name in texts]
+
+
+def _set_physics(world: Element, scenario: Scenario, longest_step: float) -> None:
+    """Make a control period a whole number of steps, and keep the rest of a user's physics."""
+    step = scenario.dt / math.ceil(scenario.dt / (scenario.gazebo.step or longest_step) - 1e-9)
+    pace = {
+        "max_step_size": step,
+        "real_time_factor": scenario.real_time_factor,
+        "real_time_update_rate": scenario.real_time_factor / step,
+    }
+    for physics in world.findall("physics") or [sdf.add(world, "physics", name="pace", type="ode")]:
+        for old in [each for each in physics if each.tag in pace]:
+            physics.remove(old)
+        for tag, value in pace.items():
+            sdf.add(physics, tag, value)
