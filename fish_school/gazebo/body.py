@@ -73,7 +73,7 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
 
 
 def _add_wheel(model: Element, base: Base, joint: str, side: int) -> None:
-    name, radius, kg = joint.removesuffix("_joint"), base.wheel_radius, mass(base) / 10
+    name, radius, kg = joint.removesuffix("_joint"), base.wheel_radius, mass(base) / 4
     link = sdf.add(
         model, "link", {"pose": sdf.pose(0, side * base.wheel_separation / 2, radius)}, name=name
     )

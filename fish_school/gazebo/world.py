@@ -70,7 +70,10 @@ def _set_physics(world: Element, scenario: Scenario, longest_step: float) -> Non
         "real_time_factor": scenario.real_time_factor,
         "real_time_update_rate": scenario.real_time_factor / step,
     }
-    for physics in world.findall("physics") or [sdf.add(world, "physics", name="pace", type="ode")]:
+    if world.find("physics") is None:
+        # With ODE's default of 50, the wheel motors do not quite hold a robot still.
+        sdf.add(world, "physics", {"ode": {"solver": {"iters": 150}}}, name="pace", type="ode")
+    for physics in world.findall("physics"):
         for old in [each for each in physics if each.tag in pace]:
             physics.remove(old)
         for tag, value in pace.items():
