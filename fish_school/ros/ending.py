@@ -1,5 +1,6 @@
 """Noticing that a process should end, without ending it on the spot."""
 
+import atexit
 import os
 import signal
 from types import FrameType
@@ -17,6 +18,8 @@ class Ending:
         self._launcher = int(os.environ.pop(LAUNCHER_VARIABLE, os.getppid()))
         for number in SIGNALS:
             signal.signal(number, self._on_signal)
+            # Ctrl-C under ros2 launch signals twice, and Python drops handlers as it exits.
+            atexit.register(signal.signal, number, signal.SIG_IGN)
 
     @property
     def reason(self) -> str:
