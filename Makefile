@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-oldest test-install test-network test-gazebo lint
+.PHONY: demo test test-oldest test-install test-papers test-network test-gazebo lint
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -38,6 +38,10 @@ test-oldest: .venv-oldest/ready
 # Installs a wheel and a git URL into new environments, so it needs the package index.
 test-install: $(VENV)/ready
 	$(BIN)/pytest test/install
+
+# The quick form of every experiment of the papers.
+test-papers: $(VENV)/ready
+	$(BIN)/pytest -p xdist.plugin -n 2 test/papers
 
 # Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
 test-network: $(VENV)/ready

@@ -25,6 +25,14 @@ def _drain(mailbox: Mailbox) -> list[Twist]:
     return list(iter(mailbox.take, None))
 
 
+def _now(clock: Mailbox) -> float:
+    for _ in range(1000):
+        if message := clock.take():
+            return seconds(message.clock)
+        time.sleep(0.01)
+    raise SystemExit("nothing ticks on /clock")
+
+
 def main(sim: str, robots: str, *arguments: str) -> None:
     """Count each robot's commands against the simulator's clock, once all have moved."""
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
@@ -37,17 +45,17 @@ def main(sim: str, robots: str, *arguments: str) -> None:
             [*command, f"--sim={sim}", f"--robots={robots}"], stdout=sys.stderr
         ) as school:
             try:
-                still, deadline = commands, time.monotonic() + 180
+                still, deadline = commands, time.monotonic() + 100
                 while still:
                     if school.poll() is not None or time.monotonic() > deadline:
                         raise SystemExit(f"{len(still)} robots never moved")
                     still = [box for box in still if all(c == Twist() for c in _drain(box))]
                     time.sleep(0.5)
+                begun, wall = _now(clock), time.monotonic()
                 for box in commands:
                     _drain(box)
-                begun, wall = seconds(clock.take().clock), time.monotonic()
                 time.sleep(SECONDS)
-                simulated, wall = seconds(clock.take().clock) - begun, time.monotonic() - wall
+                simulated, wall = _now(clock) - begun, time.monotonic() - wall
                 share = [len(_drain(box)) * DT / simulated for box in commands]
             finally:
                 school.send_signal(signal.SIGINT)

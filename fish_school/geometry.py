@@ -24,7 +24,15 @@ def wrap(angle: Floats) -> Floats:
 
 def direction(angle: Floats) -> Vectors:
     """Return the unit vectors that point along `angle` (rad)."""
-    return np.asarray(np.exp(1j * angle))
+    vectors = np.empty(np.shape(angle), complex)
+    vectors.real, vectors.imag = np.cos(angle), np.sin(angle)
+    return vectors
+
+
+def unit(vectors: Vectors, otherwise: Vectors | float = 0.0) -> Vectors:
+    """Return vectors of length one, and `otherwise` where they are zero but for rounding."""
+    length = np.abs(vectors)
+    return np.where(length > 1e-12, vectors * (1 / np.maximum(length, 1e-12)), otherwise)
 
 
 class Pose(NamedTuple):

@@ -11,7 +11,7 @@ from zlib import crc32
 
 import numpy as np
 
-from fish_school.geometry import Floats, Ints
+from fish_school.geometry import Floats, Ints, Vectors, direction
 
 
 def _mix(keys: Ints, values: Ints | int) -> Ints:
@@ -38,9 +38,13 @@ class Random:
         """Make a stream for each pair of a seed and a fish's identity."""
         return cls(_mix(_mix(np.zeros(1, np.uint64), seeds), identities))
 
-    def at(self, step: Ints | int, rows: Ints | slice = slice(None)) -> Random:
-        """Return the streams of the fish in `rows` for one step."""
-        return Random(_mix(self._keys[rows], step))
+    def of(self, rows: Ints | slice) -> Random:
+        """Return the streams of some of the fish."""
+        return Random(self._keys[rows])
+
+    def at(self, step: Ints | int) -> Random:
+        """Return the streams for one step."""
+        return Random(_mix(self._keys, step))
 
     def uniform(self, name: str, count: int | None = None) -> Floats:
         """Draw from (0, 1): one number a fish, or `count` of them as shape (fish, count)."""
@@ -55,5 +59,9 @@ class Random:
 
     def normal(self, name: str, count: int | None = None) -> Floats:
         """Draw from the standard normal distribution, shaped as `uniform` does."""
+        return self.vector(name, count).real
+
+    def vector(self, name: str, count: int | None = None) -> Vectors:
+        """Draw vectors whose x and y are standard normal, shaped as `uniform` does."""
         radius = np.sqrt(-2 * np.log(self.uniform(f"{name}/radius", count)))
-        return np.asarray(radius * np.cos(self.angle(f"{name}/angle", count)))
+        return np.asarray(radius * direction(self.angle(f"{name}/angle", count)))

@@ -13,6 +13,8 @@ def _as_yaml(value: Any) -> str:
         return "required"
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.6g}"
     return "" if value in (None, ()) or isinstance(value, Settings) else str(value)
 
 

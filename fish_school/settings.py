@@ -24,6 +24,9 @@ class SettingError(InputError):
         self.key = key
         self.problem = problem
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.key, self.problem)  # so that it can come from a worker process
+
 
 def setting(
     default: Any,
@@ -115,13 +118,21 @@ def specs(group: type) -> dict[str, Spec]:
 def _specs(group: Any) -> dict[str, Spec]:
     hints = get_type_hints(group)
     found = {}
-    for item in fields(group):
+    for item in filter(lambda item: item.init, fields(group)):
         hint = hints[item.name]
         if get_origin(hint) in (Union, UnionType) and type(None) in get_args(hint):
             hint = get_args(hint)[0]
         default = item.default if item.default_factory is MISSING else item.default_factory()
-        found[item.name] = Spec(item.name, hint, default, **item.metadata.get("setting", {}))
+        found[item.name] = Spec(item.name, hint, default, **_details(group, item.name))
     return found
+
+
+def _details(group: type, name: str) -> dict[str, Any]:
+    """Return help, unit and range, which a subclass that only changes a default inherits."""
+    declared = (vars(each).get("__dataclass_fields__", {}).get(name) for each in group.__mro__)
+    return next(
+        (item.metadata["setting"] for item in declared if item and "setting" in item.metadata), {}
+    )
 
 
 def flatten(group: Settings, prefix: str = "") -> Iterator[tuple[str, Spec, Any]]:

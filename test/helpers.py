@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from fish_school.analysis.measures import measure
+from fish_school.geometry import direction
 from fish_school.randomness import Random
 from fish_school.rules import Fish
 from fish_school.rules.neighbours import nearest
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.simulation import Simulation
+from fish_school.sim import simulator
 
 ROOT = Path(__file__).resolve().parents[1]
 FISH_SCHOOL = [sys.executable, "-m", "fish_school"]
@@ -33,14 +34,20 @@ def steer(rule, position, heading, seed=1):
     """The velocity that each fish of one scene wants."""
     position, heading = np.array(position, complex), np.array(heading, float)
     count = len(position)
+    return rule.steer(*scene(rule, position, heading, np.ones(count), seed))
+
+
+def scene(rule, position, heading, speed, seed=1, dt=0.1, pull=0j):
+    """What `steer` gets, for a cruise speed of 1."""
+    count, nose = len(position), direction(heading)
     others = ~np.eye(count, dtype=bool)
-    neighbours = nearest(position - position[:, None], heading, others, rule.neighbours)
-    random = Random.seeded(np.array([seed]), np.arange(count))
-    return rule.steer(Fish(heading, 1.0, random), neighbours)
+    neighbours = nearest(position - position[:, None], nose, speed, others, rule.slots, rule.sight)
+    traits = Random.seeded(np.array([seed]), np.arange(count))
+    return Fish(nose, speed, 1.0, dt, traits.at(0), traits, pull * np.ones(count)), neighbours
 
 
 def simulation_of(*overrides, scenario="school", seeds=()):
-    return Simulation(load_scenario(scenario, overrides), seeds)
+    return simulator(load_scenario(scenario, overrides), seeds)
 
 
 def final_measures(simulation, reach=1.651):

@@ -2,9 +2,14 @@
 
 import json
 import math
+from collections import deque
 
-from fish_school.analysis.measures import measure, nearest_distances
+import numpy as np
+
+from fish_school.analysis.measures import angular_momentum, measure, nearest_distances
 from fish_school.analysis.trajectory import Trajectory
+from fish_school.geometry import Pose
+from fish_school.scenario.model import Scenario
 
 _LINES = {
     "robots": "robots                      {}",
@@ -13,24 +18,54 @@ _LINES = {
     "order": "order                       {:.4f} (1 is parallel)",
     "nnd": "nearest-neighbour distance  {:.3f} m",
     "expanse": "expanse                     {:.3f} m",
+    "packing_density": "packing density             {:.4f} m a fish",
+    "angular_momentum": "angular momentum            {:.4f} m^2/s",
+    "angular_momentum_normalised": "  normalised                {:.3f} (1 is a mill)",
     "groups": "groups                      {}",
     "min_separation": "closest approach            {:.3f} m between centres",
+    "response_time": "first at the goal after     {:.1f} s",
 }
 
 
-def summarise(trajectory: Trajectory, reach: float) -> dict[str, float]:
-    """Measure the end of a run, and the closest approach in all of it. `reach` (m) links groups."""
-    closest = min(nearest_distances(frame).min() for frame in trajectory.poses.position)
-    return {
-        "robots": len(trajectory.names),
-        "duration": round(float(trajectory.time[-1] - trajectory.time[0]), 9),
-        **measure(trajectory.poses.at(-1), reach),
-        "min_separation": float(closest),
-    }
+class Tally:
+    """Measures a run frame by frame, keeping only the last two."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._frames: deque[tuple[float, Pose]] = deque(maxlen=2)
+        self._start = self._arrival = math.inf
+
+    def add(self, time: float, pose: Pose) -> None:
+        """Take one school's poses at `time` (s)."""
+        self._frames.append((time, pose))
+        self._start = min(self._start, time)
+        goal, world = self._scenario.goal, self._scenario.world
+        if goal and np.abs(world.shortest(pose.position - goal.route[-1])).min() <= goal.radius:
+            self._arrival = min(self._arrival, time)
+
+    def summary(self, closest: float) -> dict[str, float]:
+        """Return the measures at the end. `closest` (m) is the closest approach before then."""
+        (before, earlier), (time, pose) = self._frames[0], self._frames[-1]
+        world, reach = self._scenario.world, self._scenario.rule.attraction_radius
+        velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
+        found = measure(pose, reach, world) | {
+            "robots": len(pose.position),
+            "duration": round(float(time - self._start), 9),
+            "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
+            "min_separation": float(min(closest, nearest_distances(pose.position, world).min())),
+            "response_time": float(self._arrival - self._start),
+        }
+        return {key: found[key] for key in _LINES}
+
+
+def closest_approach(trajectory: Trajectory, scenario: Scenario) -> float:
+    """Return the least distance (m) between two fish in any recorded frame."""
+    frames = trajectory.poses.position
+    return float(min(nearest_distances(frame, scenario.world).min() for frame in frames))
 
 
 def as_json(summary: dict[str, float]) -> str:
-    """Return one JSON object. A distance that a lone robot lacks is null."""
+    """Return one JSON object. A measure that the run lacks is null."""
     return json.dumps({key: x if math.isfinite(x) else None for key, x in summary.items()})
 
 

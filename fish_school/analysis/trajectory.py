@@ -1,7 +1,7 @@
 """A recorded run, and its CSV file."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
@@ -28,6 +28,33 @@ class Trajectory:
         times, poses = zip(*frames, strict=True)
         return cls(names, np.array(times), Pose(*map(np.array, zip(*poses, strict=True))))
 
+    def frames(self) -> Iterator[tuple[float, Pose]]:
+        """Yield each time (s) with its poses."""
+        return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)
+
+
+class Sample:
+    """Keeps evenly spaced frames of a run of any length, and its last, for pictures."""
+
+    def __init__(self, most_poses: int = 2_000_000) -> None:
+        self._most_poses = most_poses
+        self._frames: list[tuple[float, Pose]] = []
+        self._seen, self._every = 0, 1
+
+    def add(self, time: float, pose: Pose) -> None:
+        """Take the poses at `time` (s)."""
+        self._last = time, pose
+        if self._seen % self._every == 0:
+            self._frames.append(self._last)
+        self._seen += 1
+        if len(self._frames) > max(2, min(6000, self._most_poses // len(pose.position))):
+            self._frames, self._every = self._frames[::2], self._every * 2
+
+    def trajectory(self, names: Sequence[str]) -> Trajectory:
+        """Return what was kept."""
+        ending = [] if self._frames[-1] is self._last else [self._last]
+        return Trajectory.of(names, self._frames + ending)
+
 
 class CsvWriter:
     """Writes a trajectory frame by frame, so that an interrupted run leaves a readable file."""
@@ -45,14 +72,6 @@ class CsvWriter:
                 self._names, pose.position.tolist(), pose.heading.tolist(), strict=True
             )
         )
-
-
-def write_csv(trajectory: Trajectory, path: Path) -> None:
-    """Write a whole trajectory."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = CsvWriter(file, trajectory.names)
-        for index, time in enumerate(trajectory.time):
-            writer.write(time, trajectory.poses.at(index))
 
 
 def read_recording(path: Path, names: Sequence[str]) -> Trajectory | None:

@@ -10,10 +10,10 @@ import sys
 from collections.abc import Sequence
 
 from fish_school import __version__
-from fish_school.cli import doctor, drop, rules, run, sim, start, stop, world
+from fish_school.cli import doctor, drop, reproduce, rules, run, sim, start, stop, world
 from fish_school.errors import InputError
 
-_COMMANDS = (sim, run, start, stop, drop, doctor, world, rules)
+_COMMANDS = (sim, run, start, stop, drop, doctor, world, reproduce, rules)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

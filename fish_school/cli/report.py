@@ -2,11 +2,14 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 
-from fish_school.analysis.summary import as_json, as_text, summarise
-from fish_school.analysis.trajectory import Trajectory, write_csv
+from fish_school.analysis.summary import Tally, as_json, as_text
+from fish_school.analysis.trajectory import CsvWriter, Sample
 from fish_school.errors import InputError
 from fish_school.files import check_writable, replacing
+from fish_school.geometry import Pose
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 
@@ -25,18 +28,30 @@ def check_outputs(options: Namespace) -> None:
         taken.add(path.resolve())
 
 
-def report(trajectory: Trajectory, scenario: Scenario, options: Namespace) -> None:
-    """Print the measures, and write the CSV and the picture."""
-    summary = summarise(trajectory, scenario.rule.attraction_radius)
+def report(
+    frames: Iterable[tuple[float, Pose]],
+    scenario: Scenario,
+    options: Namespace,
+    closest: Callable[[], float],
+) -> None:
+    """Write the CSV as the frames come; then print the measures and draw the picture."""
+    tally, sample = Tally(scenario), Sample()
+    with ExitStack() as stack:
+        takers = [tally.add, sample.add] if options.plot else [tally.add]
+        if options.out:
+            draft = stack.enter_context(replacing(options.out))
+            file = stack.enter_context(draft.open("w", newline="", encoding="utf-8"))
+            takers.append(CsvWriter(file, scenario.names).write)
+        for frame in frames:
+            for take in takers:
+                take(*frame)
+    summary = tally.summary(closest())
     print(as_json(summary) if options.json else as_text(summary), flush=True)
-    if options.out:
-        with replacing(options.out) as draft:
-            write_csv(trajectory, draft)
-        print(f"wrote {options.out}", file=sys.stderr)
     if options.plot:
         from fish_school.analysis.plot import plot_run
 
         title = f"{find_scenario(options.scenario).stem}, seed {scenario.seed}"
         with replacing(options.plot) as draft:
-            plot_run(trajectory, draft, title)
-        print(f"wrote {options.plot}", file=sys.stderr)
+            plot_run(sample.trajectory(scenario.names), draft, title)
+    for path in filter(None, [options.out, options.plot]):
+        print(f"wrote {path}", file=sys.stderr)

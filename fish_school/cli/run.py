@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
+    from fish_school.analysis.summary import closest_approach
     from fish_school.analysis.trajectory import read_recording
     from fish_school.cli.report import check_outputs, report
     from fish_school.ros.plan import choose_simulator, plan
@@ -58,5 +59,10 @@ def execute(options: Namespace) -> int:
             )
         )
         if trajectory := read_recording(recording, scenario.names):
-            report(trajectory, scenario, options)
+            report(
+                trajectory.frames(),
+                scenario,
+                options,
+                lambda: closest_approach(trajectory, scenario),
+            )
     return code

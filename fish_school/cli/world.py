@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fish_school.cli.options import add_scenario, overrides
-from fish_school.errors import InputError
+from fish_school.files import make_folder
 from fish_school.gazebo import CLASSIC, MODERN
 
 
@@ -23,9 +23,6 @@ def execute(options: Namespace) -> int:
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(options.scenario, overrides(options))
-    try:
-        options.out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {options.out}: {error.strerror}") from error
+    make_folder(options.out)
     print(*write_files(scenario, options.sim, options.out), sep="\n")
     return 0

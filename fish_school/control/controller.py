@@ -38,11 +38,12 @@ class Controller:
         self._detours = Detours(scenario, self._guard)
         self._limits = DriveLimits(fleet)
         self._top_speed = fleet.top_speeds[fleet.own]
+        self._rule_speed = np.full(len(fleet), scenario.motion.speed)
         self._min_speed = fleet.base("min_speed")
         self._hindered_for = np.zeros(len(fleet))
         self._progress = np.full(len(fleet), State.SCHOOLING)
 
-    def step(self, now: float, stopped: bool = False) -> Command:
+    def step(self, now: float, stopped: Flags | bool = False) -> Command:
         """Return every robot's command at time `now` (s, on any clock that only goes forward)."""
         own = self.peers.poses.at(self._fleet.own_cells)
         hazards = self._lookout.hazards(now, own)
@@ -66,7 +67,9 @@ class Controller:
         self.state[self._hindered_for > _PATIENCE] = State.BLOCKED
         return command
 
-    def _holds(self, now: float, own: Pose, hazards: Hazards, age: Floats, stopped: bool) -> Ints:
+    def _holds(
+        self, now: float, own: Pose, hazards: Hazards, age: Floats, stopped: Flags | bool
+    ) -> Ints:
         """Return the gravest reason that each robot has to stand still, or SCHOOLING."""
         guard, own_cells = self._scenario.guard, self._fleet.own_cells
         silent = self.peers.silent(now)
@@ -93,12 +96,11 @@ class Controller:
         """Begin a cycle: as the rule wants if that way is free, and otherwise round about."""
         ahead = direction(own.heading)
         wanted = self._ask_rule(now, rows, own) / ahead
-        wanted *= self._top_speed[rows] / np.maximum(np.abs(wanted), self._top_speed[rows])
         velocity = self._detours.divert(rows, hazards, wanted, age)
         diverted = velocity != wanted
         stuck = diverted & (np.abs(velocity) < np.maximum(2 * self._min_speed[rows], 1e-3))
         self._progress[rows] = np.select([stuck, diverted], [State.BLOCKED, State.AVOIDING])
-        self.quark.begin(now, rows, own, velocity * ahead * ~stuck)
+        self.quark.begin(now, rows, own, velocity * ahead * ~stuck, diverted)
 
     def _ask_rule(self, now: float, rows: Ints, own: Pose) -> Vectors:
         peers = self.peers.poses.at(rows)
@@ -107,7 +109,20 @@ class Controller:
         if self._scenario.guard.lost_peers == "obstacle":
             heeded &= ~self.peers.silent(now)[rows]
         offset = peers.position - own.position[:, None]
-        neighbours = nearest(offset, peers.heading, heeded, self.rule.neighbours)
-        random = self._fleet.random.at(self.quark.cycles[rows], rows)
-        fish = Fish(own.heading.copy(), self._scenario.motion.speed, random)
-        return ask(self.rule, fish, neighbours)
+        motion, rule, traits = self._scenario.motion, self.rule, self._fleet.random.of(rows)
+        cruising = np.array(motion.speed)
+        neighbours = nearest(
+            offset, direction(peers.heading), cruising, heeded, rule.slots, rule.sight
+        )
+        fish = Fish(
+            direction(own.heading),
+            self._rule_speed[rows],
+            motion.speed,
+            motion.decision_period,
+            traits.at(self.quark.cycles[rows]),
+            traits,
+            np.zeros(len(rows), complex),
+        )
+        velocity, top = ask(rule, fish, neighbours), self._top_speed[rows]
+        self._rule_speed[rows] = np.minimum(np.abs(velocity), top)
+        return np.asarray(velocity * top / np.maximum(np.abs(velocity), top))

@@ -1,6 +1,7 @@
 """Commanding one base."""
 
 import time
+from collections.abc import Sequence
 
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
@@ -36,9 +37,17 @@ class Drive:
             self._message.header.stamp = self._clock.now().to_msg()
         self._publisher.publish(self._message)
 
-    def halt(self) -> None:
-        """Send zero so that it arrives, even if the process ends right afterwards."""
-        for _ in range(3):  # a best-effort base does not ask again for what it missed
-            self.send(0.0, 0.0)
-            time.sleep(0.02)
-        self._publisher.wait_for_all_acked(Duration(seconds=1))
+    def wait_until_heard(self, seconds: float) -> None:
+        """Wait, for at most this long, until the reliable subscribers have the last command."""
+        self._publisher.wait_for_all_acked(Duration(seconds=seconds))
+
+
+def halt(drives: Sequence[Drive]) -> None:
+    """Send zero so that it arrives, even if the process ends right afterwards."""
+    for _ in range(3):  # a best-effort base does not ask again for what it missed
+        for drive in drives:
+            drive.send(0.0, 0.0)
+        time.sleep(0.02)
+    end = time.monotonic() + 1
+    for drive in drives:
+        drive.wait_until_heard(max(end - time.monotonic(), 0.001))

@@ -8,20 +8,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from fish_school.gazebo.programs import commands
 from fish_school.gazebo.world import write_files
 from fish_school.geometry import Pose
-from fish_school.ros.mailbox import Mailbox
-from fish_school.ros.messages import read_pose
 from fish_school.ros.node_settings import GazeboNodeSettings
 from fish_school.ros.parameters import read_parameters
 from fish_school.ros.running import run_node
 from fish_school.ros.scribe import Scribe
 from fish_school.ros.supervisor import Children, Process
-from fish_school.scenario.model import TRUTH_TOPIC
+from fish_school.ros.trackers import Trackers
+from fish_school.scenario.starts import place_robots
 
 _GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience
 _OFFLINE = {"GAZEBO_MODEL_DATABASE_URI": ""}
@@ -33,8 +31,8 @@ class GazeboNode:
     def __init__(self, node: Node) -> None:
         own, scenario = read_parameters(node, GazeboNodeSettings)
         self._dt, self._clock = scenario.dt, node.get_clock()
-        self._truth = [Mailbox(node, Odometry, f"/{name}/{TRUTH_TOPIC}") for name in scenario.names]
-        self._poses = Pose(np.full(len(self._truth), np.nan, complex), np.zeros(len(self._truth)))
+        self._truth = Trackers(node, [robot.truly() for robot in place_robots(scenario)])
+        self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._elapsed = 0.0
         self._last_time: float | None = None
         self._scribe = Scribe(node, scenario, own)
@@ -63,11 +61,8 @@ class GazeboNode:
         self._cleanup.close()
 
     def _tick(self) -> None:
-        for index, mailbox in enumerate(self._truth):
-            if message := mailbox.take():
-                self._poses.position[index], self._poses.heading[index] = read_pose(
-                    message.pose.pose
-                )
+        fresh, arrived = self._truth.take()
+        self._poses = fresh.where(arrived, self._poses)
         if np.isnan(self._poses.position).any():
             return
         now = self._clock.now().nanoseconds / 1e9

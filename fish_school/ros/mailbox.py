@@ -20,16 +20,19 @@ class _Unwatched(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class Mailbox:
-    """Holds the newest message of one topic."""
+    """Holds the newest message of one topic; with `raw`, as serialized bytes."""
 
-    def __init__(self, node: Node, kind: type, topic: str, qos: QoSProfile = NEWEST_ONLY) -> None:
-        self._kind = kind
+    def __init__(
+        self, node: Node, kind: type, topic: str, qos: QoSProfile = NEWEST_ONLY, raw: bool = False
+    ) -> None:
+        self._kind, self._raw = kind, raw
         self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_Unwatched()
+            kind, topic, lambda _: None, qos, callback_group=_Unwatched(), raw=raw
         )
 
     def take(self) -> Any:
         """Return the newest message that came since the last call, or None."""
-        with self._subscription.handle:
-            taken = self._subscription.handle.take_message(self._kind, False)
+        handle = self._subscription.handle
+        with handle:
+            taken = handle.take_message(self._kind, self._raw)
         return taken[0] if taken else None

@@ -7,12 +7,16 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose, Twist
 
 
+def heading_of(x: float, y: float, z: float, w: float) -> float:
+    """Return a quaternion's heading (rad), which is NaN if it is all zeros."""
+    ahead, left = w * w + x * x - y * y - z * z, 2 * (w * z + x * y)
+    return math.atan2(left, ahead) if 0 < abs(ahead) + abs(left) < math.inf else math.nan
+
+
 def read_pose(pose: Pose) -> tuple[complex, float]:
-    """Return a position (m) and a heading (rad), which is NaN if the quaternion is all zeros."""
+    """Return a position (m) and a heading (rad)."""
     q = pose.orientation
-    nose = complex(q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z, 2 * (q.w * q.z + q.x * q.y))
-    heading = math.atan2(nose.imag, nose.real) if 0 < abs(nose) < math.inf else math.nan
-    return complex(pose.position.x, pose.position.y), heading
+    return complex(pose.position.x, pose.position.y), heading_of(q.x, q.y, q.z, q.w)
 
 
 def write_pose(pose: Pose, position: Any, heading: Any) -> None:

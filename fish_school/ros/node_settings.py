@@ -19,7 +19,10 @@ class NodeSettings(Settings):
 class ControllerSettings(NodeSettings):
     """The controller node's own parameters."""
 
-    robot: str = setting("", "which of the scenario's robots this is; by default, the namespace")
+    robot: str = setting(
+        "", "which robot this is, or several with commas; by default the namespace"
+    )
+    onboard: bool = setting(False, "take its own pose from the simulator node's /onboard copy")
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,14 @@ from fish_school.ros.ending import LAUNCHER_VARIABLE
 from fish_school.ros.supervisor import Process
 from fish_school.scenario.advice import advice
 from fish_school.scenario.loading import find_scenario, load_scenario
-from fish_school.scenario.model import Robot
+from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
 # DDS has ports for about 120 processes on one computer.
 MAX_LOCAL_ROBOTS = 50
+# Discovery grows with the square of the processes: 20 robots apart take a minute on two cores.
+_MOST_SIMULATED_APART = 8
 
 
 def require_rclpy() -> None:
@@ -58,6 +60,7 @@ def plan(
     sim = choose_simulator(sim, only)
     scenario = load_scenario(scenario_name, overrides)
     robots = _select(place_robots(scenario), only)
+    together = _share_a_process(scenario, len(robots), sim != "none")
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
         build_world(scenario, sim)
@@ -82,15 +85,17 @@ def plan(
             "use_sim_time": True,
         }
         processes.append(_node("gazebo", "gazebo_node", shared | ending | window))
-    for robot in robots:
-        own: dict[str, object] = {"robot": robot.name, "use_sim_time": simulated}
-        remaps = [f"__ns:=/{robot.name}"]
-        if simulated:
-            own["autostart"] = True
-        if sim == "builtin" and not scenario.link.perfect:
-            topic = robot.topic(robot.base.tracking_topic)
-            remaps.append(f"{topic}:={topic}/onboard")
-        processes.append(_node(robot.name, "controller_node", shared | own, *remaps))
+    shared["use_sim_time"] = simulated
+    if simulated:
+        shared |= {"autostart": True, "onboard": sim == "builtin" and not scenario.link.perfect}
+    names = [robot.name for robot in robots]
+    if together:
+        return [
+            *processes,
+            _node("controllers", "controller_node", shared | {"robot": ",".join(names)}),
+        ]
+    for name in names:
+        processes.append(_node(name, "controller_node", shared | {"robot": name}, f"__ns:=/{name}"))
     return processes
 
 
@@ -99,13 +104,20 @@ def _select(robots: Sequence[Robot], only: Sequence[str]) -> list[Robot]:
     for name in only:
         if name not in names:
             raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, names)}")
-    selected = [robot for robot in robots if not only or robot.name in only]
-    if len(selected) > MAX_LOCAL_ROBOTS:
+    return [robot for robot in robots if not only or robot.name in only]
+
+
+def _share_a_process(scenario: Scenario, count: int, simulated: bool) -> bool:
+    if scenario.share_process is None:
+        together = simulated and count > _MOST_SIMULATED_APART
+    else:
+        together = scenario.share_process
+    if count > MAX_LOCAL_ROBOTS and not together:
         raise InputError(
-            f"{len(selected)} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
-            "use `fish-school sim`, or name the robots that run here"
+            f"{count} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
+            "name the robots that run here, or set share_process"
         )
-    return selected
+    return together
 
 
 def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> Process:

@@ -31,7 +31,7 @@ class SimulatorNode:
         self._dt, self._steps = scenario.dt, 0
         self._bodies = Bodies(fleet)
         self._lidars = Lidars(scenario, fleet)
-        self._link = Link(scenario, fleet.random.at(0, slice(1)))
+        self._link = Link(scenario, fleet.random.of(slice(1)))
         self._bases = [
             SimulatedBase(node, each, not scenario.link.perfect) for each in fleet.robots
         ]

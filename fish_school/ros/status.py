@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
@@ -13,6 +13,7 @@ _PREFIX = "fish_school: "
 _PERIOD = 0.5  # s between reports when nothing changes
 _LOG_AFTER = 1.5  # s that a hold must last to be logged
 
+_MOVING = "moving"
 _GOING = ("schooling", "avoiding")
 _EXPECTED = ("blocked", "waiting", "stopped", "unready", "ended")
 
@@ -59,34 +60,42 @@ class StatusReporter:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, STATUS_TOPIC, 10)
-        self._last: Status | None = None
+        self._published: set[Status] = set()
         self._published_at = self._changed_at = 0.0
-        self._logged = "moving"
+        self._line = self._logged = _MOVING
 
-    def report(self, now: float, status: Status) -> None:
-        """Take the status at `now`, in seconds on a steady clock."""
-        if str(status) != str(self._last):
-            self._changed_at = now
-        if status != self._last or now - self._published_at >= _PERIOD:
-            self._publish(status)
-            self._last, self._published_at = status, now
-        line = "moving" if status.state in _GOING else str(status)
-        if line != self._logged and (line == "moving" or now - self._changed_at >= _LOG_AFTER):
+    def report(self, now: float, statuses: Sequence[Status]) -> None:
+        """Take the node's robots' statuses at `now`, in seconds on a steady clock."""
+        if now - self._published_at >= _PERIOD:
+            self._published, self._published_at = set(), now
+        if news := [status for status in statuses if status not in self._published]:
+            message = DiagnosticArray(status=[*map(_as_diagnostic, news)])
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)
+        self._published = set(statuses)
+        self._log(now, statuses)
+
+    def _log(self, now: float, statuses: Sequence[Status]) -> None:
+        held = [status for status in statuses if status.state not in _GOING]
+        line = str(held[0]) if held else _MOVING
+        if held and len(statuses) > 1:
+            line = f"{len(held)} held, such as {held[0].robot}: {line}"
+        if line != self._line:
+            self._line, self._changed_at = line, now
+        if line != self._logged and (not held or now - self._changed_at >= _LOG_AFTER):
             self._logged = line
-            if status.faulty:
+            if held and held[0].faulty:
                 self._node.get_logger().warning(line)
             else:
                 self._node.get_logger().info(line)
 
-    def _publish(self, status: Status) -> None:
-        level = DiagnosticStatus.ERROR if status.faulty else DiagnosticStatus.WARN
-        entry = DiagnosticStatus(
-            level=DiagnosticStatus.OK if status.state in _GOING else level,
-            name=_PREFIX + status.robot,
-            hardware_id=status.robot,
-            message=str(status),
-            values=[KeyValue(key=key, value=value) for key, value in asdict(status).items()],
-        )
-        message = DiagnosticArray(status=[entry])
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        self._publisher.publish(message)
+
+def _as_diagnostic(status: Status) -> DiagnosticStatus:
+    level = DiagnosticStatus.ERROR if status.faulty else DiagnosticStatus.WARN
+    return DiagnosticStatus(
+        level=DiagnosticStatus.OK if status.state in _GOING else level,
+        name=_PREFIX + status.robot,
+        hardware_id=status.robot,
+        message=str(status),
+        values=[KeyValue(key=key, value=value) for key, value in vars(status).items()],
+    )

@@ -1,6 +1,7 @@
 """Where a robot is in the shared frame, from whichever source it has."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Empty
 
-from fish_school.geometry import Pose
+from fish_school.geometry import Flags, Pose
 from fish_school.ros.mailbox import Mailbox
 from fish_school.ros.messages import read_pose, seconds
+from fish_school.ros.odometry_bytes import read_odometry
 from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import odometry_origins
 
@@ -34,7 +36,7 @@ class OdometryTracker:
     """Odometry, brought into the shared frame through the place where it reads zero."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
-        self._odometry = Mailbox(node, Odometry, robot.topic(robot.base.odom_topic))
+        self._odometry = Mailbox(node, Odometry, robot.topic(robot.base.odom_topic), raw=True)
         self._move_origin(odometry_origins((robot,)).at(0))
 
     def take(self) -> Fix | None:
@@ -43,8 +45,8 @@ class OdometryTracker:
         return local and self._in_shared_frame(local)
 
     def _take_odometry(self) -> Fix | None:
-        message = self._odometry.take()
-        return message and Fix(*read_pose(message.pose.pose), seconds(message.header.stamp))
+        data = self._odometry.take()
+        return data and Fix(*read_odometry(data))
 
     def _move_origin(self, origin: Pose) -> None:
         # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.
@@ -107,3 +109,16 @@ def track(node: Node, robot: Robot) -> OdometryTracker | MocapTracker:
     if robot.base.pose_source == "mocap":
         return MocapTracker(node, robot)
     return (AmclTracker if robot.base.pose_source == "amcl" else OdometryTracker)(node, robot)
+
+
+class Trackers:
+    """The poses of several robots."""
+
+    def __init__(self, node: Node, robots: Sequence[Robot]) -> None:
+        self._trackers = [track(node, robot) for robot in robots]
+
+    def take(self) -> tuple[Pose, Flags]:
+        """Return the newest poses, and which of them came since the last call."""
+        fixes = [tracker.take() for tracker in self._trackers]
+        position, heading, _ = zip(*(fix or (0j, 0.0, 0.0) for fix in fixes), strict=True)
+        return Pose(np.array(position), np.array(heading)), np.array([*map(bool, fixes)])

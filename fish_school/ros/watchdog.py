@@ -11,12 +11,12 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from rclpy.node import Node
 
-from fish_school.ros.drive import Drive
+from fish_school.ros.drive import Drive, halt
 from fish_school.ros.ending import SIGNALS
 from fish_school.ros.running import ros_node
 
@@ -26,20 +26,14 @@ PATIENCE = 0.5  # s without a beat
 class Watchdog:
     """The controller's end: starts the process, and keeps it quiet."""
 
-    def __init__(self, node: Node, drive: Drive) -> None:
-        self._drive = drive
+    def __init__(self, node: Node, drives: Sequence[Drive]) -> None:
+        self._drives = drives
         self._ready = False
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
         simulated = bool(node.get_parameter("use_sim_time").value)
-        command = [
-            sys.executable,
-            "-m",
-            "fish_school.ros.watchdog",
-            drive.topic,
-            str(drive.stamped),
-            "--ros-args",
-        ]
+        topics = [f"{drive.topic}={drive.stamped}" for drive in drives]
+        command = [sys.executable, "-m", "fish_school.ros.watchdog", *topics, "--ros-args"]
         command += ["-r", f"__ns:={node.get_namespace()}", "-p", f"use_sim_time:={simulated}"]
         with far_end:
             # In its own session, a signal to the controller's whole group does not reach it.
@@ -54,7 +48,7 @@ class Watchdog:
         with suppress(BlockingIOError, ConnectionError):
             self._socket.send(b".")
             found = max(self._socket.recv(4096), default=0)
-            self._ready = self._ready or found >= max(1, self._drive.listeners)
+            self._ready = self._ready or found >= max(1, _fewest_listeners(self._drives))
         return self._ready
 
     @contextmanager
@@ -66,16 +60,21 @@ class Watchdog:
             self._process.wait(3)
 
 
-def _watch(node: Node, drive: Drive, controller: socket.socket) -> None:
+def _fewest_listeners(drives: Sequence[Drive]) -> int:
+    return min(255, *(drive.listeners for drive in drives))
+
+
+def _watch(node: Node, drives: Sequence[Drive], controller: socket.socket) -> None:
     last_beat, hung = time.monotonic(), False
     while True:
         if select.select([controller], [], [], 0.05)[0]:
             if not controller.recv(4096):
                 return
-            controller.send(bytes([min(drive.listeners, 255)]))
+            controller.send(bytes([_fewest_listeners(drives)]))
             last_beat, hung = time.monotonic(), False
         elif time.monotonic() - last_beat > PATIENCE:
-            drive.send(0.0, 0.0)
+            for drive in drives:
+                drive.send(0.0, 0.0)
             if not hung:
                 node.get_logger().warning("the controller is not responding; stopping the base")
             hung = True
@@ -85,12 +84,12 @@ def main() -> None:
     """Watch the controller at the other end of stdin, and leave the base stopped."""
     for number in SIGNALS:
         signal.signal(number, signal.SIG_IGN)  # it ends when the controller has, and not before
-    topic, stamped = sys.argv[1:3]
+    bases = [word.split("=") for word in sys.argv[1 : sys.argv.index("--ros-args")]]
     with ros_node("watchdog", enable_rosout=False, start_parameter_services=False) as node:
-        drive = Drive(node, topic, stamped == "True")
+        drives = [Drive(node, topic, stamped == "True") for topic, stamped in bases]
         with suppress(ConnectionError):
-            _watch(node, drive, socket.socket(fileno=0))
-        drive.halt()
+            _watch(node, drives, socket.socket(fileno=0))
+        halt(drives)
 
 
 if __name__ == "__main__":

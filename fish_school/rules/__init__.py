@@ -1,12 +1,14 @@
 """What a fish wants: neighbours in, desired velocity out. This is all that a new rule needs."""
 
-from fish_school.geometry import Floats, Vectors, direction, wrap
-from fish_school.rules.rule import Fish, Neighbours, Rule, Zone
+from fish_school.geometry import Floats, Vectors, direction, unit, wrap
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, MetricRule, Rule, Zone
 from fish_school.settings import SettingError, setting
 
 __all__ = [
     "Fish",
     "Floats",
+    "MetricRule",
     "Neighbours",
     "Rule",
     "SettingError",
@@ -14,5 +16,6 @@ __all__ = [
     "Zone",
     "direction",
     "setting",
+    "unit",
     "wrap",
 ]

@@ -5,12 +5,13 @@ import traceback
 import numpy as np
 
 from fish_school.errors import InputError
-from fish_school.geometry import Vectors
-from fish_school.rules.rule import Fish, Neighbours, Rule
+from fish_school.geometry import Vectors, unit
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, Rule
 
 
 def ask(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
-    """Return the velocities (m/s) that a rule wants, or raise InputError if it misbehaves."""
+    """Return the velocities (m/s) that a rule wants, leaning to any goal. A fault is InputError."""
     name = type(rule).__name__
     try:
         velocity = np.asarray(rule.steer(fish, neighbours), complex)
@@ -19,11 +20,13 @@ def ask(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
         raise InputError(
             f"the rule {name} raised {error!r} at {frame.filename}:{frame.lineno}"
         ) from error
-    if velocity.shape != fish.heading.shape:
+    if velocity.shape != fish.speed.shape:
         raise InputError(
             f"the rule {name} must return one complex velocity a fish, shape "
-            f"{fish.heading.shape}, not shape {velocity.shape}"
+            f"{fish.speed.shape}, not shape {velocity.shape}"
         )
     if not np.isfinite(velocity).all():
         raise InputError(f"the rule {name} returned a velocity that is not finite")
-    return velocity
+    if rule.heeds_goal or not fish.goal_pull.any():
+        return velocity
+    return np.asarray(np.abs(velocity) * unit(unit(velocity) + fish.goal_pull, fish.direction))

@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 
 from fish_school.geometry import Flags, Floats, Ints, Vectors, direction, wrap
-from fish_school.rules.rule import Fish, Neighbours, Rule, Zone
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, Rule, Zone
 from fish_school.settings import setting
 
 
@@ -36,10 +37,10 @@ def influence_turns(fish: Fish, neighbours: Neighbours, zone: Ints) -> Floats:
     """Return the turn (rad) that each neighbour alone would cause."""
     own = fish.heading[:, None]
     align = wrap(neighbours.heading - own)
-    approach = wrap(np.angle(neighbours.offset) - own)
+    approach = wrap(np.angle(neighbours.offset) - own) * (neighbours.distance > 0)
     # Square to the neighbour's heading by the smaller turn; on a tie, away from the neighbour.
     side = np.where(np.abs(align) > 1e-9, align, approach)
-    evade = align - np.copysign(np.pi / 2, side)
+    evade = align - np.where(side < 0, -np.pi / 2, np.pi / 2)
     search = fish.random.angle("search", zone.shape[1])
     return np.asarray(np.choose(zone, [evade, align, approach, search]))
 

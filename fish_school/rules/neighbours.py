@@ -1,17 +1,67 @@
-"""The neighbour search, which is all that a fish learns of the others."""
+"""All that a fish learns of the others."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Vectors
-from fish_school.rules.rule import Neighbours
+from fish_school.geometry import Flags, Floats, Ints, Vectors
 
 
-def nearest(offset: Vectors, heading: Floats, known: Flags, count: int) -> Neighbours:
-    """Pick each fish's `count` nearest among its known peers; arrays are (fish, peers)."""
-    distance = np.where(known, np.abs(offset), np.inf)
-    slots = np.arange(len(distance))[:, None], np.argsort(distance, kind="stable")[:, :count]
-    return Neighbours(
-        offset=np.where(known, offset, 0)[slots],
-        distance=distance[slots],
-        heading=np.where(known, heading, 0)[slots],
+@dataclass(frozen=True)
+class Neighbours:
+    """Each fish's neighbours. Arrays have shape (fish, slots), and are made when first used.
+
+    There is always at least one slot. An empty one has infinite distance and zeros elsewhere.
+    If the rule limits their number, the neighbours come nearest first.
+    """
+
+    offset: Vectors
+    """From the fish to the neighbour, m."""
+    distance: Floats
+    """Length of the offset, m."""
+    _index: Ints
+    _directions: Vectors
+    _speeds: Floats
+    """Flat tables of all fish, each ending in a zero that the empty slots index."""
+
+    @property
+    def present(self) -> Flags:
+        """Which slots hold a neighbour."""
+        return np.asarray(self.distance < np.inf)
+
+    @cached_property
+    def towards(self) -> Vectors:
+        """The unit vector to the neighbour; zero for one on the very same spot."""
+        return np.asarray(self.offset * (1 / np.maximum(self.distance, 1e-300)))
+
+    @cached_property
+    def direction(self) -> Vectors:
+        """The unit vector along the neighbour's nose."""
+        return np.asarray(self._directions[self._index])
+
+    @cached_property
+    def heading(self) -> Floats:
+        """The same as an angle, rad."""
+        return np.angle(self.direction)
+
+    @cached_property
+    def speed(self) -> Floats:
+        """The neighbour's speed, m/s. Robots count as cruising, since they stop to turn."""
+        return np.asarray(self._speeds[self._index])
+
+
+def nearest(
+    offset: Vectors, direction: Vectors, speed: Floats, known: Flags, count: int, sight: float
+) -> Neighbours:
+    """Pick each fish's `count` nearest known peers in sight, or all for 0, from (fish, peers)."""
+    distance = np.abs(offset)
+    distance[~known | (distance >= sight)] = np.inf
+    order = np.argsort(distance, kind="stable")[:, : count or None]
+    index = order + distance.shape[1] * np.arange(len(distance))[:, None]
+    distance = distance.take(index)
+    index[distance == np.inf] = -1
+    offsets, directions, speeds = (
+        np.append(np.broadcast_to(table, offset.shape), 0) for table in (offset, direction, speed)
     )
+    return Neighbours(offsets[index], distance, index, directions, speeds)

@@ -10,7 +10,16 @@ from fish_school.rules.rule import Rule
 from fish_school.settings import specs
 
 ENTRY_POINT_GROUP = "fish_school.rules"
-BUILT_IN = {"bhooshan": "fish_school.rules.bhooshan:Bhooshan"}
+BUILT_IN = {
+    "aoki": "fish_school.rules.huth_wissel:Aoki",
+    "barbaro": "fish_school.rules.barbaro:Barbaro",
+    "bhooshan": "fish_school.rules.bhooshan:Bhooshan",
+    "couzin": "fish_school.rules.couzin:Couzin",
+    "huth_wissel": "fish_school.rules.huth_wissel:HuthWissel",
+    "sync": "fish_school.rules.sync:Sync",
+    "viscido": "fish_school.rules.viscido:Viscido",
+    "weighted_zones": "fish_school.rules.weighted_zones:WeightedZones",
+}
 
 
 def installed_rules() -> dict[str, str]:

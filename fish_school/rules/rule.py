@@ -1,14 +1,18 @@
 """The rule interface. Everything is in the shared frame, and a vector is x + iy."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Ints, Vectors
+from fish_school.geometry import Floats, Ints, Vectors
 from fish_school.randomness import Random
+from fish_school.rules.neighbours import Neighbours
 from fish_school.settings import SettingError, Settings, setting
 
 RADII = ("repulsion_radius", "orientation_radius", "attraction_radius")
@@ -27,52 +31,70 @@ class Zone(IntEnum):
 class Fish:
     """The fish that are deciding now. Arrays have one element a fish."""
 
-    heading: Floats
-    """Direction of the nose, rad."""
+    direction: Vectors
+    """The unit vector along the nose."""
+    speed: Floats
+    """The speed that the rule last asked for, m/s; at first the cruise speed."""
     cruise_speed: float
     """The scenario's `motion.speed`, m/s."""
+    dt: float
+    """The time until the next decision, s."""
     random: Random
     """Seeded draws, new at each decision."""
+    traits: Random
+    """Seeded draws that stay the same for a fish's whole life."""
+    goal_pull: Vectors
+    """Towards the goal, as long as `goal.weight`; zero for a fish that knows of none."""
 
-
-@dataclass(frozen=True)
-class Neighbours:
-    """Each fish's neighbours, nearest first. Arrays have shape (fish, slots).
-
-    There is always at least one slot. An empty one has infinite distance and zeros elsewhere.
-    """
-
-    offset: Vectors
-    """From the fish to the neighbour, m."""
-    distance: Floats
-    """Length of the offset, m."""
-    heading: Floats
-    """The neighbour's heading, rad."""
+    @cached_property
+    def heading(self) -> Floats:
+        """The direction as an angle, rad."""
+        return np.angle(self.direction)
 
     @property
-    def present(self) -> Flags:
-        """Which slots hold a neighbour."""
-        return np.asarray(np.isfinite(self.distance))
+    def velocity(self) -> Vectors:
+        """Speed and direction together, m/s."""
+        return np.asarray(self.speed * self.direction)
 
 
 @dataclass(frozen=True)
 class Rule(Settings, ABC):
     """A zone rule: subclass it as a frozen dataclass, add settings, and write `steer`."""
 
-    repulsion_radius: float = setting(0.635, "outer edge of the repulsion zone", unit="m", above=0)
-    orientation_radius: float = setting(1.016, "outer edge of the parallel zone", unit="m", above=0)
+    repulsion_radius: float = setting(0.635, "outer edge of the repulsion zone", unit="m", least=0)
+    orientation_radius: float = setting(1.016, "outer edge of the parallel zone", unit="m", least=0)
     attraction_radius: float = setting(
         1.651, "outer edge of the attraction zone", unit="m", above=0, most=1e6
     )
-    neighbours: int = setting(2, "how many of the nearest fish count", least=1)
+    neighbours: int = setting(
+        2, "how many of the nearest fish count; 0 is all", least=0, most=10**6
+    )
+
+    heeds_goal: ClassVar[bool] = False
+    """Whether `steer` uses `fish.goal_pull` itself. If not, the pull is added to its result."""
 
     @abstractmethod
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
         """Return the velocity that each fish wants, in m/s in the shared frame."""
 
+    @property
+    def sight(self) -> float:
+        """The distance (m) from which on a fish is no neighbour."""
+        return math.inf
+
+    @property
+    def slots(self) -> int:
+        """How many of the nearest fish in sight `steer` gets; 0 is all."""
+        return self.neighbours
+
+    def drift(self, fish: Fish) -> Vectors | None:
+        """Return a displacement (m) apart from swimming, which only point fish undergo."""
+        return None
+
     def zone(self, distance: Floats) -> Ints:
         """Return the Zone of each distance (m). An edge belongs to the zone outside it."""
-        return np.searchsorted([getattr(self, name) for name in RADII], distance, side="right")
+        first, second, third = ((distance >= getattr(self, name)).view(np.int8) for name in RADII)
+        return np.asarray(first + second + third)
 
     def check(self) -> None:
         """Refuse radii that are out of order."""
@@ -83,3 +105,15 @@ class Rule(Settings, ABC):
                     f"radii out of order: {outer} ({getattr(self, outer)}) must be at least "
                     f"{inner} ({getattr(self, inner)})",
                 )
+
+
+@dataclass(frozen=True)
+class MetricRule(Rule):
+    """A rule whose fish see to the edge of the attraction zone, and by default heed all there."""
+
+    neighbours: int = 0
+
+    @property
+    def sight(self) -> float:
+        """The attraction radius, m."""
+        return self.attraction_radius

@@ -13,6 +13,7 @@ from fish_school.scenario.bases import BODY_KEYS, PROFILES, Base
 from fish_school.scenario.building import build, parse
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
+from fish_school.settings import specs
 
 DEFAULT_SCENARIO = "school"
 DEFAULT_RULE = "bhooshan"
@@ -116,21 +117,25 @@ def _with_world_beside(root: Entry, path: Path) -> Entry:
 
 
 def _without_other_rules_settings(root: Entry, new_name: Entry) -> Entry:
-    """Keep only the zones, which every rule shares, if the rule is about to change."""
+    """Keep only the zones, which zone rules share, if the rule is about to change."""
     if new_name.value == rule_name(root):
         return root
     old = root.section("rule")
-    zones = {key: entry for key, entry in old.mapping().items() if key in RADII}
+    shared = specs(_find_rule(new_name, parse(str, new_name))).keys() & RADII
+    zones = {key: entry for key, entry in old.mapping().items() if key in shared}
     return root.overridden("rule", Entry(zones, old.place, old.key))
+
+
+def _find_rule(entry: Entry, name: str) -> type[Rule]:
+    try:
+        return find_rule(name)
+    except InputError as error:
+        raise entry.error(str(error)) from error
 
 
 def _build_rule(root: Entry) -> Rule:
     entry, name = root.section("rule"), rule_name(root)
-    try:
-        rule = find_rule(name)
-    except InputError as error:
-        raise entry.nearest("name").error(str(error)) from error
-    return build(rule, entry, ready={"name": name})
+    return build(_find_rule(entry.nearest("name"), name), entry, ready={"name": name})
 
 
 def _build_base(entry: Entry) -> Base:

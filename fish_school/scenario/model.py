@@ -1,7 +1,7 @@
 """A scenario as checked, immutable data. The classes mirror the sections of the file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from fish_school.settings import SettingError, Settings, setting
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
+MAX_PARTICLES = 20_000_000
+MAX_STEPS = 100_000_000
 TRUTH_TOPIC = "ground_truth"
 
 _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
@@ -44,17 +46,29 @@ class Robot(Settings):
         """Return a topic's full name. A relative one lies in this robot's namespace."""
         return _full_topic(self.name, pattern)
 
+    def truly(self) -> "Robot":
+        """Return this robot with a simulator's true poses as its odometry."""
+        truth = replace(
+            self.base, pose_source="odometry", odometry_frame="world", odom_topic=TRUTH_TOPIC
+        )
+        return replace(self, base=truth)
+
 
 @dataclass(frozen=True)
 class Motion(Settings):
     """How a robot follows the velocity that its rule wants."""
 
-    mode: Literal["quark"] = setting("quark", "quark: rotate in place, then advance")
+    mode: Literal["quark", "smooth", "particle"] = setting(
+        "quark", "rotate in place, then advance; turn while driving; or be the papers' point fish"
+    )
     speed: float = setting(0.127, "cruise speed", unit="m/s", above=0, most=100)
     max_speed: float | None = setting(
         None, "no rule can go faster; by default 1.5 times `speed`", unit="m/s", above=0
     )
-    advance: float = setting(0.127, "length driven in each cycle", unit="m", above=0, most=100)
+    advance: float = setting(
+        0.127, "quark: length driven in each cycle", unit="m", above=0, most=100
+    )
+    period: float = setting(0.3, "smooth: time between decisions", unit="s", above=0, most=10)
     turn_tolerance_deg: float = setting(
         2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
     )
@@ -63,6 +77,11 @@ class Motion(Settings):
     def top_speed(self) -> float:
         """The speed that no robot of the school exceeds, m/s."""
         return self.max_speed or 1.5 * self.speed
+
+    @property
+    def decision_period(self) -> float:
+        """About how long (s) a robot follows one decision."""
+        return self.period if self.mode == "smooth" else self.advance / self.speed
 
     def check(self) -> None:
         """Refuse a top speed below the cruise speed."""
@@ -77,7 +96,12 @@ class Scenario(Settings):
     version: int = setting(FORMAT_VERSION, "format of the file", least=1, most=FORMAT_VERSION)
     seed: int = setting(1, "decides every random draw", least=0, most=2**63 - 1)
     duration: float = setting(120.0, "length of a headless run", unit="s", above=0, most=1e7)
-    dt: float = setting(0.05, "control period", unit="s", least=0.001, most=1)
+    dt: float = setting(
+        0.05, "control period, or the time step of point fish", unit="s", least=0.001, most=10
+    )
+    record_period: float | None = setting(
+        None, "time between the frames of a headless run; by default dt", unit="s", above=0
+    )
     real_time_factor: float = setting(
         1.0, "simulated seconds in a real one, for simulators under ROS", least=0.01, most=100
     )
@@ -88,6 +112,9 @@ class Scenario(Settings):
     motion: Motion = setting(Motion(), "how a robot follows its rule")
     base: Base = setting(Base(), "the robots' size, limits and topics")
     autostart: bool = setting(False, "physical robots move without waiting for `fish-school start`")
+    share_process: bool | None = setting(
+        None, "run a computer's controllers in one process; by default, past 8 simulated robots"
+    )
     world: World = setting(World(), "walls and obstacles")
     goal: Goal | None = setting(None, "where the school is sent")
     guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
@@ -101,17 +128,39 @@ class Scenario(Settings):
             return [f"fish{index + 1}" for index in range(self.robots)]
         return [robot.name for robot in self.robots]
 
+    @property
+    def count(self) -> int:
+        """How many robots, or point fish, there are."""
+        return self.robots if isinstance(self.robots, int) else len(self.robots)
+
+    @property
+    def particles(self) -> bool:
+        """Whether the fish are points, and not robots."""
+        return self.motion.mode == "particle"
+
     def check(self) -> None:
-        """Refuse a set of robots that could not stand and move on this floor."""
-        count = self.robots if isinstance(self.robots, int) else len(self.robots)
-        if not 1 <= count <= MAX_ROBOTS:
-            raise SettingError("robots", f"must be from 1 to {MAX_ROBOTS} robots, not {count}")
+        """Refuse sections that do not fit together."""
+        most, kind = (MAX_PARTICLES, "point fish") if self.particles else (MAX_ROBOTS, "robots")
+        if not 1 <= self.count <= most:
+            hint = "" if self.particles or not self.count else "; motion.mode: particle allows more"
+            raise SettingError("robots", f"must be from 1 to {most} {kind}, not {self.count}{hint}")
+        if self.duration / self.dt > MAX_STEPS:
+            raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
+        if not isinstance(self.robots, int):
+            _check_distinct(self.robots)
+        if not self.particles:
+            self._check_robots()
+        elif self.world.arena or self.world.obstacles or not self.link.perfect:
+            raise SettingError("motion.mode", "point fish have no arena, obstacles or link")
+
+    def _check_robots(self) -> None:
+        if self.world.torus:
+            raise SettingError("world.torus", "needs motion.mode: particle")
         bases = [self.base]
         if not isinstance(self.robots, int):
             bases = [robot.base for robot in self.robots]
-            _check_distinct(self.robots)
             _check_apart(self.robots, self.world)
-        _check_own_topics(self.names, bases * (count // len(bases)))
+        _check_own_topics(self.names, bases * (self.count // len(bases)))
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")
         if self.guard.pose_timeout < 2 * self.dt:

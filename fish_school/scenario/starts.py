@@ -17,12 +17,14 @@ def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
     The scatter is one connected group: each robot in turn takes a random spot in the parallel
     zone of an earlier one and in nobody's repulsion zone, and a random heading.
     """
+    if scenario.particles:
+        raise InputError("motion.mode: point fish run only headless; robots need quark or smooth")
     if not isinstance(scenario.robots, int):
         return scenario.robots
     count, rule = scenario.robots, scenario.rule
     random = Random.seeded(np.array([scenario.seed]), np.arange(count))
     closest = max(rule.repulsion_radius, 3 * scenario.base.radius)
-    furthest = max(rule.orientation_radius, 1.2 * closest)
+    furthest = np.clip(rule.orientation_radius, 1.2 * closest, 2 * closest)
     distance = closest + (furthest - closest) * random.uniform("start distance", _SPOTS_TRIED)
     offset = distance * direction(random.angle("start bearing", _SPOTS_TRIED))
     anchor = (random.uniform("start anchor", _SPOTS_TRIED) * np.arange(count)[:, None]).astype(int)

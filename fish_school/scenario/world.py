@@ -35,13 +35,37 @@ class World(Settings):
     arena: tuple[float, float, float, float] | None = setting(
         None, "walls, as [xmin, ymin, xmax, ymax]", unit="m"
     )
+    torus: tuple[float, float] | None = setting(
+        None, "point fish: [width, height] of a world whose opposite edges join", unit="m"
+    )
+    start_size: float | None = setting(
+        None, "point fish: side of the square that a count starts in", unit="m", above=0, most=1e7
+    )
     obstacles: tuple[Obstacle, ...] = setting((), "a list of round obstacles")
 
     @property
     def centre(self) -> complex:
-        """The middle of the arena, or the origin."""
-        xmin, ymin, xmax, ymax = self.arena or (0, 0, 0, 0)
+        """The middle of the arena or the torus, or else the origin."""
+        xmin, ymin, xmax, ymax = self.arena or (0, 0, *(self.torus or (0, 0)))
         return complex(xmin + xmax, ymin + ymax) / 2
+
+    def wrapped(self, position: Vectors) -> Vectors:
+        """Bring positions (m) onto the torus, if there is one: from 0 up to its size."""
+        if self.torus is None:
+            return position
+        wrapped = np.array(position, complex)
+        for part, size in zip((wrapped.real, wrapped.imag), self.torus, strict=True):
+            outside = (part < 0) | (part >= size)
+            part[outside] = part[outside] % size % size  # twice, since the first can round up
+        return wrapped
+
+    def shortest(self, offset: Vectors) -> Vectors:
+        """Return offsets (m) by the shorter way round the torus, if there is one."""
+        if self.torus is None:
+            return offset
+        width, height = self.torus
+        laps = width * np.round(offset.real / width) + 1j * height * np.round(offset.imag / height)
+        return np.asarray(offset - laps)
 
     def pillars(self, listed_only: bool = False) -> tuple[Vectors, Floats]:
         """Return the obstacles' centres and radii, in m."""
@@ -66,6 +90,8 @@ class World(Settings):
         """Refuse an arena that is inside out."""
         if self.arena and not (self.arena[0] < self.arena[2] and self.arena[1] < self.arena[3]):
             raise SettingError("arena", "must be [xmin, ymin, xmax, ymax], each min below its max")
+        if self.torus and not 0 < min(self.torus) <= max(self.torus) <= 1e7:
+            raise SettingError("torus", "must be [width, height], each above 0 and at most 1e7")
         if len(self.obstacles) > MAX_OBSTACLES:
             raise SettingError("obstacles", f"more than the limit of {MAX_OBSTACLES}")
 
@@ -77,6 +103,8 @@ class Goal(Settings):
     x: float = coordinate("the goal")
     y: float = coordinate("the goal")
     informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
+    weight: float = setting(0.5, "its pull on them, where the rule's own is 1", least=0, most=100)
+    radius: float = setting(0.5, "a robot this near has reached it", unit="m", above=0)
 
     @property
     def route(self) -> tuple[complex, ...]:

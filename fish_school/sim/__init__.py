@@ -1,1 +1,14 @@
 """The headless numpy world. Nothing here imports ROS."""
+
+from collections.abc import Sequence
+
+from fish_school.scenario.model import Scenario
+from fish_school.sim.stepping import Stepping
+
+
+def simulator(scenario: Scenario, seeds: Sequence[int] = ()) -> Stepping:
+    """Return the simulator for a scenario's kind of fish, with one school for each seed."""
+    from fish_school.sim.particles import Particles
+    from fish_school.sim.simulation import Simulation
+
+    return (Particles if scenario.particles else Simulation)(scenario, seeds)

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from fish_school.geometry import Flags, Pose, direction
+from fish_school.geometry import Flags, Pose
 from fish_school.randomness import Random
 from fish_school.scenario.model import Scenario
 
@@ -33,9 +33,7 @@ class Link:
         if self._settings.loss:
             arrived = random.uniform("loss", count) >= self._settings.loss
         if self._settings.position_noise:
-            size = np.sqrt(-2 * np.log(random.uniform("noise size", count)))
-            noise = size * direction(random.angle("noise direction", count))
-            position = position + self._settings.position_noise * noise
+            position = position + self._settings.position_noise * random.vector("noise", count)
         for outage in self._settings.outages:
             if 0 <= step * self._dt - outage.start < outage.duration:
                 arrived &= self._names != outage.robot if outage.robot else False

@@ -1,6 +1,8 @@
-"""Controllers and bodies, stepped together."""
+"""Robots: controllers and bodies, stepped together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from fish_school.control.controller import Controller
 from fish_school.control.fleet import Fleet
@@ -9,26 +11,21 @@ from fish_school.scenario.model import Scenario
 from fish_school.sim import lidar
 from fish_school.sim.bodies import Bodies
 from fish_school.sim.link import Link
+from fish_school.sim.stepping import Stepping
 
 
-class Simulation:
-    """One school for each seed, all in the same arrays. Each runs exactly as it would alone."""
+class Simulation(Stepping):
+    """Differential-drive robots, each driven by the controller of a robot's node."""
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
+        super().__init__(scenario, len(seeds) or 1)
         self.fleet = Fleet(scenario, seeds=seeds)
         self.controller = Controller(scenario, self.fleet)
         self.bodies = Bodies(self.fleet)
-        self.total_steps = max(1, round(scenario.duration / scenario.dt))
-        self._dt = scenario.dt
-        self._steps = 0
         self._link = Link(scenario, self.fleet.random)
         self._lidars = lidar.Lidars(scenario, self.fleet)
         self._dead_reckons = self.fleet.base("dead_reckons")
-
-    @property
-    def time(self) -> float:
-        """Seconds since the start."""
-        return self._steps * self._dt
+        self._pairs = np.triu_indices(len(self.fleet.robots), 1)
 
     @property
     def poses(self) -> Pose:
@@ -42,34 +39,22 @@ class Simulation:
 
     def step(self) -> None:
         """Advance by one control period."""
+        position, (first, second) = self.poses.position, self._pairs
+        apart = np.abs(position[:, first] - position[:, second])
+        self.closest = np.minimum(self.closest, apart.min(axis=1, initial=np.inf))
         self._sense()
-        self.bodies.step(self.controller.step(self.time), self._dt)
-        self._steps += 1
-
-    def finish(self) -> Pose:
-        """Run to the scenario's duration and return the last poses."""
-        while self._steps < self.total_steps:
-            self.step()
-        return self.poses
-
-    def run(self) -> Iterator[tuple[float, Pose]]:
-        """Yield the time and the poses now and after each step, to the scenario's duration."""
-        yield self.time, self.poses
-        while self._steps < self.total_steps:
-            self.step()
-            yield self.time, self.poses
+        self.bodies.step(self.controller.step(self.time), self.scenario.dt)
+        self.steps += 1
 
     def _by_school(self, pose: Pose) -> Pose:
         return Pose(*(part.reshape(-1, len(self.fleet.robots)) for part in pose))
 
     def _sense(self) -> None:
         sent = self.believed.at(self.fleet.school)
-        heard, arrived = self._link.carry(self._steps, sent)
+        heard, arrived = self._link.carry(self.steps, sent)
         # A robot's own pose does not cross the network.
         is_peer = self.fleet.is_peer
         self.controller.peers.hear(self.time, heard.where(is_peer, sent), arrived | ~is_peer)
-        if self._lidars.due(self._steps):
-            ranges = self._lidars.scan(self.poses)
-            self.controller.scans.see(
-                self.time, self._lidars.rows, lidar.ANGLES, ranges, lidar.LIMITS
-            )
+        if self._lidars.due(self.steps):
+            ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
+            self.controller.scans.see(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)

@@ -34,6 +34,14 @@ def test_a_seed_gives_the_same_run_again(capsys):
     assert runs[0] == runs[1] != runs[2]
 
 
+def test_response_time_and_angular_momentum_come_from_the_motion(capsys):
+    pair = "robots=[{x: 0, y: 0}, {x: 0, y: 20, heading_deg: 180}]"
+    changes = [pair, "goal={x: 10, y: 0, radius: 2, informed: 0}", "rule.variation=0"]
+    summary = sim(capsys, "couzin", "--duration=6", *(f"--set={change}" for change in changes))
+    assert summary["response_time"] == pytest.approx(4, abs=0.11)
+    assert summary["angular_momentum"] == pytest.approx(10 * 2)
+
+
 def test_one_robot_has_no_distances(capsys):
     summary = sim(capsys, "--robots", 1, "--duration", 2)
     assert (summary["nnd"], summary["min_separation"], summary["groups"]) == (None, None, 1)
@@ -52,13 +60,13 @@ def test_the_picture_shows_each_robot_in_both_panels(capsys, tmp_path):
     [
         (["sim", "--robots", "many"], "robots: must be a whole number"),
         (["sim", "--seed", "-1"], "seed: must be at least 0"),
-        (["sim", "--duration", "1e7"], "limit of 20,000,000 poses"),
+        (["sim", "--duration", "1e7"], "limit of 100,000,000 steps"),
         (["sim", "--out", "missing/run.csv"], "folder missing does not exist"),
         (["sim", "--plot", "run.doc"], "must end in .png"),
         (["sim", "--out", "a.png", "--plot", "a.png"], "already uses that file"),
         (["run", "--robot", "fish9"], "the scenario has no 'fish9'"),
         (["run", "--sim", "built-in"], "did you mean 'builtin'"),
-        (["run", "--robots", "200"], "limit of 50 for one computer"),
+        (["run", "--robots", "200", "--sim", "none"], "limit of 50 for one computer"),
         (["run", "--set", "base.odom_topic=/odom"], "fish1 and fish2 both use /odom"),
         (["sim", "--robots", "30", "--set", "world.arena=[0, 0, 2, 2]"], "enlarge world.arena"),
         (["rules", "bushan"], "did you mean 'bhooshan'"),

@@ -119,7 +119,7 @@ def test_a_lost_peer_can_be_an_obstacle_instead():
     scene.poses.position[2] = 0.5
     scene.after(1)
     scene.arriving[2] = False
-    assert scene.after(60) == State.AVOIDING
+    assert scene.after(8) == State.AVOIDING
     assert scene.command.speed[0] == 0
     assert abs(scene.command.turn_rate[0]) > 1
 

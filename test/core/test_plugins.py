@@ -64,7 +64,7 @@ def test_rules_lists_plugins_and_survives_a_broken_one(environment):
     for expected in [
         "bhooshan: Four",
         "compass: All swim",
-        "bearing_deg: 90.0 deg",
+        "bearing_deg: 90 deg",
         "absent: broken",
     ]:
         assert expected in listing

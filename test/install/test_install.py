@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -35,3 +36,24 @@ def test_sim_and_run_work_once_installed(domain, tmp_path, route):
     rows = (tmp_path / "run.csv").read_text().splitlines()
     assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"
     assert os.access(tmp_path / "venv/lib/fish_school/controller", os.X_OK)
+
+
+def test_the_manuals_rule_installs_and_schools_as_a_package_of_its_own(tmp_path):
+    manual = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+    rule, setup = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    (tmp_path / "package").mkdir()
+    (tmp_path / "package/sociable.py").write_text(rule)
+    (tmp_path / "package/setup.py").write_text(setup)
+    run(sys.executable, "-m", "pip", "install", "--target=site", "./package", cwd=tmp_path)
+    fish_school = ["env", "PYTHONPATH=site", sys.executable, "-m", "fish_school"]
+    assert "sociable: Follow" in run(*fish_school, "rules", cwd=tmp_path)
+    for mode in ("quark", "smooth", "particle"):
+        arguments = [
+            "--rule=sociable",
+            "--set=rule.pull=0.8",
+            f"--set=motion.mode={mode}",
+            "--json",
+        ]
+        summary = json.loads(run(*fish_school, "sim", *arguments, cwd=tmp_path))
+        assert summary["order"] > 0.95
+        assert summary["groups"] == 1

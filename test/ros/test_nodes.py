@@ -48,7 +48,7 @@ def test_parameters_are_described_and_bad_values_refused(probe, commands):
     for name, value, reason in [
         ("rule.repulsion_radius", 1.5, "radii out of order"),
         ("rule.repulsion_radius", math.nan, "finite number"),
-        ("rule.neighbours", 0, "at least 1"),
+        ("rule.neighbours", -1, "at least 0"),
         ("rule.neighbours", "two", "whole number"),
         ("rule.mixing", "plane", "did you mean 'plain'"),
         ("dt", 0.1, "read-only"),

@@ -76,3 +76,10 @@ def test_launch_names_a_bad_argument(start):
     launcher = start("ros2", "launch", ROOT / "launch/school.launch.py", "rule:=bushan")
     assert launcher.wait(60) != 0
     assert "did you mean 'bhooshan'" in launcher.output
+
+
+def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe):
+    changes = ["--set=motion.mode=smooth", "--set=real_time_factor=3", "--set=link.loss=0.1"]
+    launcher = start(*FISH_SCHOOL, "run", "--robots=9", "--rule=sync", *changes)
+    Truth(probe, [f"fish{number}" for number in range(1, 10)]).until_schooled(within_deg=10)
+    assert len(launcher.family()) == 3, "the simulator, the controllers and their watchdog"

@@ -9,8 +9,10 @@ from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
+from fish_school.ros.odometry_bytes import read_odometry
 from fish_school.ros.trackers import LATCHED, track
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
@@ -98,3 +100,12 @@ world: {obstacles: [{x: 0.8, y: 0, radius: 0.2, listed: false}]}
     statuses.until("fish1", "avoiding")
     probe.more(track, 100)
     assert 0 < min(abs(pose_of(message)[0] - 0.8) for message in track) - 0.375 < 0.2
+
+
+@pytest.mark.parametrize("frame", ["", "o", "odom", "fish/odom"])
+@pytest.mark.parametrize("child", ["", "abc", "base", "fish12/base_footprint"])
+def test_raw_odometry_reads_as_the_message_does(frame, child):
+    message = odometry(1.5, -2.5, 3.0)
+    message.header.frame_id, message.child_frame_id = frame, child
+    message.header.stamp.sec, message.header.stamp.nanosec = 7, 250_000_000
+    assert read_odometry(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))

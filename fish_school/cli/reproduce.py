@@ -1,0 +1,51 @@
+"""Run the papers' experiments, and write figures and a table of their claims beside our values."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fish_school.files import make_folder, replacing
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    add = parser.add_argument
+    add(
+        "name",
+        nargs="?",
+        metavar="NAME",
+        help="bhooshan, ebert, barbaro, naterop, or one experiment",
+    )
+    add(
+        "--out",
+        type=Path,
+        default=Path("reproduction"),
+        metavar="DIR",
+        help="default: reproduction",
+    )
+    add("--quick", action="store_true", help="fewer seeds and sizes")
+
+
+def execute(options: Namespace) -> int:
+    """Run them on all cores. A claim that does not reproduce is a result, not a failure."""
+    from tqdm import tqdm
+
+    from fish_school.papers.catalogue import as_markdown, perform, select, verdict
+    from fish_school.workers import in_parallel
+
+    names = select(options.name)
+    make_folder(options.out)
+    tasks = {name: (name, options.quick, options.out) for name in names}
+    results = dict(
+        tqdm(in_parallel(perform, tasks), total=len(names), unit="experiment", disable=None)
+    )
+    for name in names:
+        print(name)
+        for claim in results[name]:
+            print(f"  {verdict(claim).strip('*'):<5} {claim.subject}")
+            print(f"{'':8}paper: {claim.paper}\n{'':8}ours:  {claim.ours}")
+    with replacing(options.out / "results.md") as draft:
+        sections = [as_markdown(name, results[name]) for name in names]
+        draft.write_text("\n".join(sections), encoding="utf-8")
+    print(f"wrote {options.out / 'results.md'} and its figures", file=sys.stderr)
+    return 0

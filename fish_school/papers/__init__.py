@@ -1,0 +1,1 @@
+"""The papers' experiments, each judged by a number. One module a paper."""

@@ -1,0 +1,185 @@
+"""The discrete model of Barbaro et al. (2009)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fish_school.analysis import measures
+from fish_school.geometry import Floats, Pose, direction, unit
+from fish_school.papers.claims import (
+    Claim,
+    Lab,
+    draw_fish,
+    draw_paths,
+    late,
+    record,
+    share,
+    shipped,
+    spread,
+)
+from fish_school.scenario.model import Robot, Scenario
+
+ORIENTATION_ONLY = (
+    "rule.repulsion_radius=0",
+    "rule.orientation_radius=1e6",
+    "rule.attraction_radius=1e6",
+)
+
+
+def _on_rings(scenario: Scenario, count: int, radii: Sequence[float]) -> Scenario:
+    """Put fish at roots of unity on concentric circles, heading anticlockwise."""
+    fish = [
+        Robot(
+            name=f"fish{ring}_{place}", x=at.real, y=at.imag, heading_deg=360 * place / count + 90
+        )
+        for ring, radius in enumerate(radii)
+        for place, at in enumerate(
+            (radius * direction(2 * np.pi * np.arange(count) / count)).tolist()
+        )
+    ]
+    return replace(scenario, robots=tuple(fish))
+
+
+def _late_order(scenario: Scenario, seeds: Sequence[int]) -> Floats:
+    run = record(scenario, seeds)
+    return np.asarray(measures.order(late(run, scenario.duration / 2).heading).mean(axis=0))
+
+
+def migration_and_rest(lab: Lab) -> list[Claim]:
+    """Figures 6, 8 and 9."""
+    migrating, standing, circling = lab.panels(3)
+    run = record(shipped("barbaro"), lab.seeds(50))
+    order = measures.order(run.poses.heading[-1])
+    draw_paths(migrating, run.poses.position[:, 0], "Migratory")
+
+    exact = ("rule.angular_noise=0", "rule.speed_noise=0")
+    equation_2 = ("rule.normalise=false", "rule.speed_averaging=false", *ORIENTATION_ONLY, *exact)
+    position = record(_on_rings(shipped("barbaro", *equation_2), 20, [10]), [1]).poses.position[
+        :, 0
+    ]
+    moved = np.abs(position - position[0]).max()
+    standing.plot(position.real, linewidth=0.9)
+    standing.set(title="Stationary", xlabel="step", ylabel="x")
+
+    circles = record(_on_rings(shipped("barbaro_circles"), 40, [8, 9, 10]), lab.seeds(10))
+    course, position = measures.order(circles.poses.heading), circles.poses.position
+    broke = np.argmax(course > 0.5, axis=0)
+    turned = np.abs(np.diff(np.unwrap(circles.poses.heading, axis=0), axis=0).cumsum(axis=0)) / (
+        2 * np.pi
+    )
+    laps = np.array([np.median(turned[max(step - 1, 0), seed]) for seed, step in enumerate(broke)])
+    circling.plot(course, linewidth=0.7)
+    circling.set(title="Metastable circles", xlabel="step", ylabel="order")
+    return [
+        Claim(
+            "Random starts migrate",
+            "the most likely outcome",
+            f"order {spread(order)}",
+            "over 0.9 in most seeds",
+            np.mean(order > 0.9) > 0.5,
+        ),
+        Claim(
+            "Roots of unity stand still",
+            "from the first step",
+            f"nobody moves more than {moved:.0e}",
+            "under 1e-6",
+            moved < 1e-6,
+        ),
+        Claim(
+            "Circles are metastable",
+            "each fish circles; by step 500 they turn to migration",
+            f"{spread(laps, 1)} turns each; order passes 0.5 at step {spread(broke, 0)}, and ends "
+            f"at {spread(course[-1])}",
+            "a whole turn, over 200 steps, then order over 0.9, in most seeds",
+            np.mean((laps >= 1) & (broke > 200) & (course[-1] > 0.9)) > 0.5,
+        ),
+    ]
+
+
+def ring(lab: Lab) -> list[Claim]:
+    """Figure 10."""
+    scenario = shipped("barbaro_ring")
+    end = late(record(scenario, lab.seeds(20)), 0.9 * scenario.duration)
+    offset = measures.from_centre(end.position)
+    along = (unit(offset).conj() * direction(end.heading)).imag
+    tangential, anticlockwise = np.abs(along).mean(axis=(0, 2)), (along > 0).mean(axis=(0, 2))
+    width = (np.abs(offset).std(axis=2) / np.abs(offset).mean(axis=2)).mean(axis=0)
+    rings = (tangential > 0.85) & (width < 0.25) & (np.abs(anticlockwise - 0.5) < 0.25)
+    draw_fish(lab.panels(1)[0], end.at((-1, 0)), "Red runs anticlockwise", along[-1, 0])
+    return [
+        Claim(
+            "A counter-rotating ring",
+            "stable, with about half going each way",
+            f"{share(rings)}: tangential {spread(tangential)}, relative width {spread(width)}, "
+            f"anticlockwise {spread(anticlockwise)}",
+            "over 0.85, under 0.25, and 0.25 to 0.75, in most seeds",
+            rings.mean() > 0.5,
+        )
+    ]
+
+
+def swarms(lab: Lab) -> list[Claim]:
+    """Section 3.5, and figure 14."""
+    seeds, (picture, by_weight, by_noise) = lab.seeds(20), lab.panels(3)
+    swarm = record(shipped("barbaro_swarm"), seeds)
+    order = measures.order(late(swarm, 125).heading).mean(axis=0)
+    whole = [measures.groups(each, 100) == 1 for each in swarm.poses.position[-1]]
+    draw_fish(picture, swarm.poses.at((-1, 0)), "Swarm")
+    claims = [
+        Claim(
+            "A swarm at self weight 2N and noise 0.72",
+            "together, but not aligned",
+            f"order {spread(order)}; one group in {share(whole)}",
+            "order under 0.3, and one group",
+            order.mean() < 0.3 and all(whole),
+        )
+    ]
+    for axes, key, steps, subject in [
+        (by_weight, "self_weight", (160.0, 120.0, 80.0, 40.0, 20.0), "self weight N/4"),
+        (by_noise, "angular_noise", (0.72, 0.57, 0.42, 0.27, 0.12), "noise 0.12"),
+    ]:
+        values = steps[:: 4 if lab.quick else 1]
+        orders = [_late_order(shipped("barbaro_swarm", f"rule.{key}={x}"), seeds) for x in values]
+        axes.errorbar(values, np.mean(orders, axis=1), np.std(orders, axis=1), marker="o")
+        axes.set(xlabel=key, ylabel="order", ylim=(0, 1))
+        ours = f"order {spread(orders[-1])}"
+        agrees = orders[-1].mean() > 0.8
+        claims.append(
+            Claim(f"It tips into migration at {subject}", "yes", ours, "over 0.8", agrees)
+        )
+
+    for weight, noise, source in [(10, 0.1, "figure 14's values"), (160, 1.2, "noise over 0.2 pi")]:
+        changes = (f"rule.self_weight={weight}", f"rule.angular_noise={noise}", *ORIENTATION_ONLY)
+        order = _late_order(_on_rings(shipped("barbaro_swarm", *changes), 80, [10]), seeds)
+        subject = f"Orientation alone swarms: self weight {weight}, noise {noise}"
+        ours = f"order {spread(order)}"
+        claims.append(Claim(subject, f"yes, with {source}", ours, "under 0.3", order.mean() < 0.3))
+    return claims
+
+
+def _banding(pose: Pose, size: float) -> tuple[float, float]:
+    """Return the strongest long density wave along the school's heading, and across it."""
+    waves = np.array([complex(m, n) for m in range(-4, 5) for n in range(5) if (n, m) > (0, 0)])
+    phases = 2 * np.pi / size * (waves.conj()[:, None] * pose.position).real
+    strength = np.abs(direction(phases).mean(axis=1))
+    along = np.abs(np.cos(np.angle(waves) - np.angle(direction(pose.heading).sum()))) > 0.5**0.5
+    return strength[along].max(), strength[~along].max()
+
+
+def belts(lab: Lab) -> list[Claim]:
+    """Figure 15."""
+    scenario = shipped("barbaro_torus", "record_period=1e6")
+    end = record(scenario, lab.seeds(8, 1)).poses.at(-1)
+    size = (scenario.world.torus or (0, 0))[0]
+    along, across = np.transpose([_banding(Pose(*each), size) for each in zip(*end, strict=True)])
+    draw_fish(lab.panels(1)[0], end.at(0), "On the torus")
+    return [
+        Claim(
+            "Belts on the torus",
+            "transverse to the direction of travel",
+            f"density waves along the heading {spread(along)}, across it {spread(across)}",
+            "twice as strong along it, in most seeds",
+            np.mean(along > 2 * across) > 0.5,
+        )
+    ]

@@ -1,0 +1,176 @@
+"""Bhooshan (2001). Her robots have no guard, so these have none either."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from fish_school.analysis import measures
+from fish_school.analysis.trajectory import Trajectory
+from fish_school.geometry import Floats, Pose, Vectors
+from fish_school.papers.claims import Claim, Lab, draw_paths, late, record, share, shipped, spread
+from fish_school.sim.simulation import Simulation
+
+UNIT = 0.00254  # m
+R1, R2, R3 = 250 * UNIT, 400 * UNIT, 650 * UNIT
+DECIDING = (
+    "rule.name=aoki",
+    f"rule={{name: aoki, orientation_radius: {R2}, attraction_radius: {R3}, neighbours: 3,"
+    " dead_angle_deg: 0, turn_noise_deg: 0, speed_shape: 0}",
+)
+
+
+class _Runs(NamedTuple):
+    trajectory: Trajectory
+    cycles: Floats
+    """Mean cycles begun, shaped (times, seeds)."""
+    closest: Floats
+    polarisation: Floats
+    nnd: Floats
+    groups: Floats
+
+    @property
+    def schooled(self) -> Floats:
+        return np.asarray((self.groups == 1) & (self.polarisation < 1))
+
+
+def _run(name: str, seeds: Sequence[int], *overrides: str) -> _Runs:
+    scenario = shipped(name, "guard.enabled=false", "duration=200", "record_period=0.5", *overrides)
+    simulation, frames, cycles = Simulation(scenario, seeds), [], []
+    for frame in simulation.run():
+        frames.append(frame)
+        cycles.append(simulation.controller.quark.cycles.reshape(len(seeds), -1).mean(axis=1))
+    ends = [measures.measure(Pose(*end), R3) for end in zip(*simulation.poses, strict=True)]
+    columns = (
+        np.array([end[key] for end in ends]) for key in ("polarisation_deg", "nnd", "groups")
+    )
+    return _Runs(Trajectory.of((), frames), np.array(cycles), simulation.closest, *columns)
+
+
+def _is_triangle(position: Vectors) -> bool:
+    sides = position - np.roll(position, 1)
+    return bool(np.degrees(np.abs(np.angle(-sides / np.roll(sides, 1)))).min() > 20)
+
+
+def _is_diamond(position: Vectors) -> bool:
+    """Two triangles on a shared side: all four on the hull, and five pairs in the parallel zone."""
+    hull = ConvexHull(np.column_stack([position.real, position.imag]), qhull_options="QJ")
+    close = sum(abs(a - b) < R2 for a, b in combinations(position, 2))
+    return len(hull.vertices) == 4 and close >= 5
+
+
+def standard_runs(lab: Lab) -> list[Claim]:
+    """Her tables 1 and 2, and figures 1 and 2."""
+    claims, panels = [], iter(lab.panels(2, 2))
+    cases = [("paper3", 1, 0.73, 360.5, "triangle", _is_triangle)]
+    cases += [("school", 2, 0.6, 318.2, "diamond", _is_diamond)]
+    for name, number, polarisation, nnd, shape, has_shape in cases:
+        runs = _run(name, lab.seeds(100, 20))
+        good, poses = runs.schooled, runs.trajectory.poses
+        together, units = runs.groups == 1, runs.nnd[good] / UNIT
+        apart = measures.polarisation_deg(poses.heading) > 5
+        settled = (runs.cycles * apart).max(axis=0)[good]
+        shaped = [has_shape(position) for position in poses.position[-1, good]]
+        low, high = np.percentile(units, [5, 95])
+        claims += [
+            Claim(
+                f"Table {number}: polarisation",
+                f"{polarisation} deg",
+                f"median {np.median(runs.polarisation):.2f} deg; {share(good)} are one group "
+                f"under 1 deg, and {share(~together)} split",
+                "most runs are one group under 1 deg",
+                good.mean() > 0.5,
+            ),
+            Claim(
+                f"Table {number}: spacing lies in the parallel zone",
+                "250 to 400 units",
+                f"{spread(units, 0)} units",
+                "95% of the schools do",
+                np.mean((units >= 250) & (units < 400)) >= 0.95,
+            ),
+            Claim(
+                f"Table {number}: nearest-neighbour distance",
+                f"{nnd:.0f} units, in one run",
+                f"{low:.0f} to {high:.0f} units",
+                "hers lies between our 5th and 95th percentile",
+                low <= nnd <= high,
+            ),
+            Claim(
+                f"Figure {number}: time to align",
+                "about 20 cycles" if number == 1 else "not given",
+                f"median {np.median(settled):.0f}, {spread(settled, 0)} cycles to stay under 5 deg",
+                "median from 10 to 40" if number == 1 else "",
+                10 <= np.median(settled) <= 40 if number == 1 else None,
+            ),
+            Claim(
+                f"The {shape}",
+                "seen in her run",
+                f"{share(shaped)} schools",
+                "most schools; "
+                + ("every angle over 20 deg" if number == 1 else "convex, five pairs within R2"),
+                np.mean(shaped) > 0.5,
+            ),
+        ]
+        first = poses.at((slice(120), 0))
+        draw_paths(next(panels), first.position / UNIT, f"Figure {number}a, seed 1 (units)")
+        axes = next(panels)
+        axes.plot(runs.trajectory.time[:120], np.degrees(np.unwrap(first.heading, axis=0)))
+        axes.set(title=f"Figure {number}b", xlabel="time (s)", ylabel="heading (deg)")
+    return claims
+
+
+def open_questions(lab: Lab) -> list[Claim]:
+    """Five robots; and eight with three neighbours, by each way of mixing."""
+    seeds, eight = lab.seeds(100, 10), ("robots=8", "rule.neighbours=3")
+    runs = {
+        "five robots": _run("school", seeds, "robots=5"),
+        "eight, weighted": _run("school", seeds, *eight),
+        "eight, averaging": _run("school", seeds, *eight, "rule.mixing=plain"),
+        "eight, deciding": _run("school", seeds, *eight, *DECIDING),
+    }
+    (axes,) = lab.panels(1)
+    lab.figure.set_figwidth(7)
+    claims = []
+    for label, run in runs.items():
+        course = measures.polarisation_deg(run.trajectory.poses.heading).mean(axis=1)
+        axes.plot(run.trajectory.time, course, label=label)
+        ours = (
+            f"{share(run.schooled)} school; {spread(run.groups, 1)} groups; "
+            f"{spread(run.polarisation, 0)} deg; {share(run.closest < 0.248)} with contact"
+        )
+        claims.append(Claim(f"Open question: {label}", "future work", ours, "", None))
+    axes.set(xlabel="time (s)", ylabel="mean polarisation (deg)")
+    axes.legend()
+    weighted, plain = runs["eight, weighted"].closest, runs["eight, averaging"].closest
+    gain = weighted - plain
+    return [
+        *claims,
+        Claim(
+            "Weighting avoids collisions better than averaging",
+            "yes, from one example",
+            f"closest approach of eight: {spread(weighted)} m against {spread(plain)} m",
+            "greater by two standard errors",
+            gain.mean() > 2 * gain.std() / len(gain) ** 0.5,
+        ),
+    ]
+
+
+def averaging_or_deciding(lab: Lab) -> list[Claim]:
+    """Huth and Wissel's point fish against Aoki's."""
+    found = {}
+    for axes, name in zip(lab.panels(2), ("huth_wissel", "aoki"), strict=True):
+        run = record(shipped(name), lab.seeds(50, 10))
+        found[name] = measures.polarisation_deg(late(run, 25).heading).mean(axis=0)
+        draw_paths(axes, run.poses.position[:100, 0], f"{name}, seed 1")
+    averaging, deciding = found.values()
+    return [
+        Claim(
+            "Huth and Wissel: averaging aligns better than deciding",
+            "yes",
+            f"{spread(averaging, 0)} deg against {spread(deciding, 0)} deg",
+            "lower polarisation in nine seeds of ten",
+            np.mean(averaging < deciding) >= 0.9,
+        )
+    ]

@@ -1,0 +1,68 @@
+"""Ebert and Jordan's poster, which leaves its parameters and two results blank."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fish_school.analysis import measures
+from fish_school.geometry import Floats
+from fish_school.papers.claims import Claim, Lab, draw_fish, record, shipped, spread
+from fish_school.scenario.model import Robot
+
+
+def _pull(distances: Floats) -> Floats:
+    """Return the attraction between two fish at each distance, from one simulated step."""
+    scenario = shipped("sync", "rule.alignment_weight=0", "rule.max_speed_ratio=1e6")
+    # Side by side and far from the other pairs, so that the force is square to the swimming.
+    fish = [
+        Robot(name=f"fish{pair}_{side}", x=100.0 * pair, y=side * float(distance))
+        for pair, distance in enumerate(distances)
+        for side in (0, 1)
+    ]
+    run = record(replace(scenario, robots=tuple(fish), duration=scenario.dt), [1])
+    return np.asarray(run.poses.position[-1, 0, ::2].imag / scenario.dt**2)
+
+
+def school_and_force(lab: Lab) -> list[Claim]:
+    """The school of 2,048, and the two blanks."""
+    scenario = shipped(
+        "sync", "record_period=1e6", *(["robots=256", "world.start_size=14"] if lab.quick else [])
+    )
+    end = record(scenario, lab.seeds(5, 2)).poses.at(-1)
+    labels = [measures.group_labels(each, scenario.rule.sight) for each in end.position]
+    largest, order = (
+        [np.bincount(each).max() / len(each) for each in labels],
+        measures.order(end.heading),
+    )
+
+    distances = np.linspace(0.7, 4, 661)
+    pull = _pull(distances)
+    ideal, strongest = distances[np.abs(pull).argmin()], distances[pull.argmax()]
+    school, force = lab.panels(2)
+    draw_fish(school, end.at(0), f"{scenario.count} fish, seed 1")
+    force.plot(distances, pull)
+    force.axhline(0, color="grey", linewidth=0.5)
+    force.set(xlabel="distance", ylabel="attraction", title="C_R = C_A = 1")
+    return [
+        Claim(
+            f"{scenario.count} fish school",
+            "yes; no figure given",
+            f"order {spread(order)}; the largest group holds {spread(largest)} of them",
+            "both over 0.9",
+            min(order.mean(), np.mean(largest)) > 0.9,
+        ),
+        Claim(
+            "The ideal distance",
+            "blank; its force gives sqrt(C_R / C_A) = 1",
+            f"{ideal:.3f}",
+            "within 1%",
+            abs(ideal - 1) < 0.01,
+        ),
+        Claim(
+            "Where attraction is strongest",
+            "blank; its force gives sqrt(3 C_R / C_A) = 1.732",
+            f"{strongest:.3f}",
+            "within 1%",
+            abs(strongest / 3**0.5 - 1) < 0.01,
+        ),
+    ]

@@ -1,0 +1,55 @@
+"""A. Barbaro, K. Taylor, P. Trethewey, L. Youseff and B. Birnir (2009): the discrete model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fish_school.geometry import Vectors, direction, unit
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, MetricRule, Zone
+from fish_school.settings import setting
+
+
+@dataclass(frozen=True)
+class Barbaro(MetricRule):
+    """Every fish in sight votes with its zone's weight; speeds average over the parallel zone."""
+
+    orientation_radius: float = 1.6
+    attraction_radius: float = 3.3
+    self_weight: float = setting(1.0, "weight of its own direction", least=0)
+    repulsion_weight: float = setting(2.0, "weight of each fish in the repulsion zone", least=0)
+    attraction_weight: float = setting(0.15, "weight of each fish in the attraction zone", least=0)
+    random_orientation_weight: bool = setting(
+        False, "weigh the parallel zone by a new standard normal draw at each step, instead of 1"
+    )
+    angular_noise: float = setting(0.02, "amplitude of uniform heading noise", unit="rad", least=0)
+    speed_averaging: bool = setting(True, "average the speeds; false keeps the cruise speed")
+    speed_noise: float = setting(0.0, "amplitude of uniform speed noise", unit="m/s", least=0)
+    normalise: bool = setting(
+        True, "false keeps the mean vote's length, as in equation (2), so votes that cancel halt it"
+    )
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Swim along the mean vote."""
+        zone = self.zone(neighbours.distance)
+        parallel = zone == Zone.ORIENTATION.value
+        pull = np.array([-self.repulsion_weight, 0, self.attraction_weight, 0])[zone]
+        trust = fish.random.normal("orientation") if self.random_orientation_weight else 1.0
+        vote = self.self_weight * fish.direction + (pull * neighbours.towards).sum(axis=1)
+        vote += trust * (parallel * neighbours.direction).sum(axis=1)
+
+        company = parallel.sum(axis=1)
+        if self.normalise:
+            way = unit(vote, fish.direction)
+        else:
+            weight = self.self_weight + np.abs(pull).sum(axis=1) + np.abs(trust) * company
+            way = vote / np.maximum(weight, 1e-300)
+        if self.angular_noise:
+            way *= direction(self.angular_noise / np.pi * fish.random.angle("heading"))
+
+        speed = np.full(len(way), fish.cruise_speed)
+        if self.speed_averaging:
+            speed = (fish.speed + (parallel * neighbours.speed).sum(axis=1)) / (1 + company)
+        if self.speed_noise:
+            speed = np.abs(speed + self.speed_noise * (2 * fish.random.uniform("speed") - 1))
+        return np.asarray(speed * way)

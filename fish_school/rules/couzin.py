@@ -1,0 +1,55 @@
+"""Couzin et al. (2002) in the plane, as L. Naterop, I. Petrides and N. Prasad (2013) give it."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fish_school.geometry import Floats, Vectors, direction, unit
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import RADII, Fish, MetricRule
+from fish_school.settings import setting
+
+_MOST_DEVIATIONS = 3
+
+
+@dataclass(frozen=True)
+class Couzin(MetricRule):
+    """Repulsion comes first; otherwise align and approach, within a limit on the turn rate."""
+
+    orientation_radius: float = 3.0
+    attraction_radius: float = 4.5
+    turn_limit_deg: float = setting(50.0, "fastest turn", unit="deg/s", above=0)
+    variation: float = setting(
+        0.002,
+        "standard deviation between fish of the radii, turn limit and speed, each in its unit",
+        least=0,
+        most=1e3,
+    )
+
+    heeds_goal: ClassVar[bool] = True
+
+    @property
+    def sight(self) -> float:
+        """The widest attraction radius that a fish can have, m."""
+        return self.attraction_radius + _MOST_DEVIATIONS * self.variation
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Turn towards the wanted direction, which leans to the goal if the fish knows of it."""
+        repelling, aligning, seen = (
+            neighbours.distance < self._own(fish, name, getattr(self, name))[:, None]
+            for name in RADII
+        )
+        away = -(repelling * neighbours.towards).sum(axis=1)
+        social = (aligning * neighbours.direction + (seen & ~aligning) * neighbours.towards).sum(
+            axis=1
+        )
+        wanted = unit(np.where(repelling.any(axis=1), away, social), fish.direction)
+        turn = np.angle(unit(wanted + fish.goal_pull, fish.direction) * fish.direction.conj())
+        limit = np.radians(self._own(fish, "turn", self.turn_limit_deg)) * fish.dt
+        speed = self._own(fish, "speed", fish.cruise_speed)
+        return np.asarray(speed * fish.direction * direction(np.clip(turn, -limit, limit)))
+
+    def _own(self, fish: Fish, trait: str, mean: float) -> Floats:
+        deviation = np.clip(fish.traits.normal(trait), -_MOST_DEVIATIONS, _MOST_DEVIATIONS)
+        return np.asarray(np.maximum(mean + self.variation * deviation, 0))

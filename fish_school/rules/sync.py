@@ -1,0 +1,48 @@
+"""D. Ebert and M. Jordan, SYNC or Swim: a force model with distance-weighted alignment."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fish_school.geometry import Vectors
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import RADII, Fish, MetricRule
+from fish_school.settings import setting
+
+
+@dataclass(frozen=True)
+class Sync(MetricRule):
+    """Forces: attraction as 1/d, repulsion as 1/d^3, and alignment weighted by 1/d."""
+
+    # It has no zones. These follow from the force, for start positions, groups and pictures.
+    repulsion_radius: float = field(init=False)
+    orientation_radius: float = field(init=False)
+    attraction_radius: float = field(init=False)
+
+    sight_radius: float = setting(
+        3.0, "fish further off exert no force", unit="m", above=0, most=1e6
+    )
+    attraction_weight: float = setting(0.05, "W_A, of attraction and repulsion together", least=0)
+    alignment_weight: float = setting(0.3, "W_D, of the neighbours' velocities", least=0)
+    attraction_coefficient: float = setting(1.0, "C_A", above=0)
+    repulsion_coefficient: float = setting(1.44, "C_R; fish rest at sqrt(C_R / C_A)", above=0)
+    max_speed_ratio: float = setting(
+        1.0, "top speed, in cruise speeds; without one, alignment would add speed for ever", above=0
+    )
+
+    def check(self) -> None:
+        """Set the radii: round the ideal distance, up to where attraction is strongest."""
+        ideal = math.sqrt(self.repulsion_coefficient / self.attraction_coefficient)
+        for name, radius in zip(RADII, (0.75 * ideal, math.sqrt(3) * ideal, math.inf), strict=True):
+            object.__setattr__(self, name, min(radius, self.sight_radius))
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Accelerate for one step. Fish on the very same spot exert no force."""
+        inverse = 1 / np.where(neighbours.distance > 1e-9, neighbours.distance, np.inf)
+        spring = self.attraction_coefficient - self.repulsion_coefficient * inverse**2
+        force = self.attraction_weight * spring * inverse**2 * neighbours.offset
+        force += self.alignment_weight * inverse * neighbours.speed * neighbours.direction
+        velocity = fish.velocity + force.sum(axis=1) * fish.dt
+        top = self.max_speed_ratio * fish.cruise_speed
+        return np.asarray(velocity * (top / np.maximum(np.abs(velocity), top)))

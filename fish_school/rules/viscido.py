@@ -1,0 +1,56 @@
+"""The force model of Viscido et al. (2005), as Naterop, Petrides and Prasad (2013) give it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fish_school.geometry import Floats, Vectors
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, Rule
+from fish_school.settings import SettingError, setting
+
+
+@dataclass(frozen=True)
+class Viscido(Rule):
+    """A piecewise linear force from the nearest neighbours, a random force, and drag."""
+
+    repulsion_radius: float = setting(1.3, "repulsion falls to zero here", unit="m", above=0)
+    orientation_radius: float = setting(1.3, "attraction begins here", unit="m", above=0)
+    attraction_radius: float = setting(2.6, "attraction is full from here", unit="m", most=1e6)
+    neighbours: int = 3
+    sight_radius: float = setting(5.0, "fish further off exert no force", unit="m", most=1e6)
+    max_force: float = setting(
+        0.04, "the strongest force from one neighbour", unit="m/s^2", above=0
+    )
+    random_force: float = setting(0.02, "its standard deviation, as a share of max_force", least=0)
+    drag: float = setting(0.3, "how fast a fish's velocity relaxes", unit="1/s", least=0)
+    swims: bool = setting(True, "relax to the cruise speed; false relaxes to rest")
+    as_printed: bool = setting(False, "use equation (16) with its misprints")
+
+    @property
+    def sight(self) -> float:
+        """The sight radius, m."""
+        return self.sight_radius
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Relax the speed for one step, and accelerate."""
+        force = (self._pull(neighbours.distance) * neighbours.towards).sum(axis=1)
+        force += self.random_force * fish.random.vector("force")
+        relaxed = fish.cruise_speed * self.swims
+        speed = relaxed + (fish.speed - relaxed) * np.exp(-self.drag * fish.dt)
+        return np.asarray(speed * fish.direction + self.max_force * force * fish.dt)
+
+    def _pull(self, distance: Floats) -> Floats:
+        """Return the force towards a neighbour, as a share of the strongest."""
+        near, rest, far = self.repulsion_radius, self.orientation_radius, self.attraction_radius
+        repulsion = distance / (far if self.as_printed else near) - 1
+        attraction = (distance - (far if self.as_printed else rest)) / (far - rest)
+        zones = [distance < near, distance < rest, distance < far]
+        return np.select(zones, [repulsion, 0.0, attraction], 1.0)
+
+    def check(self) -> None:
+        """Refuse radii that leave the force no slope, or that lie out of sight."""
+        super().check()
+        if not self.orientation_radius < self.attraction_radius <= self.sight_radius:
+            problem = "must be above orientation_radius, and at most sight_radius"
+            raise SettingError("attraction_radius", f"radii out of order: {problem}")

@@ -1,0 +1,53 @@
+"""Three zones, each reduced to one unit vector, and a weighted mean of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fish_school.geometry import Vectors, unit
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, MetricRule, Zone
+from fish_school.settings import setting
+
+
+@dataclass(frozen=True)
+class WeightedZones(MetricRule):
+    """A weighted mean of its own direction and one direction from each zone, with noise."""
+
+    orientation_radius: float = 1.6
+    attraction_radius: float = 3.3
+    self_weight: float = setting(1.0, "weight of its own direction", least=0)
+    repulsion_weight: float = setting(1.0, "weight of the way from the closest fish", least=0)
+    orientation_weight: float = setting(1.0, "weight of the parallel zone's direction", least=0)
+    attraction_weight: float = setting(0.25, "weight of the way to the distant fish", least=0)
+    velocity_noise: float = setting(
+        0.005, "standard deviation in x and y at each step, as a share of cruise speed", least=0
+    )
+    position_noise: float = setting(0.0, "the same for a point fish's position", unit="m", least=0)
+    max_speed_ratio: float = setting(
+        1.5, "past this many times cruise speed, a fish falls back to cruise speed", least=1
+    )
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Keep the speed, take the new direction, and add the noise. An empty zone adds nothing."""
+        zone = self.zone(neighbours.distance)
+
+        def way(vectors: Vectors, ring: Zone) -> Vectors:
+            return unit((vectors * (zone == ring.value)).sum(axis=1))
+
+        wanted = (
+            self.self_weight * fish.direction
+            - self.repulsion_weight * way(neighbours.offset, Zone.REPULSION)
+            + self.orientation_weight * way(neighbours.direction, Zone.ORIENTATION)
+            + self.attraction_weight * way(neighbours.offset, Zone.ATTRACTION)
+        )
+        velocity = fish.speed * unit(wanted, fish.direction)
+        if self.velocity_noise:
+            velocity += self.velocity_noise * fish.cruise_speed * fish.random.vector("velocity")
+        too_fast = np.abs(velocity) > self.max_speed_ratio * fish.cruise_speed
+        velocity[too_fast] = fish.cruise_speed * unit(velocity[too_fast])
+        return np.asarray(velocity)
+
+    def drift(self, fish: Fish) -> Vectors | None:
+        """Return the position noise, m."""
+        return self.position_noise * fish.random.vector("position") if self.position_noise else None

@@ -1,0 +1,104 @@
+"""The papers' point fish: each takes at once the velocity that its rule wants."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from fish_school.control.goals import goal_pull, informed
+from fish_school.errors import InputError
+from fish_school.geometry import Floats, Pose, Vectors
+from fish_school.rules.asking import ask
+from fish_school.rules.rule import Fish
+from fish_school.scenario.model import Scenario
+from fish_school.sim.search import Search, search
+from fish_school.sim.shoal import Shoal, start_shoal, streams
+from fish_school.sim.stepping import Stepping
+from fish_school.workers import cores
+
+_FURTHEST = 1e12  # m
+_STANDSTILL = 1e-12  # as a share of cruise speed; below it, rounding would decide the heading
+
+
+class Particles(Stepping):
+    """All fish decide from the same moment, and then all move. There is no guard and no body."""
+
+    def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
+        self._seeds = seeds or [scenario.seed]
+        super().__init__(scenario, len(self._seeds))
+        self.threads = cores()
+        self.shoal = self._start()
+
+    @property
+    def poses(self) -> Pose:
+        """True poses, shaped (seeds, fish)."""
+        return self._in_order(self.shoal)
+
+    def step(self) -> None:
+        """Advance by one time step."""
+        self._advance(search(self.scenario, self.shoal))
+        self.steps += 1
+
+    def _start(self) -> Shoal:
+        everyone = np.arange(len(self._seeds) * self.scenario.count)
+        return start_shoal(self.scenario, self._seeds, everyone)
+
+    def _in_order(self, shoal: Shoal) -> Pose:
+        poses = Pose(np.empty_like(shoal.position), np.empty_like(shoal.speed))
+        poses.position[shoal.number] = shoal.position
+        poses.heading[shoal.number] = np.angle(shoal.direction)
+        return Pose(*(part.reshape(len(self._seeds), -1) for part in poses))
+
+    def _advance(self, found: Search) -> None:
+        self.shoal = found.fish.at(found.rows)
+        nearest = np.empty(len(found.rows))
+        work, jobs = partial(self._do, found, nearest), found.jobs()
+        if self.threads > 1 and len(jobs) > 1:
+            with ThreadPoolExecutor(self.threads) as pool:
+                list(pool.map(work, jobs))
+        else:
+            list(map(work, jobs))
+        if len(self.closest) == 1:
+            self.closest = np.minimum(self.closest, nearest.min())
+        else:  # the search has left each school in one piece
+            self.closest = np.minimum(
+                self.closest, nearest.reshape(len(self.closest), -1).min(axis=1)
+            )
+
+    def _do(self, found: Search, nearest: Floats, job: slice) -> None:
+        """Move one job's fish, in place. The search keeps showing them as they were."""
+        scenario, mine = self.scenario, self.shoal.at(job)
+        life = streams(scenario, self._seeds, mine.number)
+        now, pull = life.at(self.steps), self._goal_pull(mine)
+        velocity = np.empty_like(mine.position)
+        for places, neighbours in found.blocks(job):
+            block = places - job.start
+            fish = Fish(
+                mine.direction[block],
+                mine.speed[block],
+                scenario.motion.speed,
+                scenario.dt,
+                now.of(block),
+                life.of(block),
+                pull[block],
+            )
+            velocity[block] = ask(scenario.rule, fish, neighbours)
+            nearest[places] = neighbours.distance.min(axis=1)
+            if (drift := scenario.rule.drift(fish)) is not None:
+                mine.position[block] += drift
+        mine.position[:] = scenario.world.wrapped(mine.position + velocity * scenario.dt)
+        mine.speed[:] = np.abs(velocity)
+        moving = mine.speed > _STANDSTILL * scenario.motion.speed
+        np.copyto(mine.direction, velocity * (1 / np.maximum(mine.speed, 1e-300)), where=moving)
+        if not mine.speed.max() * scenario.dt < _FURTHEST:
+            raise InputError("the fish's speeds have blown up; try a smaller dt, or weaker forces")
+
+    def _goal_pull(self, fish: Shoal) -> Vectors:
+        goal = self.scenario.goal
+        if goal is None:
+            return np.zeros_like(fish.position)
+        offset = self.scenario.world.shortest(goal.route[-1] - fish.position)
+        return goal_pull(offset, goal.weight) * informed(
+            fish.number % self.scenario.count, goal.informed
+        )
