@@ -26,7 +26,7 @@ def _pull(distances: Floats) -> Floats:
 def school_and_force(lab: Lab) -> list[Claim]:
     """The school of 2,048, and the two blanks."""
     scenario = shipped(
-        "sync", "record_period=1e6", *(["robots=256", "world.start_size=14"] if lab.quick else [])
+        "sync", "record_period=1e6", *(["robots=256", "world.start_size=11"] if lab.quick else [])
     )
     end = record(scenario, lab.seeds(5, 2)).poses.at(-1)
     labels = [measures.group_labels(each, scenario.rule.sight) for each in end.position]
