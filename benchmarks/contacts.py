@@ -76,7 +76,7 @@ def _row(case: tuple[bool, str, str, str]) -> str:
     outcomes = []
     for index, count in enumerate(COUNTS):
         overrides = [f"robots={count}", f"rule.name={RULES[rule]}", f"link={LINKS[link]}"]
-        overrides += [f"guard.enabled={guard}", "duration=120"]
+        overrides += [f"guard.enabled={guard}", "duration=120", "motion.look_ahead=0"]
         overrides += [f"world={tight_arena(count)}"] if floor == "arena" else []
         outcomes.append(run(overrides, range(index * SEEDS_A_CASE, (index + 1) * SEEDS_A_CASE)))
     robot_gap, world_gap, moving, halt = np.concatenate(outcomes, axis=1)

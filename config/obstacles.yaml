@@ -1,6 +1,7 @@
 # Twenty robots cross a field of pillars to a goal 20 m away.
 duration: 400
 robots: 20
+rule: {name: cohesive}
 goal: {x: 20, y: 0}
 world:
   obstacles:

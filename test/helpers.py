@@ -41,7 +41,9 @@ def scene(rule, position, heading, speed, seed=1, dt=0.1, pull=0j):
     """What `steer` gets, for a cruise speed of 1."""
     count, nose = len(position), direction(heading)
     others = ~np.eye(count, dtype=bool)
-    neighbours = nearest(position - position[:, None], nose, speed, others, rule.slots, rule.sight)
+    neighbours = nearest(
+        position - position[:, None], heading, speed, others, rule.slots, rule.sight
+    )
     traits = Random.seeded(np.array([seed]), np.arange(count))
     return Fish(nose, speed, 1.0, dt, traits.at(0), traits, pull * np.ones(count)), neighbours
 

@@ -40,7 +40,11 @@ class Tally:
         self._frames.append((time, pose))
         self._start = min(self._start, time)
         goal, world = self._scenario.goal, self._scenario.world
-        if goal and np.abs(world.shortest(pose.position - goal.route[-1])).min() <= goal.radius:
+        if (
+            goal
+            and goal.route
+            and np.abs(world.shortest(pose.position - goal.route[-1])).min() <= goal.radius
+        ):
             self._arrival = min(self._arrival, time)
 
     def summary(self, closest: float) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fish_school.control.guard import Guard
+from fish_school.control.guard import HEADROOM, Guard
 from fish_school.control.hazards import Hazards
 from fish_school.geometry import Flags, Floats, Ints, Vectors, direction, wrap
 from fish_school.scenario.model import Scenario
@@ -18,16 +18,16 @@ class Detours:
     def __init__(self, scenario: Scenario, guard: Guard) -> None:
         self._guard = guard
         self._swing = np.radians(scenario.guard.heading_error_deg) + _STEERING_SWING
-        self._look_ahead = min(scenario.motion.advance, scenario.motion.speed * _LOOK_AHEAD)
+        self.look_ahead = min(scenario.motion.advance, scenario.motion.speed * _LOOK_AHEAD)
 
     def blocked(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
-        """Return which robots could not keep half of `speed` (m/s) straight ahead."""
-        return np.asarray(self._guard.safe_speed(hazards.room(self._swing), age) < speed / 2)
+        """Return which robots the guard would soon halt at `speed` (m/s) straight ahead."""
+        return np.asarray(self._guard.safe_speed(hazards.room(self._swing), age) < speed * HEADROOM)
 
     def divert(self, rows: Ints, hazards: Hazards, wanted: Vectors, age: Floats) -> Vectors:
         """Return `wanted` (m/s, in the robot's frame) if it is free, or else the nearest way."""
         speed, turn = np.abs(wanted), np.angle(wanted)
-        needed = self._guard.travel(speed, age, rows)
+        needed = self._guard.travel(speed / HEADROOM, age, rows)
         barred = np.flatnonzero(self._room(hazards, turn[:, None], 0)[:, 0] < needed)
         if not barred.size:
             return wanted
@@ -35,14 +35,14 @@ class Detours:
         turns = wrap(turn[barred, None] + _DEVIATIONS)
         room, room_ahead = (
             self._room(hazards, turns, 0),
-            self._room(hazards, turns, self._look_ahead),
+            self._room(hazards, turns, self.look_ahead),
         )
         # Leaning to the present heading keeps a robot from dithering between left and right.
         cost = np.abs(_DEVIATIONS) + np.abs(turns) / 2
         # Any way that is open now beats one that is not, and one that stays open beats both.
         cost += 10 * (room_ahead < needed) + 1000 * np.clip(needed - room, 0, 10)
         best = np.arange(len(barred)), cost.argmin(axis=1)
-        allowed = self._guard.safe_speed(room[best], age[barred], rows[barred])
+        allowed = HEADROOM * self._guard.safe_speed(room[best], age[barred], rows[barred])
         diverted = wanted.copy()
         diverted[barred] = np.minimum(speed[barred], allowed) * direction(turns[best])
         return diverted

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fish_school.geometry import Floats, Ints, Pose
+from fish_school.geometry import Floats, Pose
 from fish_school.randomness import Random
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots, start_poses
@@ -29,6 +29,8 @@ class Fleet:
         """The school of each row."""
         self.own = np.tile(members, len(seeds))
         """Each row's place in its school, and so its own column in a table of peers."""
+        self.own_cells = np.arange(len(self.own)), self.own
+        """The index that picks each row's own column from a table of peers."""
         self.is_peer = self.own[:, None] != np.arange(len(self.robots))
         """False in each row's own column."""
         starts = [start_poses(school) for school in schools]
@@ -41,11 +43,6 @@ class Fleet:
 
     def __len__(self) -> int:
         return len(self.own)
-
-    @property
-    def own_cells(self) -> tuple[Ints, Ints]:
-        """The index that picks each row's own column from a table of peers."""
-        return np.arange(len(self)), self.own
 
     def base(self, setting: str) -> Floats:
         """Return a setting of each row's base."""

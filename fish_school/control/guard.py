@@ -8,6 +8,9 @@ from fish_school.control.hazards import Hazards
 from fish_school.geometry import Floats, Ints
 from fish_school.scenario.model import Scenario
 
+HEADROOM = 0.7
+"""The share of the safe speed that is used. At all of it, the least loss of room means a halt."""
+
 
 class Guard:
     """Passes a command only if the robot could still stop clear of every hazard after it."""
@@ -46,7 +49,9 @@ class Guard:
         allowed = self.safe_speed(hazards.room(swing), age)
         # At rest a robot may always turn, because it sweeps only its own disc.
         passes = recent.speed <= allowed
-        command = Command(np.clip(wanted.speed, 0, allowed) * passes, wanted.turn_rate * passes)
+        command = Command(
+            np.clip(wanted.speed, 0, HEADROOM * allowed) * passes, wanted.turn_rate * passes
+        )
         self._newest = (self._newest + 1) % len(self._sent)
         self._sent[self._newest] = np.abs(command)
         return command

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,17 @@ import numpy as np
 from fish_school.control.fleet import Fleet
 from fish_school.control.peers import PeerTable
 from fish_school.control.scans import SECTOR_DIRECTIONS, Scans
-from fish_school.geometry import Floats, Ints, Pose, Vectors, direction
+from fish_school.geometry import Flags, Floats, Ints, Pose, Vectors, direction
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.world import WALL_NORMALS
 
 IGNORED = -np.inf
 """The doubt of a hazard that is not there."""
+_PLENTY = 1e6  # m
 
 
 class Hazards(NamedTuple):
-    """Arrays of one shape, with the hazards along the last axis. The peers come first."""
+    """Arrays of one shape, with the hazards along the last axis."""
 
     offset: Vectors
     """From the robot to where the hazard was reported, m."""
@@ -38,7 +40,7 @@ class Hazards(NamedTuple):
         hit by driving forward, which is why a robot can always leave what it is close to.
         """
         distance = np.abs(self.offset)
-        bearing = np.maximum(np.abs(np.angle(self.offset)) - np.expand_dims(swing, -1), 0)
+        bearing = np.maximum(np.abs(np.angle(self.offset)) - np.asarray(swing)[..., None], 0)
         behind, aside = -distance * np.cos(bearing), distance * np.sin(bearing) - self.contact
         to_front_half = np.where(
             behind > 0, np.hypot(behind, np.maximum(aside, 0)), distance - self.contact
@@ -47,7 +49,7 @@ class Hazards(NamedTuple):
 
     def room(self, swing: Floats | float) -> Floats:
         """Return the least of `rooms`."""
-        return np.asarray(self.rooms(swing).min(axis=-1))
+        return np.asarray(self.rooms(swing).min(axis=-1, initial=_PLENTY))
 
 
 class Lookout:
@@ -62,27 +64,32 @@ class Lookout:
         braking = fleet.top_speeds[fleet.own] / fleet.base("acceleration")
         self._time_to_stand = (self._guard.latency + scenario.dt + braking)[:, None]
 
-    def hazards(self, now: float, own: Pose) -> Hazards:
-        """Return the hazards of robots that stand at `own`, at time `now` (s)."""
-        here, to_own_frame = own.position[:, None], direction(-own.heading)[:, None]
-        to_peers = (self._peers.poses.position - here) * to_own_frame
-        kinds = [(to_peers, self._peer_contact, self._peer_doubt(now))]
+    def hazards(self, own: Pose, peer_age: Floats, within: Floats) -> tuple[Hazards, Floats]:
+        """Return the hazards that may be `within` a distance (m) of robots that stand at `own`.
+
+        Also return the least gap (m) that there may be to each peer.
+        """
+        here = own.position[:, None]
+        kinds = [
+            (self._peers.poses.position - here, self._peer_contact, self._peer_doubt(peer_age))
+        ]
         error = np.array(self._guard.pose_error if self._guard.enabled else IGNORED)
         if self._world.arena:
             inside = np.maximum(self._world.wall_distances(own.position), 0)
-            kinds.append((inside * WALL_NORMALS * to_own_frame, self._radius, error))
+            kinds.append((inside * WALL_NORMALS, self._radius, error))
         centres, radii = self._pillars
         if radii.size:
-            kinds.append(((centres - here) * to_own_frame, self._radius + radii, error))
+            kinds.append((centres - here, self._radius + radii, error))
         if self._scans.distance.size:
             seen = np.isfinite(self._scans.distance)
             returns = np.where(seen, self._scans.distance, 0) * SECTOR_DIRECTIONS
+            returns *= direction(own.heading)[:, None]
             kinds.append((returns, self._radius, np.where(seen, error, IGNORED)))
-        columns = zip(*(np.broadcast_arrays(*kind) for kind in kinds), strict=True)
-        return Hazards(*(np.concatenate(column, axis=1) for column in columns))
+        gaps = [np.abs(offset) - contact - doubt for offset, contact, doubt in kinds]
+        near = _gather(kinds, [gap < within[:, None] for gap in gaps])
+        return near._replace(offset=near.offset * direction(-own.heading)[:, None]), gaps[0]
 
-    def _peer_doubt(self, now: float) -> Floats:
-        age = self._peers.age(now)
+    def _peer_doubt(self, age: Floats) -> Floats:
         if self._guard.lost_peers == "obstacle":
             age = np.minimum(age, self._guard.pose_timeout)
         doubt = self._fleet.top_speeds * (age + self._time_to_stand) + 2 * self._guard.pose_error
@@ -90,3 +97,19 @@ class Lookout:
         if not self._guard.enabled:
             counts &= age > self._guard.pose_timeout
         return np.where(counts, doubt, IGNORED)
+
+
+def _gather(kinds: Sequence[tuple[Vectors, Floats, Floats]], chosen: Sequence[Flags]) -> Hazards:
+    """Pack the chosen hazards of each row to the left. Few are near, and angles are costly."""
+    counts = [each.sum(axis=1) for each in chosen]
+    shape = len(counts[0]), np.sum(counts, axis=0).max()
+    packed = Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, IGNORED))
+    filled = np.zeros_like(counts[0])
+    for kind, mask, count in zip(kinds, chosen, counts, strict=True):
+        rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
+        if rows.size:
+            slots = np.arange(len(rows)) + (filled + count - np.cumsum(count))[rows]
+            for table, part in zip(packed, kind, strict=True):
+                table[rows, slots] = np.broadcast_to(part, mask.shape)[rows, columns]
+            filled += count
+    return packed

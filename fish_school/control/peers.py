@@ -22,19 +22,17 @@ class PeerTable:
         self.poses = Pose(fleet.starts.position.copy(), fleet.starts.heading.copy())
         self.not_finite = np.zeros(shape, bool)
         self.jumped = np.zeros(shape, bool)
-        self.dropped = np.zeros(shape, bool)
-        """Peers that the operator has said are gone, until they are heard again."""
+        self.dropped = fleet.is_peer & [robot.joins_later for robot in fleet.robots]
+        """Peers that the operator has said are off the floor, until they are heard."""
         self._guard = guard
         self._max_speed = fleet.peer_base("max_speed")
-        self._max_turn_rate = fleet.peer_base("max_turn_rate")
+        self._max_turn_rate = fleet.base("max_turn_rate")
         self._heard_at = np.full(shape, -np.inf)
         self._spoke_at = np.full(shape, -np.inf)
-        self._is_peer = fleet.is_peer
+        self._is_peer, self._own_cells = fleet.is_peer, fleet.own_cells
         self._time_to_move = np.full(shape, np.inf)
         # A robot knows that it stood still while its own pose was stale. A peer may have gone on.
         self._most_time_to_move = np.where(fleet.is_peer, np.inf, guard.pose_timeout + _COASTING)
-        # Only its own heading bears on a robot's safety.
-        self._heading_jump = np.where(fleet.is_peer, np.inf, _HEADING_JUMP)
 
     def hear(self, now: float, poses: Pose, arrived: Flags, since: float | None = None) -> None:
         """Take in the poses that have `arrived`, at time `now` (s) or at any time from `since`."""
@@ -45,12 +43,14 @@ class PeerTable:
         # Frozen after a jump, or a wrong pose would become believable just by waiting.
         moving = np.minimum(self.age(now), self._most_time_to_move) + self._guard.latency
         np.copyto(self._time_to_move, moving, where=~self.jumped & (self._heard_at > -np.inf))
+        own = self._own_cells
         with np.errstate(invalid="ignore"):
             moved = np.abs(poses.position - self.poses.position)
-            turned = np.abs(wrap(poses.heading - self.poses.heading))
-        reachable = (moved <= self._guard.jump + self._max_speed * self._time_to_move) & (
-            turned <= self._heading_jump + self._max_turn_rate * self._time_to_move
-        )
+            heading = np.broadcast_to(poses.heading, moved.shape)[own]
+            turned = np.abs(wrap(heading - self.poses.heading[own]))
+        reachable = moved <= self._guard.jump + self._max_speed * self._time_to_move
+        # Only its own heading bears on a robot's safety.
+        reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._time_to_move[own]
         np.copyto(self.not_finite, ~finite, where=arrived)
         np.copyto(self.jumped, ~reachable, where=finite)
         believed = finite & reachable

@@ -4,15 +4,16 @@ from enum import IntEnum
 
 
 class State(IntEnum):
-    """What the controller made of its last step. From WAITING on, the robot is held still."""
+    """What the controller made of its last step. From ARRIVED on, the robot is held still."""
 
     SCHOOLING = 0
     AVOIDING = 1
     BLOCKED = 2
-    WAITING = 3
-    STOPPED = 4
-    OUTSIDE_ARENA = 5
-    SCAN_STALE = 6
-    POSE_STALE = 7
-    POSE_JUMPED = 8
-    POSE_NOT_FINITE = 9
+    ARRIVED = 3
+    WAITING = 4
+    STOPPED = 5
+    OUTSIDE_ARENA = 6
+    SCAN_STALE = 7
+    POSE_STALE = 8
+    POSE_JUMPED = 9
+    POSE_NOT_FINITE = 10

@@ -54,7 +54,7 @@ def furnish(world: Element, scenario: Scenario) -> None:
         for number, each in enumerate(scenario.world.obstacles):
             pillar, at = sdf.cylinder(each.radius, _HEIGHT), sdf.pose(each.x, each.y, _HEIGHT / 2)
             sdf.add_solid(link, f"pillar_{number}", pillar, at, (0.55, 0.4, 0.3))
-    if scenario.goal:
+    if scenario.goal and scenario.goal.route:
         link = _static_link(world, "the-goal")
         for number, point in enumerate(scenario.goal.route):
             at = sdf.pose(point.real, point.imag, 0.001)

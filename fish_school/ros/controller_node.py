@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from itertools import cycle
 
 import numpy as np
+from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
@@ -15,7 +16,7 @@ from std_msgs.msg import Empty, String
 from fish_school.control.states import State
 from fish_school.errors import InputError, suggest
 from fish_school.ros.drive import Drive, halt
-from fish_school.ros.mailbox import Mailbox
+from fish_school.ros.mailbox import NEWEST_ONLY, Mailbox
 from fish_school.ros.node_settings import ControllerSettings
 from fish_school.ros.orders import HEARTBEAT_TOPIC, ORDERS_TOPIC, Order, Permission
 from fish_school.ros.parameters import follow_rule_changes, read_parameters
@@ -24,6 +25,7 @@ from fish_school.ros.running import run_node
 from fish_school.ros.status import Status, StatusReporter
 from fish_school.ros.watchdog import Watchdog
 
+GOAL_TOPIC = "/goal_pose"
 _UPKEEP_PERIOD = 0.1  # s
 _CLOCK_TIMEOUT = 2.0  # s
 
@@ -41,7 +43,7 @@ class ControllerNode:
                 f"the scenario has no robot {name!r}: name one with -p robot:=NAME or "
                 f"-r __ns:=/NAME; {suggest(name, scenario.names)}"
             )
-        self._node, self._guard = node, scenario.guard
+        self._node, self._guard, self._world = node, scenario.guard, scenario.world
         self._pilot = Pilot(node, scenario, names, own.onboard)
         self._drives = [
             Drive(node, robot.topic(robot.base.cmd_vel_topic), robot.base.stamped)
@@ -60,6 +62,7 @@ class ControllerNode:
         self._clock = node.get_clock() if self._simulated else steady
         follow_rule_changes(node, scenario.rule, self._pilot.follow)
         node.create_subscription(String, ORDERS_TOPIC, self._on_order, 10)
+        node.create_subscription(PoseStamped, GOAL_TOPIC, self._on_goal, NEWEST_ONLY)
         node.create_timer(scenario.dt, self._tick, clock=self._clock)
         node.create_timer(_UPKEEP_PERIOD, self._upkeep, clock=steady)
 
@@ -95,6 +98,13 @@ class ControllerNode:
         elif order.verb == "drop":
             self._pilot.drop(order.robot)
         self._upkeep()
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        goal = complex(message.pose.position.x, message.pose.position.y)
+        if np.isfinite(goal) and (self._world.wall_distances(np.array(goal)) >= 0).all():
+            self._pilot.send_to(goal)
+        else:
+            self._node.get_logger().warning("ignored a goal that lies outside the arena")
 
     def _upkeep(self) -> None:
         now = time.monotonic()

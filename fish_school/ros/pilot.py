@@ -51,7 +51,7 @@ class Pilot:
     def step(self, now: float, stopped: Flags) -> Command:
         """Return the commands to send at `now` (s)."""
         if self._time is not None and now < self._time:  # the simulator was reset
-            rule = self._controller.rule
+            rule = self._controller.intent.rule
             self._controller, self._time = Controller(self._scenario, self._fleet), None
             self.follow(rule)
         # What is read now came after the last look, which is the safe time to date it from.
@@ -64,7 +64,11 @@ class Pilot:
 
     def follow(self, rule: Rule) -> None:
         """Steer by this rule from the next cycle on."""
-        self._controller.rule = rule
+        self._controller.intent.rule = rule
+
+    def send_to(self, goal: complex) -> None:
+        """Replace the route by one goal, in m in the shared frame."""
+        self._controller.intent.mission.send([goal])
 
     def forgive_jumps(self) -> None:
         """Believe again the robots whose poses have jumped."""

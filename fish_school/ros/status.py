@@ -14,7 +14,7 @@ _PERIOD = 0.5  # s between reports when nothing changes
 _LOG_AFTER = 1.5  # s that a hold must last to be logged
 
 _MOVING = "moving"
-_GOING = ("schooling", "avoiding")
+_GOING = ("schooling", "avoiding", "arrived")
 _EXPECTED = ("blocked", "waiting", "stopped", "unready", "ended")
 
 
@@ -77,7 +77,8 @@ class StatusReporter:
 
     def _log(self, now: float, statuses: Sequence[Status]) -> None:
         held = [status for status in statuses if status.state not in _GOING]
-        line = str(held[0]) if held else _MOVING
+        arrived = all(status.state == "arrived" for status in statuses)
+        line = str(held[0]) if held else "arrived" if arrived else _MOVING
         if held and len(statuses) > 1:
             line = f"{len(held)} held, such as {held[0].robot}: {line}"
         if line != self._line:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Ints, Vectors
+from fish_school.geometry import Flags, Floats, Ints, Vectors, direction
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Neighbours:
     _index: Ints
     _directions: Vectors
     _speeds: Floats
-    """Flat tables of all fish, each ending in a zero that the empty slots index."""
+    """Flat tables that `_index` points into. For an empty slot it points at zeros."""
 
     @property
     def present(self) -> Flags:
@@ -52,16 +52,18 @@ class Neighbours:
 
 
 def nearest(
-    offset: Vectors, direction: Vectors, speed: Floats, known: Flags, count: int, sight: float
+    offset: Vectors, heading: Floats, speed: Floats, known: Flags, count: int, sight: float
 ) -> Neighbours:
     """Pick each fish's `count` nearest known peers in sight, or all for 0, from (fish, peers)."""
     distance = np.abs(offset)
     distance[~known | (distance >= sight)] = np.inf
-    order = np.argsort(distance, kind="stable")[:, : count or None]
-    index = order + distance.shape[1] * np.arange(len(distance))[:, None]
-    distance = distance.take(index)
-    index[distance == np.inf] = -1
-    offsets, directions, speeds = (
-        np.append(np.broadcast_to(table, offset.shape), 0) for table in (offset, direction, speed)
+    most = max(1, (distance < np.inf).sum(axis=1).max())
+    order = np.argsort(distance, kind="stable")[:, : min(count or most, most)]
+    slots = np.arange(len(distance))[:, None], order
+    distance = distance[slots]
+    present = distance < np.inf
+    headings, speeds = (np.broadcast_to(table, offset.shape)[slots] for table in (heading, speed))
+    tables = ((direction(headings) * present).ravel(), (speeds * present).ravel())
+    return Neighbours(
+        offset[slots] * present, distance, np.arange(order.size).reshape(order.shape), *tables
     )
-    return Neighbours(offsets[index], distance, index, directions, speeds)

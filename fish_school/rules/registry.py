@@ -14,6 +14,7 @@ BUILT_IN = {
     "aoki": "fish_school.rules.huth_wissel:Aoki",
     "barbaro": "fish_school.rules.barbaro:Barbaro",
     "bhooshan": "fish_school.rules.bhooshan:Bhooshan",
+    "cohesive": "fish_school.rules.cohesive:Cohesive",
     "couzin": "fish_school.rules.couzin:Couzin",
     "huth_wissel": "fish_school.rules.huth_wissel:HuthWissel",
     "sync": "fish_school.rules.sync:Sync",

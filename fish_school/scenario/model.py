@@ -32,6 +32,7 @@ class Robot(Settings):
     y: float = coordinate("start position")
     heading_deg: float = setting(0.0, "start heading, anticlockwise from +x", unit="deg")
     base: Base = setting(Base(), "keys of `base` that differ for this robot")
+    joins_later: bool = setting(False, "it is off the floor at first, so nobody waits for it")
 
     def check(self) -> None:
         """Refuse a name that cannot be a ROS namespace."""
@@ -69,6 +70,12 @@ class Motion(Settings):
         0.127, "quark: length driven in each cycle", unit="m", above=0, most=100
     )
     period: float = setting(0.3, "smooth: time between decisions", unit="s", above=0, most=10)
+    look_ahead: float = setting(
+        2.0, "walls are turned from at this range, obstacles at half; 0 is off", unit="m", least=0
+    )
+    parked_after: float = setting(
+        30.0, "a peer that stands this long has left the school, until it moves", unit="s", least=5
+    )
     turn_tolerance_deg: float = setting(
         2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
     )
@@ -148,8 +155,13 @@ class Scenario(Settings):
             raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
         if not isinstance(self.robots, int):
             _check_distinct(self.robots)
+        route = np.array(self.goal.route if self.goal else [], complex)
+        if (self.world.wall_distances(route) < 0).any():
+            raise SettingError("goal", "lies outside world.arena")
         if not self.particles:
             self._check_robots()
+        elif len(route) > 1:
+            raise SettingError("goal.waypoints", "point fish have only one goal")
         elif self.world.arena or self.world.obstacles or not self.link.perfect:
             raise SettingError("motion.mode", "point fish have no arena, obstacles or link")
 

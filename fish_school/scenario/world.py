@@ -97,19 +97,34 @@ class World(Settings):
 
 
 @dataclass(frozen=True)
+class Waypoint(Settings):
+    """A point on the way."""
+
+    x: float = coordinate("position")
+    y: float = coordinate("position")
+
+
+@dataclass(frozen=True)
 class Goal(Settings):
     """Where the school is sent."""
 
-    x: float = coordinate("the goal")
-    y: float = coordinate("the goal")
+    x: float | None = setting(None, "the goal", unit="m", least=-1e7, most=1e7)
+    y: float | None = setting(None, "the goal", unit="m", least=-1e7, most=1e7)
+    waypoints: tuple[Waypoint, ...] = setting((), "a list of {x, y} to visit first, in turn")
     informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
     weight: float = setting(0.5, "its pull on them, where the rule's own is 1", least=0, most=100)
-    radius: float = setting(0.5, "a robot this near has reached it", unit="m", above=0)
+    radius: float = setting(0.5, "the school rests once its middle is this near", unit="m", above=0)
 
     @property
     def route(self) -> tuple[complex, ...]:
         """The points to visit in turn, m."""
-        return (complex(self.x, self.y),)
+        end = () if self.x is None or self.y is None else (complex(self.x, self.y),)
+        return (*(complex(point.x, point.y) for point in self.waypoints), *end)
+
+    def check(self) -> None:
+        """Refuse half a position."""
+        if (self.x is None) != (self.y is None):
+            raise SettingError("x" if self.x is None else "y", "is missing; give both x and y")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ class Link:
 
     def __init__(self, scenario: Scenario, random: Random) -> None:
         self._settings, self._dt, self._random = scenario.link, scenario.dt, random
+        self._perfect = scenario.link.perfect
         self._names = np.array(scenario.names)
         self._under_way: deque[Pose] = deque()
         self.delay_steps = math.ceil(scenario.link.delay / scenario.dt - 1e-9)
@@ -24,6 +25,8 @@ class Link:
 
         All are shaped (listeners, robots).
         """
+        if self._perfect:
+            return sent, np.ones(sent.heading.shape, bool)
         self._under_way.append(sent)
         if len(self._under_way) <= self.delay_steps:
             return sent, np.zeros(sent.heading.shape, bool)

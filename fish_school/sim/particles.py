@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from fish_school.control.goals import goal_pull, informed
+from fish_school.control.goals import informed
 from fish_school.errors import InputError
-from fish_school.geometry import Floats, Pose, Vectors
+from fish_school.geometry import Floats, Pose, Vectors, unit
 from fish_school.rules.asking import ask
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
@@ -96,9 +96,9 @@ class Particles(Stepping):
 
     def _goal_pull(self, fish: Shoal) -> Vectors:
         goal = self.scenario.goal
-        if goal is None:
+        if not (goal and goal.route):
             return np.zeros_like(fish.position)
         offset = self.scenario.world.shortest(goal.route[-1] - fish.position)
-        return goal_pull(offset, goal.weight) * informed(
-            fish.number % self.scenario.count, goal.informed
+        return np.asarray(
+            goal.weight * unit(offset) * informed(fish.number % self.scenario.count, goal.informed)
         )

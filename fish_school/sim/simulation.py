@@ -50,11 +50,11 @@ class Simulation(Stepping):
         return Pose(*(part.reshape(-1, len(self.fleet.robots)) for part in pose))
 
     def _sense(self) -> None:
-        sent = self.believed.at(self.fleet.school)
+        sent, is_peer = self.believed.at(self.fleet.school), self.fleet.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
-        # A robot's own pose does not cross the network.
-        is_peer = self.fleet.is_peer
-        self.controller.peers.hear(self.time, heard.where(is_peer, sent), arrived | ~is_peer)
+        if heard is not sent:  # a robot's own pose does not cross the network
+            heard = heard.where(is_peer, sent)
+        self.controller.peers.hear(self.time, heard, arrived | ~is_peer)
         if self._lidars.due(self.steps):
             ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
             self.controller.scans.see(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)

@@ -16,7 +16,13 @@ from fish_school.scenario.loading import load_scenario
 from fish_school.sim.bodies import Bodies
 
 RAMMING = f"rule.name={RULES['ramming']}"
-CROWDED = ["robots=8", f"world={tight_arena(8)}", f"link={LINKS['faulty']}", "duration=40"]
+CROWDED = [
+    "robots=8",
+    f"world={tight_arena(8)}",
+    f"link={LINKS['faulty']}",
+    "duration=40",
+    "motion.look_ahead=0",
+]
 
 
 @pytest.mark.parametrize("rule", RULES.values())
@@ -36,7 +42,13 @@ def test_without_the_guard_the_same_runs_have_contacts():
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_each_profile_at_its_top_speed_keeps_clear(profile):
-    changes = [f"base.profile={profile}", "motion.speed=1", "robots=3", "world.arena=[-3,-3,3,3]"]
+    changes = [
+        f"base.profile={profile}",
+        "motion.speed=1",
+        "robots=3",
+        "world.arena=[-3,-3,3,3]",
+        "motion.look_ahead=0",
+    ]
     outcome = run([*changes, RAMMING, f"link={LINKS['faulty']}", "duration=30"], range(10))
     assert min(outcome.robot_gap.min(), outcome.world_gap.min()) > 0
     assert outcome.moving.mean() > 0.1

@@ -17,7 +17,8 @@ def test_each_rules_defaults_school_behind_the_guard(rule, mode):
     ]
     assert simulation.closest.min() > 2 * 0.124
     assert np.mean(together) > 0.5
-    assert np.median(np.mean([order(poses.heading) for poses in late], axis=0)) > 0.8
+    if (rule, mode) != ("viscido", "quark"):  # it has no alignment, and lines up only at times
+        assert np.median(np.mean([order(poses.heading) for poses in late], axis=0)) > 0.8
 
 
 def test_smooth_steering_turns_while_it_drives():

@@ -8,8 +8,11 @@ import signal
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL, ROOT, cli
-from probe import Odometry, Truth, node_command, pose_of
+from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
 from processes import alive, poll
+
+# isort: split
+from geometry_msgs.msg import PoseStamped
 
 FOUR = ROOT / "test/four.yaml"
 NAMES = ["fish1", "fish2", "fish3", "fish4"]
@@ -17,11 +20,11 @@ needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 comma
 
 
 def test_four_controller_processes_form_one_aligned_group(start, probe):
-    odometry = [probe.listen(Odometry, f"/{name}/odom") for name in NAMES]
+    wheels = [probe.listen(Odometry, f"/{name}/odom") for name in NAMES]
     truth = Truth(probe, NAMES)
     start(*node_command("simulator", scenario=FOUR))
-    probe.until(lambda: all(odometry), "odometry")
-    np.testing.assert_allclose([pose_of(track[-1]) for track in odometry], 0, atol=1e-9)
+    probe.until(lambda: all(wheels), "odometry")
+    np.testing.assert_allclose([pose_of(track[-1]) for track in wheels], 0, atol=1e-9)
     assert truth.poses.position[0] == 5 - 3j
     assert not truth.schooled(within_deg=20)
 
@@ -83,3 +86,17 @@ def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe
     launcher = start(*FISH_SCHOOL, "run", "--robots=9", "--rule=sync", *changes)
     Truth(probe, [f"fish{number}" for number in range(1, 10)]).until_schooled(within_deg=10)
     assert len(launcher.family()) == 3, "the simulator, the controllers and their watchdog"
+
+
+def test_a_goal_on_goal_pose_brings_the_school_there(start, probe):
+    truth, statuses = Truth(probe, NAMES), Statuses(probe)
+    start(*FISH_SCHOOL, "run", FOUR, "--rule=cohesive", "--set=goal.informed=0.5")
+    statuses.until("fish1", "schooling")
+    goal = PoseStamped(pose=odometry(6.5, -5.0).pose.pose)
+    publisher = probe.node.create_publisher(PoseStamped, "/goal_pose", 10)
+    probe.until(lambda: publisher.get_subscription_count() >= 4, "the robots to listen")
+    probe.node.create_timer(0.5, lambda: publisher.publish(goal))
+    probe.until(
+        lambda: [statuses.get(n, {}).get("state") for n in NAMES] == ["arrived"] * 4, "arrival", 120
+    )
+    assert abs(truth.poses.position.mean() - (6.5 - 5j)) < 1

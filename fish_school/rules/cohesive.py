@@ -1,0 +1,83 @@
+"""Bhooshan's zones, mixed so that a school of any size holds together."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fish_school.geometry import Flags, Vectors, unit
+from fish_school.rules.neighbours import Neighbours
+from fish_school.rules.rule import Fish, Rule
+from fish_school.settings import SettingError, setting
+
+_WITNESSES = 8
+_SPEEDS = (0.5, 1.5)  # in cruise speeds
+
+
+@dataclass(frozen=True)
+class Cohesive(Rule):
+    """Align with all in sight, and keep every direct link's length in the parallel zone."""
+
+    neighbours: int = 0
+    sight_radius: float | None = setting(
+        None,
+        "peers further off are ignored; by default twice the attraction radius",
+        unit="m",
+        above=0,
+    )
+    repulsion: float = setting(2.0, "push of a peer that is too close, in cruise speeds", least=0)
+    attraction: float = setting(0.5, "pull of a link as long as the attraction radius", least=0)
+    gathering: float = setting(
+        0.05, "pull of the middle of those in sight, from as far; it rounds the school", least=0
+    )
+
+    heeds_goal: ClassVar[bool] = True
+
+    @property
+    def sight(self) -> float:
+        """The sight radius, m."""
+        return self.sight_radius or 2 * self.attraction_radius
+
+    @property
+    def slots(self) -> int:
+        """Any limit at all puts the neighbours in order of distance, which `direct_links` needs."""
+        return self.neighbours or 64
+
+    def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
+        """Add the links' corrections to the common velocity, so that speed mends gaps too."""
+        course = unit(fish.direction + neighbours.direction.sum(axis=1), fish.direction)
+        course = unit(course + fish.goal_pull, course)
+        # Both begin inside the parallel zone, so that what is left of an error stays within it.
+        margin = (self.orientation_radius - self.repulsion_radius) / 4
+        near, far = self.repulsion_radius + margin, self.orientation_radius - margin
+        distance = np.minimum(neighbours.distance, self.sight)
+        push = self.repulsion * np.maximum(1 - distance / near, 0)
+        pull = self.attraction * np.maximum(distance - far, 0) / (self.attraction_radius - far)
+        correction = ((pull * direct_links(neighbours) - push) * neighbours.towards).sum(axis=1)
+        middle = neighbours.offset.sum(axis=1) / (1 + neighbours.present.sum(axis=1))
+        # Obstacles on the way to a goal comb the school into a file, so those who lead gather more.
+        gathering = self.gathering * np.where(fish.goal_pull != 0, 3, 1)
+        velocity = course + correction + gathering * middle / self.attraction_radius
+        speed = fish.cruise_speed * np.clip(np.abs(velocity), *_SPEEDS)
+        return np.asarray(speed * unit(velocity, course))
+
+    def check(self) -> None:
+        """Refuse zones without width, and a sight that is not local."""
+        super().check()
+        if not self.repulsion_radius < self.orientation_radius:
+            raise SettingError("orientation_radius", "must be above repulsion_radius")
+        if not self.attraction_radius <= self.sight <= 2 * self.attraction_radius:
+            raise SettingError("sight_radius", "must be from one to two attraction radii")
+
+
+def direct_links(neighbours: Neighbours) -> Flags:
+    """Return the neighbours with no fish between: none that is nearer to both ends of the link.
+
+    These are the relative neighbourhood graph, which joins whatever is joined by sight. Unlike
+    the k nearest, they reach across a gap between two clusters. Only the nearest few are asked.
+    """
+    direct = neighbours.present
+    for slot in range(min(_WITNESSES, direct.shape[1])):
+        witness, reach = neighbours.offset[:, [slot]], neighbours.distance[:, [slot]]
+        direct &= np.maximum(reach, np.abs(neighbours.offset - witness)) >= neighbours.distance
+    return direct
