@@ -5,10 +5,10 @@ PYTHON ?= python3
 ifdef ROS_DISTRO
 VENV ?= .venv-$(ROS_DISTRO)
 VENV_FLAGS = --system-site-packages
-EXTRAS = test
+EXTRAS = bags,test
 else
 VENV ?= .venv
-EXTRAS = ros,test
+EXTRAS = bags,ros,test
 endif
 BIN = $(VENV)/bin
 
@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-oldest test-install test-papers test-network test-gazebo lint
+.PHONY: demo test test-oldest test-install test-papers test-mpi test-network test-gazebo lint
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -42,6 +42,11 @@ test-install: $(VENV)/ready
 # The quick form of every experiment of the papers.
 test-papers: $(VENV)/ready
 	$(BIN)/pytest -p xdist.plugin -n 2 test/papers
+
+# Under real mpiexec, from the MPICH wheel.
+test-mpi: $(VENV)/ready
+	$(BIN)/pip install --quiet --editable '.[mpi]' mpich
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest test/mpi
 
 # Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
 test-network: $(VENV)/ready

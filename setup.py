@@ -15,6 +15,7 @@ ROS_WHEELS = [
     "ros-sensor-msgs==5.5.1",
     "ros-std-msgs==5.5.1",
     "ros-std-srvs==5.5.1",
+    "ros-visualization-msgs==5.5.1",
 ]
 
 setup(
@@ -34,10 +35,12 @@ setup(
         ("share/fish_school/worlds", glob("worlds/*")),
         # `ros2 run` looks here. As data files the nodes land here under pip too, and
         # the fish-school command stays in bin/, which colcon puts on the PATH.
-        ("lib/fish_school", ["scripts/controller", "scripts/simulator"]),
+        ("lib/fish_school", ["scripts/controller", "scripts/monitor", "scripts/simulator"]),
     ],
     install_requires=["matplotlib>=3.5", "numpy>=1.21", "PyYAML>=5.4", "scipy>=1.8", "tqdm>=4.57"],
     extras_require={
+        "bags": ["rosbags>=0.10.11"],
+        "mpi": ["mpi4py>=3.1"],
         "ros": ROS_WHEELS,
         "test": ["hypothesis", "psutil", "pytest", "pytest-xdist"],
     },

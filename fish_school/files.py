@@ -25,7 +25,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield path  # a device or a pipe, such as /dev/stdout
         return
     path = path.resolve()
-    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    draft = path.with_name(f"{path.stem}.partial-{os.getpid()}{path.suffix}")
     try:
         yield draft
         draft.replace(path)
@@ -41,3 +41,9 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+
+
+def check_unused(folder: Path) -> None:
+    """Refuse a folder for a new recording if something is already there."""
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        raise InputError(f"cannot record to {folder}: it is not empty")

@@ -5,6 +5,7 @@ A vector is a complex number x + iy, in metres. An angle is in radians, anticloc
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,12 @@ def unit(vectors: Vectors, otherwise: Vectors | float = 0.0) -> Vectors:
     """Return vectors of length one, and `otherwise` where they are zero but for rounding."""
     length = np.abs(vectors)
     return np.where(length > 1e-12, vectors * (1 / np.maximum(length, 1e-12)), otherwise)
+
+
+def heading_of(x: float, y: float, z: float, w: float) -> float:
+    """Return a quaternion's heading (rad), which is NaN if it is all zeros."""
+    ahead, left = w * w + x * x - y * y - z * z, 2 * (w * z + x * y)
+    return math.atan2(left, ahead) if 0 < abs(ahead) + abs(left) < math.inf else math.nan
 
 
 class Pose(NamedTuple):

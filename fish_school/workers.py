@@ -5,7 +5,10 @@ import os
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
 from typing import Any, TypeVar
+
+from fish_school.ranks import communicator, ending_together
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -44,3 +47,16 @@ def in_pool(
     futures = {pool.submit(work, *arguments): key for key, arguments in tasks.items()}
     for future in as_completed(futures):
         yield futures[future], future.result()
+
+
+@contextmanager
+def pool_of_ranks() -> Iterator[tuple[bool, Executor | None]]:
+    """Yield whether this process leads, and under mpiexec the pool of the other ranks."""
+    ranks = communicator()
+    if ranks is None:
+        yield True, None
+        return
+    from mpi4py.futures import MPICommExecutor
+
+    with MPICommExecutor(ranks) as pool, ending_together(ranks):
+        yield pool is not None, pool

@@ -1,10 +1,12 @@
 """Start a school: `ros2 launch fish_school school.launch.py [config:=FILE] [sim:=none] ...`."""
 
+from pathlib import Path
+
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
 
-from fish_school.ros.plan import SIMULATORS, plan
+from fish_school.ros.plan import SIMULATORS, Launch, plan
 from fish_school.scenario.building import parse
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shorthand_overrides
@@ -17,24 +19,31 @@ ARGUMENTS = {
     "sim": ("", f"one of {', '.join(SIMULATORS)} (default: builtin; with robot:=, none)"),
     "robot": ("", "start only these robots, separated by commas"),
     "gui": ("", "true or false: Gazebo's window (default: true if there is a display)"),
+    "rviz": ("false", "true opens RViz"),
+    "record": ("", "a new folder for a rosbag2, with the scenario"),
 }
 
 
 def start(context: LaunchContext) -> list[Action]:
-    """Turn the plan into actions. When one process ends, the launch ends."""
+    """Turn the plan into actions. When an essential process ends, the launch ends."""
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
     overrides = shorthand_overrides({name: text for name, text in given.items() if text})
     only = [name.strip() for name in given["robot"].split(",")] if given["robot"] else []
-    gui = parse(bool, Entry(given["gui"], "gui")) if given["gui"] else None
+    gui, rviz = (
+        parse(bool, Entry(given[key], key)) if given[key] else None for key in ("gui", "rviz")
+    )
+    record = Path(given["record"]).expanduser() if given["record"] else None
     return [
         ExecuteProcess(
             name=process.name,
             cmd=[TextSubstitution(text=word) for word in process.command],
             additional_env=process.environment,
             output="screen",
-            on_exit=Shutdown(),
+            on_exit=Shutdown() if process.essential else None,
         )
-        for process in plan(given["config"], overrides, given["sim"], only, gui=gui)
+        for process in plan(
+            given["config"], overrides, Launch(given["sim"], only, gui, bool(rviz), record)
+        )
     ]
 
 

@@ -55,3 +55,41 @@ def simulation_of(*overrides, scenario="school", seeds=()):
 def final_measures(simulation, reach=1.651):
     poses = simulation.finish()
     return [measure(poses.at(school), reach) for school in range(len(poses.position))]
+
+
+def write_bag(folder, topics, storage="sqlite3"):
+    """`topics` maps a name to rows of arrival, stamp, x, y and heading, as Odometry by default."""
+    from rosbags.rosbag2 import StoragePlugin, Writer
+    from rosbags.typesys import Stores, get_typestore
+
+    store = get_typestore(Stores.ROS2_HUMBLE)
+
+    def make(kind, *fields):
+        return store.types[kind if "/" in kind else f"geometry_msgs/msg/{kind}"](*fields)
+
+    def message(kind, stamp, x, y, heading):
+        time = make("builtin_interfaces/msg/Time", *divmod(round(stamp * 1e9), 10**9))
+        header = make("std_msgs/msg/Header", time, "odom")
+        turn = make("Quaternion", 0, 0, np.sin(heading / 2), np.cos(heading / 2))
+        pose, none = make("Pose", make("Point", x, y, 0), turn), make("Vector3", 0, 0, 0)
+        if kind.endswith("PoseStamped"):
+            return make(kind, header, pose)
+        pose = make("PoseWithCovariance", pose, np.zeros(36))
+        twist = make("TwistWithCovariance", make("Twist", none, none), np.zeros(36))
+        return (
+            make(kind, header, "base", pose, twist) if "Odo" in kind else make(kind, header, pose)
+        )
+
+    kinds = {"pose": "PoseStamped", "amcl_pose": "PoseWithCovarianceStamped"}
+    with Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()]) as writer:
+        for topic, rows in topics.items():
+            special = kinds.get(topic.rpartition("/")[2])
+            kind = f"geometry_msgs/msg/{special}" if special else "nav_msgs/msg/Odometry"
+            connection = writer.add_connection(topic, kind, typestore=store)
+            for arrival, *rest in rows:
+                writer.write(
+                    connection,
+                    round(arrival * 1e9),
+                    store.serialize_cdr(message(kind, *rest), kind),
+                )
+    return folder

@@ -25,6 +25,7 @@ _LINES = {
     "min_separation": "closest approach            {:.3f} m between centres",
     "response_time": "first at the goal after     {:.1f} s",
 }
+MEASURES = tuple(_LINES)
 
 
 class Tally:
@@ -78,9 +79,7 @@ def as_text(summary: dict[str, float]) -> str:
     return "\n".join(_LINES[key].format(x) for key, x in summary.items() if math.isfinite(x))
 
 
-def as_line(time: float, measures: dict[str, float]) -> str:
-    """Return the state of a school at `time` (s) in one line."""
-    return (
-        f"t = {time:.0f} s: {measures['groups']} group(s), polarisation "
-        f"{measures['polarisation_deg']:.1f} deg, nearest neighbour {measures['nnd']:.2f} m"
-    )
+def as_line(measures: dict[str, float]) -> str:
+    """Return the state of a school in one line."""
+    line = "{groups} group(s), polarisation {polarisation_deg:.1f} deg, spacing {nnd:.2f} m"
+    return line.format_map(measures)

@@ -28,6 +28,11 @@ class Trajectory:
         times, poses = zip(*frames, strict=True)
         return cls(names, np.array(times), Pose(*map(np.array, zip(*poses, strict=True))))
 
+    def thinned(self, most: int) -> "Trajectory":
+        """Return at most this many frames, evenly spaced from the first to the last."""
+        kept = np.unique(np.linspace(0, len(self.time) - 1, most).round().astype(int))
+        return Trajectory(self.names, self.time[kept], self.poses.at(kept))
+
     def frames(self) -> Iterator[tuple[float, Pose]]:
         """Yield each time (s) with its poses."""
         return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)

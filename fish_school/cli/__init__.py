@@ -7,13 +7,26 @@ matplotlib and rclpy inside `execute`, so that `--help` answers at once.
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from fish_school import __version__
-from fish_school.cli import doctor, drop, reproduce, rules, run, sim, start, stop, world
+from fish_school.cli import (
+    analyze,
+    doctor,
+    drop,
+    reproduce,
+    rules,
+    run,
+    sim,
+    start,
+    stop,
+    sweep,
+    world,
+)
 from fish_school.errors import InputError
 
-_COMMANDS = (sim, run, start, stop, drop, doctor, world, reproduce, rules)
+_COMMANDS = (sim, run, start, stop, drop, doctor, world, analyze, sweep, reproduce, rules)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,7 +47,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         subparser.set_defaults(execute=command.execute)
     options = parser.parse_args(arguments)
     try:
-        return int(options.execute(options))
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: print(
+                f"fish-school: {text}", file=sys.stderr
+            )
+            return int(options.execute(options))
     except InputError as error:
         print(f"fish-school: {error}", file=sys.stderr)
         return 2

@@ -32,5 +32,5 @@ def add_outputs(parser: ArgumentParser) -> None:
     """Add the ways to get a run's results."""
     add = parser.add_argument
     add("--out", type=Path, metavar="F.csv", help="write the trajectory")
-    add("--plot", type=Path, metavar="F", help="draw the run, as .png, .svg or .pdf")
+    add("--plot", type=Path, metavar="F", help="a sheet (.png, .svg, .pdf) or a film (.gif, .mp4)")
     add("--json", action="store_true", help="print the measures as one JSON object")

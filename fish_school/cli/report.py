@@ -2,25 +2,26 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
-from fish_school.analysis.summary import Tally, as_json, as_text
-from fish_school.analysis.trajectory import CsvWriter, Sample
+from fish_school.analysis.pictures import check_picture, save_picture
+from fish_school.analysis.summary import Tally, as_json, as_text, closest_approach
+from fish_school.analysis.trajectory import CsvWriter, Sample, Trajectory
 from fish_school.errors import InputError
 from fish_school.files import check_writable, replacing
 from fish_school.geometry import Pose
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 
-_PICTURE_TYPES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 
-
-def check_outputs(options: Namespace) -> None:
-    """Refuse outputs that could not be written, before the run starts."""
-    if options.plot and options.plot.suffix.lower() not in _PICTURE_TYPES:
-        raise InputError(f"--plot {options.plot}: the name must end in {', '.join(_PICTURE_TYPES)}")
-    taken = {find_scenario(options.scenario).resolve()}
+def check_outputs(options: Namespace, *inputs: Path) -> None:
+    """Refuse outputs that could not be written, or that are inputs, before the run starts."""
+    if options.plot:
+        check_picture(options.plot)
+    scenario = [find_scenario(options.scenario)] if options.scenario else []
+    taken = {path.resolve() for path in [*inputs, *scenario]}
     for path in filter(None, [options.out, options.plot]):
         check_writable(path)
         if path.resolve() in taken:
@@ -28,30 +29,48 @@ def check_outputs(options: Namespace) -> None:
         taken.add(path.resolve())
 
 
+def title_of(options: Namespace, scenario: Scenario) -> str:
+    """Return the title for a picture of this run."""
+    return f"{find_scenario(options.scenario).stem}, seed {scenario.seed}"
+
+
 def report(
     frames: Iterable[tuple[float, Pose]],
+    closest: Callable[[], float],
+    names: Callable[[], Sequence[str]],
     scenario: Scenario,
     options: Namespace,
-    closest: Callable[[], float],
+    title: str,
 ) -> None:
-    """Write the CSV as the frames come; then print the measures and draw the picture."""
+    """Write the CSV as the frames come; then print the measures and draw the picture.
+
+    `closest` is known only at the end, and a million `names` are made only if they are needed.
+    """
     tally, sample = Tally(scenario), Sample()
     with ExitStack() as stack:
         takers = [tally.add, sample.add] if options.plot else [tally.add]
         if options.out:
             draft = stack.enter_context(replacing(options.out))
             file = stack.enter_context(draft.open("w", newline="", encoding="utf-8"))
-            takers.append(CsvWriter(file, scenario.names).write)
+            takers.append(CsvWriter(file, names()).write)
         for frame in frames:
             for take in takers:
                 take(*frame)
     summary = tally.summary(closest())
     print(as_json(summary) if options.json else as_text(summary), flush=True)
     if options.plot:
-        from fish_school.analysis.plot import plot_run
-
-        title = f"{find_scenario(options.scenario).stem}, seed {scenario.seed}"
-        with replacing(options.plot) as draft:
-            plot_run(sample.trajectory(scenario.names), draft, title)
+        save_picture(sample.trajectory(names()), scenario, options.plot, title)
     for path in filter(None, [options.out, options.plot]):
         print(f"wrote {path}", file=sys.stderr)
+
+
+def report_recording(run: Trajectory, scenario: Scenario, options: Namespace, title: str) -> None:
+    """Report a run that is already whole."""
+    report(
+        run.frames(),
+        lambda: closest_approach(run, scenario),
+        lambda: run.names,
+        scenario,
+        options,
+        title,
+    )

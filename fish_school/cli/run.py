@@ -1,12 +1,18 @@
 """Run a school as ROS 2 nodes, as the launch file does. Needs only rclpy."""
 
+import os
+import sys
 import time
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fish_school.cli.options import add_outputs, add_scenario, overrides
 from fish_school.errors import InputError
+
+# Each log line first wipes the status line.
+_LOG_FORMAT = "\r\x1b[K[{severity}] [{name}]: {message}"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,15 +25,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--gui", action=BooleanOptionalAction, help="Gazebo's window; by default, given a display")
     add("--robot", action="append", default=[], metavar="NAME", help="start only this robot")
+    add("--rviz", action="store_true", help="open RViz")
+    add("--record", type=Path, metavar="DIR", help="record a rosbag2, with the scenario")
     add_outputs(parser)
 
 
 def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
-    from fish_school.analysis.summary import closest_approach
-    from fish_school.analysis.trajectory import read_recording
-    from fish_school.cli.report import check_outputs, report
-    from fish_school.ros.plan import choose_simulator, plan
+    from fish_school.ros.plan import Launch, plan
     from fish_school.ros.supervisor import supervise
     from fish_school.scenario.loading import load_scenario
 
@@ -35,34 +40,27 @@ def execute(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, changes)
     # The file's own duration is for headless runs; one given on the command line counts here.
     limited = any(change.partition("=")[0].strip() == "duration" for change in changes)
-    duration = scenario.duration if limited else None
+    launch = Launch(options.sim, options.robot, options.gui, options.rviz, options.record)
+    if sys.stderr.isatty():
+        launch = replace(launch, status_line=True)
+        os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", _LOG_FORMAT)
 
-    if choose_simulator(options.sim, options.robot) == "none":
+    if launch.simulator == "none":
         if options.out or options.plot or options.json:
-            raise InputError("--out, --plot and --json need a simulator's true poses")
-        end = time.monotonic() + (duration or float("inf"))
-        processes = plan(options.scenario, changes, options.sim, options.robot)
-        return supervise(processes, lambda: time.monotonic() > end)
+            raise InputError(
+                "--out, --plot and --json need a simulator; use --record, then analyze"
+            )
+        end = time.monotonic() + (scenario.duration if limited else float("inf"))
+        return supervise(plan(options.scenario, changes, launch), lambda: time.monotonic() > end)
+
+    from fish_school.analysis.trajectory import read_recording
+    from fish_school.cli.report import check_outputs, report_recording, title_of
 
     check_outputs(options)
     with TemporaryDirectory(prefix="fish_school_") as folder:
-        recording = Path(folder) / "run.csv"
-        code = supervise(
-            plan(
-                options.scenario,
-                changes,
-                options.sim,
-                options.robot,
-                duration,
-                recording,
-                options.gui,
-            )
-        )
-        if trajectory := read_recording(recording, scenario.names):
-            report(
-                trajectory.frames(),
-                scenario,
-                options,
-                lambda: closest_approach(trajectory, scenario),
-            )
+        true_poses = Path(folder) / "run.csv"
+        launch = replace(launch, stop_after=scenario.duration * limited, true_poses=true_poses)
+        code = supervise(plan(options.scenario, changes, launch))
+        if trajectory := read_recording(true_poses, scenario.names):
+            report_recording(trajectory, scenario, options, title_of(options, scenario))
     return code

@@ -1,5 +1,6 @@
 """Simulate a school without ROS, as fast as possible."""
 
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -11,31 +12,61 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
     add_outputs(parser)
+    parser.add_argument("--show", action="store_true", help="watch it in a window, in real time")
 
 
 def execute(options: Namespace) -> int:
-    """Run the scenario and report it."""
+    """Run the scenario and report it. Under mpiexec, the ranks share the fish."""
+    from fish_school.ranks import communicator, ending_together
+
+    ranks = communicator()
+    with ending_together(ranks):
+        return _simulate(options, ranks)
+
+
+def _simulate(options: Namespace, ranks: object) -> int:
     from tqdm import tqdm
 
-    from fish_school.cli.report import check_outputs, report
+    from fish_school.cli.report import check_outputs, report, title_of
     from fish_school.geometry import Pose
     from fish_school.scenario.advice import advice
     from fish_school.scenario.loading import load_scenario
     from fish_school.sim import simulator
 
     scenario = load_scenario(options.scenario, overrides(options))
+    simulation = simulator(scenario, ranks=ranks)
+    if not (options.out or options.plot or options.show or scenario.goal):
+        simulation.record_every = simulation.total_steps
+    if not simulation.leading:
+        for _ in simulation.run():
+            pass
+        return 0
     check_outputs(options)
     for remark in advice(scenario, "builtin"):
         print(f"fish-school: {remark}", file=sys.stderr)
-    simulation = simulator(scenario)
+
+    def interrupt(number: int, _frame: object) -> None:
+        """End at the next step, so that what has run is reported whole. A second signal kills."""
+        signal.signal(number, signal.SIG_DFL)
+        simulation.interrupted = True
 
     def frames() -> Iterator[tuple[float, Pose]]:
-        with tqdm(
-            total=simulation.total_steps, unit="step", delay=1, leave=False, disable=None
-        ) as bar:
-            for time, poses in simulation.run():
-                bar.update(simulation.steps - bar.n)
-                yield time, poses.at(0)
+        bar = tqdm(total=simulation.total_steps, unit="step", delay=1, leave=False, disable=None)
+        usual = {
+            n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM) if not ranks
+        }
+        try:
+            yield from ((time, poses.at(0)) for time, poses in simulation.run(bar.update))
+        finally:
+            bar.close()
+            for number, handler in usual.items():
+                signal.signal(number, handler)
 
-    report(frames(), scenario, options, lambda: float(simulation.closest[0]))
-    return 0
+    shown = frames()
+    if options.show:
+        from fish_school.analysis.film import watch
+
+        shown = watch(shown, scenario)
+    closest, names = lambda: float(simulation.closest[0]), lambda: scenario.names
+    report(shown, closest, names, scenario, options, title_of(options, scenario))
+    return 130 if simulation.interrupted else 0

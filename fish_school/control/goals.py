@@ -1,8 +1,8 @@
 """Sending a school somewhere, and bringing it to rest there.
 
 An informed robot steers the middle of the robots round it towards the goal, so that the school
-arrives in formation. The others know only that there is a goal. They rest when they see a robot that
-rests, and set off again when one does.
+arrives in formation. The others know only that there is a goal. They rest when they see a robot
+that rests, and set off again when one does.
 """
 
 from collections.abc import Sequence

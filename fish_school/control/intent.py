@@ -21,6 +21,8 @@ class Intent:
         self.rule = scenario.rule
         """May be replaced at any time; the next decisions use it."""
         self.mission = Mission(scenario, fleet)
+        self.heeding = np.zeros_like(fleet.is_peer)
+        """The peers that each robot's rule was last given."""
         self._scenario, self._fleet, self._peers = scenario, fleet, peers
         self._steering = Steering(scenario)
         self._still = Stillness(scenario.motion, fleet.is_peer.shape)
@@ -45,6 +47,10 @@ class Intent:
         peers, cruising = self._peers.poses.at(rows), np.array(motion.speed)
         offset, heeded = peers.position - own.position[:, None], self._heeded(now, rows)
         neighbours = nearest(offset, peers.heading, cruising, heeded, rule.slots, rule.sight)
+        furthest = neighbours.distance.max(
+            axis=1, where=neighbours.present, initial=-1, keepdims=True
+        )
+        self.heeding[rows] = heeded & (np.abs(offset) <= furthest)
         fish = Fish(
             direction(own.heading),
             self._rule_speed[rows],

@@ -1,19 +1,17 @@
 """A differential-drive body, sized from its base. The same one serves both Gazebos."""
 
 import math
-from colorsys import hsv_to_rgb
 from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import sdf
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot
+from fish_school.scenario.model import Robot, robot_colour
 from fish_school.sim import lidar
 
 CHASSIS = "base_footprint"
 LEFT_JOINT, RIGHT_JOINT = "left_wheel_joint", "right_wheel_joint"
 
 _DARK, _WHITE = (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
-_GOLDEN_TURN = 0.381966  # hues this far apart stay distinct, however many there are
 
 
 def mass(base: Base) -> float:
@@ -25,7 +23,7 @@ def add_body(world: Element, robot: Robot, number: int) -> Element:
     """Add a robot at its start pose. Its origin is on the floor, under the middle of the axle."""
     start = sdf.pose(robot.x, robot.y, yaw=math.radians(robot.heading_deg))
     model = sdf.add(world, "model", {"pose": start}, name=robot.name)
-    _add_chassis(model, robot.base, hsv_to_rgb((0.58 + number * _GOLDEN_TURN) % 1, 0.8, 0.85))
+    _add_chassis(model, robot.base, robot_colour(number))
     _add_wheel(model, robot.base, LEFT_JOINT, +1)
     _add_wheel(model, robot.base, RIGHT_JOINT, -1)
     return model

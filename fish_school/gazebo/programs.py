@@ -30,7 +30,7 @@ def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[
         return {"gzserver": server} | ({"gzclient": ["gzclient"]} if gui else {})
     simulator, bridge = _find_modern(), _find("lib/ros_gz_bridge/parameter_bridge")
     if not bridge:
-        raise _missing("the bridge between Gazebo and ROS", "ros-gz-bridge")
+        raise missing_package("the bridge between Gazebo and ROS", "ros-gz-bridge")
     configuration = f"config_file:={json.dumps(str(folder / BRIDGE_FILE), ensure_ascii=False)}"
     return {
         "gz": [*simulator, "-r", *([] if gui else ["-s"]), world],
@@ -38,7 +38,8 @@ def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[
     }
 
 
-def _missing(what: str, package: str) -> InputError:
+def missing_package(what: str, package: str) -> InputError:
+    """Return the error for a missing ROS package."""
     distribution = os.environ.get("ROS_DISTRO") or "$ROS_DISTRO"
     return InputError(f"{what} is missing: sudo apt install ros-{distribution}-{package}")
 
@@ -50,11 +51,11 @@ def _find(name: str, variable: str = "AMENT_PREFIX_PATH") -> Path | None:
 
 def _require_classic() -> None:
     if not shutil.which("gzserver"):
-        raise _missing("Gazebo Classic", "gazebo-ros-pkgs")
+        raise missing_package("Gazebo Classic", "gazebo-ros-pkgs")
     # gzserver would run on without it, and nothing would ever move.
     plugin = "libgazebo_ros_diff_drive.so"
     if not (_find(plugin, "LD_LIBRARY_PATH") or _find(plugin, "GAZEBO_PLUGIN_PATH")):
-        raise _missing("gazebo_ros", "gazebo-ros-pkgs")
+        raise missing_package("gazebo_ros", "gazebo-ros-pkgs")
 
 
 def _find_modern() -> list[str]:
@@ -66,4 +67,4 @@ def _find_modern() -> list[str]:
             answer = subprocess.run([*command, "--versions"], capture_output=True, text=True)
             if re.search(r"^\d+\.\d+", answer.stdout, re.MULTILINE):
                 return command
-    raise _missing("Gazebo", "ros-gz")
+    raise missing_package("Gazebo", "ros-gz")

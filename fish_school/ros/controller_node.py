@@ -17,15 +17,15 @@ from fish_school.control.states import State
 from fish_school.errors import InputError, suggest
 from fish_school.ros.drive import Drive, halt
 from fish_school.ros.mailbox import NEWEST_ONLY, Mailbox
+from fish_school.ros.messages import read_goal
 from fish_school.ros.node_settings import ControllerSettings
-from fish_school.ros.orders import HEARTBEAT_TOPIC, ORDERS_TOPIC, Order, Permission
+from fish_school.ros.orders import GOAL_TOPIC, HEARTBEAT_TOPIC, ORDERS_TOPIC, Order, Permission
 from fish_school.ros.parameters import follow_rule_changes, read_parameters
 from fish_school.ros.pilot import Pilot
 from fish_school.ros.running import run_node
 from fish_school.ros.status import Status, StatusReporter
 from fish_school.ros.watchdog import Watchdog
 
-GOAL_TOPIC = "/goal_pose"
 _UPKEEP_PERIOD = 0.1  # s
 _CLOCK_TIMEOUT = 2.0  # s
 
@@ -100,8 +100,7 @@ class ControllerNode:
         self._upkeep()
 
     def _on_goal(self, message: PoseStamped) -> None:
-        goal = complex(message.pose.position.x, message.pose.position.y)
-        if np.isfinite(goal) and (self._world.wall_distances(np.array(goal)) >= 0).all():
+        if (goal := read_goal(message, self._world)) is not None:
             self._pilot.send_to(goal)
         else:
             self._node.get_logger().warning("ignored a goal that lies outside the arena")

@@ -3,20 +3,24 @@
 import math
 from typing import Any
 
+import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Pose, Twist
+from geometry_msgs.msg import Pose, PoseStamped, Twist
 
-
-def heading_of(x: float, y: float, z: float, w: float) -> float:
-    """Return a quaternion's heading (rad), which is NaN if it is all zeros."""
-    ahead, left = w * w + x * x - y * y - z * z, 2 * (w * z + x * y)
-    return math.atan2(left, ahead) if 0 < abs(ahead) + abs(left) < math.inf else math.nan
+from fish_school.geometry import heading_of
+from fish_school.scenario.world import World
 
 
 def read_pose(pose: Pose) -> tuple[complex, float]:
     """Return a position (m) and a heading (rad)."""
     q = pose.orientation
     return complex(pose.position.x, pose.position.y), heading_of(q.x, q.y, q.z, q.w)
+
+
+def read_goal(message: PoseStamped, world: World) -> complex | None:
+    """Return a goal's position (m), unless the robots could not go there."""
+    goal = read_pose(message.pose)[0]
+    return goal if np.isfinite(goal) and (world.wall_distances(np.array(goal)) >= 0).all() else None
 
 
 def write_pose(pose: Pose, position: Any, heading: Any) -> None:

@@ -39,3 +39,17 @@ class GazeboNodeSettings(SimulatorSettings):
 
     flavour: Literal["gazebo", "gazebo_classic"] = setting("gazebo", "which Gazebo to run")
     gui: bool = setting(False, "whether to open Gazebo's window")
+
+
+@dataclass(frozen=True)
+class MonitorSettings(NodeSettings):
+    """The monitor node's own parameters."""
+
+    status_line: bool = setting(False, "keep a line of the school's state on the terminal")
+
+
+@dataclass(frozen=True)
+class RecorderSettings(NodeSettings):
+    """The recorder node's own parameters."""
+
+    folder: str = setting("bag", "a new or empty folder for the rosbag2")

@@ -10,6 +10,7 @@ from collections import deque
 from typing import NamedTuple
 
 ORDERS_TOPIC = "/fish_school/orders"
+GOAL_TOPIC = "/goal_pose"
 HEARTBEAT_TOPIC = "/fish_school/heartbeat"
 
 

@@ -78,14 +78,12 @@ class Pilot:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""
         self._controller.peers.dropped |= (self._names == name) & self._silent()
 
-    def peers(self) -> list[tuple[str, str, str]]:
-        """Return the names of each robot's peers that are heard, silent and dropped."""
+    def peers(self) -> list[tuple[str, str, str, str]]:
+        """Return the names of each robot's peers that are heard, silent, dropped and heeded."""
         silent, dropped = self._silent(), self._controller.peers.dropped
-        lists = [
-            map(self._list, kind)
-            for kind in (self._fleet.is_peer & ~silent, silent & ~dropped, dropped)
-        ]
-        return list(zip(*lists, strict=True))
+        heard, heeded = self._fleet.is_peer & ~silent, self._controller.intent.heeding
+        kinds = (heard, silent & ~dropped, dropped, heeded)
+        return list(zip(*(map(self._list, kind) for kind in kinds), strict=True))
 
     def state(self, row: int) -> State:
         """Return the outcome of a robot's last step."""

@@ -2,21 +2,24 @@
 
 import json
 import os
+import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from fish_school.errors import InputError, suggest
+from fish_school.files import check_unused
 from fish_school.gazebo import CLASSIC, MODERN
-from fish_school.gazebo.programs import commands, has_display
+from fish_school.gazebo.programs import commands, has_display, missing_package
 from fish_school.gazebo.wiring import controller_overrides
 from fish_school.gazebo.world import build_world
 from fish_school.ros.ending import LAUNCHER_VARIABLE
 from fish_school.ros.supervisor import Process
 from fish_school.scenario.advice import advice
-from fish_school.scenario.loading import find_scenario, load_scenario
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.loading import find_scenario, load_scenario, shipped_scenarios
+from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
@@ -24,6 +27,33 @@ SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
 MAX_LOCAL_ROBOTS = 50
 # Discovery grows with the square of the processes: 20 robots apart take a minute on two cores.
 _MOST_SIMULATED_APART = 8
+
+
+@dataclass(frozen=True)
+class Launch:
+    """What the user asks for, beyond the scenario."""
+
+    sim: str | None = None
+    only: Sequence[str] = ()
+    """The robots whose controllers start here; by default all."""
+    gui: bool | None = None
+    """Gazebo's window; by default wherever there is a display."""
+    rviz: bool = False
+    record: Path | None = None
+    """A folder for a rosbag2."""
+    status_line: bool = False
+    stop_after: float = 0.0
+    """Simulated seconds after which the simulator ends; 0 is never."""
+    true_poses: Path | None = None
+    """A CSV file for the simulator to write."""
+
+    @property
+    def simulator(self) -> str:
+        """Naming a robot means, by default, that this is its computer."""
+        sim = self.sim or ("none" if self.only else "builtin")
+        if sim not in SIMULATORS:
+            raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
+        return sim
 
 
 def require_rclpy() -> None:
@@ -34,90 +64,76 @@ def require_rclpy() -> None:
         )
 
 
-def choose_simulator(sim: str | None, only: Sequence[str]) -> str:
-    """Return the simulator to use. Naming a robot means, by default, that this is its computer."""
-    sim = sim or ("none" if only else "builtin")
-    if sim not in SIMULATORS:
-        raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
-    return sim
-
-
-def plan(
-    scenario_name: str,
-    overrides: Sequence[str] = (),
-    sim: str | None = None,
-    only: Sequence[str] = (),
-    duration: float | None = None,
-    recording: Path | None = None,
-    gui: bool | None = None,
-) -> list[Process]:
-    """Check a scenario and return its processes.
-
-    `only` names the robots whose controllers start here; by default all do. The simulator ends
-    after `duration` simulated seconds, and writes the true poses to the CSV file `recording`.
-    Gazebo's window opens if `gui`, and by default wherever there is a display.
-    """
-    sim = choose_simulator(sim, only)
-    scenario = load_scenario(scenario_name, overrides)
-    robots = _select(place_robots(scenario), only)
-    together = _share_a_process(scenario, len(robots), sim != "none")
+def plan(scenario_name: str, overrides: Sequence[str], launch: Launch) -> list[Process]:
+    """Check a scenario and return its processes."""
+    sim, scenario = launch.simulator, load_scenario(scenario_name, overrides)
+    place_robots(scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
         build_world(scenario, sim)
         commands(scenario, sim, Path(), gui=False)
         overrides = [*overrides, *controller_overrides(scenario, sim)]
-    require_rclpy()
-    simulated = sim != "none"
-    for remark in advice(scenario, sim):
-        print(f"fish-school: {remark}", file=sys.stderr)
     shared: dict[str, object] = {"scenario": str(find_scenario(scenario_name).resolve())}
     if overrides:
         shared["overrides"] = list(overrides)
-
-    processes = []
-    ending = {"stop_after": duration or 0.0, "recording": str(recording or "")}
-    if sim == "builtin":
-        processes.append(_node("simulator", "simulator_node", shared | ending))
-    elif simulated:
-        window = {
-            "flavour": sim,
-            "gui": has_display() if gui is None else gui,
-            "use_sim_time": True,
-        }
-        processes.append(_node("gazebo", "gazebo_node", shared | ending | window))
-    shared["use_sim_time"] = simulated
-    if simulated:
-        shared |= {"autostart": True, "onboard": sim == "builtin" and not scenario.link.perfect}
-    names = [robot.name for robot in robots]
-    if together:
-        return [
-            *processes,
-            _node("controllers", "controller_node", shared | {"robot": ",".join(names)}),
-        ]
-    for name in names:
-        processes.append(_node(name, "controller_node", shared | {"robot": name}, f"__ns:=/{name}"))
+    processes = [
+        *_simulator(launch, shared),
+        *_controllers(scenario, launch, shared),
+        *_onlookers(launch, shared),
+    ]
+    require_rclpy()
+    for remark in advice(scenario, sim):
+        print(f"fish-school: {remark}", file=sys.stderr)
     return processes
 
 
-def _select(robots: Sequence[Robot], only: Sequence[str]) -> list[Robot]:
-    names = [robot.name for robot in robots]
-    for name in only:
-        if name not in names:
-            raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, names)}")
-    return [robot for robot in robots if not only or robot.name in only]
+def _simulator(launch: Launch, shared: dict[str, object]) -> Iterator[Process]:
+    own = shared | {"stop_after": launch.stop_after, "recording": str(launch.true_poses or "")}
+    if launch.simulator == "builtin":
+        yield _node("simulator", "simulator_node", own)
+    elif launch.simulator != "none":
+        own["gui"] = has_display() if launch.gui is None else launch.gui
+        yield _node(
+            "gazebo", "gazebo_node", own | {"flavour": launch.simulator, "use_sim_time": True}
+        )
 
 
-def _share_a_process(scenario: Scenario, count: int, simulated: bool) -> bool:
-    if scenario.share_process is None:
-        together = simulated and count > _MOST_SIMULATED_APART
-    else:
-        together = scenario.share_process
-    if count > MAX_LOCAL_ROBOTS and not together:
+def _controllers(
+    scenario: Scenario, launch: Launch, shared: dict[str, object]
+) -> Iterator[Process]:
+    for name in set(launch.only) - set(scenario.names):
+        raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, scenario.names)}")
+    names = [name for name in scenario.names if not launch.only or name in launch.only]
+    simulated = launch.simulator != "none"
+    own = shared | {"use_sim_time": simulated}
+    if simulated:
+        own["autostart"] = True
+        own["onboard"] = launch.simulator == "builtin" and not scenario.link.perfect
+    together = scenario.share_process
+    if together or (together is None and simulated and len(names) > _MOST_SIMULATED_APART):
+        yield _node("controllers", "controller_node", own | {"robot": ",".join(names)})
+    elif len(names) > MAX_LOCAL_ROBOTS:
         raise InputError(
-            f"{count} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
+            f"{len(names)} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
             "name the robots that run here, or set share_process"
         )
-    return together
+    else:
+        for name in names:
+            yield _node(name, "controller_node", own | {"robot": name}, f"__ns:=/{name}")
+
+
+def _onlookers(launch: Launch, shared: dict[str, object]) -> Iterator[Process]:
+    if launch.record:
+        check_unused(launch.record)
+        yield _node("recorder", "recorder_node", shared | {"folder": str(launch.record.resolve())})
+    if launch.rviz or not launch.only:
+        monitor = _node("monitor", "monitor_node", shared | {"status_line": launch.status_line})
+        yield Process(monitor.name, monitor.command, monitor.environment, essential=False)
+    if launch.rviz:
+        if not shutil.which("rviz2"):
+            raise missing_package("RViz", "rviz2")
+        configuration = shipped_scenarios()["school"].with_suffix(".rviz")
+        yield Process("rviz", ["rviz2", "-d", str(configuration)], essential=False)
 
 
 def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> Process:
@@ -128,4 +144,7 @@ def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str
         command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
     for remap in remaps:
         command += ["-r", remap]
-    return Process(name, command, {LAUNCHER_VARIABLE: str(os.getpid())})
+    # Threads of numpy's matrix library would only cost memory here.
+    return Process(
+        name, command, {LAUNCHER_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
+    )

@@ -37,7 +37,8 @@ class Scribe:
         nearly = time + self._scenario.dt / 2
         if (period := int(nearly / _LOG_PERIOD)) != self._logged_period:
             self._logged_period = period
-            self._logger.info(as_line(time, measure(truth, self._scenario.rule.attraction_radius)))
+            measures = measure(truth, self._scenario.rule.attraction_radius)
+            self._logger.info(f"t = {time:.0f} s: {as_line(measures)}")
         self.finished = nearly >= self._stop_after
 
     def close(self) -> None:

@@ -28,6 +28,7 @@ class Status:
     peers_heard: str
     peers_silent: str
     peers_dropped: str
+    heeding: str
     last_order: str
     heartbeat_timeout: str
     use_sim_time: str
@@ -36,6 +37,11 @@ class Status:
     def school(self) -> list[str]:
         """This robot and the peers that it has not dropped."""
         return f"{self.robot} {self.peers_heard} {self.peers_silent}".split()
+
+    @property
+    def held(self) -> bool:
+        """Whether the robot stands against its will."""
+        return self.state not in _GOING
 
     @property
     def faulty(self) -> bool:
@@ -76,7 +82,7 @@ class StatusReporter:
         self._log(now, statuses)
 
     def _log(self, now: float, statuses: Sequence[Status]) -> None:
-        held = [status for status in statuses if status.state not in _GOING]
+        held = [status for status in statuses if status.held]
         arrived = all(status.state == "arrived" for status in statuses)
         line = str(held[0]) if held else "arrived" if arrived else _MOVING
         if held and len(statuses) > 1:
@@ -94,7 +100,7 @@ class StatusReporter:
 def _as_diagnostic(status: Status) -> DiagnosticStatus:
     level = DiagnosticStatus.ERROR if status.faulty else DiagnosticStatus.WARN
     return DiagnosticStatus(
-        level=DiagnosticStatus.OK if status.state in _GOING else level,
+        level=level if status.held else DiagnosticStatus.OK,
         name=_PREFIX + status.robot,
         hardware_id=status.robot,
         message=str(status),

@@ -20,11 +20,13 @@ _PR_SET_PDEATHSIG = 1
 
 @dataclass(frozen=True)
 class Process:
-    """A process to start, with what it adds to the environment. If one ends, all should."""
+    """A process to start, with what it adds to the environment."""
 
     name: str
     command: list[str]
     environment: dict[str, str] = field(default_factory=dict)
+    essential: bool = True
+    """Whether all should end when it does."""
 
 
 class Children:
@@ -36,7 +38,7 @@ class Children:
 
     def __init__(self, processes: Sequence[Process], grace: float, detached: bool = False) -> None:
         self._processes, self._grace, self._detached = processes, grace, detached
-        self._running: dict[subprocess.Popen[bytes], str] = {}
+        self._running: dict[subprocess.Popen[bytes], Process] = {}
 
     def __enter__(self) -> Children:
         prctl = ctypes.CDLL(None).prctl if self._detached else None
@@ -52,7 +54,7 @@ class Children:
                     if prctl
                     else None,
                 )
-                self._running[child] = process.name
+                self._running[child] = process
         except BaseException:
             self.__exit__()
             raise
@@ -72,8 +74,10 @@ class Children:
                 time.sleep(0.02)
 
     def ended(self) -> tuple[str, int] | None:
-        """Return the name and the exit code of a process that has ended, if one has."""
-        codes = ((name, child.poll()) for child, name in self._running.items())
+        """Return the name and the exit code of an essential process that has ended, if one has."""
+        codes = (
+            (each.name, child.poll()) for child, each in self._running.items() if each.essential
+        )
         return next(((name, code) for name, code in codes if code is not None), None)
 
 

@@ -11,10 +11,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Empty
 
+from fish_school import cdr
 from fish_school.geometry import Flags, Pose
 from fish_school.ros.mailbox import Mailbox
 from fish_school.ros.messages import read_pose, seconds
-from fish_school.ros.odometry_bytes import read_odometry
 from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import odometry_origins
 
@@ -46,7 +46,7 @@ class OdometryTracker:
 
     def _take_odometry(self) -> Fix | None:
         data = self._odometry.take()
-        return data and Fix(*read_odometry(data))
+        return data and Fix(*cdr.read_pose(data))
 
     def _move_origin(self, origin: Pose) -> None:
         # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.

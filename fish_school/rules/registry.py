@@ -29,6 +29,12 @@ def installed_rules() -> dict[str, str]:
     return dict(sorted((plugins | BUILT_IN).items()))
 
 
+def name_of(rule: Rule) -> str:
+    """Return a name by which `find_rule` finds this rule's class."""
+    target = f"{type(rule).__module__}:{type(rule).__qualname__}"
+    return next((name for name, each in BUILT_IN.items() if each == target), target)
+
+
 def find_rule(name: str) -> type[Rule]:
     """Import the rule that has this name, or that is given as `module:Class`."""
     target = name if ":" in name else BUILT_IN.get(name) or installed_rules().get(name)

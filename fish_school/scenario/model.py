@@ -1,6 +1,7 @@
 """A scenario as checked, immutable data. The classes mirror the sections of the file."""
 
 import re
+from colorsys import hsv_to_rgb
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -188,6 +189,12 @@ def _check_distinct(robots: tuple[Robot, ...]) -> None:
     for index, name in enumerate(names):
         if name in names[:index]:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
+
+
+def robot_colour(place: int) -> tuple[float, float, float]:
+    """Return the red, green and blue of a robot, by its place in the scenario."""
+    golden_turn = 0.381966  # hues this far apart stay distinct, however many there are
+    return hsv_to_rgb((0.58 + place * golden_turn) % 1, 0.8, 0.85)
 
 
 def _full_topic(name: str, pattern: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fish_school.control.goals import informed
 from fish_school.errors import InputError
-from fish_school.geometry import Floats, Pose, Vectors, unit
+from fish_school.geometry import Floats, Ints, Pose, Vectors, unit
 from fish_school.rules.asking import ask
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
@@ -28,7 +28,7 @@ class Particles(Stepping):
         self._seeds = seeds or [scenario.seed]
         super().__init__(scenario, len(self._seeds))
         self.threads = cores()
-        self.shoal = self._start()
+        self.shoal = start_shoal(scenario, self._seeds, self._numbers())
 
     @property
     def poses(self) -> Pose:
@@ -40,9 +40,9 @@ class Particles(Stepping):
         self._advance(search(self.scenario, self.shoal))
         self.steps += 1
 
-    def _start(self) -> Shoal:
-        everyone = np.arange(len(self._seeds) * self.scenario.count)
-        return start_shoal(self.scenario, self._seeds, everyone)
+    def _numbers(self) -> Ints:
+        """Return which fish start in this process."""
+        return np.arange(len(self._seeds) * self.scenario.count)
 
     def _in_order(self, shoal: Shoal) -> Pose:
         poses = Pose(np.empty_like(shoal.position), np.empty_like(shoal.speed))

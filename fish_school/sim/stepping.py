@@ -1,7 +1,7 @@
 """What the simulators of robots and of point fish have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,11 @@ class Stepping(ABC):
         self.scenario = scenario
         self.steps = 0
         self.total_steps = max(1, round(scenario.duration / scenario.dt))
+        self.record_every = max(1, round((scenario.record_period or 0) / scenario.dt))
+        self.interrupted = False
+        """Set it to make `run` end early."""
+        self.leading = True
+        """False on the MPI ranks that do not report."""
         self.closest = np.full(schools, np.inf)
         """The least distance (m) between two fish of each school, in the steps so far."""
 
@@ -39,11 +44,17 @@ class Stepping(ABC):
             self.step()
         return self.poses
 
-    def run(self) -> Iterator[tuple[float, Pose]]:
-        """Yield the time and the poses now, once a `record_period`, and at the duration."""
-        every = max(1, round((self.scenario.record_period or 0) / self.scenario.dt))
+    def run(self, on_step: Callable[[], object] = lambda: None) -> Iterator[tuple[float, Pose]]:
+        """Yield the time and the poses now, every `record_every` steps, and at the end.
+
+        Unless the scenario has a `record_period`, the end is two frames, which give the speeds.
+        """
         yield self.time, self.poses
         while self.steps < self.total_steps:
+            if self.interrupted:
+                self.total_steps = min(self.total_steps, self.steps + 2)
             self.step()
-            if self.steps % every == 0 or self.steps == self.total_steps:
+            on_step()
+            last_two = self.steps >= self.total_steps - (not self.scenario.record_period)
+            if self.steps % self.record_every == 0 or last_two:
                 yield self.time, self.poses

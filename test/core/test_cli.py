@@ -50,7 +50,7 @@ def test_one_robot_has_no_distances(capsys):
 def test_the_picture_shows_each_robot_in_both_panels(capsys, tmp_path):
     sim(capsys, "paper3", "--duration", 30, "--plot", tmp_path / "run.png")
     picture = imread(tmp_path / "run.png")[..., :3]
-    for half in np.array_split(picture, 2, axis=1):
+    for half in np.array_split(picture, 2, axis=0):
         for colour in [(31, 119, 180), (255, 127, 14), (44, 160, 44)]:
             assert (np.abs(half * 255 - colour).max(axis=2) < 30).sum() > 100
 

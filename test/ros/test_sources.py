@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
-from fish_school.ros.odometry_bytes import read_odometry
+from fish_school.cdr import read_pose
 from fish_school.ros.trackers import LATCHED, track
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
@@ -108,4 +108,4 @@ def test_raw_odometry_reads_as_the_message_does(frame, child):
     message = odometry(1.5, -2.5, 3.0)
     message.header.frame_id, message.child_frame_id = frame, child
     message.header.stamp.sec, message.header.stamp.nanosec = 7, 250_000_000
-    assert read_odometry(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
+    assert read_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))

@@ -1,0 +1,88 @@
+"""What one robot's controller costs, beside a plain node that only subscribes to the same topics.
+
+Prints the table in docs/performance.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import numpy as np
+import psutil
+import rclpy
+from geometry_msgs.msg import TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+
+from fish_school.ros.mailbox import Mailbox
+from fish_school.ros.messages import seconds
+from fish_school.ros.running import ros_node
+
+SECONDS, DT = 15, 0.05
+QUEUED = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def plain(robots: int) -> None:
+    """Be the plain node."""
+    with ros_node("plain") as node, suppress(KeyboardInterrupt):
+        for number in range(robots):
+            topic = f"/fish{number + 1}/odom"
+            node.create_subscription(Odometry, topic, lambda _: None, qos_profile_sensor_data)
+        rclpy.spin(node)
+
+
+def cost(process: psutil.Process) -> tuple[float, float]:
+    """Return the share of a core that a process and its children use, and its own memory (MB)."""
+    family = [process, *process.children()]
+    before = sum(sum(each.cpu_times()[:2]) for each in family)
+    time.sleep(SECONDS)
+    used = sum(sum(each.cpu_times()[:2]) for each in family) - before
+    return used / SECONDS, process.memory_info().rss / 1024**2
+
+
+def measure(robots: int, commands: Mailbox) -> str:
+    """Return a row of the table. Only the one robot drives; its peers stand and publish."""
+    shared = ["--ros-args", "-p", f"robots:={robots}", "-p", "base.stamped:=true"]
+    module = [sys.executable, "-m"]
+    own = ["-p", "robot:=fish1", "-p", "autostart:=true", "-p", "rule.name:=cohesive"]
+    started = [
+        psutil.Popen(
+            [*module, "fish_school.ros.simulator_node", *shared], stderr=subprocess.DEVNULL
+        )
+    ]
+    try:
+        started.append(psutil.Popen([*module, "fish_school.ros.controller_node", *shared, *own]))
+        time.sleep(7)
+        list(iter(commands.take, None))
+        ours, megabytes = cost(started[-1])
+        sent = np.array([seconds(message.header.stamp) for message in iter(commands.take, None)])
+        watchdog = started[-1].children()[0].memory_info().rss / 1024**2
+        started[-1].terminate()
+        started.append(psutil.Popen([*module, "benchmarks.node", str(robots)]))
+        time.sleep(4)
+        theirs, _ = cost(started[-1])
+    finally:
+        for process in started:
+            with suppress(psutil.NoSuchProcess):
+                process.terminate()
+        psutil.wait_procs(started)
+    # Against the beat of the earliest commands, so it includes the time that a step takes.
+    phase = (sent - sent[0] + DT / 4) % DT
+    late = np.percentile(phase - phase.min(), 99) * 1000
+    return (
+        f"| {robots - 1} | {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} "
+        f"| {megabytes:.0f} + {watchdog:.0f} MB | {late:.1f} ms |"
+    )
+
+
+if __name__ == "__main__":
+    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
+    if sys.argv[1:]:
+        plain(int(sys.argv[1]))
+    else:
+        with ros_node("stopwatch") as stopwatch:
+            mailbox = Mailbox(stopwatch, TwistStamped, "/fish1/cmd_vel", QUEUED)
+            for count in (5, 20, 50):
+                print(measure(count, mailbox), flush=True)

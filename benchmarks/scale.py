@@ -1,0 +1,149 @@
+"""The simulator's speed, each figure beside its peer. Prints the table in docs/performance.md.
+
+Needs cc, and `pip install mpi4py mpich mesa networkx ir-sim pyrvo`. Name parts to run only those.
+"""
+
+import math
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+
+from fish_school.ranks import communicator
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim import simulator
+from fish_school.sim.particles import Particles
+
+RULE = (
+    "{name: weighted_zones, velocity_noise: 0,"
+    " repulsion_radius: 0.25, orientation_radius: 0.7, attraction_radius: 1}"
+)
+
+
+def scene(count: int) -> list[str]:
+    """Return the overrides for point fish on a torus with ten neighbours each."""
+    size = math.sqrt(count * math.pi / 10)
+    motion = "motion={mode: particle, speed: 1}"
+    return [motion, "dt=0.1", f"robots={count}", f"world.torus=[{size}, {size}]", f"rule={RULE}"]
+
+
+def rate(step: Callable[[], object], steps: int, fish: int) -> float:
+    """Return fish-steps a second of wall time, after one step to warm up."""
+    step()
+    started = time.perf_counter()
+    for _ in range(steps):
+        step()
+    return fish * steps / (time.perf_counter() - started)
+
+
+def ours(count: int, steps: int, threads: int = 1) -> float:
+    """Return our rate on the scene."""
+    simulation = Particles(load_scenario("school", scene(count)))
+    simulation.threads = threads
+    return rate(simulation.step, steps, count)
+
+
+def row(what: str, mine: float, peer: str, theirs: float) -> None:
+    """Print a row of fish-steps a second."""
+    print(f"| {what} | {mine:,.0f} | {peer} | {theirs:,.0f} | {mine / theirs:.2f} |", flush=True)
+
+
+def against_c() -> None:
+    """Compare with a C loop, and a million fish with a hundred thousand."""
+    with TemporaryDirectory() as folder:
+        source = Path(__file__).with_name("cell_list.c")
+        subprocess.run(["cc", "-O2", source, "-o", f"{folder}/loop", "-lm"], check=True)
+        loop = float(subprocess.check_output([f"{folder}/loop", "100000", "30"]).split()[0])
+    small, million = ours(100_000, 30), ours(1_000_000, 8)
+    row("100,000 fish, one core", small, "the C loop", loop)
+    row("A million fish, one core", million, "100,000 fish", small)
+    row("A million fish, two threads", ours(1_000_000, 8, threads=2), "one thread", million)
+
+
+def memory() -> None:
+    """Measure the peak of a whole `sim` command."""
+    changes = [f"--set={change}" for change in scene(1_000_000)]
+    command = [sys.executable, "-m", "fish_school", "sim", *changes, "--duration=1"]
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    print(f"A million fish: {usage.ru_maxrss / 1024:.0f} MB at the peak; exit status {status}")
+
+
+def against_mesa() -> None:
+    """Compare with Mesa's own boids example, at the same size, density and sight."""
+    from mesa.examples.basic.boid_flockers.model import BoidFlockers
+
+    size = math.sqrt(2000 * math.pi / 10)
+    boids = BoidFlockers(2000, size, size, speed=0.1, vision=1, separation=0.25, seed=1)
+    row("2,000 fish", ours(2000, 200), "Mesa's boids", rate(boids.step, 10, 2000))
+
+
+def against_ir_sim() -> None:
+    """Compare with ir-sim's ORCA robots, which cross a circle."""
+    import irsim
+
+    robots = {
+        "number": 50,
+        "distribution": {"name": "circle", "radius": 8, "center": [10, 10]},
+        "kinematics": {"name": "omni"},
+        "shape": {"name": "circle", "radius": 0.124},
+        "group_behavior": {"name": "orca"},
+        "vel_max": [0.21, 0.21],
+        "vel_min": [-0.21, -0.21],
+    }
+    with TemporaryDirectory() as folder:
+        world = {"world": {"width": 20, "height": 20, "step_time": 0.05}, "robot": [robots]}
+        Path(folder, "world.yaml").write_text(yaml.safe_dump(world))
+        orca = irsim.make(
+            f"{folder}/world.yaml", display=False, disable_all_plot=True, log_level="ERROR"
+        )
+        theirs = rate(orca.step, 200, 50)
+    row(
+        "50 guarded robots",
+        rate(simulator(load_scenario("large")).step, 2000, 50),
+        "ir-sim's ORCA",
+        theirs,
+    )
+
+
+def batches() -> None:
+    """Compare many seeds in one array with one seed after another."""
+    scenario = load_scenario()
+    alone = rate(simulator(scenario).step, 1000, 4)
+    row(
+        "200 seeds of 4 robots",
+        rate(simulator(scenario, range(200)).step, 1000, 800),
+        "one by one",
+        alone,
+    )
+
+
+def one_of_the_ranks() -> None:
+    """Run the million under mpiexec."""
+    simulation = simulator(load_scenario("school", scene(1_000_000)), ranks=communicator())
+    simulation.step()
+    found = rate(simulation.step, 10, 1_000_000)
+    if simulation.leading:
+        print(found)
+
+
+def ranks() -> None:
+    """Compare two ranks with one process on one core."""
+    command = ["mpiexec", "-n", "2", sys.executable, "-m", "benchmarks.scale", "one_of_the_ranks"]
+    row(
+        "A million fish, two ranks",
+        float(subprocess.check_output(command)),
+        "one rank",
+        ours(1_000_000, 10),
+    )
+
+
+if __name__ == "__main__":
+    parts = [memory, against_c, ranks, batches, against_mesa, against_ir_sim]
+    for part in [partial(globals()[name]) for name in sys.argv[1:]] or parts:
+        part()

@@ -1,0 +1,41 @@
+"""A scenario as YAML that loads to the same scenario. Defaults are left out."""
+
+from dataclasses import MISSING, replace
+from typing import Any
+
+import yaml
+
+from fish_school.rules.registry import name_of
+from fish_school.rules.rule import Rule
+from fish_school.scenario.bases import PROFILES, Base
+from fish_school.scenario.model import Scenario
+from fish_school.settings import Settings, specs
+
+SAVED_SCENARIO = "scenario.yaml"
+"""Its name in a bag's folder."""
+
+
+def as_yaml(scenario: Scenario) -> str:
+    """Return the text of a scenario file."""
+    if not isinstance(scenario.robots, int):  # each robot's base is written in full
+        scenario = replace(scenario, base=Base())
+    tree = {"version": scenario.version} | plain(scenario)
+    return str(yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True))
+
+
+def plain(value: Any) -> Any:
+    """Return settings, lists and numpy's numbers as what YAML can hold."""
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, tuple | list):
+        return [*map(plain, value)]
+    if not isinstance(value, Settings):
+        return value.tolist() if hasattr(value, "tolist") else value
+    defaults = {name: spec.default for name, spec in specs(type(value)).items()}
+    if isinstance(value, Base):
+        defaults |= PROFILES[value.profile]
+    tree = {"name": name_of(value)} if isinstance(value, Rule) else {}
+    for name, default in defaults.items():
+        if default is MISSING or getattr(value, name) != default:
+            tree[name] = plain(getattr(value, name))
+    return tree
