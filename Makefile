@@ -39,7 +39,7 @@ test-oldest: .venv-oldest/ready
 test-install: $(VENV)/ready
 	$(BIN)/pytest test/install
 
-# The quick form of every experiment of the papers.
+# The quick form of every experiment of the papers, and the manual's examples.
 test-papers: $(VENV)/ready
 	$(BIN)/pytest -p xdist.plugin -n 2 test/papers
 

@@ -1,6 +1,7 @@
 """Reading a run from a rosbag2, in SQLite or MCAP, with no ROS installed."""
 
 import re
+import warnings
 from array import array
 from collections.abc import Mapping
 from pathlib import Path
@@ -74,6 +75,11 @@ def _choose_sources(
         raise InputError(
             f"no poses on {', '.join(missing) or '/NAME/odom'}; it has poses on "
             f"{', '.join(sorted(posed)) or 'no topic'}. Is --scenario the one that was run?"
+        )
+    named = [f"/{robot.name}/" for robot in robots]
+    if others := [t for t in sorted(posed - {"/goal_pose"}) if not any(n in t for n in named)]:
+        warnings.warn(
+            f"left out the poses on {', '.join(others)}, which are no robot's", stacklevel=2
         )
     return robots
 

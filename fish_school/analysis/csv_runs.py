@@ -24,12 +24,18 @@ def read_csv(path: Path, dt: float) -> Trajectory:
     ]
     robot = places.pop(1)
     numbers: dict[str, array[float]] = {}
+    ours = 0.0
     for cells in table.rows():
-        if table.cut_off and not all(cells[place] for place in places):
+        # Our own files have six decimals throughout, which shows a cut within the last number.
+        whole = len(cells[places[-1]].partition(".")[2]) == 6
+        if table.cut_off and (
+            not all(cells[place] for place in places) or (ours > 20 and not whole)
+        ):
             warnings.warn(
                 f"{path}:{table.line}: left out the last line, which is cut off", stacklevel=2
             )
             break
+        ours = ours + 1 if whole else -math.inf
         if not cells[robot]:
             raise table.error("robot: the cell is empty")
         row = [table.number(cells[place], table.columns[place]) for place in places]
@@ -39,7 +45,7 @@ def read_csv(path: Path, dt: float) -> Trajectory:
     if not numbers:
         raise InputError(f"{path}: has a header, but no rows")
     _check_spelling(path, list(numbers))
-    in_degrees = "heading_deg" in table.columns
+    in_degrees = "heading" not in table.columns
     return align({name: _track(path, name, rows, in_degrees) for name, rows in numbers.items()}, dt)
 
 

@@ -38,7 +38,7 @@ def draw_floor(axes: Axes, scenario: Scenario) -> None:
     for obstacle in world.obstacles:
         axes.add_patch(Circle((obstacle.x, obstacle.y), obstacle.radius, color="dimgrey", zorder=3))
     if scenario.goal and scenario.goal.route:
-        route = np.array(scenario.goal.route)
+        route = world.wrapped(np.array(scenario.goal.route))
         axes.plot(
             route.real,
             route.imag,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,6 +37,11 @@ class Run:
     _trajectory: Trajectory
     _closest: float | None = None
 
+    def __repr__(self) -> str:
+        return (
+            f"<Run of {len(self.names)} fish, {len(self.time)} frames to t = {self.time[-1]:g} s>"
+        )
+
     @property
     def names(self) -> list[str]:
         """The robots, in the order of the columns."""
@@ -67,10 +73,9 @@ class Run:
         tally = Tally(self.scenario)
         for frame in self._trajectory.frames():
             tally.add(*frame)
-        known = self._closest is not None
-        return tally.summary(
-            self._closest or 0 if known else closest_approach(self._trajectory, self.scenario)
-        )
+        if self._closest is None:
+            return tally.summary(closest_approach(self._trajectory, self.scenario))
+        return tally.summary(self._closest)
 
     def plot(self, path: Place | None = None) -> Figure:
         """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
@@ -100,8 +105,9 @@ def load_scenario(name: Place = "school", overrides: Mapping[str, Any] | None = 
     return loading.load_scenario(os.fspath(name), texts)
 
 
-def simulate(scenario: Scenario) -> Run:
+def simulate(scenario: Scenario | Place = "school") -> Run:
     """Run the headless simulator, keeping a frame each `record_period`."""
+    scenario = _loaded(scenario)
     frames = scenario.duration / max(scenario.record_period or 0, scenario.dt)
     if frames * scenario.count > MAX_POSES:
         raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; raise record_period")
@@ -110,27 +116,43 @@ def simulate(scenario: Scenario) -> Run:
     return Run(scenario, run, float(simulation.closest[0]))
 
 
-def load_run(path: Place, scenario: Scenario | None = None, *, truth: bool = True) -> Run:
+def load_run(path: Place, scenario: Scenario | Place | None = None, *, truth: bool = True) -> Run:
     """Read a trajectory CSV or a rosbag2. A bag's own scenario is used unless one is given.
 
     `truth=False` reads the poses that the robots steered by, even if a bag has the true ones.
     """
-    return Run(*read_run(Path(path), scenario, truth))
+    return Run(*read_run(Path(path), _loaded(scenario) if scenario else None, truth))
+
+
+def _loaded(scenario: Scenario | Place) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
 
 
 def read_run(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario, Trajectory]:
     """Do the work of `load_run`."""
+    scenario, trajectory = _read(path, scenario, truth)
+    if scenario is None:
+        scenario = Scenario()
+        reach = scenario.rule.attraction_radius
+        warnings.warn(
+            f"no scenario: assuming an open floor, and groups within {reach} m", stacklevel=3
+        )
+    return scenario, trajectory
+
+
+def _read(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario | None, Trajectory]:
     from fish_school.analysis.bags import read_bag
     from fish_school.analysis.csv_runs import read_csv
 
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if not (path.is_dir() or path.suffix in (".mcap", ".db3") or path.name == "metadata.yaml"):
-        scenario = scenario or Scenario()
-        return scenario, read_csv(path, scenario.dt)
+        return scenario, read_csv(path, (scenario or Scenario()).dt)
     folder = path if path.is_dir() else path.parent
     if scenario is None and (folder / SAVED_SCENARIO).is_file():
         scenario = load_scenario(folder / SAVED_SCENARIO)
-    return scenario or Scenario(), read_bag(
-        folder if path.suffix == ".yaml" else path, scenario, truth
-    )
+    if path.suffix == ".yaml" or path.is_dir():
+        # A recorder that was killed may have left its one file without the metadata.
+        files = [*folder.glob("*.db3"), *folder.glob("*.mcap")]
+        path = files[0] if len(files) == 1 and not (folder / "metadata.yaml").exists() else folder
+    return scenario, read_bag(path, scenario, truth)

@@ -47,6 +47,9 @@ def draw_paths(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     sample = f" of {position.shape[1]} of the {count} fish" if position.shape[1] < count else ""
     axes.set_title(f"Paths{sample}")
     axes.set_aspect("equal", adjustable="datalim")
+    axes.update_datalim(
+        [(position[0, 0].real + side, position[0, 0].imag + side) for side in (-0.5, 0.5)]
+    )
     axes.autoscale_view()
 
 

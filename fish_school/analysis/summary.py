@@ -8,8 +8,9 @@ import numpy as np
 
 from fish_school.analysis.measures import angular_momentum, measure, nearest_distances
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.geometry import Pose
+from fish_school.geometry import Pose, Vectors
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import Goal
 
 _LINES = {
     "robots": "robots                      {}",
@@ -34,19 +35,28 @@ class Tally:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._frames: deque[tuple[float, Pose]] = deque(maxlen=2)
+        goal = scenario.goal or Goal()
+        self._route, self._radius = deque(goal.route), goal.radius
         self._start = self._arrival = math.inf
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one school's poses at `time` (s)."""
         self._frames.append((time, pose))
         self._start = min(self._start, time)
-        goal, world = self._scenario.goal, self._scenario.world
-        if (
-            goal
-            and goal.route
-            and np.abs(world.shortest(pose.position - goal.route[-1])).min() <= goal.radius
-        ):
-            self._arrival = min(self._arrival, time)
+        if self._route:
+            self._follow_route(time, pose.position)
+
+    def _follow_route(self, time: float, position: Vectors) -> None:
+        """Note when a fish, or the middle of the school, first comes to the last goal in turn."""
+        offset = self._scenario.world.shortest(position - self._route[0])
+        nearest = min(
+            np.abs(offset).min(), np.inf if self._scenario.world.torus else abs(offset.mean())
+        )
+        if len(self._route) > 1 and nearest <= self._radius + self._scenario.rule.attraction_radius:
+            self._route.popleft()
+        elif len(self._route) == 1 and nearest <= self._radius:
+            self._route.popleft()
+            self._arrival = time
 
     def summary(self, closest: float) -> dict[str, float]:
         """Return the measures at the end. `closest` (m) is the closest approach before then."""

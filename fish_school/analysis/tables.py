@@ -38,7 +38,7 @@ class Table:
             for delimiter in _DELIMITERS:
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
                 self.columns = [*map(_column_name, cells)]
-                found = [sum(map(self.columns.count, names)) for names in required]
+                found = [max(map(self.columns.count, names)) for names in required]
                 if all(found):
                     if max(found) > 1:
                         twice = required[found.index(max(found))][0]

@@ -71,7 +71,8 @@ def _known_times(names: list[str], tracks: list[Track], dt: float) -> Floats:
     if not known.any():
         raise InputError("there is no moment at which every robot's pose is known")
     if (missing := ends.max() - starts.min() - dt * known.sum()) > _LONGEST_GAP:
-        warnings.warn(
-            f"left out {missing:.1f} s in which some robot's pose is unknown", stacklevel=2
-        )
+        covered = [np.minimum(np.diff(track.time), _LONGEST_GAP).sum() for track in tracks]
+        culprit = names[int(np.argmin(covered))]
+        text = f"left out {missing:.1f} s in which a pose is unknown, most often that of {culprit}"
+        warnings.warn(text, stacklevel=2)
     return np.asarray(times[known])

@@ -20,6 +20,8 @@ def check_outputs(options: Namespace, *inputs: Path) -> None:
     """Refuse outputs that could not be written, or that are inputs, before the run starts."""
     if options.plot:
         check_picture(options.plot)
+    if options.out and options.out.suffix.lower() in (".db3", ".mcap", ".yaml", ".yml"):
+        raise InputError(f"cannot write {options.out}: --out writes CSV")
     scenario = [find_scenario(options.scenario)] if options.scenario else []
     taken = {path.resolve() for path in [*inputs, *scenario]}
     for path in filter(None, [options.out, options.plot]):

@@ -47,7 +47,8 @@ def execute(options: Namespace) -> int:
 def _sweep(options: Namespace, pool: Executor | None) -> None:
     from tqdm import tqdm
 
-    from fish_school.analysis.sweeps import Batch, Results, plan_batches, read_axis
+    from fish_school.analysis.sweep_results import Results
+    from fish_school.analysis.sweeps import Batch, Experiment, read_axis
     from fish_school.cli.report import check_outputs
     from fish_school.files import replacing
     from fish_school.workers import in_parallel, in_pool
@@ -55,8 +56,9 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     grid, measures = dict(map(read_axis, options.vary)), options.measure or ["order"]
     _check(options, grid, measures)
     check_outputs(options)
-    batches = plan_batches(options.scenario, overrides(options), grid, options.seeds)
-    results = Results(options.out, batches)
+    experiment = Experiment(options.scenario, overrides(options))
+    batches = experiment.batches(grid, options.seeds)
+    results = Results(options.out, experiment, batches)
     tasks = {number: (batch,) for number, batch in enumerate(results.missing())}
     total, left = (sum(len(batch.seeds) for batch in each) for each in (batches, results.missing()))
     with tqdm(total=total, initial=total - left, unit="run", disable=None) as bar:

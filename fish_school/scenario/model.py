@@ -177,7 +177,7 @@ class Scenario(Settings):
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")
         if self.guard.pose_timeout < 2 * self.dt:
-            raise SettingError("guard.pose_timeout", f"must be at least twice dt ({self.dt})")
+            raise SettingError("guard.pose_timeout", f"must be at least twice dt, so {2 * self.dt}")
         for index, outage in enumerate(self.link.outages):
             if outage.robot is not None and outage.robot not in self.names:
                 problem = f"there is no {outage.robot!r}; {suggest(outage.robot, self.names)}"

@@ -87,8 +87,15 @@ class StripSearch(Search):
     def _runs(self, rows: Ints) -> tuple[Ints, Ints]:
         """Return where each fish's three runs of candidates begin and end, shaped (rows, 3)."""
         centres = self._key[rows] + self._pitch * np.array([[-1], [0], [1]])
-        first = np.searchsorted(self._key, centres - self._reach)
-        return first.T, np.searchsorted(self._key, centres + self._reach).T
+        # Searching only the part of the order that these fish can see keeps it in the cache.
+        low, high = np.searchsorted(
+            self._key, centres[[0, 2], [0, -1]] + [-self._reach, self._reach]
+        )
+        first, last = (
+            np.searchsorted(self._key[low:high], centres + side)
+            for side in (-self._reach, self._reach)
+        )
+        return low + first.T, low + last.T
 
     def _in_sight(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
         """Return all neighbours end to end, and where each fish's begin, and how many it has."""

@@ -45,9 +45,9 @@ class Stepping(ABC):
         return self.poses
 
     def run(self, on_step: Callable[[], object] = lambda: None) -> Iterator[tuple[float, Pose]]:
-        """Yield the time and the poses now, every `record_every` steps, and at the end.
+        """Yield the time and the poses now, every `record_every` steps, and at the last two.
 
-        Unless the scenario has a `record_period`, the end is two frames, which give the speeds.
+        Those two give the speeds at the end.
         """
         yield self.time, self.poses
         while self.steps < self.total_steps:
@@ -55,6 +55,5 @@ class Stepping(ABC):
                 self.total_steps = min(self.total_steps, self.steps + 2)
             self.step()
             on_step()
-            last_two = self.steps >= self.total_steps - (not self.scenario.record_period)
-            if self.steps % self.record_every == 0 or last_two:
+            if self.steps % self.record_every == 0 or self.steps >= self.total_steps - 1:
                 yield self.time, self.poses

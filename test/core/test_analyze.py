@@ -85,6 +85,13 @@ def test_a_last_line_that_was_cut_off_is_left_out(scenario_file):
         assert len(load_run(scenario_file(CSV + "1,a,0.3", "run.csv")).time) == 2
 
 
+def test_a_cut_within_the_last_number_of_our_own_file_is_noticed(run, tmp_path):
+    run.save(tmp_path / "run.csv")
+    (tmp_path / "run.csv").write_text((tmp_path / "run.csv").read_text()[:-7])
+    with pytest.warns(UserWarning, match="cut off"):
+        assert load_run(tmp_path / "run.csv", "paper3").time[-1] == pytest.approx(29.95)
+
+
 def rows(run, robot, every=1, skew=0.0, from_start=True):
     """A robot's part of a run as its base would report it, over a jittery network."""
     pose = Pose(run.x[:, robot] + 1j * run.y[:, robot], run.heading[:, robot])
@@ -172,7 +179,7 @@ def test_a_gif_moves(tmp_path):
     with Image.open(tmp_path / "run.gif") as film:
         first = np.array(film.convert("RGB"))
         film.seek(10)
-        assert (film.n_frames, np.any(np.array(film.convert("RGB")) != first)) == (11, True)
+        assert (film.n_frames, np.any(np.array(film.convert("RGB")) != first)) == (12, True)
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is missing")

@@ -42,6 +42,20 @@ def test_response_time_and_angular_momentum_come_from_the_motion(capsys):
     assert summary["angular_momentum"] == pytest.approx(10 * 2)
 
 
+def test_what_is_recorded_does_not_change_the_measures(capsys, tmp_path):
+    usual = sim(capsys, "couzin", "--duration=5")
+    assert sim(capsys, "couzin", "--duration=5", "--set=record_period=2") == usual
+    assert (
+        sim(capsys, "couzin", "--duration=5", "--set=record_period=2", "--out", tmp_path / "a")
+        == usual
+    )
+
+
+def test_a_round_trip_is_timed_to_its_end(capsys):
+    route = "--set=goal.waypoints=[{x: 5, y: 0}, {x: 0, y: 0}]"
+    assert 50 < sim(capsys, "--rule=cohesive", "--set=dt=0.1", route)["response_time"] < 120
+
+
 def test_one_robot_has_no_distances(capsys):
     summary = sim(capsys, "--robots", 1, "--duration", 2)
     assert (summary["nnd"], summary["min_separation"], summary["groups"]) == (None, None, 1)
@@ -69,6 +83,7 @@ def test_the_picture_shows_each_robot_in_both_panels(capsys, tmp_path):
         (["run", "--robots", "200", "--sim", "none"], "limit of 50 for one computer"),
         (["run", "--set", "base.odom_topic=/odom"], "fish1 and fish2 both use /odom"),
         (["sim", "--robots", "30", "--set", "world.arena=[0, 0, 2, 2]"], "enlarge world.arena"),
+        (["analyze", "bag", "--out", "run_0.db3"], "--out writes CSV"),
         (["rules", "bushan"], "did you mean 'bhooshan'"),
     ],
 )

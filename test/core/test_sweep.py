@@ -91,6 +91,7 @@ def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
         ("precious notes", [], "choose another --out"),
         ("", ["--vary=rule.neighbors=1,2"], "did you mean 'neighbours'"),
         ("", ["--vary=dt=1:2"], "must be a finite number"),
+        ("", ["--vary=dt=0.1,0.10"], "are the same"),
         ("", ["--measure=ordr"], "did you mean 'order'"),
         ("", ["--seeds=9999999"], "1 to 1,000,000 runs"),
     ],

@@ -1,0 +1,46 @@
+"""The manual's examples, as written, page by page."""
+
+import csv
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+# The rest need a lab's robots, Gazebo or a cluster, or have tests of their own.
+RUNNABLE = re.compile(r"(\S+=\S+ )?fish-school (sim|rules|world|analyze|sweep|run --duration)")
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/fleets.md", "docs/gazebo.md", "docs/rules.md", "docs/studies.md"]
+)
+def test_the_examples_run(page, tmp_path, domain):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    commands = []
+    for language, text in blocks:
+        if language == "sh":
+            commands += filter(RUNNABLE.match, text.splitlines())
+        elif language == "python" and "setuptools" not in text:
+            (tmp_path / "sociable.py").write_text(text)
+            commands.append("python sociable.py")
+    assert commands
+    for command in commands:
+        result = subprocess.run(
+            command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert result.returncode == 0, f"{command}\n{result.stderr}"
+        for written in re.findall(r"--(?:out|plot|record) (\S+)", command):
+            assert (tmp_path / written).stat().st_size
+
+    if page == "docs/studies.md":
+        rows = list(csv.DictReader((tmp_path / "phases.csv").read_text().splitlines()))
+        for radius, phase in [("1", "swarm"), ("4", "mill"), ("10", "parallel")]:
+            found = Counter(
+                row["phase"] for row in rows if row["rule.orientation_radius"] == radius
+            )
+            assert found.most_common(1)[0][0] == phase
