@@ -4,10 +4,10 @@ Prints the table in docs/performance.md. Set ROS_DOMAIN_ID to a domain that noth
 """
 
 import os
-import subprocess
 import sys
 import time
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 import psutil
@@ -15,12 +15,13 @@ import rclpy
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 
 from fish_school.ros.mailbox import Mailbox
 from fish_school.ros.messages import seconds
 from fish_school.ros.running import ros_node
 
-SECONDS, DT = 15, 0.05
+SECONDS, DT = 10, 0.05
 QUEUED = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -33,6 +34,19 @@ def plain(robots: int) -> None:
         rclpy.spin(node)
 
 
+def bases(robots: int, bursts: int) -> None:
+    """Publish standing robots' odometry at 20 Hz, spread over this many bursts a period."""
+    with ros_node("bases") as node:
+        publishers = [
+            node.create_publisher(Odometry, f"/fish{n + 1}/odom", 10) for n in range(robots)
+        ]
+        message, started = serialize_message(Odometry()), time.monotonic()
+        for beat in count():
+            time.sleep(max(0, started + beat * DT / bursts - time.monotonic()))
+            for publisher in publishers[beat % bursts :: bursts]:
+                publisher.publish(message)
+
+
 def cost(process: psutil.Process) -> tuple[float, float]:
     """Return the share of a core that a process and its children use, and its own memory (MB)."""
     family = [process, *process.children()]
@@ -42,25 +56,21 @@ def cost(process: psutil.Process) -> tuple[float, float]:
     return used / SECONDS, process.memory_info().rss / 1024**2
 
 
-def measure(robots: int, commands: Mailbox) -> str:
-    """Return a row of the table. Only the one robot drives; its peers stand and publish."""
+def measure(robots: int, bursts: int, commands: Mailbox) -> str:
+    """Return a row of the table. The controller is that of the first robot."""
     shared = ["--ros-args", "-p", f"robots:={robots}", "-p", "base.stamped:=true"]
     module = [sys.executable, "-m"]
     own = ["-p", "robot:=fish1", "-p", "autostart:=true", "-p", "rule.name:=cohesive"]
-    started = [
-        psutil.Popen(
-            [*module, "fish_school.ros.simulator_node", *shared], stderr=subprocess.DEVNULL
-        )
-    ]
+    started = [psutil.Popen([*module, "benchmarks.node", "bases", str(robots), str(bursts)])]
     try:
         started.append(psutil.Popen([*module, "fish_school.ros.controller_node", *shared, *own]))
-        time.sleep(7)
+        time.sleep(6)
         list(iter(commands.take, None))
         ours, megabytes = cost(started[-1])
         sent = np.array([seconds(message.header.stamp) for message in iter(commands.take, None)])
         watchdog = started[-1].children()[0].memory_info().rss / 1024**2
         started[-1].terminate()
-        started.append(psutil.Popen([*module, "benchmarks.node", str(robots)]))
+        started.append(psutil.Popen([*module, "benchmarks.node", "plain", str(robots)]))
         time.sleep(4)
         theirs, _ = cost(started[-1])
     finally:
@@ -72,7 +82,8 @@ def measure(robots: int, commands: Mailbox) -> str:
     phase = (sent - sent[0] + DT / 4) % DT
     late = np.percentile(phase - phase.min(), 99) * 1000
     return (
-        f"| {robots - 1} | {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} "
+        f"| {robots - 1} | {'together' if bursts == 1 else 'apart'} "
+        f"| {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} "
         f"| {megabytes:.0f} + {watchdog:.0f} MB | {late:.1f} ms |"
     )
 
@@ -80,9 +91,9 @@ def measure(robots: int, commands: Mailbox) -> str:
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
     if sys.argv[1:]:
-        plain(int(sys.argv[1]))
+        globals()[sys.argv[1]](*map(int, sys.argv[2:]))
     else:
         with ros_node("stopwatch") as stopwatch:
             mailbox = Mailbox(stopwatch, TwistStamped, "/fish1/cmd_vel", QUEUED)
-            for count in (5, 20, 50):
-                print(measure(count, mailbox), flush=True)
+            for case in [(5, 5), (20, 20), (50, 50), (50, 1)]:
+                print(measure(*case, mailbox), flush=True)

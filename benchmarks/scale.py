@@ -59,11 +59,11 @@ def against_c() -> None:
     with TemporaryDirectory() as folder:
         source = Path(__file__).with_name("cell_list.c")
         subprocess.run(["cc", "-O2", source, "-o", f"{folder}/loop", "-lm"], check=True)
-        loop = float(subprocess.check_output([f"{folder}/loop", "100000", "30"]).split()[0])
-    small, million = ours(100_000, 30), ours(1_000_000, 8)
+        loop = float(subprocess.check_output([f"{folder}/loop", "100000", "10"]).split()[0])
+    small, million = ours(100_000, 10), ours(1_000_000, 10)
     row("100,000 fish, one core", small, "the C loop", loop)
     row("A million fish, one core", million, "100,000 fish", small)
-    row("A million fish, two threads", ours(1_000_000, 8, threads=2), "one thread", million)
+    row("A million fish, two threads", ours(1_000_000, 10, threads=2), "one thread", million)
 
 
 def memory() -> None:
@@ -80,7 +80,7 @@ def against_mesa() -> None:
 
     size = math.sqrt(2000 * math.pi / 10)
     boids = BoidFlockers(2000, size, size, speed=0.1, vision=1, separation=0.25, seed=1)
-    row("2,000 fish", ours(2000, 200), "Mesa's boids", rate(boids.step, 10, 2000))
+    row("2,000 fish", ours(2000, 20), "Mesa's boids", rate(boids.step, 20, 2000))
 
 
 def against_ir_sim() -> None:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -65,7 +66,14 @@ class Probe:
         return self.node.create_timer(period, lambda: publisher.publish(message))
 
     def until(self, condition, what, timeout=60):
-        return poll(condition, what, timeout, lambda s: self._executor.spin_once(timeout_sec=s))
+        return poll(condition, what, timeout, self._spin)
+
+    def _spin(self, seconds):
+        # For the whole time, so that a costly condition does not starve the subscriptions.
+        # The timeout is constant, because with a new one rclpy starts again at the first topic.
+        end = time.monotonic() + 2 * seconds
+        while time.monotonic() < end:
+            self._executor.spin_once(timeout_sec=seconds)
 
     def finish(self, child):
         """Keep playing until a child process has ended, and return its exit code."""
@@ -109,8 +117,8 @@ class Statuses(dict):
 class Truth:
     """The true poses of a simulated school."""
 
-    def __init__(self, probe, names):
-        self._probe = probe
+    def __init__(self, probe, names, reach=1.651):
+        self._probe, self._reach = probe, reach
         self._tracks = [probe.listen(Odometry, f"/{name}/ground_truth") for name in names]
 
     def wait(self):
@@ -122,7 +130,7 @@ class Truth:
         return Pose(*map(np.array, zip(*(pose_of(t[-1]) for t in self._tracks), strict=True)))
 
     def schooled(self, within_deg=1.0):
-        now = measure(self.poses, 1.651)
+        now = measure(self.poses, self._reach)
         return now["groups"] == 1 and now["polarisation_deg"] < within_deg and now["nnd"] > 0.6
 
     def until_schooled(self, within_deg=1.0, timeout=150):

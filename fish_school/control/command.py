@@ -20,7 +20,7 @@ class DriveLimits:
 
     def __init__(self, fleet: Fleet) -> None:
         self._top = Command(fleet.base("max_speed"), fleet.base("max_turn_rate"))
-        self._least = Command(fleet.base("min_speed"), fleet.base("min_turn_rate"))
+        self._least = np.array([fleet.base("min_speed"), fleet.base("min_turn_rate")])
         self._top_wheel_speed = fleet.base("top_wheel_speed")
         self._half_track = fleet.base("wheel_separation") / 2
 
@@ -28,6 +28,8 @@ class DriveLimits:
         """Return what the base can do. Both parts shrink together, which keeps the path's shape."""
         speed, turn_rate = np.abs(command)
         wheel = (speed + turn_rate * self._half_track) / self._top_wheel_speed
-        excess = np.max([speed / self._top.speed, turn_rate / self._top.turn_rate, wheel], axis=0)
+        excess = np.maximum(
+            np.maximum(speed / self._top.speed, turn_rate / self._top.turn_rate), wheel
+        )
         within = np.divide(command, np.maximum(excess, 1))
         return Command(*np.where(np.abs(within) >= self._least, within, 0.0))

@@ -26,6 +26,8 @@ class Detours:
 
     def divert(self, rows: Ints, hazards: Hazards, wanted: Vectors, age: Floats) -> Vectors:
         """Return `wanted` (m/s, in the robot's frame) if it is free, or else the nearest way."""
+        if not hazards.offset.size:
+            return wanted
         speed, turn = np.abs(wanted), np.angle(wanted)
         needed = self._guard.travel(speed / HEADROOM, age, rows)
         barred = np.flatnonzero(self._room(hazards, turn[:, None], 0)[:, 0] < needed)

@@ -49,6 +49,8 @@ class Hazards(NamedTuple):
 
     def room(self, swing: Floats | float) -> Floats:
         """Return the least of `rooms`."""
+        if not self.offset.size:  # the usual case, and a robot's computer is small
+            return np.full(self.offset.shape[:-1], _PLENTY)
         return np.asarray(self.rooms(swing).min(axis=-1, initial=_PLENTY))
 
 
@@ -102,12 +104,12 @@ class Lookout:
 def _gather(kinds: Sequence[tuple[Vectors, Floats, Floats]], chosen: Sequence[Flags]) -> Hazards:
     """Pack the chosen hazards of each row to the left. Few are near, and angles are costly."""
     counts = [each.sum(axis=1) for each in chosen]
-    shape = len(counts[0]), np.sum(counts, axis=0).max()
+    shape = len(counts[0]), sum(counts[1:], counts[0]).max()
     packed = Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, IGNORED))
     filled = np.zeros_like(counts[0])
     for kind, mask, count in zip(kinds, chosen, counts, strict=True):
-        rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
-        if rows.size:
+        if count.any():
+            rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
             slots = np.arange(len(rows)) + (filled + count - np.cumsum(count))[rows]
             for table, part in zip(packed, kind, strict=True):
                 table[rows, slots] = np.broadcast_to(part, mask.shape)[rows, columns]

@@ -38,8 +38,9 @@ class Console:
     def listen(self, seconds: float) -> None:
         """Take in messages for a while."""
         end = time.monotonic() + seconds
-        while (left := end - time.monotonic()) > 0:
-            self._executor.spin_once(timeout_sec=left)
+        # The timeout is constant, because with a new one rclpy starts again at the first topic.
+        while time.monotonic() < end:
+            self._executor.spin_once(timeout_sec=0.005)
 
     def give(
         self,

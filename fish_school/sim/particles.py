@@ -27,6 +27,8 @@ class Particles(Stepping):
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
         self._seeds = seeds or [scenario.seed]
         super().__init__(scenario, len(self._seeds))
+        # Once a large block has been freed, glibc keeps smaller ones instead of mapping each anew.
+        np.empty(30 * 1024**2, np.uint8)
         self.threads = cores()
         self.shoal = start_shoal(scenario, self._seeds, self._numbers())
 

@@ -84,7 +84,9 @@ def test_launch_names_a_bad_argument(start):
 def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe):
     changes = ["--set=motion.mode=smooth", "--set=real_time_factor=3", "--set=link.loss=0.1"]
     launcher = start(*FISH_SCHOOL, "run", "--robots=9", "--rule=sync", *changes)
-    Truth(probe, [f"fish{number}" for number in range(1, 10)]).until_schooled(within_deg=10)
+    Truth(probe, [f"fish{number}" for number in range(1, 10)], reach=3).until_schooled(
+        within_deg=10
+    )
     assert len(launcher.family()) == 4, "simulator, monitor, the controllers and their watchdog"
 
 
