@@ -65,30 +65,39 @@ class Mission:
         distance = np.where(heeded, np.abs(offset), np.inf)
         company = distance < min(rule.sight, 2 * rule.attraction_radius)
         middle = here + (offset * company).sum(axis=1) / (1 + company.sum(axis=1))
-        way = self.route[self._leg] - middle
-        self.pull = self._goal.weight * unit(way) * self._informed
-
-        # A school cannot turn on the spot, so passing the goal within its own width will do.
+        # A school cannot turn on the spot, so passing a goal within its own width will do.
         width = self._goal.radius + 0.7 * rule.repulsion_radius * self._count**0.5
-        left = np.abs(way)
-        self._nearest = np.where(free, np.minimum(self._nearest, left), self._nearest)
-        passed = (left < width) & (left > self._nearest + _RECEDING)
-        there = free & self._informed & ((left < self._goal.radius) | passed)
-        last = self._leg == len(self.route) - 1
-        self._leg[there & ~last] += 1
-        self._nearest[there & ~last] = np.inf
+        on_last_leg = self._leg == len(self.route) - 1
+        there = self._follow_route(middle, width, free)
 
         woken = self.resting & ~self._informed & (still.set_off & company).any(axis=1)
         self._wakeful_for = np.where(woken, _WAKEFUL, self._wakeful_for - LOOK_PERIOD)
         standing = still.standing & company
-        gathering = standing.any(axis=1) & (self._wakeful_for <= 0) & (last | ~self._informed)
-        self._gathering_for = (self._gathering_for + LOOK_PERIOD) * gathering
-        # Latecomers close up: on the goal if they know it, and else on those who rest.
-        inward = np.where(self._informed, self.route[-1] - here, (offset * standing).sum(axis=1))
-        self.pull = np.where(gathering, _GATHERING_PULL * unit(inward), self.pull)
-        beside = distance.min(axis=1) < rule.orientation_radius
-        patient = self._informed & (self._gathering_for < _GATHERING_TIME)
-        close = np.abs(inward) < np.where(
-            patient, width, np.where(self._informed, 2 * width, np.inf)
+        gathering = (
+            standing.any(axis=1) & (self._wakeful_for <= 0) & (on_last_leg | ~self._informed)
         )
-        self.resting = (self.resting & ~woken) | (there & last) | (gathering & beside & close)
+        inward = np.where(self._informed, self.route[-1] - here, (offset * standing).sum(axis=1))
+        settled = self._close_up(gathering, inward, width) & (
+            distance.min(axis=1) < rule.orientation_radius
+        )
+        self.resting = (self.resting & ~woken) | (there & on_last_leg) | settled
+
+    def _follow_route(self, middle: Vectors, width: float, free: Flags) -> Flags:
+        """Pull the informed towards their next point, and return which have come to it."""
+        way = self.route[self._leg] - middle
+        self.pull = self._goal.weight * unit(way) * self._informed
+        left = np.abs(way)
+        self._nearest = np.where(free, np.minimum(self._nearest, left), self._nearest)
+        passed = (left < width) & (left > self._nearest + _RECEDING)
+        there = free & self._informed & ((left < self._goal.radius) | passed)
+        onward = there & (self._leg < len(self.route) - 1)
+        self._leg[onward] += 1
+        self._nearest[onward] = np.inf
+        return np.asarray(there)
+
+    def _close_up(self, gathering: Flags, inward: Vectors, width: float) -> Flags:
+        """Pull latecomers to the goal, or to those who rest. Return which are close enough."""
+        self.pull = np.where(gathering, _GATHERING_PULL * unit(inward), self.pull)
+        self._gathering_for = (self._gathering_for + LOOK_PERIOD) * gathering
+        enough = np.where(self._gathering_for < _GATHERING_TIME, width, 2 * width)
+        return np.asarray(gathering & (~self._informed | (np.abs(inward) < enough)))

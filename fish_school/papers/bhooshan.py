@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from fish_school.analysis import measures
+from fish_school.analysis.sheet import draw_headings
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.geometry import Floats, Pose, Vectors
 from fish_school.papers.claims import Claim, Lab, draw_paths, late, record, share, shipped, spread
@@ -116,8 +117,9 @@ def standard_runs(lab: Lab) -> list[Claim]:
         first = poses.at((slice(120), 0))
         draw_paths(next(panels), first.position / UNIT, f"Figure {number}a, seed 1 (units)")
         axes = next(panels)
-        axes.plot(runs.trajectory.time[:120], np.degrees(np.unwrap(first.heading, axis=0)))
-        axes.set(title=f"Figure {number}b", xlabel="time (s)", ylabel="heading (deg)")
+        names = [f"fish{place + 1}" for place in range(first.heading.shape[1])]
+        draw_headings(axes, Trajectory(names, runs.trajectory.time[:120], first))
+        axes.set(title=f"Figure {number}b", xlabel="time (s)")
     return claims
 
 

@@ -76,12 +76,12 @@ def share(outcomes: Any) -> str:
 def draw_fish(axes: Axes, pose: Pose, title: str, shade: Floats | None = None) -> None:
     """Draw one moment as arrows, coloured by heading unless a `shade` from -1 to 1 is given."""
     at, nose = pose.position, direction(pose.heading)
-    colour, colours = (pose.heading / np.pi, "twilight") if shade is None else (shade, "coolwarm")
+    colour, colours = (pose.heading / np.pi, "hsv") if shade is None else (shade, "coolwarm")
     style: dict[str, Any] = {"cmap": colours, "clim": (-1, 1), "pivot": "middle"}
     axes.quiver(
         at.real, at.imag, nose.real, nose.imag, colour, scale=max(20, len(at) ** 0.5 * 1.5), **style
     )
-    axes.set(title=title, facecolor="#dfe8d8")
+    axes.set(title=title, facecolor="#20262e")
     axes.set_aspect("equal", adjustable="datalim")
 
 

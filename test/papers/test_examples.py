@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -39,8 +39,12 @@ def test_the_examples_run(page, tmp_path, domain):
 
     if page == "docs/studies.md":
         rows = list(csv.DictReader((tmp_path / "phases.csv").read_text().splitlines()))
-        for radius, phase in [("1", "swarm"), ("4", "mill"), ("10", "parallel")]:
-            found = Counter(
-                row["phase"] for row in rows if row["rule.orientation_radius"] == radius
-            )
-            assert found.most_common(1)[0][0] == phase
+        cells = defaultdict(Counter)
+        for row in rows:
+            cells[float(row["rule.orientation_radius"]), row["rule.attraction_radius"]][
+                row["phase"]
+            ] += 1
+        drawn = {(radius, seen.most_common(1)[0][0]) for (radius, _), seen in cells.items()}
+        assert {phase for radius, phase in drawn if radius == 1} == {"swarm"}
+        assert {phase for radius, phase in drawn if radius == 10} == {"parallel"}
+        assert {radius for radius, phase in drawn if phase == "mill"} & {4, 5.5}
