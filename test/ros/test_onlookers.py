@@ -3,13 +3,15 @@
 import json
 import os
 import pty
-import select
+import re
 import subprocess
+from contextlib import suppress
 
 import pytest
 import yaml
 from helpers import FISH_SCHOOL, ROOT, cli, cli_json
 from probe import Statuses, node_command, odometry
+from processes import poll
 
 # isort: split
 from geometry_msgs.msg import PoseStamped, Twist
@@ -95,19 +97,19 @@ def test_the_monitor_shows_the_school_and_why_a_robot_is_held(start, probe, scen
 
 def test_run_shows_a_status_line_on_a_terminal(domain):
     terminal, screen = pty.openpty()
-    seen = b""
+    os.set_blocking(terminal, False)
+    seen = bytearray()
+
+    def shown():
+        with suppress(BlockingIOError):
+            seen.extend(os.read(terminal, 4096))
+        return re.search(rb"\r\x1b\[K1 group\(s\), polarisation [^\r]* \| 2 schooling", seen)
+
     with subprocess.Popen([*FISH_SCHOOL, "run", "--robots=2"], stderr=screen, stdout=screen) as run:
         try:
-            while (
-                b"2 schooling" not in seen
-                and len(seen) < 50_000
-                and select.select([terminal], [], [], 60)[0]
-            ):
-                seen += os.read(terminal, 4096)
+            poll(shown, "the status line")
         finally:
             run.terminate()
-    assert b"\r\x1b[K1 group(s), polarisation" in seen
-    assert b"2 schooling" in seen
 
 
 def test_the_rviz_configuration_uses_our_topics():
