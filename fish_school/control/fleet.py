@@ -38,7 +38,7 @@ class Fleet:
         """Start poses in the shared frame, shaped (rows, robots in a school)."""
         self.top_speeds = np.minimum(self.peer_base("max_speed"), scenario.motion.top_speed)
         """The speed (m/s) that each robot in a school never exceeds."""
-        self.has_lidar = self.base("scan_topic").astype(bool)
+        self.has_lidar = np.array([bool(robot.base.scan_topic) for robot in self.robots])[self.own]
         self.random = Random.seeded(np.array(seeds)[self.school], self.own)
 
     def __len__(self) -> int:
