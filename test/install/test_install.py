@@ -22,12 +22,13 @@ def run(*command, cwd):
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_sim_and_run_work_once_installed(domain, tmp_path, route):
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
-    requirement = f"fish_school[ros] @ git+file://{ROOT}"
+    requirement = f"git+file://{ROOT}"
     if route == "wheel":
         run("git", "clone", ROOT, "clone", cwd=tmp_path)
         run("venv/bin/pip", "wheel", "--no-deps", "./clone", cwd=tmp_path)
-        requirement = f"{next(tmp_path.glob('*.whl'))}[ros]"
+        requirement = next(tmp_path.glob("*.whl"))
     run("venv/bin/pip", "install", requirement, cwd=tmp_path)
+    run("venv/bin/pip", "install", "fish_school[ros]", cwd=tmp_path)  # only adds the extra
 
     headless = json.loads(run("venv/bin/fish-school", "sim", "paper3", "--json", cwd=tmp_path))
     assert (headless["robots"], headless["groups"]) == (3, 1)
