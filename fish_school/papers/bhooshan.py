@@ -68,7 +68,7 @@ def standard_runs(lab: Lab) -> list[Claim]:
     cases = [("paper3", 1, 0.73, 360.5, "triangle", _is_triangle)]
     cases += [("school", 2, 0.6, 318.2, "diamond", _is_diamond)]
     for name, number, polarisation, nnd, shape, has_shape in cases:
-        runs = _run(name, lab.seeds(100, 20))
+        runs = _run(name, lab.seeds(100, 100))  # percentiles need them all
         good, poses = runs.schooled, runs.trajectory.poses
         together, units = runs.groups == 1, runs.nnd[good] / UNIT
         apart = measures.polarisation_deg(poses.heading) > 5

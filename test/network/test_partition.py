@@ -15,7 +15,8 @@ from processes import poll
 
 from fish_school.analysis.measures import nearest_distances
 
-# Facing one another, so that they would meet while they cannot hear.
+# Closing in on one another as the links fail. The rule is cohesive, because Bhooshan's can
+# circle for minutes from such a start even on a perfect network.
 ROBOTS = {
     "a": "{name: a, x: 0.0, y: 0.0, heading_deg: 30}",
     "b": "{name: b, x: 1.3, y: 0.0, heading_deg: 150}",
@@ -71,9 +72,7 @@ def hub(domain, monkeypatch):
     ids=["partition", "one-way link"],
 )
 def test_no_contact_and_the_school_forms_again(hub, start, scenario_file, deaf_to, seconds):
-    school = scenario_file(
-        f"rule: {{attraction_radius: 9}}\nrobots: [{', '.join(ROBOTS.values())}]"
-    )
+    school = scenario_file(f"rule: {{name: cohesive}}\nrobots: [{', '.join(ROBOTS.values())}]")
     hosts = {name: Host(start, 10 * seconds + index) for index, name in enumerate(ROBOTS)}
     for name, host in hosts.items():
         body = scenario_file(f"robots: [{ROBOTS[name]}]", f"{name}.yaml")
@@ -84,7 +83,7 @@ def test_no_contact_and_the_school_forms_again(hub, start, scenario_file, deaf_t
     hub.node.create_timer(0.02, lambda: gaps.append(nearest_distances(truth.poses.position).min()))
     hub.until(lambda: [len(s["peers_heard"]) for s in statuses.values()] == [3] * 3, "all to hear")
     start(*FISH_SCHOOL, "start", school)
-    hub.until(lambda: gaps and gaps[-1] < 1.2, "the robots to close in")
+    hub.until(lambda: gaps and gaps[-1] < 1.05, "the robots to close in")
 
     for name, others in deaf_to.items():
         for other in others:
@@ -97,6 +96,6 @@ def test_no_contact_and_the_school_forms_again(hub, start, scenario_file, deaf_t
     for host in hosts.values():
         host.heal()
 
-    truth.until_schooled(within_deg=5, timeout=300)
+    truth.until_schooled(within_deg=5, timeout=60)
     print(f"closest approach {np.min(gaps):.3f} m")
     assert np.min(gaps) > 2 * 0.124
