@@ -24,7 +24,7 @@ FOUR = ROOT / "test/four.yaml"
 def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
     pytest.importorskip("rosbags")
     bag = tmp_path / "bag"
-    result = cli("run", FOUR, "--duration=30", "--record", bag, "--json")
+    result = cli("run", FOUR, "--rule=cohesive", "--duration=30", "--record", bag, "--json")
     assert result.returncode == 0, result.stderr
     own = json.loads(result.stdout)
     for found in (cli_json("analyze", bag), cli_json("analyze", bag, "--believed")):

@@ -13,6 +13,7 @@ from processes import alive, poll
 
 # isort: split
 from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import String
 
 FOUR = ROOT / "test/four.yaml"
 NAMES = ["fish1", "fish2", "fish3", "fish4"]
@@ -29,11 +30,15 @@ def test_four_controller_processes_form_one_aligned_group(start, probe):
     assert not truth.schooled(within_deg=20)
 
     for name in NAMES:
-        start(
-            *node_command(
-                "controller", f"__ns:=/{name}", scenario=FOUR, use_sim_time="true", autostart="true"
-            )
-        )
+        start(*node_command("controller", f"__ns:=/{name}", scenario=FOUR, use_sim_time="true"))
+    # Started together, because a head start can be enough to part Bhooshan's school.
+    statuses = Statuses(probe)
+    probe.until(lambda: [statuses.get(n, {}).get("peers_silent") for n in NAMES] == [""] * 4, "all")
+    for name in NAMES:
+        statuses.until(name, "stopped")
+    orders = probe.node.create_publisher(String, "/fish_school/orders", 10)
+    probe.until(lambda: orders.get_subscription_count() == 4, "the robots to listen")
+    probe.node.create_timer(0.1, lambda: orders.publish(String(data="start")))
     truth.until_schooled()
 
 
@@ -54,9 +59,15 @@ def test_run_reports_and_records_a_timed_run(domain, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        pytest.param([*FISH_SCHOOL, "run", FOUR], id="run"),
+        pytest.param([*FISH_SCHOOL, "run", FOUR, "--rule=cohesive"], id="run"),
         pytest.param(
-            ["ros2", "launch", ROOT / "launch/school.launch.py", f"config:={FOUR}"],
+            [
+                "ros2",
+                "launch",
+                ROOT / "launch/school.launch.py",
+                f"config:={FOUR}",
+                "rule:=cohesive",
+            ],
             id="launch",
             marks=needs_ros2,
         ),

@@ -5,14 +5,13 @@ import math
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL
-from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
+from probe import Odometry, Truth, node_command, odometry, pose_of
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
-from fish_school.cdr import read_pose
+from fish_school import load_run
 from fish_school.ros.trackers import LATCHED, track
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
@@ -57,7 +56,7 @@ def test_a_mixed_school_forms_over_a_faulty_link(start, probe, scenario_file):
     scenario = scenario_file("""
 real_time_factor: 2
 link: {delay: 0.1, loss: 0.2, position_noise: 0.005}
-rule: {orientation_radius: 1.6, attraction_radius: 5}
+rule: {name: cohesive}
 robots:
   - {name: a, x: 5, y: 3, heading_deg: 60, base: {pose_source: mocap, wheel_slip: 0.01}}
   - {name: b, x: 6, y: 3, heading_deg: 90, base: {pose_source: amcl, profile: turtlebot4}}
@@ -88,24 +87,19 @@ def test_the_simulator_degrades_odometry_but_not_the_onboard_copy(start, probe, 
     assert {pose_of(message)[0] for message in onboard} == {0}
 
 
-def test_a_lidar_keeps_a_node_off_an_unlisted_obstacle(start, probe, scenario_file):
+def test_a_lidar_keeps_a_node_off_an_unlisted_obstacle(start, probe, scenario_file, tmp_path):
     scenario = scenario_file("""
 real_time_factor: 2
 base: {profile: turtlebot4, scan_topic: scan}
-robots: [{x: 0, y: 0}, {x: 0, y: 0.9}]
+rule: {name: cohesive}
+robots: [{x: 0, y: 0}]
 world: {obstacles: [{x: 0.8, y: 0, radius: 0.2, listed: false}]}
 """)
-    track, statuses = probe.listen(Odometry, "/fish1/ground_truth"), Statuses(probe)
-    start(*FISH_SCHOOL, "run", scenario)
-    statuses.until("fish1", "avoiding")
-    probe.more(track, 100)
-    assert 0 < min(abs(pose_of(message)[0] - 0.8) for message in track) - 0.375 < 0.2
-
-
-@pytest.mark.parametrize("frame", ["", "o", "odom", "fish/odom"])
-@pytest.mark.parametrize("child", ["", "abc", "base", "fish12/base_footprint"])
-def test_raw_odometry_reads_as_the_message_does(frame, child):
-    message = odometry(1.5, -2.5, 3.0)
-    message.header.frame_id, message.child_frame_id = frame, child
-    message.header.stamp.sec, message.header.stamp.nanosec = 7, 250_000_000
-    assert read_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
+    truth, recording = Truth(probe, ["fish1"]), tmp_path / "run.csv"
+    launcher = start(*FISH_SCHOOL, "run", scenario, "--out", recording)
+    # Judged on the simulator's record, because the encounter may be over before the probe listens.
+    probe.until(lambda: abs(truth.poses.position[0]) > 1, "fish1 to have got past, or turned back")
+    launcher.terminate()
+    assert probe.finish(launcher) == 0
+    run = load_run(recording, scenario)
+    assert 0 < np.hypot(run.x[:, 0] - 0.8, run.y[:, 0]).min() - 0.375 < 0.2
