@@ -9,9 +9,11 @@ from probe import Odometry, Truth, node_command, odometry, pose_of
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
 from fish_school import load_run
+from fish_school.cdr import read_pose
 from fish_school.ros.trackers import LATCHED, track
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
@@ -103,3 +105,12 @@ world: {obstacles: [{x: 0.8, y: 0, radius: 0.2, listed: false}]}
     assert probe.finish(launcher) == 0
     run = load_run(recording, scenario)
     assert 0 < np.hypot(run.x[:, 0] - 0.8, run.y[:, 0]).min() - 0.375 < 0.2
+
+
+@pytest.mark.parametrize("frame", ["", "o", "odom", "fish/odom"])
+@pytest.mark.parametrize("child", ["", "abc", "base", "fish12/base_footprint"])
+def test_raw_odometry_reads_as_the_message_does(frame, child):
+    message = odometry(1.5, -2.5, 3.0)
+    message.header.frame_id, message.child_frame_id = frame, child
+    message.header.stamp.sec, message.header.stamp.nanosec = 7, 250_000_000
+    assert read_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
