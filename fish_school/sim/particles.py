@@ -61,12 +61,8 @@ class Particles(Stepping):
                 list(pool.map(work, jobs))
         else:
             list(map(work, jobs))
-        if len(self.closest) == 1:
-            self.closest = np.minimum(self.closest, nearest.min())
-        else:  # the search has left each school in one piece
-            self.closest = np.minimum(
-                self.closest, nearest.reshape(len(self.closest), -1).min(axis=1)
-            )
+        by_school = nearest.reshape(len(self.closest), -1)  # the search leaves each in one piece
+        self.closest = np.minimum(self.closest, by_school.min(axis=1))
 
     def _do(self, found: Search, nearest: Floats, job: slice) -> None:
         """Move one job's fish, in place. The search keeps showing them as they were."""
