@@ -47,6 +47,15 @@ def domain(monkeypatch, tmp_path):
 
 
 @pytest.fixture
+def probe(domain):
+    from probe import Probe  # here, because it skips the test without rclpy
+
+    probe = Probe(domain)
+    yield probe
+    probe.close()
+
+
+@pytest.fixture
 def start(domain, tmp_path):
     """Start processes in this test's domain. Their output is shown if the test fails."""
     children = []

@@ -5,7 +5,6 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from probe import Probe
 from relay import Relay, in_root
 
 from fish_school.scenario.loading import load_scenario
@@ -21,13 +20,6 @@ def workshop(tmp_path_factory):
     )
     subprocess.run(in_root(folder, "sh", "-c", build), check=True)
     return folder
-
-
-@pytest.fixture
-def probe(domain):
-    probe = Probe(domain)
-    yield probe
-    probe.close()
 
 
 @pytest.fixture
