@@ -33,37 +33,38 @@ test: $(VENV)/ready
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest test/core
+	.venv-oldest/bin/pytest --ignore test/ros
 
 # Installs a wheel and a git URL into new environments, so it needs the package index.
 test-install: $(VENV)/ready
-	$(BIN)/pytest test/install
+	$(BIN)/pytest test/system/install
 
 # The quick form of every experiment of the papers, and the manual's examples.
 test-papers: $(VENV)/ready
-	$(BIN)/pytest -p xdist.plugin -n 2 test/papers
+	$(BIN)/pytest -p xdist.plugin -n 2 test/system/papers
 
 # Under real mpiexec, from the MPICH wheel.
 test-mpi: $(VENV)/ready
 	$(BIN)/pip install --quiet --editable '.[mpi]' mpich
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest test/mpi
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest test/system/mpi
 
 # Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
 test-network: $(VENV)/ready
-	unshare --net --map-root-user $(BIN)/pytest --require-ros test/network $(ARGS)
+	unshare --net --map-root-user $(BIN)/pytest --require-ros test/system/network $(ARGS)
 
 # Real physics: Gazebo Classic 11 in a Debian 11 root, made once. Needs root, mmdebstrap, and
 # `ign sdf` (ignition-tools, libsdformat-dev).
 export GAZEBO_ROOT ?= $(HOME)/.cache/fish_school/gazebo-root
 test-gazebo: $(VENV)/ready
-	test/gazebo/make_root $(GAZEBO_ROOT)
+	test/system/gazebo/make_root $(GAZEBO_ROOT)
 	unshare --net sh -c 'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' - \
-		$(BIN)/pytest --require-ros test/gazebo $(ARGS)
+		$(BIN)/pytest --require-ros test/system/gazebo $(ARGS)
 
 lint: $(VENV)/lint-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 $(VENV)/ready: setup.py
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)

@@ -11,9 +11,9 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from tqdm import trange
 
-from fish_school.cdr import ODOMETRY
-from fish_school.ros.bag_writer import BagWriter
-from fish_school.ros.messages import stamp, write_pose
+from fish_school.common.cdr import ODOMETRY
+from fish_school.ros.common.messages import stamp, write_pose
+from fish_school.ros.tools.bag_writer import BagWriter
 
 ROBOTS, TICKS = 20, 3600 * 20
 

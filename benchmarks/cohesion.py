@@ -9,12 +9,12 @@ from itertools import product
 import numpy as np
 from tqdm import tqdm
 
-from fish_school.analysis.measures import groups, nearest_distances, polarisation_deg
+from fish_school.analysis.measuring.measures import groups, nearest_distances, polarisation_deg
 from fish_school.control.states import State
-from fish_school.geometry import Flags, Floats, Vectors
+from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.simulation import Simulation
-from fish_school.workers import in_parallel
+from fish_school.sim.robots.simulation import Simulation
 
 SEEDS = range(1001, 1101)
 LINKS = {"perfect": "{}", "faulty": "{delay: 0.2, loss: 0.2, position_noise: 0.02}"}

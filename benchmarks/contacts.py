@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.simulation import Simulation
+from fish_school.sim.robots.simulation import Simulation
 
 COUNTS = (2, 4, 8, 16, 30)
 RULES = {"bhooshan": "bhooshan", "ramming": "benchmarks.contacts:Ramming"}

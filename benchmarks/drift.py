@@ -3,7 +3,7 @@
 import numpy as np
 
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.simulation import Simulation
+from fish_school.sim.robots.simulation import Simulation
 
 SEEDS = range(100)
 

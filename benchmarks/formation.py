@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fish_school.analysis.measures import measure
+from fish_school.analysis.measuring.measures import measure
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.simulation import Simulation
+from fish_school.sim.robots.simulation import Simulation
 
 SEEDS = range(1, 101)
 CASES = {

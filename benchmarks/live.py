@@ -13,9 +13,9 @@ from geometry_msgs.msg import Twist
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
-from fish_school.ros.mailbox import Mailbox
-from fish_school.ros.messages import seconds
-from fish_school.ros.running import ros_node
+from fish_school.ros.common.lifecycle import ros_node
+from fish_school.ros.common.messages import seconds
+from fish_school.ros.common.polling import Mailbox
 
 SECONDS, DT = 30, 0.05
 QUEUED = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)

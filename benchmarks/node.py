@@ -17,9 +17,9 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 
-from fish_school.ros.mailbox import Mailbox
-from fish_school.ros.messages import seconds
-from fish_school.ros.running import ros_node
+from fish_school.ros.common.lifecycle import ros_node
+from fish_school.ros.common.messages import seconds
+from fish_school.ros.common.polling import Mailbox
 
 SECONDS, DT = 10, 0.05
 QUEUED = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -15,10 +15,10 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from fish_school.ranks import communicator
+from fish_school.parallel.mpi import communicator
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim import simulator
-from fish_school.sim.particles import Particles
+from fish_school.sim.point_fish.simulation import Particles
 
 RULE = (
     "{name: weighted_zones, velocity_noise: 0,"

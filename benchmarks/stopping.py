@@ -21,7 +21,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from tqdm import tqdm
 
-from fish_school.ros.running import ros_node
+from fish_school.ros.common.lifecycle import ros_node
 from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
 
 TRIALS = 50

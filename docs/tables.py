@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from pkgutil import resolve_name
 
-from fish_school.reference import HEADER, settings_table
+from fish_school.common.settings_table import HEADER, settings_table
 
 TABLE = re.compile(r"(<!-- settings: (\S+) -->\n)(?:\|.*\n)*")
 

@@ -6,10 +6,10 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
 
-from fish_school.ros.plan import SIMULATORS, Launch, plan
-from fish_school.scenario.building import parse
+from fish_school.ros.launching.plan import SIMULATORS, Launch, plan
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shorthand_overrides
+from fish_school.scenario.parsing import parse
 
 ARGUMENTS = {
     "config": (DEFAULT_SCENARIO, "a scenario file, or the name of a shipped one"),

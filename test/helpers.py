@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fish_school.analysis.measures import measure
-from fish_school.geometry import direction
-from fish_school.randomness import Random
+from fish_school.analysis.measuring.measures import measure
+from fish_school.maths.geometry import direction
+from fish_school.maths.randomness import Random
 from fish_school.rules import Fish
 from fish_school.rules.neighbours import nearest
 from fish_school.scenario.loading import load_scenario

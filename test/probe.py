@@ -15,8 +15,8 @@ from nav_msgs.msg import Odometry  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.qos import QoSProfile, ReliabilityPolicy  # noqa: E402
 
-from fish_school.analysis.measures import measure  # noqa: E402
-from fish_school.geometry import Pose  # noqa: E402
+from fish_school.analysis.measuring.measures import measure  # noqa: E402
+from fish_school.maths.geometry import Pose  # noqa: E402
 
 BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 

@@ -8,7 +8,8 @@ from typing import TextIO
 
 import numpy as np
 
-from fish_school.geometry import Floats, Pose
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose
 
 HEADER = ("t", "robot", "x", "y", "heading")
 

@@ -24,7 +24,7 @@ from fish_school.cli import (
     sweep,
     world,
 )
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 
 _COMMANDS = (sim, run, start, stop, drop, doctor, world, analyze, sweep, reproduce, rules)
 

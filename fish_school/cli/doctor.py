@@ -12,13 +12,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Print each controller's state and each problem. Exit with 1 if there is a problem."""
-    from fish_school.ros.plan import require_rclpy
+    from fish_school.ros.launching.plan import require_rclpy
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(options.scenario, overrides(options))
     require_rclpy()
-    from fish_school.ros.console import open_console
-    from fish_school.ros.doctor import Doctor
+    from fish_school.ros.tools.console import open_console
+    from fish_school.ros.tools.doctor import Doctor
 
     with open_console() as console:
         doctor = Doctor(console, scenario)

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fish_school.cli.ordering import add_order_arguments, expected_robots, print_answers
-from fish_school.errors import InputError, suggest
+from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.common.errors import InputError, suggest
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,12 +14,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order, if nobody hears the robot."""
-    from fish_school.ros.orders import Order
-    from fish_school.ros.plan import require_rclpy
+    from fish_school.ros.common.orders import Order
+    from fish_school.ros.launching.plan import require_rclpy
 
     names, gone = expected_robots(options), options.robot
     require_rclpy()
-    from fish_school.ros.console import open_console
+    from fish_school.ros.tools.console import open_console
 
     if not gone.isidentifier():
         raise InputError(f"{gone!r} is not a robot's name")

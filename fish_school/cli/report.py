@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from fish_school.analysis.pictures import check_picture, save_picture
-from fish_school.analysis.summary import Tally, as_json, as_text, closest_approach
+from fish_school.analysis.drawing.pictures import check_picture, save_picture
+from fish_school.analysis.measuring.summary import Tally, as_json, as_text, closest_approach
 from fish_school.analysis.trajectory import CsvWriter, Sample, Trajectory
-from fish_school.errors import InputError
-from fish_school.files import check_writable, replacing
-from fish_school.geometry import Pose
+from fish_school.common.errors import InputError
+from fish_school.common.files import check_writable, replacing
+from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fish_school.files import make_folder, replacing
+from fish_school.common.files import make_folder, replacing
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def execute(options: Namespace) -> int:
     from tqdm import tqdm
 
     from fish_school.papers.catalogue import as_markdown, perform, select, verdict
-    from fish_school.workers import in_parallel
+    from fish_school.parallel.workers import in_parallel
 
     names = select(options.name)
     make_folder(options.out)

@@ -3,7 +3,7 @@
 import inspect
 from argparse import ArgumentParser, Namespace
 
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Print each rule. A plugin that cannot be loaded does not hide the others."""
-    from fish_school.reference import settings_table
+    from fish_school.common.settings_table import settings_table
     from fish_school.rules.registry import find_rule, installed_rules
 
     for name in options.names or installed_rules():

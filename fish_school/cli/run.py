@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fish_school.cli.options import add_outputs, add_scenario, overrides
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 
 # Each log line first wipes the status line.
 _LOG_FORMAT = "\r\x1b[K[{severity}] [{name}]: {message}"
@@ -32,8 +32,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
-    from fish_school.ros.plan import Launch, plan
-    from fish_school.ros.supervisor import supervise
+    from fish_school.ros.launching.plan import Launch, plan
+    from fish_school.ros.launching.processes import supervise
     from fish_school.scenario.loading import load_scenario
 
     changes = overrides(options)

@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run the scenario and report it. Under mpiexec, the ranks share the fish."""
-    from fish_school.ranks import communicator, ending_together
+    from fish_school.parallel.mpi import communicator, ending_together
 
     ranks = communicator()
     with ending_together(ranks):
@@ -28,7 +28,7 @@ def _simulate(options: Namespace, ranks: object) -> int:
     from tqdm import tqdm
 
     from fish_school.cli.report import check_outputs, report, title_of
-    from fish_school.geometry import Pose
+    from fish_school.maths.geometry import Pose
     from fish_school.scenario.advice import advice
     from fish_school.scenario.loading import load_scenario
     from fish_school.sim import simulator
@@ -64,7 +64,7 @@ def _simulate(options: Namespace, ranks: object) -> int:
 
     shown = frames()
     if options.show:
-        from fish_school.analysis.film import watch
+        from fish_school.analysis.drawing.film import watch
 
         shown = watch(shown, scenario)
     closest, names = lambda: float(simulation.closest[0]), lambda: scenario.names

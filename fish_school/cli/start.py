@@ -2,20 +2,20 @@
 
 from argparse import Namespace
 
-from fish_school.cli.ordering import add_order_arguments, expected_robots, print_answers
+from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
 
 add_arguments = add_order_arguments
 
 
 def execute(options: Namespace) -> int:
     """Give the order. An interruption stops the robots again."""
-    from fish_school.ros.ending import Ending
-    from fish_school.ros.orders import Order
-    from fish_school.ros.plan import require_rclpy
+    from fish_school.ros.common.orders import Order
+    from fish_school.ros.common.shutdown import Ending
+    from fish_school.ros.launching.plan import require_rclpy
 
     names = expected_robots(options)
     require_rclpy()
-    from fish_school.ros.console import open_console
+    from fish_school.ros.tools.console import open_console
 
     ending = Ending()
     with open_console() as console:

@@ -2,19 +2,19 @@
 
 from argparse import Namespace
 
-from fish_school.cli.ordering import add_order_arguments, expected_robots, print_answers
-from fish_school.errors import InputError
+from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.common.errors import InputError
 
 add_arguments = add_order_arguments
 
 
 def execute(options: Namespace) -> int:
     """Give the order, even if the scenario cannot be read."""
-    from fish_school.ros.orders import Order
-    from fish_school.ros.plan import require_rclpy
+    from fish_school.ros.common.orders import Order
+    from fish_school.ros.launching.plan import require_rclpy
 
     require_rclpy()
-    from fish_school.ros.console import open_console
+    from fish_school.ros.tools.console import open_console
 
     with open_console() as console:
         try:

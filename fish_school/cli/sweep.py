@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 from fish_school.cli.options import add_scenario, overrides
-from fish_school.errors import InputError, suggest
+from fish_school.common.errors import InputError, suggest
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run what the file lacks. Under mpiexec, the other ranks work for the first."""
-    from fish_school.workers import pool_of_ranks
+    from fish_school.parallel.workers import pool_of_ranks
 
     with pool_of_ranks() as (leading, pool):
         if leading:
@@ -47,11 +47,11 @@ def execute(options: Namespace) -> int:
 def _sweep(options: Namespace, pool: Executor | None) -> None:
     from tqdm import tqdm
 
-    from fish_school.analysis.sweep_results import Results
-    from fish_school.analysis.sweeps import Batch, Experiment, read_axis
+    from fish_school.analysis.sweeping.grid import Batch, Experiment, read_axis
+    from fish_school.analysis.sweeping.results import Results
     from fish_school.cli.report import check_outputs
-    from fish_school.files import replacing
-    from fish_school.workers import in_parallel, in_pool
+    from fish_school.common.files import replacing
+    from fish_school.parallel.workers import in_parallel, in_pool
 
     grid, measures = dict(map(read_axis, options.vary)), options.measure or ["order"]
     _check(options, grid, measures)
@@ -73,7 +73,7 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     results.save()
     print(f"wrote {options.out}: {total} runs, of which {total - left} were there", file=sys.stderr)
     if options.plot:
-        from fish_school.analysis.sweep_plots import draw_sweep
+        from fish_school.analysis.sweeping.plots import draw_sweep
 
         with replacing(options.plot) as draft:
             draw_sweep(results.rows(), grid, measures).savefig(draft)
@@ -81,8 +81,8 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
 
 
 def _check(options: Namespace, grid: dict[str, list[str]], measures: list[str]) -> None:
-    from fish_school.analysis.pictures import STILLS, check_picture
-    from fish_school.analysis.summary import MEASURES
+    from fish_school.analysis.drawing.pictures import STILLS, check_picture
+    from fish_school.analysis.measuring.summary import MEASURES
 
     if len(grid) < len(options.vary):
         raise InputError("--vary: a key is given twice")

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fish_school.cli.options import add_scenario, overrides
-from fish_school.files import make_folder
+from fish_school.common.files import make_folder
 from fish_school.gazebo import CLASSIC, MODERN
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fish_school.control.fleet import Fleet
-from fish_school.geometry import Floats
+from fish_school.control.batch import Fleet
+from fish_school.maths.arrays import Floats
 
 
 class Command(NamedTuple):

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from fish_school.control.batch import Fleet
+from fish_school.control.behaviour.detours import Detours
+from fish_school.control.behaviour.motion import Quark
+from fish_school.control.behaviour.planner import Intent
 from fish_school.control.command import Command, DriveLimits
-from fish_school.control.detours import Detours
-from fish_school.control.fleet import Fleet
-from fish_school.control.guard import Guard
-from fish_school.control.hazards import Hazards, Lookout
-from fish_school.control.intent import Intent
-from fish_school.control.peers import PeerTable
-from fish_school.control.quark import Quark
-from fish_school.control.scans import Scans
+from fish_school.control.safety.guard import Guard
+from fish_school.control.safety.hazards import Hazards, Lookout
+from fish_school.control.sensing.peer_table import PeerTable
+from fish_school.control.sensing.scans import Scans
 from fish_school.control.states import State
-from fish_school.geometry import Flags, Floats, Ints, Pose, direction
+from fish_school.maths.arrays import Flags, Floats, Ints
+from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
 _PATIENCE = 10.0  # s of avoiding without advancing that count as blocked

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from fish_school.gazebo import sdf
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot, robot_colour
-from fish_school.sim import lidar
+from fish_school.sim.robots import lidar
 
 CHASSIS = "base_footprint"
 LEFT_JOINT, RIGHT_JOINT = "left_wheel_joint", "right_wheel_joint"

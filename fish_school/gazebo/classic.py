@@ -4,7 +4,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import body, sdf
-from fish_school.gazebo.wiring import topics
+from fish_school.gazebo.topics import topics
 from fish_school.scenario.model import Robot
 
 LONGEST_STEP = 0.005  # s

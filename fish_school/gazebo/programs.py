@@ -7,9 +7,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 from fish_school.gazebo import CLASSIC
-from fish_school.gazebo.wiring import publish_rate
+from fish_school.gazebo.topics import publish_rate
 from fish_school.gazebo.world import BRIDGE_FILE, WORLD_FILE
 from fish_school.scenario.model import Scenario
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 from fish_school.gazebo import sdf
 from fish_school.scenario.model import Scenario
 

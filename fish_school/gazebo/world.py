@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 
 import yaml
 
-from fish_school.errors import InputError
-from fish_school.files import replacing
+from fish_school.common.errors import InputError
+from fish_school.common.files import replacing
 from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
 from fish_school.gazebo.body import add_body
 from fish_school.gazebo.scenery import furnish, open_floor, read_world
-from fish_school.gazebo.wiring import publish_rate
+from fish_school.gazebo.topics import publish_rate
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 

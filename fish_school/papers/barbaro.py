@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fish_school.analysis import measures
-from fish_school.geometry import Floats, Pose, direction, unit
+from fish_school.analysis.measuring import measures
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose, direction, unit
 from fish_school.papers.claims import (
     Claim,
     Lab,

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from fish_school.analysis import measures
-from fish_school.analysis.sheet import draw_headings
+from fish_school.analysis.drawing.sheet import draw_headings
+from fish_school.analysis.measuring import measures
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.geometry import Floats, Pose, Vectors
+from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.geometry import Pose
 from fish_school.papers.claims import Claim, Lab, draw_paths, late, record, share, shipped, spread
-from fish_school.sim.simulation import Simulation
+from fish_school.sim.robots.simulation import Simulation
 
 UNIT = 0.00254  # m
 R1, R2, R3 = 250 * UNIT, 400 * UNIT, 650 * UNIT

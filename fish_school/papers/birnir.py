@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from fish_school.geometry import Floats, Vectors, direction
+from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.geometry import direction
 from fish_school.papers.claims import Claim, Lab, draw_paths, spread
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fish_school.errors import InputError, suggest
-from fish_school.files import replacing
+from fish_school.common.errors import InputError, suggest
+from fish_school.common.files import replacing
 from fish_school.papers import barbaro, bhooshan, birnir, ebert_jordan, naterop
 from fish_school.papers.claims import Claim, Experiment, Lab
 

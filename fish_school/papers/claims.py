@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.geometry import Floats, Pose, direction
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.loading import load_scenario, shipped_scenarios
 from fish_school.scenario.model import Scenario
 from fish_school.sim import simulator

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fish_school.analysis import measures
-from fish_school.geometry import Floats
+from fish_school.analysis.measuring import measures
+from fish_school.maths.arrays import Floats
 from fish_school.papers.claims import Claim, Lab, draw_fish, record, shipped, spread
 from fish_school.scenario.model import Robot
 

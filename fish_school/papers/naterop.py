@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fish_school.analysis import measures
-from fish_school.geometry import direction
+from fish_school.analysis.measuring import measures
+from fish_school.maths.geometry import direction
 from fish_school.papers.claims import Claim, Lab, draw_fish, late, record, shipped, spread
 
 # Orientation radius: name, angular momentum, order, time to food.

@@ -1,1 +1,5 @@
-"""Thin ROS 2 nodes, and the plan of which processes a scenario needs."""
+"""Everything that uses ROS 2.
+
+Each `*_node.py` here is only a node's entry point. Users type these names after `python -m`, so
+they must stay. The nodes themselves are in the folders.
+"""

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fish_school.geometry import Vectors, direction, unit
+from fish_school.common.settings import setting
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import direction, unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, MetricRule, Zone
-from fish_school.settings import setting
 
 
 @dataclass(frozen=True)

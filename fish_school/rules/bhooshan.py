@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Ints, Vectors, direction, wrap
+from fish_school.common.settings import setting
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import direction, wrap
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule, Zone
-from fish_school.settings import setting
 
 
 @dataclass(frozen=True)

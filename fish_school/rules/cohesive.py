@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from fish_school.geometry import Flags, Vectors, unit
+from fish_school.common.settings import SettingError, setting
+from fish_school.maths.arrays import Flags, Vectors
+from fish_school.maths.geometry import unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
-from fish_school.settings import SettingError, setting
 
 _WITNESSES = 8
 _SPEEDS = (0.5, 1.5)  # in cruise speeds

@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from fish_school.geometry import Floats, Vectors, direction, unit
+from fish_school.common.settings import setting
+from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.geometry import direction, unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import RADII, Fish, MetricRule
-from fish_school.settings import setting
 
 _MOST_DEVIATIONS = 3
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Vectors, direction
+from fish_school.common.settings import setting
+from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.maths.geometry import direction
 from fish_school.rules.bhooshan import influence_turns
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, MetricRule
-from fish_school.settings import setting
 
 
 @dataclass(frozen=True)

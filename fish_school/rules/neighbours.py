@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fish_school.geometry import Flags, Floats, Ints, Vectors, direction
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import direction
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import MISSING, Field
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
 
-from fish_school.errors import InputError, suggest
+from fish_school.common.errors import InputError, suggest
+from fish_school.common.settings import specs
 from fish_school.rules.rule import Rule
-from fish_school.settings import specs
 
 ENTRY_POINT_GROUP = "fish_school.rules"
 BUILT_IN = {

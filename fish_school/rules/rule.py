@@ -10,10 +10,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from fish_school.geometry import Floats, Ints, Vectors
-from fish_school.randomness import Random
+from fish_school.common.settings import SettingError, Settings, setting
+from fish_school.maths.arrays import Floats, Ints, Vectors
+from fish_school.maths.randomness import Random
 from fish_school.rules.neighbours import Neighbours
-from fish_school.settings import SettingError, Settings, setting
 
 RADII = ("repulsion_radius", "orientation_radius", "attraction_radius")
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fish_school.geometry import Vectors
+from fish_school.common.settings import setting
+from fish_school.maths.arrays import Vectors
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import RADII, Fish, MetricRule
-from fish_school.settings import setting
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fish_school.geometry import Floats, Vectors
+from fish_school.common.settings import SettingError, setting
+from fish_school.maths.arrays import Floats, Vectors
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
-from fish_school.settings import SettingError, setting
 
 
 @dataclass(frozen=True)

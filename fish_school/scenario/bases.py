@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fish_school.settings import SettingError, Settings, setting
+from fish_school.common.settings import SettingError, Settings, setting
 
 _TOPIC = re.compile(r"/?(?!.*__)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _POSE_TOPICS = {"odometry": "", "mocap": "/vrpn_mocap/{name}/pose", "amcl": "amcl_pose"}

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from fish_school.errors import InputError
+from fish_school.common.errors import InputError
 
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fish_school.errors import InputError, suggest
+from fish_school.common.errors import InputError, suggest
+from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import BODY_KEYS, PROFILES, Base
-from fish_school.scenario.building import build, parse
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
-from fish_school.settings import specs
+from fish_school.scenario.parsing import build, parse
 
 DEFAULT_SCENARIO = "school"
 DEFAULT_RULE = "bhooshan"

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from fish_school.errors import suggest
+from fish_school.common.errors import suggest
+from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.safety import GuardSettings, LinkSettings
 from fish_school.scenario.world import GazeboSettings, Goal, World, coordinate
-from fish_school.settings import SettingError, Settings, setting
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500

@@ -3,7 +3,7 @@
 from dataclasses import MISSING, dataclass
 from typing import Literal
 
-from fish_school.settings import SettingError, Settings, setting
+from fish_school.common.settings import SettingError, Settings, setting
 
 
 @dataclass(frozen=True)

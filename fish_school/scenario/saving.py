@@ -5,11 +5,11 @@ from typing import Any
 
 import yaml
 
+from fish_school.common.settings import Settings, specs
 from fish_school.rules.registry import name_of
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import PROFILES, Base
 from fish_school.scenario.model import Scenario
-from fish_school.settings import Settings, specs
 
 SAVED_SCENARIO = "scenario.yaml"
 """Its name in a bag's folder."""

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fish_school.errors import InputError
-from fish_school.geometry import Pose, Vectors, direction
-from fish_school.randomness import Random
+from fish_school.common.errors import InputError
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import Pose, direction
+from fish_school.maths.randomness import Random
 from fish_school.scenario.model import Robot, Scenario
 
 _SPOTS_TRIED = 256

@@ -4,8 +4,8 @@ from dataclasses import MISSING, dataclass
 
 import numpy as np
 
-from fish_school.geometry import Floats, Vectors
-from fish_school.settings import SettingError, Settings, setting
+from fish_school.common.settings import SettingError, Settings, setting
+from fish_school.maths.arrays import Floats, Vectors
 
 MAX_OBSTACLES = 1000
 WALL_NORMALS = np.array([-1, -1j, 1, 1j])

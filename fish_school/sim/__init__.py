@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fish_school.scenario.model import Scenario
-from fish_school.sim.stepping import Stepping
+from fish_school.sim.simulation import Stepping
 
 
 def simulator(scenario: Scenario, seeds: Sequence[int] = (), ranks: object = None) -> Stepping:
@@ -11,9 +11,9 @@ def simulator(scenario: Scenario, seeds: Sequence[int] = (), ranks: object = Non
 
     With an MPI communicator as `ranks`, they share the one school.
     """
-    from fish_school.sim.particles import Particles
-    from fish_school.sim.regions import Regions
-    from fish_school.sim.simulation import Simulation
+    from fish_school.sim.point_fish.distributed import Regions
+    from fish_school.sim.point_fish.simulation import Particles
+    from fish_school.sim.robots.simulation import Simulation
 
     if ranks is not None:
         return Regions(scenario, ranks)

@@ -1,60 +1,59 @@
-"""Robots: controllers and bodies, stepped together."""
+"""What the simulators of robots and of point fish have in common."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fish_school.control.controller import Controller
-from fish_school.control.fleet import Fleet
-from fish_school.geometry import Pose
+from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
-from fish_school.sim import lidar
-from fish_school.sim.bodies import Bodies
-from fish_school.sim.link import Link
-from fish_school.sim.stepping import Stepping
 
 
-class Simulation(Stepping):
-    """Differential-drive robots, each driven by the controller of a robot's node."""
+class Stepping(ABC):
+    """One school for each seed, all in the same arrays. Each runs exactly as it would alone."""
 
-    def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
-        super().__init__(scenario, len(seeds) or 1)
-        self.fleet = Fleet(scenario, seeds=seeds)
-        self.controller = Controller(scenario, self.fleet)
-        self.bodies = Bodies(self.fleet)
-        self._link = Link(scenario, self.fleet.random)
-        self._lidars = lidar.Lidars(scenario, self.fleet)
-        self._dead_reckons = self.fleet.base("dead_reckons")
-        self._pairs = np.triu_indices(len(self.fleet.robots), 1)
+    def __init__(self, scenario: Scenario, schools: int) -> None:
+        self.scenario = scenario
+        self.steps = 0
+        self.total_steps = max(1, round(scenario.duration / scenario.dt))
+        self.record_every = max(1, round((scenario.record_period or 0) / scenario.dt))
+        self.interrupted = False
+        """Set it to make `run` end early."""
+        self.leading = True
+        """False on the MPI ranks that do not report."""
+        self.closest = np.full(schools, np.inf)
+        """The least distance (m) between two fish of each school, in the steps so far."""
 
     @property
+    def time(self) -> float:
+        """Seconds since the start."""
+        return self.steps * self.scenario.dt
+
+    @property
+    @abstractmethod
     def poses(self) -> Pose:
-        """True poses in the shared frame, shaped (seeds, robots)."""
-        return self._by_school(self.bodies.pose)
+        """True poses in the shared frame, shaped (seeds, fish)."""
 
-    @property
-    def believed(self) -> Pose:
-        """The poses as each robot's own source gives them, shaped alike."""
-        return self._by_school(self.bodies.reckoned.where(self._dead_reckons, self.bodies.pose))
-
+    @abstractmethod
     def step(self) -> None:
         """Advance by one control period."""
-        position, (first, second) = self.poses.position, self._pairs
-        apart = np.abs(position[:, first] - position[:, second])
-        self.closest = np.minimum(self.closest, apart.min(axis=1, initial=np.inf))
-        self._sense()
-        self.bodies.step(self.controller.step(self.time), self.scenario.dt)
-        self.steps += 1
 
-    def _by_school(self, pose: Pose) -> Pose:
-        return Pose(*(part.reshape(-1, len(self.fleet.robots)) for part in pose))
+    def finish(self) -> Pose:
+        """Run to the scenario's duration and return the last poses."""
+        while self.steps < self.total_steps:
+            self.step()
+        return self.poses
 
-    def _sense(self) -> None:
-        sent, is_peer = self.believed.at(self.fleet.school), self.fleet.is_peer
-        heard, arrived = self._link.carry(self.steps, sent)
-        if heard is not sent:  # a robot's own pose does not cross the network
-            heard = heard.where(is_peer, sent)
-        self.controller.peers.hear(self.time, heard, arrived | ~is_peer)
-        if self._lidars.due(self.steps):
-            ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
-            self.controller.scans.see(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)
+    def run(self, on_step: Callable[[], object] = lambda: None) -> Iterator[tuple[float, Pose]]:
+        """Yield the time and the poses now, every `record_every` steps, and at the last two.
+
+        Those two give the speeds at the end.
+        """
+        yield self.time, self.poses
+        while self.steps < self.total_steps:
+            if self.interrupted:
+                self.total_steps = min(self.total_steps, self.steps + 2)
+            self.step()
+            on_step()
+            if self.steps % self.record_every == 0 or self.steps >= self.total_steps - 1:
+                yield self.time, self.poses

@@ -1,0 +1,86 @@
+"""A run in motion: as a file, or live in a window."""
+
+import time as clock
+from collections import deque
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from matplotlib.animation import FFMpegWriter, PillowWriter
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from fish_school.analysis.drawing import floor
+from fish_school.analysis.measuring.measures import polarisation_deg
+from fish_school.analysis.trajectory import Trajectory
+from fish_school.common.errors import InputError
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+
+FRAMES, FPS = 150, 15
+_TRAIL_FRAMES, _MOST_TRAILS = 25, 100
+
+
+class Camera:
+    """Follows a school, and draws one moment after another."""
+
+    def __init__(self, figure: Figure, scenario: Scenario) -> None:
+        self._axes, self._scenario = figure.add_axes((0.13, 0.1, 0.83, 0.83)), scenario
+        self._past: deque[Vectors] = deque(maxlen=_TRAIL_FRAMES)
+        self._drawn: list[Artist] = []
+        self._span = 0.0
+        floor.draw_floor(self._axes, scenario)
+
+    def show(self, time: float, pose: Pose) -> None:
+        """Draw the poses at `time` (s)."""
+        for artist in self._drawn:
+            artist.remove()
+        centre, span = floor.frame_school(pose.position, self._scenario)
+        self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
+        self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
+        if len(pose.position) <= _MOST_TRAILS:
+            self._past.append(pose.position)
+            trails = floor.draw_trails(
+                self._axes, np.array(self._past), self._scenario, floor.colours(pose)
+            )
+            self._drawn.append(trails)
+        floor.look_at(self._axes, centre, self._span)
+        self._axes.set_title(
+            f"t = {time:.0f} s, polarisation {polarisation_deg(pose.heading):.0f} deg"
+        )
+
+
+def save_film(run: Trajectory, scenario: Scenario, path: Path) -> None:
+    """Write the whole run as ten seconds of .gif or .mp4."""
+    gif = path.suffix.lower() == ".gif"
+    figure = Figure(figsize=(5, 5))
+    camera, writer = Camera(figure, scenario), (PillowWriter if gif else FFMpegWriter)(fps=FPS)
+    with writer.saving(figure, path, dpi=84 if gif else 144):
+        for frame in run.thinned(FRAMES).frames():
+            camera.show(*frame)
+            writer.grab_frame()
+
+
+def watch(frames: Iterable[tuple[float, Pose]], scenario: Scenario) -> Iterator[tuple[float, Pose]]:
+    """Show frames in a window as they pass, at the real-time factor. Closing it ends the run."""
+    from matplotlib import pyplot
+
+    figure = pyplot.figure("fish_school", figsize=(7, 7))
+    if figure.canvas.required_interactive_framework is None:
+        raise InputError(
+            "--show needs a display, and Tk or Qt for matplotlib; --plot needs neither"
+        )
+    camera, started, drawn_at = Camera(figure, scenario), clock.monotonic(), -np.inf
+    pyplot.show(block=False)
+    for time, pose in frames:
+        yield time, pose
+        clock.sleep(max(0, started + time / scenario.real_time_factor - clock.monotonic()))
+        if clock.monotonic() - drawn_at > 1 / FPS / 2:
+            camera.show(time, pose)
+            figure.canvas.draw_idle()
+            figure.canvas.flush_events()
+            drawn_at = clock.monotonic()
+        if not pyplot.fignum_exists("fish_school"):
+            return
+    pyplot.close(figure)

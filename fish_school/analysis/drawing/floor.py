@@ -1,0 +1,92 @@
+"""Drawing the floor and the fish on it, legibly for three fish or for thousands."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Circle, Rectangle
+
+from fish_school.analysis.measuring.measures import from_centre
+from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.geometry import Pose, direction
+from fish_school.scenario.model import Scenario
+
+MOST_NAMED = 10
+_DART = np.array([1, -0.8 + 0.6j, -0.4, -0.8 - 0.6j])
+
+
+def colours(pose: Pose) -> Any:
+    """Return a colour for each of a few fish, or for many the colour of each one's heading."""
+    count = len(pose.heading)
+    if count <= MOST_NAMED:
+        return colormaps["tab10"](np.arange(count))
+    return colormaps["hsv"](pose.heading / (2 * np.pi) % 1) * [0.85, 0.8, 0.9, 1]
+
+
+def _points(vectors: Vectors) -> Floats:
+    return np.stack([vectors.real, vectors.imag], axis=-1)
+
+
+def draw_floor(axes: Axes, scenario: Scenario) -> None:
+    """Draw the walls, the obstacles and the route."""
+    world = scenario.world
+    if edges := world.arena or (world.torus and (0, 0, *world.torus)):
+        size = edges[2] - edges[0], edges[3] - edges[1]
+        style = "-" if world.arena else ":"
+        axes.add_patch(Rectangle(edges[:2], *size, fill=False, linewidth=2, linestyle=style))
+    for obstacle in world.obstacles:
+        axes.add_patch(Circle((obstacle.x, obstacle.y), obstacle.radius, color="dimgrey", zorder=3))
+    if scenario.goal and scenario.goal.route:
+        route = world.wrapped(np.array(scenario.goal.route))
+        axes.plot(
+            route.real,
+            route.imag,
+            "*",
+            color="gold",
+            markeredgecolor="black",
+            markersize=14,
+            zorder=5,
+        )
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.grid(alpha=0.25)
+
+
+def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) -> LineCollection:
+    """Draw paths, shaped (times, fish). They break at the edges of a torus."""
+    jumps = np.diff(position, axis=0, prepend=position[:1])
+    broken = np.where(scenario.world.shortest(jumps) == jumps, position, complex(np.nan, np.nan))
+    width, alpha = (1.2, 1.0) if position.shape[1] <= MOST_NAMED else (0.6, 0.45)
+    trails = LineCollection(list(_points(broken.T)), colors=colour, linewidths=width, alpha=alpha)
+    axes.add_collection(trails)
+    return trails
+
+
+def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCollection:
+    """Draw darts in a view `span` metres wide: at a robot's true size, if that can be seen."""
+    visible = span / max(60, 3 * len(pose.heading) ** 0.5)
+    size = visible if scenario.particles else max(scenario.base.radius, visible)
+    darts = pose.position[:, None] + size * direction(pose.heading)[:, None] * _DART
+    fish = PolyCollection(list(_points(darts)), facecolors=colours(pose), linewidths=0, zorder=4)
+    axes.add_collection(fish)
+    return fish
+
+
+def frame_school(position: Vectors, scenario: Scenario) -> tuple[complex, float]:
+    """Return the centre and the width (m) of a square view of one moment."""
+    world = scenario.world
+    if edges := world.arena or (world.torus and (0, 0, *world.torus)):
+        return world.centre, 1.05 * max(edges[2] - edges[0], edges[3] - edges[1])
+    offset = from_centre(position)
+    half = np.maximum(np.abs(offset.real), np.abs(offset.imag)).max()
+    return complex(position.mean()), 2.3 * half + 2 * (scenario.rule.repulsion_radius or 0.5)
+
+
+def look_at(axes: Axes, centre: complex, span: float) -> None:
+    """Show a square of the floor."""
+    half = span / 2
+    axes.set(
+        xlim=(centre.real - half, centre.real + half), ylim=(centre.imag - half, centre.imag + half)
+    )
+    axes.set_aspect("equal")

@@ -1,0 +1,106 @@
+"""One sheet that shows a whole run. It needs no display."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fish_school.analysis.drawing import floor
+from fish_school.analysis.measuring.measures import nearest_distances, polarisation_deg
+from fish_school.analysis.trajectory import Trajectory
+from fish_school.maths.geometry import direction
+from fish_school.scenario.model import Scenario
+
+_MOST_PATHS = 60
+
+
+def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
+    """Draw the paths, the last formation, and headings, polarisation and spacing over time."""
+    figure = Figure(figsize=(12, 7.2), dpi=100, constrained_layout=True)
+    if title:
+        figure.suptitle(title.replace("$", r"\$"))
+    grid, run = figure.add_gridspec(2, 3, height_ratios=[1.35, 1]), run.thinned(2000)
+    draw_paths(figure.add_subplot(grid[0, :2]), run, scenario)
+    _draw_formation(figure.add_subplot(grid[0, 2]), run, scenario)
+    panels = [figure.add_subplot(grid[1, column], xlabel="time (s)") for column in range(3)]
+    draw_headings(panels[0], run)
+    panels[1].plot(run.time, polarisation_deg(run.poses.heading), color="black")
+    panels[1].set(title="Polarisation", ylabel="mean deviation (deg)", ylim=(-2, 95))
+    _draw_spacing(panels[2], run.thinned(max(20, min(500, 500_000 // len(run.names)))), scenario)
+    for axes in panels:
+        axes.grid(alpha=0.25)
+    return figure
+
+
+def draw_paths(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
+    """Draw each fish's path, or a sample of many, with the final formation."""
+    count, end = len(run.names), run.poses.at(-1)
+    shown = slice(None, None, -(-count // _MOST_PATHS))
+    position = run.poses.position[:, shown]
+    colour = floor.colours(end) if count <= floor.MOST_NAMED else "slategrey"
+    floor.draw_floor(axes, scenario)
+    floor.draw_trails(axes, position, scenario, colour)
+    axes.scatter(
+        position[0].real, position[0].imag, s=18, facecolors="white", edgecolors=colour, zorder=3
+    )
+    span = max(np.ptp(position.real), 2 * np.ptp(position.imag), 1)
+    floor.draw_fish(axes, end.at(shown), scenario, 0.7 * span)
+    sample = f" of {position.shape[1]} of the {count} fish" if position.shape[1] < count else ""
+    axes.set_title(f"Paths{sample}")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.update_datalim(
+        [(position[0, 0].real + side, position[0, 0].imag + side) for side in (-0.5, 0.5)]
+    )
+    axes.autoscale_view()
+
+
+def _draw_formation(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
+    end = run.poses.at(-1)
+    centre, span = floor.frame_school(end.position, scenario)
+    floor.draw_floor(axes, scenario)
+    floor.draw_fish(axes, end, scenario, span)
+    floor.look_at(axes, centre, span)
+    hint = ", coloured by heading" if len(run.names) > floor.MOST_NAMED else ""
+    axes.set_title(f"At the end{hint}")
+
+
+def draw_headings(axes: Axes, run: Trajectory) -> None:
+    """Draw a line for each of a few fish, as Bhooshan does, or the density of many."""
+    # Centred on the school's last heading, so that the line they join is never cut in two.
+    heading = run.poses.heading
+    middle = np.degrees(np.angle(direction(heading[-1]).sum())) % 360
+    degrees = (np.degrees(heading) - middle + 180) % 360 + middle - 180
+    if len(run.names) <= floor.MOST_NAMED:
+        degrees[1:][np.abs(np.diff(degrees, axis=0)) > 180] = np.nan
+        lines = axes.plot(run.time, degrees, linewidth=1.1)
+        names = [name.replace("$", r"\$") for name in run.names]
+        axes.legend(lines, names, fontsize="small", ncol=1 + len(lines) // 6, loc="upper right")
+    else:
+        edges = middle + np.linspace(-180, 180, 62)
+        density = np.array([np.histogram(frame, edges)[0] for frame in degrees])
+        centres = (edges[1:] + edges[:-1]) / 2
+        axes.pcolormesh(
+            run.time, centres, density.T**0.5, cmap="Blues", shading="nearest", rasterized=True
+        )
+    axes.set_yticks(np.arange(-180, 541, 45))
+    axes.yaxis.set_major_formatter(lambda angle, _: f"{angle % 360:.0f}")
+    axes.set(ylabel="heading (deg)", title="Headings", ylim=(middle - 180, middle + 180))
+
+
+def _draw_spacing(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
+    axes.set(title="Spacing: mean and range", ylabel="nearest neighbour (m)")
+    if len(run.names) < 2:
+        return
+    spacing = np.array([nearest_distances(frame, scenario.world) for frame in run.poses.position])
+    rule, mean = scenario.rule, spacing.mean(axis=1)
+    top = max(1.3 * mean.max(), min(rule.attraction_radius, 3 * mean.max()), 1e-3)
+    edges = [0, rule.repulsion_radius, rule.orientation_radius, rule.attraction_radius]
+    zones = {"repulsion": "tab:red", "parallel": "tab:green", "attraction": "tab:blue"}
+    for inner, outer, (name, colour) in zip(edges, edges[1:], zones.items(), strict=False):
+        if inner < min(outer, top):
+            axes.axhspan(inner, outer, color=colour, alpha=0.12, linewidth=0, label=name)
+    axes.fill_between(
+        run.time, spacing.min(axis=1), spacing.max(axis=1), color="grey", alpha=0.35, linewidth=0
+    )
+    axes.plot(run.time, mean, color="black")
+    axes.set_ylim(0, top)
+    axes.legend(fontsize="small", loc="upper right")

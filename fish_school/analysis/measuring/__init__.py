@@ -1,0 +1,1 @@
+"""The measures of a school, at one moment and over a run."""

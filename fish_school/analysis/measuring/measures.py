@@ -1,0 +1,92 @@
+"""The measures of a school. Fish lie along the last axis; docs/model.md has the definitions."""
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.geometry import Pose, direction, unit, wrap
+from fish_school.scenario.world import World
+
+PLANE = World()
+
+
+def polarisation_deg(heading: Floats) -> Floats:
+    """Return the mean deviation from the mean heading, in degrees; 0 is parallel."""
+    mean = np.angle(direction(heading).sum(axis=-1, keepdims=True))
+    return np.asarray(np.degrees(np.abs(wrap(heading - mean)).mean(axis=-1)))
+
+
+def order(heading: Floats) -> Floats:
+    """Return the length of the mean heading vector; 1 is parallel."""
+    return np.asarray(np.abs(direction(heading).mean(axis=-1)))
+
+
+def from_centre(position: Vectors, world: World = PLANE) -> Vectors:
+    """Return each fish's offset (m) from the centre of its school."""
+    if world.torus:
+        x, y = (
+            np.angle(direction(2 * np.pi * part / size).sum(axis=-1, keepdims=True))
+            * size
+            / (2 * np.pi)
+            for part, size in zip((position.real, position.imag), world.torus, strict=True)
+        )
+        position = world.shortest(position - (x + 1j * y))
+    return np.asarray(position - position.mean(axis=-1, keepdims=True))
+
+
+def expanse(position: Vectors, world: World = PLANE) -> Floats:
+    """Return the mean distance (m) from the centre of the school."""
+    return np.asarray(np.abs(from_centre(position, world)).mean(axis=-1))
+
+
+def angular_momentum(position: Vectors, velocity: Vectors, world: World = PLANE) -> Floats:
+    """Return the size of the mean angular momentum about the centre, for unit masses, in m^2/s."""
+    return np.asarray(np.abs((from_centre(position, world).conj() * velocity).imag.mean(axis=-1)))
+
+
+def milling(pose: Pose, world: World = PLANE) -> Floats:
+    """Return the normalised angular momentum; 1 is a perfect mill."""
+    outward = unit(from_centre(pose.position, world))
+    return np.asarray(np.abs((outward.conj() * direction(pose.heading)).imag.mean(axis=-1)))
+
+
+def nearest_distances(position: Vectors, world: World = PLANE) -> Floats:
+    """Return each fish's distance (m) to its nearest neighbour in one school; infinite if alone."""
+    tree = _tree(position, world)
+    distances = np.empty(len(position))
+    distances[tree.indices] = tree.query(tree.data[tree.indices], k=[2])[0][:, 0]  # in cache order
+    return distances
+
+
+def group_labels(position: Vectors, reach: float, world: World = PLANE) -> Floats:
+    """Give each fish of one school its group's number. Fish within `reach` (m) are linked."""
+    pairs = _tree(position, world).query_pairs(reach, output_type="ndarray").astype(np.int32)
+    links = coo_matrix((np.ones(len(pairs), np.int8), pairs.T), shape=(len(position),) * 2)
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+def groups(position: Vectors, reach: float, world: World = PLANE) -> int:
+    """Count the groups in one school."""
+    return int(group_labels(position, reach, world).max() + 1)
+
+
+def measure(pose: Pose, reach: float, world: World = PLANE) -> dict[str, float]:
+    """Return the measures of one school at one moment, under their names in `--json`."""
+    spread = float(expanse(pose.position, world))
+    return {
+        "polarisation_deg": float(polarisation_deg(pose.heading)),
+        "order": float(order(pose.heading)),
+        "nnd": float(nearest_distances(pose.position, world).mean()),
+        "expanse": spread,
+        "packing_density": spread / len(pose.position),
+        "angular_momentum_normalised": float(milling(pose, world)),
+        "groups": groups(pose.position, reach, world),
+    }
+
+
+def _tree(position: Vectors, world: World) -> KDTree:
+    inside = world.wrapped(position)
+    points = np.column_stack([inside.real, inside.imag])
+    return KDTree(points, boxsize=world.torus, balanced_tree=False)

@@ -1,0 +1,96 @@
+"""The measures of a whole run, as JSON and as text."""
+
+import json
+import math
+from collections import deque
+
+import numpy as np
+
+from fish_school.analysis.measuring.measures import angular_momentum, measure, nearest_distances
+from fish_school.analysis.trajectory import Trajectory
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import Goal
+
+_LINES = {
+    "robots": "robots                      {}",
+    "duration": "duration                    {:.1f} s",
+    "polarisation_deg": "polarisation                {:.2f} deg (0 is parallel)",
+    "order": "order                       {:.4f} (1 is parallel)",
+    "nnd": "nearest-neighbour distance  {:.3f} m",
+    "expanse": "expanse                     {:.3f} m",
+    "packing_density": "packing density             {:.4f} m a fish",
+    "angular_momentum": "angular momentum            {:.4f} m^2/s",
+    "angular_momentum_normalised": "  normalised                {:.3f} (1 is a mill)",
+    "groups": "groups                      {}",
+    "min_separation": "closest approach            {:.3f} m between centres",
+    "response_time": "first at the goal after     {:.1f} s",
+}
+MEASURES = tuple(_LINES)
+
+
+class Tally:
+    """Measures a run frame by frame, keeping only the last two."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._frames: deque[tuple[float, Pose]] = deque(maxlen=2)
+        goal = scenario.goal or Goal()
+        self._route, self._radius = deque(goal.route), goal.radius
+        self._start = self._arrival = math.inf
+
+    def add(self, time: float, pose: Pose) -> None:
+        """Take one school's poses at `time` (s)."""
+        self._frames.append((time, pose))
+        self._start = min(self._start, time)
+        if self._route:
+            self._follow_route(time, pose.position)
+
+    def _follow_route(self, time: float, position: Vectors) -> None:
+        """Note when a fish, or the middle of the school, first comes to the last goal in turn."""
+        offset = self._scenario.world.shortest(position - self._route[0])
+        nearest = min(
+            np.abs(offset).min(), np.inf if self._scenario.world.torus else abs(offset.mean())
+        )
+        if len(self._route) > 1 and nearest <= self._radius + self._scenario.rule.attraction_radius:
+            self._route.popleft()
+        elif len(self._route) == 1 and nearest <= self._radius:
+            self._route.popleft()
+            self._arrival = time
+
+    def summary(self, closest: float) -> dict[str, float]:
+        """Return the measures at the end. `closest` (m) is the closest approach before then."""
+        (before, earlier), (time, pose) = self._frames[0], self._frames[-1]
+        world, reach = self._scenario.world, self._scenario.rule.attraction_radius
+        velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
+        found = measure(pose, reach, world) | {
+            "robots": len(pose.position),
+            "duration": round(float(time - self._start), 9),
+            "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
+            "min_separation": float(min(closest, nearest_distances(pose.position, world).min())),
+            "response_time": float(self._arrival - self._start),
+        }
+        return {key: found[key] for key in _LINES}
+
+
+def closest_approach(trajectory: Trajectory, scenario: Scenario) -> float:
+    """Return the least distance (m) between two fish in any recorded frame."""
+    frames = trajectory.poses.position
+    return float(min(nearest_distances(frame, scenario.world).min() for frame in frames))
+
+
+def as_json(summary: dict[str, float]) -> str:
+    """Return one JSON object. A measure that the run lacks is null."""
+    return json.dumps({key: x if math.isfinite(x) else None for key, x in summary.items()})
+
+
+def as_text(summary: dict[str, float]) -> str:
+    """Return one line a measure."""
+    return "\n".join(_LINES[key].format(x) for key, x in summary.items() if math.isfinite(x))
+
+
+def as_line(measures: dict[str, float]) -> str:
+    """Return the state of a school in one line."""
+    line = "{groups} group(s), polarisation {polarisation_deg:.1f} deg, spacing {nnd:.2f} m"
+    return line.format_map(measures)

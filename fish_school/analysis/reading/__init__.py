@@ -1,0 +1,1 @@
+"""Reading recorded runs: trajectory CSV files and bags."""

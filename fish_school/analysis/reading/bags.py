@@ -1,0 +1,135 @@
+"""Reading a run from a rosbag2, in SQLite or MCAP, with no ROS installed."""
+
+import re
+import warnings
+from array import array
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from fish_school.analysis.measuring.measures import nearest_distances
+from fish_school.analysis.reading.tracks import Track, align
+from fish_school.analysis.trajectory import Trajectory
+from fish_school.common.cdr import POSE_TYPES, read_pose
+from fish_school.common.errors import InputError
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.bases import Base
+from fish_school.scenario.model import TRUTH_TOPIC, Robot, Scenario
+from fish_school.scenario.starts import odometry_origins, place_robots
+
+_STEADY_LATENCY = 0.5  # s
+
+
+def read_bag(path: Path, scenario: Scenario | None, truth: bool = True) -> Trajectory:
+    """Read a bag's folder, or its one .mcap or .db3 file.
+
+    With `truth`, a simulator's true poses are used where the bag has them. Without a scenario,
+    the robots are found by their topics, and odometry must be in the shared frame.
+    """
+    try:
+        from rosbags.rosbag2 import Reader
+    except ImportError as error:
+        raise InputError("reading bags needs the rosbags library: pip install rosbags") from error
+    try:
+        with Reader(path) as reader:
+            types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
+            robots = _choose_sources(types, scenario, truth)
+            tables = _read_tables(reader, {topic for robot in robots for topic in _topics(robot)})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except Exception as error:  # a damaged file can fail anywhere in the library
+        raise InputError(f"{path}: not a readable rosbag2 ({error})") from error
+
+    tracks = {robot.name: _track(robot, tables, "/clock" in types) for robot in robots}
+    run = align(tracks, (scenario or Scenario()).dt)
+    if scenario is None and nearest_distances(run.poses.position[0]).min() < 0.05:
+        raise InputError(
+            f"{path}: robots start on one spot, so their odometry starts at zero; "
+            "give their start poses with --scenario"
+        )
+    return Trajectory(run.names, run.time - run.time[0], run.poses)
+
+
+def _topics(robot: Robot) -> list[str]:
+    located = [robot.base.locating_topic] if robot.base.pose_source == "amcl" else []
+    return [*map(robot.topic, [robot.base.tracking_topic, *located])]
+
+
+def _choose_sources(
+    types: Mapping[str, str], scenario: Scenario | None, truth: bool
+) -> list[Robot]:
+    posed = {topic for topic, kind in types.items() if kind in POSE_TYPES}
+    if scenario:
+        robots = list(place_robots(scenario))
+    else:
+        found = (re.fullmatch(rf"/([A-Za-z]\w*)/(odom|{TRUTH_TOPIC})", topic) for topic in posed)
+        names = {match[1] for match in found if match}
+        robots = [Robot(name=name, x=0, y=0, base=Base(odometry_frame="world")) for name in names]
+    if truth and all(robot.topic(TRUTH_TOPIC) in posed for robot in robots):
+        robots = [robot.truly() for robot in robots]
+    missing = sorted({topic for robot in robots for topic in _topics(robot)} - posed)
+    if missing or not robots:
+        raise InputError(
+            f"no poses on {', '.join(missing) or '/NAME/odom'}; it has poses on "
+            f"{', '.join(sorted(posed)) or 'no topic'}. Is --scenario the one that was run?"
+        )
+    named = [f"/{robot.name}/" for robot in robots]
+    if others := [t for t in sorted(posed - {"/goal_pose"}) if not any(n in t for n in named)]:
+        warnings.warn(
+            f"left out the poses on {', '.join(others)}, which are no robot's", stacklevel=2
+        )
+    return robots
+
+
+def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
+    """Return each topic's rows of arrival (s), stamp (s), x, y (m) and heading (rad)."""
+    connections = [each for each in reader.connections if each.topic in topics]
+    numbers = {topic: array("d") for topic in topics}
+    total = sum(each.msgcount for each in connections)
+    messages = tqdm(
+        reader.messages(connections), total=total, unit="msg", delay=1, leave=False, disable=None
+    )
+    for connection, arrival, data in messages:
+        position, heading, stamp = read_pose(bytes(data), connection.msgtype)
+        numbers[connection.topic].extend(
+            (arrival / 1e9, stamp, position.real, position.imag, heading)
+        )
+    return {topic: np.frombuffer(rows).reshape(-1, 5) for topic, rows in numbers.items()}
+
+
+def _track(robot: Robot, tables: Mapping[str, Floats], simulated: bool) -> Track:
+    tracking, *amcl = (tables[topic] for topic in _topics(robot))
+    arrival, stamp, x, y, heading = tracking.T
+    time, pose = _times(arrival, stamp, simulated), Pose(x + 1j * y, heading)
+    if robot.base.pose_source == "odometry":
+        pose = odometry_origins((robot,)).compose(pose)
+    if amcl:  # each correction holds from its own moment on
+        _, moment, x, y, heading = amcl[0].T
+        origins = Pose(x + 1j * y, heading).compose(
+            Track(stamp, pose).tidied().at(moment).inverse()
+        )
+        pose = origins.at(np.maximum(np.searchsorted(moment, stamp, side="right") - 1, 0)).compose(
+            pose
+        )
+    return Track(time, pose)
+
+
+def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
+    """Return when poses were measured, on a clock that all robots share.
+
+    Stamps are free of the network's jitter, but a robot's clock may be months out. So they are
+    shifted to the quickest arrivals. If they stall or jump, the arrivals have to do.
+    """
+    if simulated:  # the stamps share /clock, which goes back only when the world is reset
+        steps = np.diff(stamp, prepend=0)
+        return np.asarray(np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps)))
+    quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])
+    return np.asarray(
+        stamp + quickest
+        if max(usual - quickest, (slow - usual) / 10) < _STEADY_LATENCY
+        else arrival
+    )

@@ -1,0 +1,1 @@
+"""Parameter sweeps: a grid of settings, each run with several seeds."""

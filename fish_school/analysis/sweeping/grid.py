@@ -1,0 +1,116 @@
+"""A grid of settings times seeds."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from fish_school.analysis.measuring.summary import Tally
+from fish_school.common.errors import InputError
+from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.saving import as_yaml
+from fish_school.sim import simulator
+
+MAX_POINTS, MAX_RUNS = 10_000, 1_000_000
+_FISH_A_BATCH = 600
+_OUTER_COMMA = re.compile(r",(?![^\[{]*[\]}])")
+Row = dict[str, str]
+
+
+def read_axis(text: str) -> tuple[str, list[str]]:
+    """Read `key=a,b,c`, or `key=first:last:count`, as a key and its values."""
+    key, _, values = (part.strip() for part in text.partition("="))
+    if not (key and values):
+        raise InputError(f"--vary {text!r}: write key=a,b,c or key=first:last:count")
+    if key == "seed":
+        raise InputError("--vary seed: use --seeds, and --seed for the first one")
+    if values.count(":") != 2 or "," in values:
+        return key, list(dict.fromkeys(value.strip() for value in _OUTER_COMMA.split(values)))
+    try:
+        first, last, count = values.split(":")
+        if not 1 <= int(count) <= MAX_POINTS:
+            raise ValueError(f"the count must be from 1 to {MAX_POINTS}")
+        steps = np.linspace(float(first), float(last), int(count))
+    except ValueError as error:
+        raise InputError(f"--vary {text!r}: not first:last:count ({error})") from error
+    return key, list(dict.fromkeys(f"{value:.10g}" for value in steps))
+
+
+def phase(summary: dict[str, float]) -> str:
+    """Name a school's state, with the bounds in docs/studies.md."""
+    if summary["order"] > 0.65:
+        return "parallel"
+    return "mill" if summary["angular_momentum_normalised"] > 0.35 else "swarm"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Seeds of one point of the grid, which are stepped together.
+
+    The grid alone decides the batches, so results do not depend on who runs them, or when.
+    """
+
+    settings: tuple[tuple[str, str], ...]
+    scenario: Scenario
+    seeds: range
+    fingerprint: str
+    """Of the scenario without its seed. It keeps a resumed file from mixing two experiments."""
+
+    def run(self) -> list[Row]:
+        """Return one row a seed."""
+        simulation, tallies = (
+            simulator(self.scenario, self.seeds),
+            [Tally(self.scenario) for _ in self.seeds],
+        )
+        if not self.scenario.goal:  # nothing to time, so only the end counts
+            simulation.record_every = simulation.total_steps
+        for time, poses in simulation.run():
+            for school, tally in enumerate(tallies):
+                tally.add(time, poses.at(school))
+        rows = []
+        for seed, tally, closest in zip(self.seeds, tallies, simulation.closest, strict=True):
+            found = tally.summary(closest)
+            figures = {key: f"{x:.10g}" if math.isfinite(x) else "" for key, x in found.items()}
+            labels = {"seed": str(seed), "phase": phase(found), "scenario": self.fingerprint}
+            rows.append(figures | dict(self.settings) | labels)
+        return rows
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A scenario with its overrides, to which each point of the grid adds its settings."""
+
+    name: str
+    overrides: Sequence[str]
+
+    def at(self, settings: Iterable[tuple[str, str]]) -> tuple[Scenario, str]:
+        """Return the scenario at a point, and its fingerprint."""
+        changes = [*self.overrides, *map("=".join, settings)]
+        # The rule's name goes first, because a change of rule drops the old rule's settings.
+        changes.sort(key=lambda change: not change.startswith("rule.name="))
+        scenario = load_scenario(self.name, changes)
+        digest = hashlib.sha256(as_yaml(replace(scenario, seed=1)).encode()).hexdigest()
+        return scenario, f"s{digest[:11]}"  # with a letter, no spreadsheet takes it for a number
+
+    def batches(self, axes: dict[str, list[str]], seeds: int) -> list[Batch]:
+        """Check every point of the grid, and split the work."""
+        points = math.prod(map(len, axes.values()))
+        if seeds < 1 or points > MAX_POINTS or points * seeds > MAX_RUNS:
+            raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, at up to {MAX_POINTS:,} points")
+        batches: list[Batch] = []
+        seen: dict[str, tuple[str, ...]] = {}
+        for values in product(*axes.values()):
+            settings = tuple(zip(axes, values, strict=True))
+            scenario, fingerprint = self.at(settings)
+            if (twin := seen.setdefault(fingerprint, values)) != values:
+                raise InputError(f"--vary: {', '.join(twin)} and {', '.join(values)} are the same")
+            size = max(1, _FISH_A_BATCH // scenario.count)
+            every = range(scenario.seed, scenario.seed + seeds)
+            parts = (every[start : start + size] for start in range(0, seeds, size))
+            batches += [Batch(settings, scenario, part, fingerprint) for part in parts]
+        return batches

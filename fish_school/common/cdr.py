@@ -1,0 +1,35 @@
+"""Reading a pose straight from a serialized ROS 2 message, with no ROS installed.
+
+Building the message in Python, covariances and all, costs several times as much. A controller
+does this for every peer in every period, and the analysis for every message of a bag.
+"""
+
+from struct import Struct
+
+from fish_school.maths.geometry import heading_of
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+POSE_TYPES = (
+    ODOMETRY,
+    "geometry_msgs/msg/PoseStamped",
+    "geometry_msgs/msg/PoseWithCovarianceStamped",
+)
+
+# By the first two bytes, which say whether it is plain CDR in big- or little-endian order.
+_LAYOUTS = {
+    prefix: (Struct(f"{order}iII"), Struct(f"{order}I"), Struct(f"{order}2d8x4d"))
+    for prefix, order in [(b"\x00\x00", ">"), (b"\x00\x01", "<")]
+}
+
+
+def read_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
+    """Return the position (m), the heading (rad) and the stamp (s) of one of POSE_TYPES."""
+    header, length, pose = _LAYOUTS[data[:2]]
+    # Each number is aligned to its size, counting from the end of the 4-byte prefix.
+    sec, nanosec, frame_length = header.unpack_from(data, 4)
+    at = header.size + frame_length
+    if kind == ODOMETRY:  # which also names a child frame
+        at = (at + 3) // 4 * 4
+        at += 4 + length.unpack_from(data, 4 + at)[0]
+    x, y, *quaternion = pose.unpack_from(data, 4 + (at + 7) // 8 * 8)
+    return complex(x, y), heading_of(*quaternion), sec + nanosec / 1e9

@@ -1,0 +1,1 @@
+"""What decides where a robot goes. It only proposes commands: `safety` has the last word."""

@@ -1,0 +1,1 @@
+"""Array types, plane geometry and reproducible random numbers."""

@@ -1,0 +1,1 @@
+"""What the nodes share: topics, messages, parameters, pose tracking, start and shutdown."""

@@ -1,0 +1,74 @@
+"""The life of a node's process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from fish_school.common.errors import InputError
+from fish_school.ros.common.shutdown import Ending
+
+
+class Program(Protocol):
+    """What a node does."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has done its work."""
+
+    def close(self, reason: str) -> None:
+        """Say the last word, while publishing still works."""
+
+
+@contextmanager
+def ros_node(name: str, **options: bool) -> Iterator[Node]:
+    """Start ROS with one node."""
+    # rclpy's own handlers would shut ROS down before a last stop command could be sent.
+    try:
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            node = rclpy.create_node(name, **options)
+        except Exception as error:  # rclpy has no one class for bad arguments
+            raise InputError(
+                f"ROS could not start the node: {error}. A scenario is given as -p scenario:=FILE"
+            ) from error
+        try:
+            yield node
+        finally:
+            node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+def run_node(name: str, start: Callable[[Node], Program]) -> int:
+    """Run a program until it finishes or is told to end, and return the exit code."""
+    ending = Ending()
+    try:
+        with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
+            reason = _spin(node, start(node), ending)
+            node.get_logger().info(f"ended: {reason}")
+    except (InputError, ChildProcessError) as error:
+        get_logger(name).error(str(error))
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _spin(node: Node, program: Program, ending: Ending) -> str:
+    reason = "an unexpected error"
+    try:
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not (ending.reason or program.finished):
+            executor.spin_once(timeout_sec=0.1)
+        reason = ending.reason or "finished"
+    except Exception as error:
+        reason = str(error)
+        raise
+    finally:
+        program.close(reason)
+    return reason

@@ -1,0 +1,50 @@
+"""Between ROS messages and our numbers."""
+
+import math
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose, PoseStamped, Twist
+
+from fish_school.maths.geometry import heading_of
+from fish_school.scenario.world import World
+
+
+def read_pose(pose: Pose) -> tuple[complex, float]:
+    """Return a position (m) and a heading (rad)."""
+    q = pose.orientation
+    return complex(pose.position.x, pose.position.y), heading_of(q.x, q.y, q.z, q.w)
+
+
+def read_goal(message: PoseStamped, world: World) -> complex | None:
+    """Return a goal's position (m), unless the robots could not go there."""
+    goal = read_pose(message.pose)[0]
+    return goal if np.isfinite(goal) and (world.wall_distances(np.array(goal)) >= 0).all() else None
+
+
+def write_pose(pose: Pose, position: Any, heading: Any) -> None:
+    """Fill `pose` with a position (m) and a heading (rad)."""
+    pose.position.x, pose.position.y = float(position.real), float(position.imag)
+    pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+
+
+def write_twist(twist: Twist, speed: float, turn_rate: float) -> None:
+    """Fill `twist` with a forward speed (m/s) and a turn rate (rad/s)."""
+    twist.linear.x, twist.angular.z = float(speed), float(turn_rate)
+
+
+def twist_of(command: Any) -> Twist:
+    """Return the Twist in a Twist or a TwistStamped."""
+    return getattr(command, "twist", command)
+
+
+def stamp(seconds: float) -> Time:
+    """Return a time as a message."""
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def seconds(time: Time) -> float:
+    """Return a time message as a number."""
+    return float(time.sec + time.nanosec / 1e9)

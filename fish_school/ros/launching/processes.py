@@ -1,0 +1,93 @@
+"""Starting processes together, and ending them together."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from fish_school.ros.common.shutdown import Ending
+
+_GRACE = 5.0  # s between signals, as in ros2 launch
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True)
+class Process:
+    """A process to start, with what it adds to the environment."""
+
+    name: str
+    command: list[str]
+    environment: dict[str, str] = field(default_factory=dict)
+    essential: bool = True
+    """Whether all should end when it does."""
+
+
+class Children:
+    """Processes that end with a `with` block: by SIGINT, then SIGTERM, then SIGKILL.
+
+    `detached` is for other people's programs. Each then leads a process group, which gets our
+    signals and not the terminal's, and it is killed if this process is.
+    """
+
+    def __init__(self, processes: Sequence[Process], grace: float, detached: bool = False) -> None:
+        self._processes, self._grace, self._detached = processes, grace, detached
+        self._running: dict[subprocess.Popen[bytes], Process] = {}
+
+    def __enter__(self) -> Children:
+        prctl = ctypes.CDLL(None).prctl if self._detached else None
+        try:
+            for process in self._processes:
+                child = subprocess.Popen(
+                    process.command,
+                    env=os.environ | process.environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=sys.stderr,  # stdout is for results
+                    start_new_session=self._detached,
+                    preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL))
+                    if prctl
+                    else None,
+                )
+                self._running[child] = process
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        children = list(self._running)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
+            for child in children:
+                if self._detached:
+                    with suppress(ProcessLookupError):
+                        os.killpg(child.pid, number)
+                else:
+                    child.send_signal(number)
+            deadline = time.monotonic() + self._grace
+            while any(child.poll() is None for child in children) and time.monotonic() < deadline:
+                time.sleep(0.02)
+
+    def ended(self) -> tuple[str, int] | None:
+        """Return the name and the exit code of an essential process that has ended, if one has."""
+        codes = (
+            (each.name, child.poll()) for child, each in self._running.items() if each.essential
+        )
+        return next(((name, code) for name, code in codes if code is not None), None)
+
+
+def supervise(processes: Sequence[Process], finished: Callable[[], bool] = lambda: False) -> int:
+    """Run processes until one ends, a signal comes or `finished` says so; return an exit code."""
+    ending = Ending()
+    with Children(processes, _GRACE) as children:
+        while not ((ended := children.ended()) or ending.reason or finished()):
+            time.sleep(0.05)
+        if ending.reason or not ended or not ended[1]:
+            return 0
+        print("fish-school: {} ended with code {}; ending the rest".format(*ended), file=sys.stderr)
+        return 2 if ended[1] == 2 else 1

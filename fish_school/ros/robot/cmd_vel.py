@@ -1,0 +1,53 @@
+"""Commanding one base."""
+
+import time
+from collections.abc import Sequence
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from fish_school.ros.common.messages import twist_of, write_twist
+
+# Reliable, which every kind of base can hear, and never a queue of old commands.
+COMMAND_QOS = QoSProfile(depth=1)
+
+
+class Drive:
+    """A robot's cmd_vel publisher."""
+
+    def __init__(self, node: Node, topic: str, stamped: bool) -> None:
+        self.stamped = stamped
+        self._clock = node.get_clock()
+        self._message = TwistStamped() if stamped else Twist()
+        self._publisher = node.create_publisher(type(self._message), topic, COMMAND_QOS)
+        self.topic: str = self._publisher.topic_name
+        """The full name, after remapping."""
+
+    @property
+    def listeners(self) -> int:
+        """How many subscribers will get what is sent now."""
+        return int(self._publisher.get_subscription_count())
+
+    def send(self, speed: float, turn_rate: float) -> None:
+        """Publish a forward speed (m/s) and a turn rate (rad/s)."""
+        write_twist(twist_of(self._message), speed, turn_rate)
+        if self.stamped:
+            self._message.header.stamp = self._clock.now().to_msg()
+        self._publisher.publish(self._message)
+
+    def wait_until_heard(self, seconds: float) -> None:
+        """Wait, for at most this long, until the reliable subscribers have the last command."""
+        self._publisher.wait_for_all_acked(Duration(seconds=seconds))
+
+
+def halt(drives: Sequence[Drive]) -> None:
+    """Send zero so that it arrives, even if the process ends right afterwards."""
+    for _ in range(3):  # a best-effort base does not ask again for what it missed
+        for drive in drives:
+            drive.send(0.0, 0.0)
+        time.sleep(0.02)
+    end = time.monotonic() + 1
+    for drive in drives:
+        drive.wait_until_heard(max(end - time.monotonic(), 0.001))

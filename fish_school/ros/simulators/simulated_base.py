@@ -1,0 +1,110 @@
+"""One simulated robot's topics, as its real base and sensors would have them."""
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import LaserScan
+
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose, wrap
+from fish_school.ros.common.messages import stamp, twist_of, write_pose, write_twist
+from fish_school.ros.common.polling import Mailbox
+from fish_school.ros.common.pose_trackers import LATCHED
+from fish_school.scenario.model import TRUTH_TOPIC, Robot
+from fish_school.sim.robots import lidar
+
+# Nav2's AMCL speaks only after this much movement.
+_AMCL_DISTANCE = 0.25  # m
+_AMCL_ANGLE = 0.2  # rad
+
+
+class PosePublisher:
+    """Publishes poses as Odometry, PoseStamped or PoseWithCovarianceStamped."""
+
+    def __init__(self, node: Node, robot: Robot, kind: Any, topic: str, frame: str) -> None:
+        qos = {PoseStamped: qos_profile_sensor_data, PoseWithCovarianceStamped: LATCHED}
+        self._publisher = node.create_publisher(kind, robot.topic(topic), qos.get(kind, 10))
+        self._message = kind()
+        self._message.header.frame_id = frame
+        if kind is Odometry:
+            self._message.child_frame_id = f"{robot.name}/base_footprint"
+
+    def publish(self, time: float, pose: Pose, twist: Floats) -> None:
+        """Publish one pose, measured at `time` (s), with its speed and turn rate."""
+        message = self._message
+        message.header.stamp = stamp(time)
+        write_pose(getattr(message.pose, "pose", message.pose), *pose)
+        if isinstance(message, Odometry):
+            write_twist(message.twist.twist, *twist)
+        self._publisher.publish(message)
+
+
+class SimulatedBase:
+    """Takes cmd_vel, and publishes the truth and what the robot's pose source and lidar say."""
+
+    def __init__(self, node: Node, robot: Robot, faulty_link: bool) -> None:
+        base = self._base = robot.base
+        kind = TwistStamped if base.stamped else Twist
+        self._commands = Mailbox(node, kind, robot.topic(base.cmd_vel_topic))
+        self._command, self._commanded_at = (0.0, 0.0), 0.0
+        self.truth = None
+        if robot.topic(base.tracking_topic) != robot.topic(TRUTH_TOPIC):
+            self.truth = PosePublisher(node, robot, Odometry, TRUTH_TOPIC, "world")
+
+        own_frame = base.dead_reckons or base.pose_source == "amcl"
+        frame = f"{robot.name}/odom" if own_frame else "world"
+        kind = PoseStamped if base.pose_source == "mocap" else Odometry
+        self.tracking = PosePublisher(node, robot, kind, base.tracking_topic, frame)
+        """The pose as the peers hear it, through the link."""
+        self.onboard = None
+        """The same without the link's faults, for the robot itself."""
+        if faulty_link:
+            self.onboard = PosePublisher(node, robot, kind, f"{base.tracking_topic}/onboard", frame)
+
+        self._amcl = None
+        self._located: Pose | None = None
+        if base.pose_source == "amcl":
+            kind = PoseWithCovarianceStamped
+            self._amcl = PosePublisher(node, robot, kind, base.locating_topic, "map")
+        if base.scan_topic:
+            topic = robot.topic(base.scan_topic)
+            self._scans = node.create_publisher(LaserScan, topic, qos_profile_sensor_data)
+            self._scan_frame = f"{robot.name}/base_scan"
+
+    def command(self, time: float) -> tuple[float, float]:
+        """Return the speed (m/s) and the turn rate (rad/s) in force at `time` (s)."""
+        if message := self._commands.take():
+            twist = twist_of(message)
+            if np.isfinite([twist.linear.x, twist.angular.z]).all():
+                self._command, self._commanded_at = (twist.linear.x, twist.angular.z), time
+        expired = 0 < self._base.command_timeout < time - self._commanded_at
+        return (0.0, 0.0) if expired else self._command
+
+    def locate(self, time: float, truth: Pose) -> None:
+        """Publish what a faultless AMCL would, if the robot has one."""
+        last = self._located
+        if self._amcl and (
+            last is None
+            or abs(truth.position - last.position) > _AMCL_DISTANCE
+            or abs(wrap(truth.heading - last.heading)) > _AMCL_ANGLE
+        ):
+            self._amcl.publish(time, truth, np.zeros(2))
+            self._located = truth
+
+    def scan(self, time: float, ranges: Floats) -> None:
+        """Publish a scan."""
+        message = LaserScan(
+            angle_max=float(lidar.ANGLES[-1]),
+            angle_increment=float(lidar.ANGLES[1]),
+            scan_time=lidar.PERIOD,
+            range_min=lidar.LIMITS[0],
+            range_max=lidar.LIMITS[1],
+        )
+        # The setter's range check refuses infinity in some releases.
+        message.ranges.extend(ranges.tolist())
+        message.header.stamp, message.header.frame_id = stamp(time), self._scan_frame
+        self._scans.publish(message)

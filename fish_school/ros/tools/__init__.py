@@ -1,0 +1,1 @@
+"""The operator's tools and viewers. No robot depends on them."""

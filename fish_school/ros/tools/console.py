@@ -1,0 +1,92 @@
+"""The operator's end: giving orders and hearing the robots' reports."""
+
+import os
+import secrets
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from std_msgs.msg import Empty, String
+
+from fish_school.ros.common.lifecycle import ros_node
+from fish_school.ros.common.orders import HEARTBEAT_TOPIC, ORDERS_TOPIC, Order
+from fish_school.ros.common.status import STATUS_TOPIC, Status, read_statuses
+
+_REPEAT_PERIOD = 0.1  # s
+
+
+class Console:
+    """A short-lived node on the operator's computer."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.statuses: dict[str, Status] = {}
+        self.overruled = False
+        """Whether somebody else has said stop."""
+        self._given: Order | None = None
+        self._confirmed: set[str] = set()
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        self._orders = node.create_publisher(String, ORDERS_TOPIC, 10)
+        self._heartbeats = node.create_publisher(Empty, HEARTBEAT_TOPIC, 1)
+        node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._on_diagnostics, 200)
+        node.create_subscription(String, ORDERS_TOPIC, self._on_order, 10)
+
+    def listen(self, seconds: float) -> None:
+        """Take in messages for a while."""
+        end = time.monotonic() + seconds
+        # The timeout is constant, because with a new one rclpy starts again at the first topic.
+        while time.monotonic() < end:
+            self._executor.spin_once(timeout_sec=0.005)
+
+    def give(
+        self,
+        order: Order,
+        names: Iterable[str],
+        timeout: float,
+        give_up: Callable[[], bool] = lambda: False,
+    ) -> dict[str, Status | None]:
+        """Repeat an order until it is confirmed, and return each robot's answer, or None.
+
+        It is expected of `names`, and of every peer that any robot mentions.
+        """
+        self._given, self._confirmed = order._replace(id=secrets.token_hex(4)), set()
+        expected, end = set(names), time.monotonic() + timeout
+        while time.monotonic() < end and not give_up():
+            self._orders.publish(String(data=str(self._given)))
+            if order.verb == "start":
+                self.beat()
+            self.listen(_REPEAT_PERIOD)
+            expected |= {name for status in self.statuses.values() for name in status.school}
+            if order.verb == "stop":  # a dropped robot may be driving, out of reach
+                expected.update(*(each.peers_dropped.split() for each in self.statuses.values()))
+            expected -= {order.robot}
+            if expected and expected <= self._confirmed:
+                break
+        return {
+            name: self.statuses[name] if name in self._confirmed else None
+            for name in sorted(expected, key=lambda name: (len(name), name))
+        }
+
+    def beat(self) -> None:
+        """Send the operator's heartbeat once."""
+        self._heartbeats.publish(Empty())
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in read_statuses(message):
+            self.statuses[status.robot] = status
+            if self._given and status.last_order == self._given.id:
+                self._confirmed.add(status.robot)
+
+    def _on_order(self, message: String) -> None:
+        self.overruled |= Order.parse(message.data).verb == "stop"
+
+
+@contextmanager
+def open_console() -> Iterator[Console]:
+    """Join the ROS graph."""
+    with ros_node(f"fish_school_console_{os.getpid()}", start_parameter_services=False) as node:
+        yield Console(node)

@@ -1,0 +1,131 @@
+"""A school as RViz markers, in the frame `world`. Each namespace can be hidden on its own."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from fish_school.maths.geometry import Pose, direction
+from fish_school.ros.common.messages import write_pose
+from fish_school.ros.common.status import Status
+from fish_school.rules.rule import RADII
+from fish_school.scenario.model import Robot, Scenario, robot_colour
+
+Colour = tuple[float, float, float, float]
+_RING = direction(np.linspace(0, 2 * np.pi, 25))
+_ZONE_COLOURS = [(0.9, 0.3, 0.3, 0.5), (0.3, 0.8, 0.3, 0.4), (0.3, 0.5, 0.9, 0.3)]
+_GREY, _WHITE, _RED, _GOLD = (
+    (0.6, 0.6, 0.6, 1.0),
+    (1.0, 1.0, 1.0, 1.0),
+    (1.0, 0.3, 0.2, 1.0),
+    (1.0, 0.8, 0.1, 0.9),
+)
+
+
+def _marker(
+    namespace: str,
+    number: int,
+    kind: int,
+    size: tuple[float, float, float],
+    colour: Colour,
+    at: complex = 0j,
+    heading: float = 0.0,
+    height: float = 0.0,
+    points: Iterable[complex] = (),
+) -> Marker:
+    marker = Marker(ns=namespace, id=number, type=kind)
+    marker.header.frame_id = "world"
+    write_pose(marker.pose, at, heading)
+    marker.pose.position.z = height
+    marker.scale = Vector3(**dict(zip("xyz", map(float, size), strict=True)))
+    marker.color = ColorRGBA(**dict(zip("rgba", colour, strict=True)))
+    marker.points = [Point(x=float(point.real), y=float(point.imag)) for point in points]
+    return marker
+
+
+def _line(
+    namespace: str, number: int, points: Iterable[complex], colour: Colour, width: float = 0.015
+) -> Marker:
+    return _marker(namespace, number, Marker.LINE_STRIP, (width, 0, 0), colour, points=points)
+
+
+def floor_markers(scenario: Scenario, route: Sequence[complex]) -> Iterator[Marker]:
+    """Yield the arena, the obstacles and the goal."""
+    if scenario.world.arena:
+        left, bottom, right, top = scenario.world.arena
+        corners = [
+            complex(*each) for each in [(left, bottom), (right, bottom), (right, top), (left, top)]
+        ]
+        yield _line("arena", 0, [*corners, corners[0]], _WHITE, 0.05)
+    for number, each in enumerate(scenario.world.obstacles):
+        size = (2 * each.radius, 2 * each.radius, 0.5)
+        yield _marker(
+            "obstacles", number, Marker.CYLINDER, size, _GREY, complex(each.x, each.y), height=0.25
+        )
+    for number, point in enumerate(route):
+        yield _marker("goal", number, Marker.CYLINDER, (0.4, 0.4, 0.01), _GOLD, point)
+
+
+def robot_markers(
+    scenario: Scenario,
+    robots: Sequence[Robot],
+    poses: Pose,
+    trails: Sequence[Sequence[complex]],
+    statuses: Mapping[str, Status],
+) -> Iterator[Marker]:
+    """Yield each robot that has been heard, with its trail, zones, neighbours and any hold."""
+    places = {
+        robot.name: at for robot, at in zip(robots, poses.position, strict=True) if np.isfinite(at)
+    }
+    for number, robot in enumerate(robots):
+        if robot.name not in places:
+            continue
+        at, width, colour = places[robot.name], 2 * robot.base.radius, (*robot_colour(number), 1.0)
+        yield _marker(
+            "robots", number, Marker.CYLINDER, (width, width, 0.1), colour, at, height=0.05
+        )
+        yield _marker(
+            "noses",
+            number,
+            Marker.ARROW,
+            (0.7 * width, 0.03, 0.03),
+            _WHITE,
+            at,
+            poses.heading[number],
+            0.12,
+        )
+        if len(trails[number]) > 1:
+            yield _line("trails", number, trails[number], colour)
+        for ring, (radius, shade) in enumerate(zip(RADII, _ZONE_COLOURS, strict=True)):
+            yield _line(
+                "zones",
+                3 * number + ring,
+                at + getattr(scenario.rule, radius) * _RING,
+                shade,
+                0.008,
+            )
+
+        status = statuses.get(robot.name)
+        # Half of each link, so that two halves make a line where the heeding is mutual.
+        heeded = (
+            [places[name] for name in status.heeding.split() if name in places] if status else []
+        )
+        if heeded:
+            ends = [end for other in heeded for end in (at, (at + other) / 2)]
+            yield _marker(
+                "neighbours", number, Marker.LINE_LIST, (0.025, 0, 0), colour, points=ends
+            )
+        held = not status or status.held
+        label = _marker(
+            "held" if held else "names",
+            number,
+            Marker.TEXT_VIEW_FACING,
+            (0, 0, 0.12),
+            _RED if held else _WHITE,
+            at + 0.3j,
+            height=0.3,
+        )
+        label.text = f"{robot.name}\n{status or 'no controller is heard'}" if held else robot.name
+        yield label

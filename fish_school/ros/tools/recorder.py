@@ -1,0 +1,94 @@
+"""Records a school as a rosbag2, with its scenario in the same folder."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import String
+
+from fish_school.common.errors import InputError
+from fish_school.common.files import check_unused, make_folder
+from fish_school.ros.common.node_settings import RecorderSettings
+from fish_school.ros.common.orders import GOAL_TOPIC, ORDERS_TOPIC
+from fish_school.ros.common.parameters import read_parameters
+from fish_school.ros.common.polling import Mailbox
+from fish_school.ros.common.pose_trackers import LATCHED
+from fish_school.ros.common.status import STATUS_TOPIC
+from fish_school.ros.tools.bag_writer import BagWriter
+from fish_school.scenario.model import TRUTH_TOPIC, Scenario
+from fish_school.scenario.saving import SAVED_SCENARIO, as_yaml
+from fish_school.scenario.starts import place_robots
+
+_QUEUED = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+_POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
+
+
+def _topics(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    yield from [("/clock", Clock), (STATUS_TOPIC, DiagnosticArray)]
+    yield from [(GOAL_TOPIC, PoseStamped), (ORDERS_TOPIC, String)]
+    for robot in place_robots(scenario):
+        base = robot.base
+        yield from [(robot.topic(base.odom_topic), Odometry), (robot.topic(TRUTH_TOPIC), Odometry)]
+        yield robot.topic(base.cmd_vel_topic), TwistStamped if base.stamped else Twist
+        if base.pose_source != "odometry":
+            kind = PoseStamped if base.pose_source == "mocap" else PoseWithCovarianceStamped
+            yield robot.topic(base.locating_topic), kind
+        if base.scan_topic:
+            yield robot.topic(base.scan_topic), LaserScan
+
+
+class RecorderNode:
+    """Listens to everything that the school says and hears."""
+
+    finished = False
+
+    def __init__(self, node: Node) -> None:
+        own, scenario = read_parameters(node, RecorderSettings)
+        folder, topics = Path(own.folder), dict(_topics(scenario))
+        check_unused(folder)
+        make_folder(folder)
+        (folder / SAVED_SCENARIO).write_text(as_yaml(scenario), encoding="utf-8")
+        names = {
+            topic: f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+            for topic, kind in topics.items()
+        }
+        self._bag = BagWriter(folder, names)
+        self._mailboxes = {
+            topic: Mailbox(
+                node,
+                kind,
+                topic,
+                LATCHED if kind is PoseWithCovarianceStamped else _QUEUED,
+                raw=True,
+            )
+            for topic, kind in topics.items()
+        }
+        node.create_timer(_POLL_PERIOD, self._poll)
+        node.create_timer(_FLUSH_PERIOD, self._flush)
+
+    def close(self, reason: str) -> None:
+        """Finish the bag."""
+        self._poll()
+        self._flush()
+        self._bag.close()
+
+    def _poll(self) -> None:
+        now = time.time_ns()
+        for topic, mailbox in self._mailboxes.items():
+            for order, data in enumerate(iter(mailbox.take, None)):
+                self._bag.write(topic, now + order, data)
+
+    def _flush(self) -> None:
+        try:
+            self._bag.flush()
+        except sqlite3.Error as error:
+            raise InputError(f"cannot write the bag: {error}") from error

@@ -1,0 +1,179 @@
+"""Neighbour searches for many point fish.
+
+A search puts the fish in spatial order, and splits them into jobs that threads can share. A job
+yields blocks that fit the processor's cache: some fish, with their neighbours.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.rules.neighbours import Neighbours
+from fish_school.scenario.model import Scenario
+from fish_school.sim.point_fish.state import Shoal
+
+_PAIRS_A_BLOCK = 24_000
+_CANDIDATES_A_JOB = 300_000
+
+
+class Search:
+    """Fish in the order of strips that are `height` (m) high, and by x within a strip."""
+
+    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags, height: float) -> None:
+        x, y = fish.position.real, fish.position.imag
+        # One number orders the fish. Gaps keep a search from running into the next strip or school.
+        self._pitch = x.max() - x.min() + 3 * height
+        strip = np.floor((y - y.min()) / height)
+        if fish.number.max() >= scenario.count:
+            strip += (strip.max() + 2) * (fish.number // scenario.count)
+        key = strip * self._pitch + (x - x.min())
+        order = np.argsort(key, kind="stable")  # fast, since the last step left them nearly so
+        self._key = key[order]
+        self.fish = fish.at(order)
+        self.rows = np.flatnonzero(deciding[order])
+        """The fish that decide. The others are only there to be seen."""
+        self._directions = np.append(self.fish.direction, 0)
+        self._speeds = np.append(self.fish.speed, 0)
+
+    def jobs(self) -> list[slice]:
+        """Split `rows`."""
+        raise NotImplementedError
+
+    def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
+        """Yield places in `rows`, with the neighbours of those fish."""
+        raise NotImplementedError
+
+    def _neighbours(
+        self, offset: Vectors, distance: Floats, index: Ints, empty: Flags
+    ) -> Neighbours:
+        if empty.any():
+            offset[empty], distance[empty], index[empty] = 0, np.inf, -1
+        return Neighbours(offset, distance, index, self._directions, self._speeds)
+
+
+class StripSearch(Search):
+    """Everyone within sight. They lie in three runs of the order: this strip, above, and below."""
+
+    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags) -> None:
+        self._sight = scenario.rule.sight
+        super().__init__(scenario, fish, deciding, self._sight)
+        self._reach = self._sight + 8 * np.spacing(self._key[-1] + self._pitch)
+
+    def jobs(self) -> list[slice]:
+        """Split `rows` by how crowded a sample of them is."""
+        stride = 16
+        first, last = self._runs(self.rows[::stride])
+        work = np.cumsum((last - first).sum(axis=1)) * stride // _CANDIDATES_A_JOB
+        cuts = [0, *(np.flatnonzero(np.diff(work)) + 1) * stride, len(self.rows)]
+        return [slice(*ends) for ends in pairwise(cuts) if ends[0] < ends[1]]
+
+    def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
+        """Yield fish that have about as many neighbours together, so that few slots are empty."""
+        rows, position = self.rows[job], self.fish.position
+        found, starts, counts = self._in_sight(rows)
+        order = np.argsort(counts.astype(np.uint16 if counts.max() < 2**16 else int), kind="stable")
+        load = np.cumsum(counts[order] + 1) // _PAIRS_A_BLOCK
+        for block in np.split(order, np.flatnonzero(np.diff(load)) + 1):
+            # Built slot by slot and transposed, which makes a rule's sums over slots fast.
+            slot = np.arange(max(counts[block[-1]], 1))[:, None]
+            index = found.take(starts[block] + slot, mode="clip")
+            offset = position.take(index) - position[rows[block]]
+            distance = np.sqrt(offset.real**2 + offset.imag**2)
+            empty = slot >= counts[block]
+            yield job.start + block, self._neighbours(offset.T, distance.T, index.T, empty.T)
+
+    def _runs(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Return where each fish's three runs of candidates begin and end, shaped (rows, 3)."""
+        centres = self._key[rows] + self._pitch * np.array([[-1], [0], [1]])
+        # Searching only the part of the order that these fish can see keeps it in the cache.
+        low, high = np.searchsorted(
+            self._key, centres[[0, 2], [0, -1]] + [-self._reach, self._reach]
+        )
+        first, last = (
+            np.searchsorted(self._key[low:high], centres + side)
+            for side in (-self._reach, self._reach)
+        )
+        return low + first.T, low + last.T
+
+    def _in_sight(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
+        """Return all neighbours end to end, and where each fish's begin, and how many it has."""
+        first, last = self._runs(rows)
+        lengths = (last - first).ravel()
+        ends = np.cumsum(lengths)
+        candidate = np.repeat(last.ravel() - ends, lengths)
+        candidate += np.arange(ends[-1])
+        offset = self.fish.position.take(candidate)
+        offset -= np.repeat(self.fish.position[rows], np.diff(ends[2::3], prepend=0))
+        squares = offset.view(float)
+        squares *= squares
+        seen = squares[::2] + squares[1::2] < self._sight**2
+        seen[ends[1::3] - (last[:, 1] - rows)] = False  # itself
+        kept = np.flatnonzero(seen)
+        bounds = np.searchsorted(kept, np.append(0, ends[2::3]))
+        return candidate.take(kept) if kept.size else np.zeros(1, int), bounds[:-1], np.diff(bounds)
+
+
+class NearestSearch(Search):
+    """A fixed number of nearest fish, by KD-tree."""
+
+    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags) -> None:
+        from scipy.spatial import KDTree
+
+        rule = self._rule = scenario.rule
+        super().__init__(scenario, fish, deciding, rule.attraction_radius)
+        self._world = scenario.world
+        self._count = max(1, min(rule.slots or scenario.count, scenario.count - 1))
+        position, school = self.fish.position, self.fish.number // scenario.count
+        box = list(scenario.world.torus or (0, 0))
+        points = [position.real, position.imag]
+        # Schools lie one above the other, further apart than any two fish of one school.
+        gap = 2 * (np.ptp(position.real) + np.ptp(position.imag) + 1)
+        if school.any():
+            points, box = [*points, school * gap], [*box, 0]
+        self._bound = min(rule.sight, 0.75 * gap)
+        self._tree = KDTree(
+            np.column_stack(points), boxsize=box if any(box) else None, balanced_tree=False
+        )
+
+    def jobs(self) -> list[slice]:
+        """Split `rows` into blocks."""
+        size = max(1, _PAIRS_A_BLOCK // self._count)
+        return [slice(start, start + size) for start in range(0, len(self.rows), size)]
+
+    def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
+        """Yield the job as one block."""
+        rows, position = self.rows[job], self.fish.position
+        distance, index = self._tree.query(
+            self._tree.data[rows], self._count + 1, distance_upper_bound=self._bound
+        )
+        # A fish finds itself first, unless another is on the very same spot.
+        index = np.where(index[:, 1:] == rows[:, None], index[:, :1], index[:, 1:])
+        distance = distance[:, 1:]
+        offset = self._world.shortest(position.take(index, mode="clip") - position[rows, None])
+        places = job.start + np.arange(len(rows))
+        yield places, self._neighbours(offset, distance, index, distance == np.inf)
+
+
+def search(scenario: Scenario, own: Shoal, ghosts: Shoal | None = None) -> Search:
+    """Prepare the search that suits the rule. `ghosts` are seen, but decide elsewhere."""
+    rule, torus = scenario.rule, scenario.world.torus
+    fish = own if ghosts is None else Shoal.join([own, ghosts])
+    limited = rule.slots > 0 or rule.sight >= (min(torus) / 2 if torus else np.inf)
+    if torus and not limited:
+        fish = _with_images(fish, torus, rule.sight)
+    deciding = np.arange(len(fish.number)) < len(own.number)
+    return (NearestSearch if limited else StripSearch)(scenario, fish, deciding)
+
+
+def _with_images(fish: Shoal, torus: tuple[float, float], sight: float) -> Shoal:
+    """Add copies of the fish near each edge beyond the opposite one, so that nothing need wrap."""
+    images = fish.at(slice(0))
+    for size, axis, part in [(torus[0], 1, np.real), (torus[1], 1j, np.imag)]:
+        for source in (fish, images):
+            along = part(source.position)
+            near = source.at(np.flatnonzero((along < sight) | (along >= size - sight)))
+            shift = np.where(part(near.position) < sight, size, -size) * axis
+            images = Shoal.join([images, near._replace(position=near.position + shift)])
+    return Shoal.join([fish, images])

@@ -1,0 +1,60 @@
+"""The state of point fish."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fish_school.maths.arrays import Floats, Ints, Vectors
+from fish_school.maths.geometry import direction
+from fish_school.maths.randomness import Random
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.starts import start_poses
+
+
+class Shoal(NamedTuple):
+    """Flat arrays with one element a fish, in any order."""
+
+    position: Vectors
+    direction: Vectors
+    speed: Floats
+    number: Ints
+    """Who it is: its school times the size of a school, plus its place in the school."""
+
+    def at(self, index: Any) -> Shoal:
+        """Index all arrays alike."""
+        return Shoal(*(part[index] for part in self))
+
+    @staticmethod
+    def join(shoals: Iterable[Shoal]) -> Shoal:
+        """Put shoals end to end."""
+        return Shoal(*map(np.concatenate, zip(*shoals, strict=True)))
+
+
+def streams(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Random:
+    """Return the random streams of these fish."""
+    if len(seeds) == 1:
+        return Random.seeded(np.array(seeds), number)
+    school, place = np.divmod(number, scenario.count)
+    return Random.seeded(np.array(seeds)[school], place)
+
+
+def start_shoal(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Shoal:
+    """Return these fish as they start: where listed, or spread evenly at random."""
+    speed = np.full(len(number), scenario.motion.speed)
+    if not isinstance(scenario.robots, int):
+        listed = start_poses(scenario.robots).at(number % scenario.count)
+        return Shoal(
+            scenario.world.wrapped(listed.position), direction(listed.heading), speed, number
+        )
+    rule, world, random = scenario.rule, scenario.world, streams(scenario, seeds, number)
+    spacing = (rule.repulsion_radius + min(rule.orientation_radius, 4 * rule.repulsion_radius)) / 2
+    side = world.start_size or (spacing or 1.0) * scenario.count**0.5
+    x, y = random.uniform("start x"), random.uniform("start y")
+    if world.torus and not world.start_size:
+        position = x * world.torus[0] + 1j * y * world.torus[1]
+    else:
+        position = world.wrapped(world.centre + side * (x - 0.5 + 1j * (y - 0.5)))
+    return Shoal(position, direction(random.angle("start heading")), speed, number)

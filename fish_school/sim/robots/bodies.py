@@ -1,0 +1,47 @@
+"""Differential-drive bodies with speed and acceleration limits, and wheels that may slip."""
+
+import numpy as np
+
+from fish_school.control.batch import Fleet
+from fish_school.control.command import Command, DriveLimits
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose, direction, wrap
+
+
+class Bodies:
+    """The state of a fleet's robots, in the shared frame."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self.pose = fleet.starts.at(fleet.own_cells)
+        """Where the robots truly are."""
+        self.reckoned = self.pose
+        """Where their wheels say they are."""
+        self.velocity = Command(np.zeros(len(fleet)), np.zeros(len(fleet)))
+        self._limits = DriveLimits(fleet)
+        self._acceleration = np.array([fleet.base("acceleration"), fleet.base("turn_acceleration")])
+        self._half_track = fleet.base("wheel_separation") / 2
+        self._slip = fleet.base("wheel_slip")
+        self._random = fleet.random
+        self._time = 0.0
+
+    def step(self, command: Command, dt: float) -> None:
+        """Follow `command` for `dt` seconds, as closely as the limits allow."""
+        before, most_change = np.array(self.velocity), self._acceleration * dt
+        after = np.clip(self._limits.apply(command), before - most_change, before + most_change)
+        self.velocity = Command(*after)
+        length, turn = (before + after) * dt / 2
+        self.reckoned = _drive(self.reckoned, length, turn)
+        slipping = self._slip.any()
+        self.pose = _drive(self.pose, *self._slipped(length, turn)) if slipping else self.reckoned
+        self._time += dt
+
+    def _slipped(self, length: Floats, turn: Floats) -> tuple[Floats, Floats]:
+        grip = 1 + self._slip * self._random.at(int(self._time)).normal("slip", 2).T
+        left, right = grip * [length - turn * self._half_track, length + turn * self._half_track]
+        return (left + right) / 2, (right - left) / (2 * self._half_track)
+
+
+def _drive(pose: Pose, length: Floats, turn: Floats) -> Pose:
+    """Move along an arc of this length (m) that turns by `turn` (rad)."""
+    chord = length * np.sinc(turn / (2 * np.pi)) * direction(pose.heading + turn / 2)
+    return Pose(pose.position + chord, wrap(pose.heading + turn))

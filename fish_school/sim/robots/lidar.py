@@ -1,0 +1,53 @@
+"""A simulated lidar, with the figures of the TurtleBot3's LDS-01."""
+
+import numpy as np
+
+from fish_school.control.batch import Fleet
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose, direction
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import WALL_NORMALS
+
+ANGLES = np.radians(np.arange(360))
+LIMITS = (0.12, 3.5)  # m
+PERIOD = 0.2  # s
+
+
+class Lidars:
+    """The lidars of the rows that have one. They see walls, all obstacles and other robots."""
+
+    def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
+        self.rows = np.flatnonzero(fleet.has_lidar)
+        self._fleet, self._world = fleet, scenario.world
+        self._period_steps = max(1, int(PERIOD / scenario.dt + 1e-9))
+        yaw = np.radians(fleet.base("lidar_yaw_deg"))
+        self._mount = Pose(fleet.base("lidar_x") + 0j, yaw).at(self.rows)
+
+    def due(self, step: int) -> bool:
+        """Return whether there are scans at this step."""
+        return self.rows.size > 0 and step % self._period_steps == 0
+
+    def scan(self, poses: Pose) -> Floats:
+        """Return ranges (m), shaped (rows, beams), for true poses shaped (schools, robots).
+
+        As in REP 117, +inf is no return and -inf is too close.
+        """
+        school, own = self._fleet.school[self.rows], self._fleet.own[self.rows]
+        lidar = poses.at((school, own)).compose(self._mount)
+        beams = direction(lidar.heading[:, None] + ANGLES)
+        ranges = np.full(beams.shape, np.inf)
+        for normal, distance in zip(
+            WALL_NORMALS, self._world.wall_distances(lidar.position).T, strict=False
+        ):
+            closing = np.maximum((beams * normal.conjugate()).real, 1e-9)
+            ranges = np.minimum(ranges, distance[:, None] / closing)
+
+        peer_radii = self._fleet.peer_base("radius") * self._fleet.is_peer[self.rows]
+        discs = [*zip(poses.position[school].T, peer_radii.T, strict=True)]
+        for centre, radius in [*discs, *zip(*self._world.pillars(), strict=True)]:
+            local = (centre - lidar.position)[:, None] * beams.conj()
+            half_chord_squared = np.reshape(radius, (-1, 1)) ** 2 - local.imag**2
+            hit = (half_chord_squared > 0) & (local.real > 0)
+            entry = local.real - np.sqrt(np.maximum(half_chord_squared, 0))
+            ranges = np.where(hit, np.minimum(ranges, entry), ranges)
+        return np.select([ranges < LIMITS[0], ranges > LIMITS[1]], [-np.inf, np.inf], ranges)

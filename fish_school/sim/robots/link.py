@@ -1,0 +1,44 @@
+"""An imperfect network: delay, loss, noise and outages."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from fish_school.maths.arrays import Flags
+from fish_school.maths.geometry import Pose
+from fish_school.maths.randomness import Random
+from fish_school.scenario.model import Scenario
+
+
+class Link:
+    """Carries poses to listeners, which have one stream of `random` each."""
+
+    def __init__(self, scenario: Scenario, random: Random) -> None:
+        self._settings, self._dt, self._random = scenario.link, scenario.dt, random
+        self._perfect = scenario.link.perfect
+        self._names = np.array(scenario.names)
+        self._under_way: deque[Pose] = deque()
+        self.delay_steps = math.ceil(scenario.link.delay / scenario.dt - 1e-9)
+
+    def carry(self, step: int, sent: Pose) -> tuple[Pose, Flags]:
+        """Send the poses of one control period; return those due now, and which of them arrive.
+
+        All are shaped (listeners, robots).
+        """
+        if self._perfect:
+            return sent, np.ones(sent.heading.shape, bool)
+        self._under_way.append(sent)
+        if len(self._under_way) <= self.delay_steps:
+            return sent, np.zeros(sent.heading.shape, bool)
+        position, heading = self._under_way.popleft()
+        random, count = self._random.at(step), len(self._names)
+        arrived = np.ones(heading.shape, bool)
+        if self._settings.loss:
+            arrived = random.uniform("loss", count) >= self._settings.loss
+        if self._settings.position_noise:
+            position = position + self._settings.position_noise * random.vector("noise", count)
+        for outage in self._settings.outages:
+            if 0 <= step * self._dt - outage.start < outage.duration:
+                arrived &= self._names != outage.robot if outage.robot else False
+        return Pose(position, heading), arrived

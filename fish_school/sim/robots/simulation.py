@@ -1,0 +1,60 @@
+"""Robots: controllers and bodies, stepped together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fish_school.control.batch import Fleet
+from fish_school.control.controller import Controller
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+from fish_school.sim.robots import lidar
+from fish_school.sim.robots.bodies import Bodies
+from fish_school.sim.robots.link import Link
+from fish_school.sim.simulation import Stepping
+
+
+class Simulation(Stepping):
+    """Differential-drive robots, each driven by the controller of a robot's node."""
+
+    def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
+        super().__init__(scenario, len(seeds) or 1)
+        self.fleet = Fleet(scenario, seeds=seeds)
+        self.controller = Controller(scenario, self.fleet)
+        self.bodies = Bodies(self.fleet)
+        self._link = Link(scenario, self.fleet.random)
+        self._lidars = lidar.Lidars(scenario, self.fleet)
+        self._dead_reckons = self.fleet.base("dead_reckons")
+        self._pairs = np.triu_indices(len(self.fleet.robots), 1)
+
+    @property
+    def poses(self) -> Pose:
+        """True poses in the shared frame, shaped (seeds, robots)."""
+        return self._by_school(self.bodies.pose)
+
+    @property
+    def believed(self) -> Pose:
+        """The poses as each robot's own source gives them, shaped alike."""
+        return self._by_school(self.bodies.reckoned.where(self._dead_reckons, self.bodies.pose))
+
+    def step(self) -> None:
+        """Advance by one control period."""
+        position, (first, second) = self.poses.position, self._pairs
+        apart = np.abs(position[:, first] - position[:, second])
+        self.closest = np.minimum(self.closest, apart.min(axis=1, initial=np.inf))
+        self._sense()
+        self.bodies.step(self.controller.step(self.time), self.scenario.dt)
+        self.steps += 1
+
+    def _by_school(self, pose: Pose) -> Pose:
+        return Pose(*(part.reshape(-1, len(self.fleet.robots)) for part in pose))
+
+    def _sense(self) -> None:
+        sent, is_peer = self.believed.at(self.fleet.school), self.fleet.is_peer
+        heard, arrived = self._link.carry(self.steps, sent)
+        if heard is not sent:  # a robot's own pose does not cross the network
+            heard = heard.where(is_peer, sent)
+        self.controller.peers.hear(self.time, heard, arrived | ~is_peer)
+        if self._lidars.due(self.steps):
+            ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
+            self.controller.scans.see(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)

@@ -1,0 +1,32 @@
+import os
+import shutil
+
+import numpy as np
+import pytest
+from helpers import cli
+from PIL import Image
+
+import fish_school
+from fish_school import load_scenario
+
+
+def test_a_gif_moves(tmp_path):
+    run = fish_school.simulate(load_scenario("lab", {"duration": 10, "record_period": 1}))
+    run.plot(tmp_path / "run.gif")
+    with Image.open(tmp_path / "run.gif") as film:
+        first = np.array(film.convert("RGB"))
+        film.seek(10)
+        assert (film.n_frames, np.any(np.array(film.convert("RGB")) != first)) == (12, True)
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is missing")
+def test_an_mp4_and_a_sheet_of_2048_fish(tmp_path):
+    run = fish_school.simulate(load_scenario("sync", {"duration": 0.3}))
+    figure = run.plot(tmp_path / "run.mp4")
+    assert (tmp_path / "run.mp4").read_bytes()[4:8] == b"ftyp"
+    assert len(figure.axes) == 5
+
+
+def test_show_without_a_display_says_so():
+    result = cli("sim", "--show", env=os.environ | {"MPLBACKEND": "agg"})
+    assert (result.returncode, "needs a display" in result.stderr) == (2, True)

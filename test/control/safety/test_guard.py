@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from helpers import simulation_of
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.contacts import LINKS, RULES, run, tight_arena
+from fish_school.control.batch import Fleet
+from fish_school.control.command import Command
+from fish_school.control.safety.guard import Guard
+from fish_school.control.safety.hazards import Hazards
+from fish_school.control.states import State
+from fish_school.maths.geometry import direction
+from fish_school.scenario.bases import PROFILES
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim.robots.bodies import Bodies
+
+RAMMING = f"rule.name={RULES['ramming']}"
+CROWDED = [
+    "robots=8",
+    f"world={tight_arena(8)}",
+    f"link={LINKS['faulty']}",
+    "duration=40",
+    "motion.look_ahead=0",
+]
+
+
+@pytest.mark.parametrize("rule", RULES.values())
+def test_no_contact_in_a_tight_arena_over_a_faulty_link_and_nobody_freezes(rule):
+    outcome = run([*CROWDED, f"rule.name={rule}"], range(10))
+    assert outcome.robot_gap.min() > 0
+    assert outcome.world_gap.min() > 0
+    assert outcome.moving.min() > 0.15
+    assert outcome.longest_halt.max() < 10
+
+
+def test_without_the_guard_the_same_runs_have_contacts():
+    outcome = run([*CROWDED, "guard.enabled=false"], range(10))
+    assert outcome.robot_gap.min() < 0
+    assert outcome.world_gap.min() < 0
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_each_profile_at_its_top_speed_keeps_clear(profile):
+    changes = [
+        f"base.profile={profile}",
+        "motion.speed=1",
+        "robots=3",
+        "world.arena=[-3,-3,3,3]",
+        "motion.look_ahead=0",
+    ]
+    outcome = run([*changes, RAMMING, f"link={LINKS['faulty']}", "duration=30"], range(10))
+    assert min(outcome.robot_gap.min(), outcome.world_gap.min()) > 0
+    assert outcome.moving.mean() > 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
+    """The guard alone, at the whole of its stated latency, against wild commands."""
+    changes = ["robots=1", "motion.speed=1", "guard={pose_error: 0.001, heading_error_deg: 0}"]
+    scenario = load_scenario("school", changes)
+    fleet, random = Fleet(scenario, seeds=range(50)), np.random.default_rng(seed)
+    guard, bodies, none = Guard(scenario, fleet), Bodies(fleet), np.zeros(50)
+    under_way, closest = [Command(none, none)] * 8, np.inf
+    for step in range(600):
+        if step % 10 == 0:
+            wanted = Command(random.choice([-0.2, 0, 0.21], 50), random.choice([-2, 0, 0, 2], 50))
+        gap = 0.2 - bodies.pose.position.real[:, None]
+        wall = Hazards(gap * direction(-bodies.pose.heading)[:, None], 0.124, 0.001)
+        under_way.append(guard.limit(step * 0.05, wanted, wall, none))
+        assert under_way[-1].speed.min() >= 0
+        bodies.step(under_way.pop(0), 0.05)
+        closest = min(closest, gap.min() - 0.124)
+    assert 0 < closest < 0.03
+
+
+@given(offset=st.complex_numbers(max_magnitude=2), swing=st.floats(0, 2))
+def test_room_is_the_distance_to_the_swept_front_half_disc(offset, swing):
+    angles = np.linspace(-np.pi / 2 - swing, np.pi / 2 + swing, 400)
+    swept = np.linspace(0, 0.3, 60)[:, None] * direction(angles)
+    room = Hazards(np.array([[offset]]), 0.3, 0).room(swing)[0]
+    assert max(room, 0) == pytest.approx(np.abs(swept - offset).min(), abs=0.006)
+
+
+def test_robots_that_start_nose_to_nose_turn_away_without_reversing():
+    pair = "robots=[{x: 0, y: 0}, {x: 0.35, y: 0, heading_deg: 180}]"
+    simulation = simulation_of(pair, "duration=15")
+    driven = np.zeros(2)
+    for _, poses in simulation.run():
+        assert simulation.bodies.velocity.speed.min() >= 0
+        assert abs(np.diff(poses.position)[0, 0]) > 0.34
+        driven += simulation.bodies.velocity.speed * 0.05
+    assert driven.min() > 0.3
+
+
+def test_a_robot_with_no_room_says_so():
+    simulation = simulation_of(
+        "robots=[{x: 0, y: 0}]", "world.arena=[-.14,-.14,.14,.14]", "duration=3"
+    )
+    assert simulation.finish().position[0, 0] == 0
+    assert simulation.controller.state[0] == State.BLOCKED
+
+
+def test_only_a_lidar_keeps_robots_off_an_unlisted_obstacle():
+    scene = [
+        "robots=[{x: 0, y: 0}, {x: 0, y: 0.8}]",
+        "world.obstacles=[{x: 1, y: 0, radius: 0.2, listed: false}]",
+        "duration=20",
+    ]
+    assert run(scene, [1]).world_gap[0] < 0
+    for profile in ("turtlebot3_burger", "turtlebot4"):
+        outcome = run([*scene, f"base={{profile: {profile}, scan_topic: scan}}"], [1])
+        assert outcome.world_gap[0] > 0.05
+        assert outcome.moving[0] > 0.4

@@ -1,0 +1,125 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import yaml
+from helpers import ROOT
+
+from fish_school.cli import main
+from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo.topics import controller_overrides
+from fish_school.gazebo.world import as_xml, build_world, scenery
+from fish_school.scenario.loading import load_scenario
+
+each_flavour = pytest.mark.parametrize("flavour", [CLASSIC, MODERN])
+
+
+def numbers(element, path):
+    return np.array(element.findtext(path).split(), float)
+
+
+@pytest.mark.parametrize(
+    ("world", "scenario"),
+    [("open_floor", "school"), ("walled_arena", "lab"), ("obstacle_field", "obstacles")],
+)
+def test_shipped_worlds_are_what_the_generator_writes(world, scenario):
+    assert (ROOT / f"worlds/{world}.sdf").read_text() == as_xml(scenery(load_scenario(scenario))), (
+        f"copy the file from `fish-school world {scenario} --scenery --out DIR`"
+    )
+
+
+@each_flavour
+def test_the_world_is_the_scenario(flavour):
+    changes = ["world={arena: [-2, -1, 4, 3], obstacles: [{x: 3, y: 2, radius: 0.4}]}"]
+    changes += ["goal={x: 3, y: 0}", "robots.1.base.profile=turtlebot3_waffle"]
+    world = build_world(load_scenario("paper3", changes), flavour).find("world")
+    waffle = world.find("model[@name='fish2']")
+    assert numbers(waffle, "pose") == pytest.approx([1.143, 1.016, 0, 0, 0, np.radians(235)])
+    assert numbers(waffle, ".//collision//radius") == 0.238
+    assert numbers(waffle, "link[@name='left_wheel']/pose")[1] == 0.287 / 2
+    east = world.find(".//collision[@name='east_collision']")
+    assert numbers(east, "pose")[0] - numbers(east, ".//size")[0] / 2 == pytest.approx(4)
+    assert list(numbers(world, "model[@name='the-obstacles']//collision/pose")[:2]) == [3, 2]
+    assert world.find("model[@name='the-goal']//collision") is None
+    colours = {shell.findtext(".//diffuse") for shell in world.findall(".//visual[@name='shell']")}
+    assert len(colours) == 3
+    assert world.find(".//uri") is None, "nothing is downloaded"
+    assert 0.05 / numbers(world, "physics/max_step_size")[0] in (4, 10)
+
+
+def test_the_bridge_carries_each_topic_once_and_one_way(tmp_path, capsys):
+    base = "base={stamped: true, scan_topic: scan, odometry_frame: world}"
+    assert (
+        main(["world", "--robots=1", "--set", base, "--sim=gazebo", f"--out={tmp_path}/a/b"]) == 0
+    )
+    world, bridge = capsys.readouterr().out.split()
+    entries = yaml.safe_load((tmp_path / bridge).read_text())
+    assert [
+        (each["ros_topic_name"], each["ros_type_name"], each["direction"]) for each in entries
+    ] == [
+        ("/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS"),
+        ("/fish1/cmd_vel", "geometry_msgs/msg/TwistStamped", "ROS_TO_GZ"),
+        ("/fish1/wheel_odom", "nav_msgs/msg/Odometry", "GZ_TO_ROS"),
+        ("/fish1/ground_truth", "nav_msgs/msg/Odometry", "GZ_TO_ROS"),
+        ("/fish1/odom", "nav_msgs/msg/Odometry", "GZ_TO_ROS"),
+        ("/fish1/scan", "sensor_msgs/msg/LaserScan", "GZ_TO_ROS"),
+    ]
+    in_world = {tag.text for tag in ElementTree.parse(world).iter() if tag.tag.endswith("topic")}
+    assert in_world == {each["gz_topic_name"] for each in entries[1:]}
+
+
+def test_a_scenario_for_physical_robots_is_adapted_to_classic():
+    changes = ["base={stamped: true, pose_source: mocap}"]
+    changes += controller_overrides(load_scenario("paper3", changes), CLASSIC)
+    bases = {robot.base for robot in load_scenario("paper3", changes).robots}
+    assert [(b.stamped, b.pose_source, b.odometry_frame) for b in bases] == [
+        (False, "odometry", "world")
+    ]
+
+
+OWN = """<?xml version="1.0" encoding="{}"?>
+<sdf version="1.6"><world name="B&#252;ro &amp; Flur">
+  <physics type="ode"><max_step_size>0.001</max_step_size><max_contacts>7</max_contacts></physics>
+  <plugin filename="ignition-gazebo-physics-system" name="ignition::gazebo::systems::Physics"/>
+  <include><name>desk</name><uri>desk</uri></include>
+</world></sdf>"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "iso-8859-1"])
+def test_a_users_world_is_kept_and_gets_the_robots(scenario_file, tmp_path, encoding):
+    scenario_file(OWN.format(encoding).encode(encoding), "office.world")
+    (tmp_path / "desk").mkdir()
+    scenario = load_scenario(scenario_file("gazebo: {world: office.world}"))
+    world = ElementTree.fromstring(as_xml(build_world(scenario, MODERN))).find("world")
+    assert world.get("name") == "Büro & Flur"
+    assert world.findtext("include/uri") == str(tmp_path / "desk")
+    assert world.findtext("physics/max_contacts") == "7"
+    assert [step.text for step in world.iter("max_step_size")] == ["0.0125"]
+    assert len(world.findall("plugin")) == 3
+    assert len(world.findall("model")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("<sdf><world>", "not valid XML"),
+        ("<robot/>", "exactly one <world>"),
+        ("<sdf><world><model name='fish2'/></world></sdf>", "'fish2' is already taken"),
+        (None, "cannot read"),
+    ],
+)
+def test_a_bad_world_is_refused(scenario_file, tmp_path, capsys, text, message):
+    path = scenario_file(text, "own.sdf") if text else "absent.sdf"
+    assert (
+        main(["world", "--set", f"gazebo.world={path}", "--sim=gazebo", f"--out={tmp_path}"]) == 2
+    )
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("flavour", "package"), [(CLASSIC, "gazebo-ros-pkgs"), (MODERN, "ros-gz")])
+def test_a_missing_gazebo_is_one_line_with_the_package(monkeypatch, capsys, flavour, package):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    assert main(["run", "--sim", flavour]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.endswith(f"sudo apt install ros-humble-{package}")

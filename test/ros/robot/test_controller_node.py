@@ -1,0 +1,78 @@
+"""The controller node alone, with the test playing the bases."""
+
+import math
+
+import pytest
+from probe import BEST_EFFORT, node_command, odometry
+
+# isort: split
+from geometry_msgs.msg import Twist
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter
+
+# Both odometries read zero. In the shared frame b is 1.2 m to a's left and heads to its right.
+PAIR = """
+autostart: true
+robots:
+  - {name: a, x: 3, y: 4, heading_deg: 90}
+  - {name: b, x: 1.8, y: 4, heading_deg: 45}
+"""
+
+
+@pytest.fixture
+def commands(start, probe, scenario_file):
+    """Robot a's commands, while both bases stand still."""
+    probe.repeat("/a/odom", odometry())
+    probe.repeat("/b/odom", odometry(), qos=BEST_EFFORT)
+    parameters = {"scenario": scenario_file(PAIR), "rule.attraction_radius": 2}
+    start(*node_command("controller", "__ns:=/a", **parameters))
+    return probe.listen(Twist, "/a/cmd_vel")
+
+
+def set_parameter(probe, name, value):
+    parameters = [Parameter(name, value=value).to_parameter_msg()]
+    return probe.call(SetParameters, "/a/controller/set_parameters", parameters=parameters).results[
+        0
+    ]
+
+
+def test_peers_are_placed_by_their_start_poses_and_the_rule_changes_live(probe, commands):
+    probe.until(lambda: commands and commands[-1].angular.z > 1, "a left turn, towards b")
+    assert commands[-1].linear.x == 0
+    assert set_parameter(probe, "rule.orientation_radius", 2).successful
+    probe.until(lambda: commands[-1].angular.z < -1, "a right turn, to b's heading")
+
+
+def test_parameters_are_described_and_bad_values_refused(probe, commands):
+    for name, value, reason in [
+        ("rule.repulsion_radius", 1.5, "radii out of order"),
+        ("rule.repulsion_radius", math.nan, "finite number"),
+        ("rule.neighbours", -1, "at least 0"),
+        ("rule.neighbours", "two", "whole number"),
+        ("rule.mixing", "plane", "did you mean 'plain'"),
+        ("dt", 0.1, "read-only"),
+    ]:
+        result = set_parameter(probe, name, value)
+        assert not result.successful
+        assert reason in result.reason
+    names = ["rule.repulsion_radius", "rule.attraction_radius", "motion.speed"]
+    values = probe.call(GetParameters, "/a/controller/get_parameters", names=names).values
+    assert [value.double_value for value in values] == [0.635, 2.0, 0.127]
+    described = probe.call(DescribeParameters, "/a/controller/describe_parameters", names=names)
+    assert described.descriptors[2].description == "cruise speed (m/s)"
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"robot": "fish1", "rule.neighbors": 3}, "did you mean 'neighbours'"),
+        ({"robot": "fish1", "use_sim_time": 1}, "use_sim_time"),
+        ({"robot": "[1,"}, "ROS could not start the node"),
+        ({}, "name one with -p robot:=NAME"),
+    ],
+)
+def test_a_controller_refuses_bad_parameters(start, parameters, message):
+    controller = start(*node_command("controller", **parameters))
+    assert controller.wait(60) == 2
+    assert message in controller.output
+    assert "Traceback" not in controller.output

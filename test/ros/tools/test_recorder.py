@@ -1,0 +1,48 @@
+import json
+
+import pytest
+import yaml
+from helpers import ROOT, cli, cli_json
+from probe import node_command
+
+# isort: split
+
+
+FOUR = ROOT / "test/four.yaml"
+
+
+def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
+    pytest.importorskip("rosbags")
+    bag = tmp_path / "bag"
+    result = cli("run", FOUR, "--rule=cohesive", "--duration=30", "--record", bag, "--json")
+    assert result.returncode == 0, result.stderr
+    own = json.loads(result.stdout)
+    for found in (cli_json("analyze", bag), cli_json("analyze", bag, "--believed")):
+        # The recorder misses the first moments, while it is being discovered.
+        assert 15 < found["duration"] <= 30
+        assert found["min_separation"] >= own["min_separation"] - 0.01
+        for key, within in [
+            ("polarisation_deg", 2),
+            ("nnd", 0.01),
+            ("expanse", 0.01),
+            ("groups", 0),
+        ]:
+            assert found[key] == pytest.approx(own[key], abs=within)
+    assert "not empty" in cli("run", FOUR, "--record", bag).stderr
+
+
+def test_a_killed_recorder_leaves_a_readable_bag(start, probe, tmp_path):
+    pytest.importorskip("rosbags")
+    start(*node_command("simulator", scenario=FOUR))
+    recorder, metadata = (
+        start(*node_command("recorder", scenario=FOUR, folder=tmp_path / "bag")),
+        tmp_path / "bag/metadata.yaml",
+    )
+
+    def recorded():
+        found = metadata.exists() and yaml.safe_load(metadata.read_text())
+        return found and found["rosbag2_bagfile_information"]["message_count"] > 1000
+
+    probe.until(recorded, "messages")
+    recorder.kill()
+    assert cli_json("analyze", tmp_path / "bag")["nnd"] == pytest.approx(0.803, abs=0.005)

@@ -1,0 +1,101 @@
+"""Each robot on a host of its own, with faults in the real network between them.
+
+`make test-network` runs this inside a network namespace that has no way out.
+"""
+
+import socket
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from helpers import FISH_SCHOOL
+from probe import Probe, Statuses, Truth, node_command
+from processes import poll
+
+from fish_school.analysis.measuring.measures import nearest_distances
+
+# Closing in on one another as the links fail. The rule is cohesive, because Bhooshan's can
+# circle for minutes from such a start even on a perfect network.
+ROBOTS = {
+    "a": "{name: a, x: 0.0, y: 0.0, heading_deg: 30}",
+    "b": "{name: b, x: 1.3, y: 0.0, heading_deg: 150}",
+    "c": "{name: c, x: 0.65, y: 1.1, heading_deg: 270}",
+}
+
+
+def shell(*commands):
+    for command in commands:
+        subprocess.run(command.split(), check=True)
+
+
+class Host:
+    def __init__(self, start, number):
+        holder = start("unshare", "--net", "sh", "-c", "echo ready; exec sleep infinity")
+        poll(lambda: "ready" in holder.output, "a namespace")
+        self.address, self.enter = f"10.77.0.{number}", f"nsenter --net --target {holder.pid}"
+        shell(
+            f"ip link add v{number} master hub up type veth peer name eth0 netns {holder.pid}",
+            f"{self.enter} ip address add {self.address}/24 dev eth0",
+            f"{self.enter} ip link set eth0 up",
+            f"{self.enter} ip link set lo up",
+            f"{self.enter} nft add table ip faults",
+            f"{self.enter} nft add chain ip faults in {{ type filter hook input priority 0 ; }}",
+        )
+
+    def ignore(self, other):
+        shell(f"{self.enter} nft add rule ip faults in ip saddr {other.address} drop")
+
+    def heal(self):
+        shell(f"{self.enter} nft flush chain ip faults in")
+
+
+@pytest.fixture
+def hub(domain, monkeypatch):
+    assert [name for _, name in socket.if_nameindex() if name.startswith(("e", "w"))] == [], (
+        "run this through `make test-network`"
+    )
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+    monkeypatch.delenv("ROS_LOCALHOST_ONLY", raising=False)
+    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # shared memory would skip the faults
+    shell("ip link add hub up type bridge", "ip address add 10.77.0.100/24 dev hub")
+    shell("ip link set lo up")
+    probe = Probe(domain)
+    yield probe
+    probe.close()
+    shell("ip link delete hub")
+
+
+@pytest.mark.parametrize(
+    ("deaf_to", "seconds"),
+    [({"a": "bc", "b": "a", "c": "a"}, 3), ({"a": "b"}, 8)],
+    ids=["partition", "one-way link"],
+)
+def test_no_contact_and_the_school_forms_again(hub, start, scenario_file, deaf_to, seconds):
+    school = scenario_file(f"rule: {{name: cohesive}}\nrobots: [{', '.join(ROBOTS.values())}]")
+    hosts = {name: Host(start, 10 * seconds + index) for index, name in enumerate(ROBOTS)}
+    for name, host in hosts.items():
+        body = scenario_file(f"robots: [{ROBOTS[name]}]", f"{name}.yaml")
+        start(*host.enter.split(), *node_command("simulator", scenario=body))
+        start(*host.enter.split(), *FISH_SCHOOL, "run", school, "--robot", name)
+    truth, statuses, gaps = Truth(hub, ROBOTS), Statuses(hub), []
+    truth.wait()
+    hub.node.create_timer(0.02, lambda: gaps.append(nearest_distances(truth.poses.position).min()))
+    hub.until(lambda: [len(s["peers_heard"]) for s in statuses.values()] == [3] * 3, "all to hear")
+    start(*FISH_SCHOOL, "start", school)
+    hub.until(lambda: gaps and gaps[-1] < 1.05, "the robots to close in")
+
+    for name, others in deaf_to.items():
+        for other in others:
+            hosts[name].ignore(hosts[other])
+    end = time.monotonic() + seconds
+    hub.until(lambda: time.monotonic() > end, "the fault to last")
+    silent = {name: status["peers_silent"].replace(" ", "") for name, status in statuses.items()}
+    assert silent == dict.fromkeys(ROBOTS, "") | deaf_to
+    assert statuses["a"]["state"] == "waiting"
+    for host in hosts.values():
+        host.heal()
+
+    truth.until_schooled(within_deg=5, timeout=60)
+    print(f"closest approach {np.min(gaps):.3f} m")
+    assert np.min(gaps) > 2 * 0.124
