@@ -14,15 +14,15 @@ from fish_school.control.states import State
 from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(1001, 1101)
 LINKS = {"perfect": "{}", "faulty": "{delay: 0.2, loss: 0.2, position_noise: 0.02}"}
 HOLD = 20  # s that a school must last, and over which its speed is taken
 
 
-def _simulate(name: str, changes: Sequence[str], seeds: Sequence[int]) -> Simulation:
-    return Simulation(load_scenario(name, [*changes, "record_period=1"]), seeds)
+def _simulate(name: str, changes: Sequence[str], seeds: Sequence[int]) -> RobotSimulation:
+    return RobotSimulation(load_scenario(name, [*changes, "record_period=1"]), seeds)
 
 
 def _one_group(position: Vectors) -> Flags:
@@ -39,7 +39,7 @@ def formation(
     # The scatter follows the rule's zones, so a loose one is made with wider zones.
     wide = ["rule.repulsion_radius=1.1", "rule.orientation_radius=1.65"] if loose else []
     simulation = _simulate("school", [*changes, *wide, f"duration={300 + HOLD}"], seeds)
-    simulation.controller.intent.rule = load_scenario("school", changes).rule
+    simulation.controller.planner.rule_follower.rule = load_scenario("school", changes).rule
     formed_at, speed, spacing = np.full((3, len(seeds)), np.inf)
     lasted, centres = np.zeros(len(seeds), int), []
     for time, (position, heading) in simulation.run():
@@ -58,9 +58,9 @@ def formation(
 
 def arena(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Floats, Floats, Floats]:
     """Return each `lab` run's least gap (m), longest halt (s), and shares as one and on detours."""
-    simulation = Simulation(load_scenario("lab", changes), seeds)
+    simulation = RobotSimulation(load_scenario("lab", changes), seeds)
     world, anchor, gap = simulation.scenario.world, simulation.poses.position, np.inf
-    moved_at, halt, whole, detours = np.zeros(anchor.shape), 0.0, [], []
+    moved_at, halt, whole, detours = np.zeros(anchor.shape), np.zeros(len(seeds)), [], []
     for time, (position, _) in simulation.run():
         gap = np.minimum(gap, world.clearance(position).min(axis=1) - 0.124)
         moved = np.abs(position - anchor) > 0.1  # stuck is staying within 10 cm
@@ -70,7 +70,7 @@ def arena(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Floats,
             whole.append(_one_group(position))
             detours.append(simulation.controller.state.reshape(anchor.shape) == State.AVOIDING)
     least = np.minimum(gap, simulation.closest - 0.248)
-    return least, np.asarray(halt), np.mean(whole, axis=0), np.mean(detours, axis=(0, 2))
+    return least, halt, np.mean(whole, axis=0), np.mean(detours, axis=(0, 2))
 
 
 def journey(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Floats, Floats]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
+from fish_school.rules import Fish, Floats, Neighbours, Rule, Vectors, direction
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.sim.robots.simulation import RobotSimulation
 
 COUNTS = (2, 4, 8, 16, 30)
 RULES = {"bhooshan": "bhooshan", "ramming": "benchmarks.contacts:Ramming"}
@@ -34,13 +34,13 @@ class Ramming(Rule):
 class Outcome(NamedTuple):
     """One element a run."""
 
-    robot_gap: Vectors
+    robot_gap: Floats
     """Least gap between two bodies, m; negative is a contact."""
-    world_gap: Vectors
+    world_gap: Floats
     """Least gap between a body and a wall or an obstacle, m."""
-    moving: Vectors
+    moving: Floats
     """Share of the time that the robots drive forward."""
-    longest_halt: Vectors
+    longest_halt: Floats
     """Longest time that a robot went without driving forward, s."""
 
 
@@ -54,7 +54,7 @@ def tight_arena(count: int) -> str:
 def run(overrides: Sequence[str], seeds: Sequence[int]) -> Outcome:
     """Watch the true poses of one run for each seed, at every step."""
     scenario = load_scenario("school", overrides)
-    simulation = Simulation(scenario, seeds)
+    simulation = RobotSimulation(scenario, seeds)
     radius, shape = scenario.base.radius, simulation.poses.heading.shape
     first, second = np.triu_indices(shape[1], 1)
     robot_gap, world_gap = np.full((2, len(seeds)), np.inf)

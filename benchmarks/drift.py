@@ -3,7 +3,7 @@
 import numpy as np
 
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(100)
 
@@ -14,7 +14,7 @@ print("|---|---|---|---|---|")
 for slip, source in [(0.005, "odometry"), (0.02, "odometry"), (0.02, "mocap")]:
     changes = [f"base={{wheel_slip: {slip}, pose_source: {source}}}", "world.arena=[-2, -2, 2, 2]"]
     scenario = load_scenario("school", [*changes, "duration=600"])
-    simulation, radius = Simulation(scenario, SEEDS), scenario.base.radius
+    simulation, radius = RobotSimulation(scenario, SEEDS), scenario.base.radius
     exceeded, touched = np.full(len(SEEDS), np.inf), np.zeros(len(SEEDS), bool)
     first, second = np.triu_indices(len(scenario.names), 1)
     for time, (position, _) in simulation.run():

@@ -4,7 +4,7 @@ import numpy as np
 
 from fish_school.analysis.measuring.measures import measure
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(1, 101)
 CASES = {
@@ -19,7 +19,7 @@ print("|---|---|---|---|")
 for label, (name, overrides) in CASES.items():
     scenario = load_scenario(name, [*overrides, "duration=200"])
     rule = scenario.rule
-    poses = Simulation(scenario, SEEDS).finish()
+    poses = RobotSimulation(scenario, SEEDS).finish()
     ends = [measure(poses.at(school), rule.attraction_radius) for school in range(len(SEEDS))]
     schooled = [
         (end["polarisation_deg"], end["nnd"])

@@ -15,17 +15,17 @@ from rosgraph_msgs.msg import Clock
 
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
-from fish_school.ros.common.polling import Mailbox
+from fish_school.ros.common.polling import PolledSubscription
 
 SECONDS, DT = 30, 0.05
 QUEUED = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def _drain(mailbox: Mailbox) -> list[Twist]:
-    return list(iter(mailbox.take, None))
+def _drain(subscription: PolledSubscription) -> list[Twist]:
+    return list(iter(subscription.take, None))
 
 
-def _now(clock: Mailbox) -> float:
+def _now(clock: PolledSubscription) -> float:
     for _ in range(1000):
         if message := clock.take():
             return seconds(message.clock)
@@ -38,9 +38,9 @@ def main(sim: str, robots: str, *arguments: str) -> None:
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
     command = [sys.executable, "-m", "fish_school", "run", "--no-gui", *arguments]
     with ros_node("stopwatch") as node:
-        clock = Mailbox(node, Clock, "/clock")
+        clock = PolledSubscription(node, Clock, "/clock")
         topics = [f"/fish{number + 1}/cmd_vel" for number in range(int(robots))]
-        commands = [Mailbox(node, Twist, topic, QUEUED) for topic in topics]
+        commands = [PolledSubscription(node, Twist, topic, QUEUED) for topic in topics]
         with subprocess.Popen(
             [*command, f"--sim={sim}", f"--robots={robots}"], stdout=sys.stderr
         ) as school:
@@ -49,14 +49,18 @@ def main(sim: str, robots: str, *arguments: str) -> None:
                 while still:
                     if school.poll() is not None or time.monotonic() > deadline:
                         raise SystemExit(f"{len(still)} robots never moved")
-                    still = [box for box in still if all(c == Twist() for c in _drain(box))]
+                    still = [
+                        subscription
+                        for subscription in still
+                        if all(c == Twist() for c in _drain(subscription))
+                    ]
                     time.sleep(0.5)
                 begun, wall = _now(clock), time.monotonic()
-                for box in commands:
-                    _drain(box)
+                for subscription in commands:
+                    _drain(subscription)
                 time.sleep(SECONDS)
                 simulated, wall = _now(clock) - begun, time.monotonic() - wall
-                share = [len(_drain(box)) * DT / simulated for box in commands]
+                share = [len(_drain(subscription)) * DT / simulated for subscription in commands]
             finally:
                 school.send_signal(signal.SIGINT)
     print(f"| `{sim}` | {robots} | {simulated / wall:.2f} | {min(share):.1%} |")

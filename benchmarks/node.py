@@ -19,7 +19,7 @@ from rclpy.serialization import serialize_message
 
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
-from fish_school.ros.common.polling import Mailbox
+from fish_school.ros.common.polling import PolledSubscription
 
 SECONDS, DT = 10, 0.05
 QUEUED = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -56,7 +56,7 @@ def cost(process: psutil.Process) -> tuple[float, float]:
     return used / SECONDS, process.memory_info().rss / 1024**2
 
 
-def measure(robots: int, bursts: int, commands: Mailbox) -> str:
+def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     """Return a row of the table. The controller is that of the first robot."""
     shared = ["--ros-args", "-p", f"robots:={robots}", "-p", "base.stamped:=true"]
     module = [sys.executable, "-m"]
@@ -94,6 +94,6 @@ if __name__ == "__main__":
         globals()[sys.argv[1]](*map(int, sys.argv[2:]))
     else:
         with ros_node("stopwatch") as stopwatch:
-            mailbox = Mailbox(stopwatch, TwistStamped, "/fish1/cmd_vel", QUEUED)
+            subscription = PolledSubscription(stopwatch, TwistStamped, "/fish1/cmd_vel", QUEUED)
             for case in [(5, 5), (20, 20), (50, 50), (50, 1)]:
-                print(measure(*case, mailbox), flush=True)
+                print(measure(*case, subscription), flush=True)

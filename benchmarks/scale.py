@@ -17,8 +17,8 @@ import yaml
 
 from fish_school.parallel.mpi import communicator
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim import simulator
-from fish_school.sim.point_fish.simulation import Particles
+from fish_school.sim.factory import make_simulation
+from fish_school.sim.point_fish.simulation import PointFishSimulation
 
 RULE = (
     "{name: weighted_zones, velocity_noise: 0,"
@@ -44,7 +44,7 @@ def rate(step: Callable[[], object], steps: int, fish: int) -> float:
 
 def ours(count: int, steps: int, threads: int = 1) -> float:
     """Return our rate on the scene."""
-    simulation = Particles(load_scenario("school", scene(count)))
+    simulation = PointFishSimulation(load_scenario("school", scene(count)))
     simulation.threads = threads
     return rate(simulation.step, steps, count)
 
@@ -105,7 +105,7 @@ def against_ir_sim() -> None:
         theirs = rate(orca.step, 200, 50)
     row(
         "50 guarded robots",
-        rate(simulator(load_scenario("large")).step, 2000, 50),
+        rate(make_simulation(load_scenario("large")).step, 2000, 50),
         "ir-sim's ORCA",
         theirs,
     )
@@ -114,10 +114,10 @@ def against_ir_sim() -> None:
 def batches() -> None:
     """Compare many seeds in one array with one seed after another."""
     scenario = load_scenario()
-    alone = rate(simulator(scenario).step, 1000, 4)
+    alone = rate(make_simulation(scenario).step, 1000, 4)
     row(
         "200 seeds of 4 robots",
-        rate(simulator(scenario, range(200)).step, 1000, 800),
+        rate(make_simulation(scenario, range(200)).step, 1000, 800),
         "one by one",
         alone,
     )
@@ -125,10 +125,10 @@ def batches() -> None:
 
 def one_of_the_ranks() -> None:
     """Run the million under mpiexec."""
-    simulation = simulator(load_scenario("school", scene(1_000_000)), ranks=communicator())
+    simulation = make_simulation(load_scenario("school", scene(1_000_000)), ranks=communicator())
     simulation.step()
     found = rate(simulation.step, 10, 1_000_000)
-    if simulation.leading:
+    if simulation.is_root:
         print(found)
 
 

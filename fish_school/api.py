@@ -1,9 +1,8 @@
-"""A run with its scenario: the Python API, and what `analyze` reads."""
+"""The public Python API, which `fish_school` exports."""
 
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,21 +11,22 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from fish_school.analysis.measuring.summary import Tally, closest_approach
+from fish_school.analysis.measuring.summary import SummaryBuilder, closest_approach
+from fish_school.analysis.reading.runs import read_run
 from fish_school.analysis.trajectory import CsvWriter, Trajectory
 from fish_school.common.errors import InputError
-from fish_school.common.files import check_writable, replacing
+from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.arrays import Floats
 from fish_school.scenario import loading
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.saving import SAVED_SCENARIO, plain
-from fish_school.sim import simulator
+from fish_school.scenario.saving import as_plain_data
+from fish_school.sim.factory import make_simulation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_POSES = 50_000_000
-Place = str | os.PathLike[str]
+PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,14 @@ class Run:
     @cached_property
     def measures(self) -> dict[str, float]:
         """What `--json` prints; a measure that the run lacks is infinite."""
-        tally = Tally(self.scenario)
+        builder = SummaryBuilder(self.scenario)
         for frame in self._trajectory.frames():
-            tally.add(*frame)
+            builder.add(*frame)
         if self._closest is None:
-            return tally.summary(closest_approach(self._trajectory, self.scenario))
-        return tally.summary(self._closest)
+            return builder.summary(closest_approach(self._trajectory, self.scenario))
+        return builder.summary(self._closest)
 
-    def plot(self, path: Place | None = None) -> Figure:
+    def plot(self, path: PathLike | None = None) -> Figure:
         """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
         from fish_school.analysis.drawing.pictures import check_picture, save_picture
         from fish_school.analysis.drawing.sheet import draw_sheet
@@ -87,36 +87,44 @@ class Run:
             save_picture(self._trajectory, self.scenario, Path(path), "")
         return draw_sheet(self._trajectory, self.scenario, "")
 
-    def save(self, path: Place) -> None:
+    def save(self, path: PathLike) -> None:
         """Write the trajectory CSV."""
         check_writable(Path(path))
-        with replacing(Path(path)) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        with (
+            atomic_write(Path(path)) as draft,
+            draft.open("w", newline="", encoding="utf-8") as file,
+        ):
             writer = CsvWriter(file, self.names)
             for frame in self._trajectory.frames():
                 writer.write(*frame)
 
 
-def load_scenario(name: Place = "school", overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(
+    name: PathLike = "school", overrides: Mapping[str, Any] | None = None
+) -> Scenario:
     """Load a file or a shipped scenario, with changes such as `{"rule.neighbours": 3}`."""
     changes = sorted((overrides or {}).items(), key=lambda change: change[0] != "rule.name")
     texts = [
-        f"{key}={yaml.safe_dump(plain(value), default_flow_style=True)}" for key, value in changes
+        f"{key}={yaml.safe_dump(as_plain_data(value), default_flow_style=True)}"
+        for key, value in changes
     ]
     return loading.load_scenario(os.fspath(name), texts)
 
 
-def simulate(scenario: Scenario | Place = "school") -> Run:
+def simulate(scenario: Scenario | PathLike = "school") -> Run:
     """Run the headless simulator, keeping a frame each `record_period`."""
     scenario = _loaded(scenario)
     frames = scenario.duration / max(scenario.record_period or 0, scenario.dt)
     if frames * scenario.count > MAX_POSES:
         raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; raise record_period")
-    simulation = simulator(scenario)
+    simulation = make_simulation(scenario)
     run = Trajectory.of(scenario.names, ((time, poses.at(0)) for time, poses in simulation.run()))
     return Run(scenario, run, float(simulation.closest[0]))
 
 
-def load_run(path: Place, scenario: Scenario | Place | None = None, *, truth: bool = True) -> Run:
+def load_run(
+    path: PathLike, scenario: Scenario | PathLike | None = None, *, truth: bool = True
+) -> Run:
     """Read a trajectory CSV or a rosbag2. A bag's own scenario is used unless one is given.
 
     `truth=False` reads the poses that the robots steered by, even if a bag has the true ones.
@@ -124,35 +132,5 @@ def load_run(path: Place, scenario: Scenario | Place | None = None, *, truth: bo
     return Run(*read_run(Path(path), _loaded(scenario) if scenario else None, truth))
 
 
-def _loaded(scenario: Scenario | Place) -> Scenario:
+def _loaded(scenario: Scenario | PathLike) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
-
-
-def read_run(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario, Trajectory]:
-    """Do the work of `load_run`."""
-    scenario, trajectory = _read(path, scenario, truth)
-    if scenario is None:
-        scenario = Scenario()
-        reach = scenario.rule.attraction_radius
-        warnings.warn(
-            f"no scenario: assuming an open floor, and groups within {reach} m", stacklevel=3
-        )
-    return scenario, trajectory
-
-
-def _read(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario | None, Trajectory]:
-    from fish_school.analysis.reading.bags import read_bag
-    from fish_school.analysis.reading.trajectory_csv import read_csv
-
-    if not path.exists():
-        raise InputError(f"{path}: no such file or folder")
-    if not (path.is_dir() or path.suffix in (".mcap", ".db3") or path.name == "metadata.yaml"):
-        return scenario, read_csv(path, (scenario or Scenario()).dt)
-    folder = path if path.is_dir() else path.parent
-    if scenario is None and (folder / SAVED_SCENARIO).is_file():
-        scenario = load_scenario(folder / SAVED_SCENARIO)
-    if path.suffix == ".yaml" or path.is_dir():
-        # A recorder that was killed may have left its one file without the metadata.
-        files = [*folder.glob("*.db3"), *folder.glob("*.mcap")]
-        path = files[0] if len(files) == 1 and not (folder / "metadata.yaml").exists() else folder
-    return scenario, read_bag(path, scenario, truth)

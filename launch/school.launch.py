@@ -6,7 +6,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
 
-from fish_school.ros.launching.plan import SIMULATORS, Launch, plan
+from fish_school.ros.launching.plan import SIMULATORS, LaunchOptions, plan
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shorthand_overrides
 from fish_school.scenario.parsing import parse
@@ -42,7 +42,7 @@ def start(context: LaunchContext) -> list[Action]:
             on_exit=Shutdown() if process.essential else None,
         )
         for process in plan(
-            given["config"], overrides, Launch(given["sim"], only, gui, bool(rviz), record)
+            given["config"], overrides, LaunchOptions(given["sim"], only, gui, bool(rviz), record)
         )
     ]
 

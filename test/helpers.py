@@ -13,7 +13,7 @@ from fish_school.maths.randomness import Random
 from fish_school.rules import Fish
 from fish_school.rules.neighbours import nearest
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim import simulator
+from fish_school.sim.factory import make_simulation
 
 ROOT = Path(__file__).resolve().parents[1]
 FISH_SCHOOL = [sys.executable, "-m", "fish_school"]
@@ -49,7 +49,7 @@ def scene(rule, position, heading, speed, seed=1, dt=0.1, pull=0j):
 
 
 def simulation_of(*overrides, scenario="school", seeds=()):
-    return simulator(load_scenario(scenario, overrides), seeds)
+    return make_simulation(load_scenario(scenario, overrides), seeds)
 
 
 def final_measures(simulation, reach=1.651):

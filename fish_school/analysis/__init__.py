@@ -1,1 +1,1 @@
-"""Runs as data: trajectories, measures and pictures."""
+"""Runs as data: reading, measuring, drawing and sweeping them."""

@@ -27,7 +27,7 @@ class Trajectory:
     def of(cls, names: Sequence[str], frames: Iterable[tuple[float, Pose]]) -> "Trajectory":
         """Collect frames, each a time (s) with one pose a robot."""
         times, poses = zip(*frames, strict=True)
-        return cls(names, np.array(times), Pose(*map(np.array, zip(*poses, strict=True))))
+        return cls(names, np.array(times), Pose.stack(poses))
 
     def thinned(self, most: int) -> "Trajectory":
         """Return at most this many frames, evenly spaced from the first to the last."""
@@ -39,7 +39,7 @@ class Trajectory:
         return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)
 
 
-class Sample:
+class FrameSampler:
     """Keeps evenly spaced frames of a run of any length, and its last, for pictures."""
 
     def __init__(self, most_poses: int = 2_000_000) -> None:

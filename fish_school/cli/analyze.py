@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Report the run as `sim` does."""
-    from fish_school.api import read_run
+    from fish_school.analysis.reading.runs import read_run
     from fish_school.cli.report import check_outputs, report_recording
     from fish_school.scenario.loading import load_scenario
 

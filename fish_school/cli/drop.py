@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order, if nobody hears the robot."""
-    from fish_school.ros.common.orders import Order
+    from fish_school.control.safety.orders import DROP, REPORT, Order
     from fish_school.ros.launching.plan import require_rclpy
 
     names, gone = expected_robots(options), options.robot
@@ -25,7 +25,7 @@ def execute(options: Namespace) -> int:
         raise InputError(f"{gone!r} is not a robot's name")
     with open_console() as console:
         # Ask first: a robot that only some cannot hear is still on the floor.
-        console.give(Order("report", gone), names, options.timeout)
+        console.send_order(Order(REPORT, gone), names, options.timeout)
         statuses = list(console.statuses.values())
         if still := [
             each.robot for each in statuses if gone in (each.robot, *each.peers_heard.split())
@@ -36,4 +36,4 @@ def execute(options: Namespace) -> int:
         known = {name for each in statuses for name in (*each.school, *each.peers_dropped.split())}
         if statuses and gone not in known:
             raise InputError(f"no robot has a peer {gone!r}; {suggest(gone, known)}")
-        return print_answers("drop", console.give(Order("drop", gone), names, options.timeout))
+        return print_answers("drop", console.send_order(Order(DROP, gone), names, options.timeout))

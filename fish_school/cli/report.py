@@ -7,10 +7,15 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from fish_school.analysis.drawing.pictures import check_picture, save_picture
-from fish_school.analysis.measuring.summary import Tally, as_json, as_text, closest_approach
-from fish_school.analysis.trajectory import CsvWriter, Sample, Trajectory
+from fish_school.analysis.measuring.summary import (
+    SummaryBuilder,
+    as_json,
+    as_text,
+    closest_approach,
+)
+from fish_school.analysis.trajectory import CsvWriter, FrameSampler, Trajectory
 from fish_school.common.errors import InputError
-from fish_school.common.files import check_writable, replacing
+from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
@@ -48,17 +53,17 @@ def report(
 
     `closest` is known only at the end, and a million `names` are made only if they are needed.
     """
-    tally, sample = Tally(scenario), Sample()
+    builder, sample = SummaryBuilder(scenario), FrameSampler()
     with ExitStack() as stack:
-        takers = [tally.add, sample.add] if options.plot else [tally.add]
+        consumers = [builder.add, sample.add] if options.plot else [builder.add]
         if options.out:
-            draft = stack.enter_context(replacing(options.out))
+            draft = stack.enter_context(atomic_write(options.out))
             file = stack.enter_context(draft.open("w", newline="", encoding="utf-8"))
-            takers.append(CsvWriter(file, names()).write)
+            consumers.append(CsvWriter(file, names()).write)
         for frame in frames:
-            for take in takers:
-                take(*frame)
-    summary = tally.summary(closest())
+            for consume in consumers:
+                consume(*frame)
+    summary = builder.summary(closest())
     print(as_json(summary) if options.json else as_text(summary), flush=True)
     if options.plot:
         save_picture(sample.trajectory(names()), scenario, options.plot, title)

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fish_school.common.files import make_folder, replacing
+from fish_school.common.files import atomic_write, make_folder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -44,7 +44,7 @@ def execute(options: Namespace) -> int:
         for claim in results[name]:
             print(f"  {verdict(claim).strip('*'):<5} {claim.subject}")
             print(f"{'':8}paper: {claim.paper}\n{'':8}ours:  {claim.ours}")
-    with replacing(options.out / "results.md") as draft:
+    with atomic_write(options.out / "results.md") as draft:
         sections = [as_markdown(name, results[name]) for name in names]
         draft.write_text("\n".join(sections), encoding="utf-8")
     print(f"wrote {options.out / 'results.md'} and its figures", file=sys.stderr)

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
-    from fish_school.ros.launching.plan import Launch, plan
+    from fish_school.ros.launching.plan import LaunchOptions, plan
     from fish_school.ros.launching.processes import supervise
     from fish_school.scenario.loading import load_scenario
 
@@ -40,18 +40,22 @@ def execute(options: Namespace) -> int:
     scenario = load_scenario(options.scenario, changes)
     # The file's own duration is for headless runs; one given on the command line counts here.
     limited = any(change.partition("=")[0].strip() == "duration" for change in changes)
-    launch = Launch(options.sim, options.robot, options.gui, options.rviz, options.record)
+    launch_options = LaunchOptions(
+        options.sim, options.robot, options.gui, options.rviz, options.record
+    )
     if sys.stderr.isatty():
-        launch = replace(launch, status_line=True)
+        launch_options = replace(launch_options, status_line=True)
         os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", _LOG_FORMAT)
 
-    if launch.simulator == "none":
+    if launch_options.simulator == "none":
         if options.out or options.plot or options.json:
             raise InputError(
                 "--out, --plot and --json need a simulator; use --record, then analyze"
             )
         end = time.monotonic() + (scenario.duration if limited else float("inf"))
-        return supervise(plan(options.scenario, changes, launch), lambda: time.monotonic() > end)
+        return supervise(
+            plan(options.scenario, changes, launch_options), lambda: time.monotonic() > end
+        )
 
     from fish_school.analysis.trajectory import read_recording
     from fish_school.cli.report import check_outputs, report_recording, title_of
@@ -59,8 +63,10 @@ def execute(options: Namespace) -> int:
     check_outputs(options)
     with TemporaryDirectory(prefix="fish_school_") as folder:
         true_poses = Path(folder) / "run.csv"
-        launch = replace(launch, stop_after=scenario.duration * limited, true_poses=true_poses)
-        code = supervise(plan(options.scenario, changes, launch))
+        launch_options = replace(
+            launch_options, stop_after=scenario.duration * limited, true_poses=true_poses
+        )
+        code = supervise(plan(options.scenario, changes, launch_options))
         if trajectory := read_recording(true_poses, scenario.names):
             report_recording(trajectory, scenario, options, title_of(options, scenario))
     return code

@@ -17,10 +17,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Run the scenario and report it. Under mpiexec, the ranks share the fish."""
-    from fish_school.parallel.mpi import communicator, ending_together
+    from fish_school.parallel.mpi import abort_all_on_error, communicator
 
     ranks = communicator()
-    with ending_together(ranks):
+    with abort_all_on_error(ranks):
         return _simulate(options, ranks)
 
 
@@ -31,13 +31,13 @@ def _simulate(options: Namespace, ranks: object) -> int:
     from fish_school.maths.geometry import Pose
     from fish_school.scenario.advice import advice
     from fish_school.scenario.loading import load_scenario
-    from fish_school.sim import simulator
+    from fish_school.sim.factory import make_simulation
 
     scenario = load_scenario(options.scenario, overrides(options))
-    simulation = simulator(scenario, ranks=ranks)
+    simulation = make_simulation(scenario, ranks=ranks)
     if not (options.out or options.plot or options.show or scenario.goal):
         simulation.record_every = simulation.total_steps
-    if not simulation.leading:
+    if not simulation.is_root:
         for _ in simulation.run():
             pass
         return 0

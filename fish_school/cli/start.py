@@ -9,21 +9,21 @@ add_arguments = add_order_arguments
 
 def execute(options: Namespace) -> int:
     """Give the order. An interruption stops the robots again."""
-    from fish_school.ros.common.orders import Order
-    from fish_school.ros.common.shutdown import Ending
+    from fish_school.control.safety.orders import START, STOP, Order
+    from fish_school.ros.common.shutdown import ShutdownSignal
     from fish_school.ros.launching.plan import require_rclpy
 
     names = expected_robots(options)
     require_rclpy()
     from fish_school.ros.tools.console import open_console
 
-    ending = Ending()
+    shutdown = ShutdownSignal()
     with open_console() as console:
 
         def interrupted() -> bool:
-            return bool(ending.reason or console.overruled)
+            return bool(shutdown.reason or console.stop_heard)
 
-        answers = console.give(Order("start"), names, options.timeout, interrupted)
+        answers = console.send_order(Order(START), names, options.timeout, interrupted)
         code = print_answers("start", answers)
         if any(float(status.heartbeat_timeout) for status in filter(None, answers.values())):
             print("sending the heartbeat; Ctrl-C stops the school", flush=True)
@@ -31,5 +31,5 @@ def execute(options: Namespace) -> int:
                 console.beat()
                 console.listen(0.05)
         if interrupted():
-            return print_answers("stop", console.give(Order("stop"), names, options.timeout))
+            return print_answers("stop", console.send_order(Order(STOP), names, options.timeout))
     return code

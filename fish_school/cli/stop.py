@@ -10,7 +10,7 @@ add_arguments = add_order_arguments
 
 def execute(options: Namespace) -> int:
     """Give the order, even if the scenario cannot be read."""
-    from fish_school.ros.common.orders import Order
+    from fish_school.control.safety.orders import STOP, Order
     from fish_school.ros.launching.plan import require_rclpy
 
     require_rclpy()
@@ -20,6 +20,6 @@ def execute(options: Namespace) -> int:
         try:
             names = expected_robots(options)
         except InputError:
-            print_answers("stop", console.give(Order("stop"), [], options.timeout))
+            print_answers("stop", console.send_order(Order(STOP), [], options.timeout))
             raise
-        return print_answers("stop", console.give(Order("stop"), names, options.timeout))
+        return print_answers("stop", console.send_order(Order(STOP), names, options.timeout))

@@ -38,8 +38,8 @@ def execute(options: Namespace) -> int:
     """Run what the file lacks. Under mpiexec, the other ranks work for the first."""
     from fish_school.parallel.workers import pool_of_ranks
 
-    with pool_of_ranks() as (leading, pool):
-        if leading:
+    with pool_of_ranks() as (is_root, pool):
+        if is_root:
             _sweep(options, pool)
     return 0
 
@@ -47,10 +47,10 @@ def execute(options: Namespace) -> int:
 def _sweep(options: Namespace, pool: Executor | None) -> None:
     from tqdm import tqdm
 
-    from fish_school.analysis.sweeping.grid import Batch, Experiment, read_axis
-    from fish_school.analysis.sweeping.results import Results
+    from fish_school.analysis.sweeping.grid import Experiment, SeedBatch, read_axis
+    from fish_school.analysis.sweeping.results import SweepFile
     from fish_school.cli.report import check_outputs
-    from fish_school.common.files import replacing
+    from fish_school.common.files import atomic_write
     from fish_school.parallel.workers import in_parallel, in_pool
 
     grid, measures = dict(map(read_axis, options.vary)), options.measure or ["order"]
@@ -58,14 +58,14 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     check_outputs(options)
     experiment = Experiment(options.scenario, overrides(options))
     batches = experiment.batches(grid, options.seeds)
-    results = Results(options.out, experiment, batches)
+    results = SweepFile(options.out, experiment, batches)
     tasks = {number: (batch,) for number, batch in enumerate(results.missing())}
     total, left = (sum(len(batch.seeds) for batch in each) for each in (batches, results.missing()))
     with tqdm(total=total, initial=total - left, unit="run", disable=None) as bar:
         work = (
-            in_pool(pool, Batch.run, tasks)
+            in_pool(pool, SeedBatch.run, tasks)
             if pool
-            else in_parallel(Batch.run, tasks, options.workers)
+            else in_parallel(SeedBatch.run, tasks, options.workers)
         )
         for _, rows in work:
             results.add(rows)
@@ -75,7 +75,7 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     if options.plot:
         from fish_school.analysis.sweeping.plots import draw_sweep
 
-        with replacing(options.plot) as draft:
+        with atomic_write(options.plot) as draft:
             draw_sweep(results.rows(), grid, measures).savefig(draft)
         print(f"wrote {options.plot}", file=sys.stderr)
 

@@ -9,11 +9,9 @@ from struct import Struct
 from fish_school.maths.geometry import heading_of
 
 ODOMETRY = "nav_msgs/msg/Odometry"
-POSE_TYPES = (
-    ODOMETRY,
-    "geometry_msgs/msg/PoseStamped",
-    "geometry_msgs/msg/PoseWithCovarianceStamped",
-)
+POSE_STAMPED = "geometry_msgs/msg/PoseStamped"
+POSE_WITH_COVARIANCE_STAMPED = "geometry_msgs/msg/PoseWithCovarianceStamped"
+POSE_TYPES = (ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED)
 
 # By the first two bytes, which say whether it is plain CDR in big- or little-endian order.
 _LAYOUTS = {

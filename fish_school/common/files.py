@@ -19,7 +19,7 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which takes the place of `path` only if all goes well."""
     if path.exists() and not path.is_file():
         yield path  # a device or a pipe, such as /dev/stdout

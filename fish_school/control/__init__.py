@@ -1,5 +1,8 @@
-"""What a robot does: poses -> peer table -> neighbours -> rule -> motion -> command.
+"""What a robot does, from the poses that it hears to the command that it sends.
+
+Start at `Controller.step` in controller.py, which calls the three folders in turn: `sensing`
+(what is known), `behaviour` (where to go) and `safety` (what is allowed).
 
 Nothing here knows ROS, files or a clock. Arrays have one row for each robot that is being
-controlled: one row in a robot's node, and every robot of every seed in the simulator.
+controlled; batch.py describes the rows.
 """

@@ -1,54 +1,65 @@
-"""Which robots a controller drives, and what it knows of their schools beforehand."""
+"""Which robots a controller's arrays describe."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fish_school.maths.arrays import Floats
+from fish_school.maths.arrays import Flags, Floats, Ints
 from fish_school.maths.geometry import Pose
 from fish_school.maths.randomness import Random
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots, start_poses
 
 
-class Fleet:
-    """The rows of a controller's arrays: the robots `members` of one school for each seed.
+class RobotBatch:
+    """The robots that one controller serves, each as one row of its arrays.
 
-    By default that is every robot, for the scenario's own seed.
+    A robot's node has a single row. The headless simulator has a row for every robot, in one
+    school for each seed. What a robot knows of its school is shaped (rows, robots in a school):
+    there is a column for each robot of the scenario, and one of them is the row's own.
     """
 
     def __init__(
         self, scenario: Scenario, members: Sequence[int] = (), seeds: Sequence[int] = ()
     ) -> None:
+        """Take the robots at the indices `members` (by default all), once for each seed."""
         seeds = seeds or [scenario.seed]
         schools = [place_robots(replace(scenario, seed=seed)) for seed in seeds]
         self.robots = schools[0]
-        """One school. The others differ only in their start poses."""
+        """The robots of one school. The other schools differ only in their start poses."""
         members = members or range(len(self.robots))
-        self.school = np.repeat(np.arange(len(seeds)), len(members))
-        """The school of each row."""
-        self.own = np.tile(members, len(seeds))
-        """Each row's place in its school, and so its own column in a table of peers."""
-        self.own_cells = np.arange(len(self.own)), self.own
-        """The index that picks each row's own column from a table of peers."""
-        self.is_peer = self.own[:, None] != np.arange(len(self.robots))
-        """False in each row's own column."""
-        starts = [start_poses(school) for school in schools]
-        self.starts = Pose(*(np.array(part)[self.school] for part in zip(*starts, strict=True)))
+        self.school_index: Ints = np.repeat(np.arange(len(seeds)), len(members))
+        """Which school each row belongs to."""
+        self.own_index: Ints = np.tile(members, len(seeds))
+        """Which robot of its school each row is, and so which column is its own."""
+        self.own_cells = np.arange(len(self.own_index)), self.own_index
+        """The index that picks each row's own column from a table."""
+        self.is_peer: Flags = self.own_index[:, None] != np.arange(len(self.robots))
+        """False in each row's own column, and true in the others."""
+        self.starts = Pose.stack(map(start_poses, schools)).at(self.school_index)
         """Start poses in the shared frame, shaped (rows, robots in a school)."""
-        self.top_speeds = np.minimum(self.peer_base("max_speed"), scenario.motion.top_speed)
+        self.school_top_speed: Floats = np.minimum(
+            self.school_base("max_speed"), scenario.motion.top_speed
+        )
         """The speed (m/s) that each robot in a school never exceeds."""
-        self.has_lidar = np.array([bool(robot.base.scan_topic) for robot in self.robots])[self.own]
-        self.random = Random.seeded(np.array(seeds)[self.school], self.own)
+        self.top_speed = self.school_top_speed[self.own_index]
+        """The same for each row."""
+        self.has_lidar = self.base_flag("scan_topic")
+        self.random = Random.seeded(np.array(seeds)[self.school_index], self.own_index)
 
     def __len__(self) -> int:
-        return len(self.own)
+        return len(self.own_index)
 
     def base(self, setting: str) -> Floats:
-        """Return a setting of each row's base."""
-        return self.peer_base(setting).take(self.own)
+        """Return a numeric setting of each row's base."""
+        return self.school_base(setting)[self.own_index]
 
-    def peer_base(self, setting: str) -> Floats:
-        """Return a setting of the base of each robot in a school."""
-        return np.array([getattr(robot.base, setting) for robot in self.robots])
+    def base_flag(self, attribute: str) -> Flags:
+        """Return whether an attribute of each row's base is true, or set."""
+        flags = np.array([bool(getattr(robot.base, attribute)) for robot in self.robots])
+        return flags[self.own_index]
+
+    def school_base(self, setting: str) -> Floats:
+        """Return a numeric setting of the base of each robot in a school."""
+        return np.array([getattr(robot.base, setting) for robot in self.robots], float)

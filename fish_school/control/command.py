@@ -1,35 +1,43 @@
 """What a controller tells a base, and what a base can do."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
-from fish_school.maths.arrays import Floats
+from fish_school.control.batch import RobotBatch
+from fish_school.maths.arrays import Flags, Floats
 
 
 class Command(NamedTuple):
-    """Forward speed (m/s) and anticlockwise turn rate (rad/s), one element a robot."""
+    """Forward speed (m/s) and anticlockwise turn rate (rad/s), with one element for each row."""
 
     speed: Floats
     turn_rate: Floats
 
+    def zero_unless(self, allowed: Flags) -> Command:
+        """Return this command for the robots that are `allowed` it, and zero for the others."""
+        return Command(np.where(allowed, self.speed, 0.0), np.where(allowed, self.turn_rate, 0.0))
+
 
 class DriveLimits:
-    """Each row's speed limits and dead bands."""
+    """The top speeds of each row's base, and its dead band: the commands too small to move it."""
 
-    def __init__(self, fleet: Fleet) -> None:
-        self._top = Command(fleet.base("max_speed"), fleet.base("max_turn_rate"))
-        self._least = np.array([fleet.base("min_speed"), fleet.base("min_turn_rate")])
-        self._top_wheel_speed = fleet.base("top_wheel_speed")
-        self._half_track = fleet.base("wheel_separation") / 2
+    def __init__(self, batch: RobotBatch) -> None:
+        self._max_speed = batch.base("max_speed")
+        self._max_turn_rate = batch.base("max_turn_rate")
+        self._max_wheel_speed = batch.base("top_wheel_speed")
+        self._half_track = batch.base("wheel_separation") / 2
+        self._dead_band = np.array([batch.base("min_speed"), batch.base("min_turn_rate")])
 
     def apply(self, command: Command) -> Command:
         """Return what the base can do. Both parts shrink together, which keeps the path's shape."""
         speed, turn_rate = np.abs(command)
-        wheel = (speed + turn_rate * self._half_track) / self._top_wheel_speed
-        excess = np.maximum(
-            np.maximum(speed / self._top.speed, turn_rate / self._top.turn_rate), wheel
+        outer_wheel_speed = speed + turn_rate * self._half_track
+        overload = np.maximum(
+            np.maximum(speed / self._max_speed, turn_rate / self._max_turn_rate),
+            outer_wheel_speed / self._max_wheel_speed,
         )
-        within = np.divide(command, np.maximum(excess, 1))
-        return Command(*np.where(np.abs(within) >= self._least, within, 0.0))
+        scaled = np.divide(command, np.maximum(overload, 1))
+        return Command(*np.where(np.abs(scaled) >= self._dead_band, scaled, 0.0))

@@ -7,15 +7,15 @@ from fish_school.gazebo import body, sdf
 from fish_school.gazebo.topics import topics
 from fish_school.scenario.model import Robot
 
-LONGEST_STEP = 0.005  # s
+MAX_STEP = 0.005  # s
 _ENCODERS = 0
 
 
-def equip_world(world: Element, lidars: bool) -> None:
+def add_world_plugins(world: Element, lidars: bool) -> None:
     """Add nothing: gzserver loads the plugin for /clock from its command line."""
 
 
-def equip_robot(model: Element, robot: Robot, rate: float) -> None:
+def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
     """Join a body to its ROS topics, which are published at `rate` (Hz)."""
     base, names = robot.base, topics(robot)
 

@@ -9,7 +9,7 @@ from fish_school.gazebo.topics import topics
 from fish_school.scenario.model import Robot
 
 # gz-sim publishes its clock at every step, and each message wakes every controller.
-LONGEST_STEP = 0.0125  # s
+MAX_STEP = 0.0125  # s
 
 _FILES = {
     "Physics": "physics",
@@ -26,7 +26,7 @@ def _add_system(parent: Element, system: str, **tags: Any) -> None:
     sdf.add(parent, "plugin", tags, name=f"gz::sim::systems::{system}", filename=filename)
 
 
-def equip_world(world: Element, lidars: bool) -> None:
+def add_world_plugins(world: Element, lidars: bool) -> None:
     """Add the systems that the world lacks. Sensors need rendering, so only lidars get them."""
     present = {plugin.get("name", "").rpartition("::")[2] for plugin in world.findall("plugin")}
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
@@ -36,7 +36,7 @@ def equip_world(world: Element, lidars: bool) -> None:
         _add_system(world, "Sensors", render_engine="ogre2")
 
 
-def equip_robot(model: Element, robot: Robot, rate: float) -> None:
+def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
     """Join a body to its Gazebo topics, which are published at `rate` (Hz)."""
     base, names, frame = robot.base, topics(robot), f"{robot.name}/{body.CHASSIS}"
     limits = {

@@ -42,7 +42,7 @@ def read_world(path: Path) -> Element:
     return document
 
 
-def furnish(world: Element, scenario: Scenario) -> None:
+def add_scenery(world: Element, scenario: Scenario) -> None:
     """Add the scenario's walls, obstacles and goal, in place of any that it got earlier."""
     for model in world.findall("model"):
         if model.get("name") in ("the-walls", "the-obstacles", "the-goal"):

@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from fish_school.common.errors import InputError
-from fish_school.common.files import replacing
+from fish_school.common.files import atomic_write
 from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
 from fish_school.gazebo.body import add_body
-from fish_school.gazebo.scenery import furnish, open_floor, read_world
+from fish_school.gazebo.scenery import add_scenery, open_floor, read_world
 from fish_school.gazebo.topics import publish_rate
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
@@ -23,7 +23,7 @@ _FLAVOURS = {CLASSIC: classic, MODERN: modern}
 def scenery(scenario: Scenario) -> Element:
     """Return the world without robots or plugins of ours, which opens in either Gazebo."""
     document = read_world(Path(scenario.gazebo.world)) if scenario.gazebo.world else open_floor()
-    furnish(document.findall("world")[0], scenario)
+    add_scenery(document.findall("world")[0], scenario)
     return document
 
 
@@ -34,10 +34,10 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
     taken = {"world", *(each.get("name") or each.findtext("name", "") for each in world)}
     if clashes := taken.intersection(scenario.names):
         raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
-    _set_physics(world, scenario, plugins.LONGEST_STEP)
-    plugins.equip_world(world, lidars=any(robot.base.scan_topic for robot in robots))
+    _set_physics(world, scenario, plugins.MAX_STEP)
+    plugins.add_world_plugins(world, lidars=any(robot.base.scan_topic for robot in robots))
     for number, robot in enumerate(robots):
-        plugins.equip_robot(add_body(world, robot, number), robot, publish_rate(scenario))
+        plugins.add_robot_plugins(add_body(world, robot, number), robot, publish_rate(scenario))
     return document
 
 
@@ -57,14 +57,14 @@ def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[P
     if own and Path(own).resolve() == (folder / WORLD_FILE).resolve():
         raise InputError(f"cannot write {own}: it is the scenario's own gazebo.world")
     for name, text in texts.items():
-        with replacing(folder / name) as draft:
+        with atomic_write(folder / name) as draft:
             draft.write_text(text, encoding="utf-8")
     return [folder / name for name in texts]
 
 
-def _set_physics(world: Element, scenario: Scenario, longest_step: float) -> None:
+def _set_physics(world: Element, scenario: Scenario, max_step: float) -> None:
     """Make a control period a whole number of steps, and keep the rest of a user's physics."""
-    step = scenario.dt / math.ceil(scenario.dt / (scenario.gazebo.step or longest_step) - 1e-9)
+    step = scenario.dt / math.ceil(scenario.dt / (scenario.gazebo.step or max_step) - 1e-9)
     pace = {
         "max_step_size": step,
         "real_time_factor": scenario.real_time_factor,

@@ -1,5 +1,7 @@
 """The kinds of array that the package passes around. mypy tells them apart."""
 
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ Floats = NDArray[np.float64]
 """Real numbers, such as distances, angles and times."""
 Vectors = NDArray[np.complex128]
 """Points or vectors in the plane, each as the complex number x + iy."""
-Ints = NDArray["np.integer[Any]"]  # in quotes for numpy 1.21
+Ints: TypeAlias = NDArray["np.integer[Any]"]  # in quotes for numpy 1.21
 """Indices and counts."""
 Flags = NDArray[np.bool_]
 """A yes or a no for each element."""

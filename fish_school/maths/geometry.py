@@ -6,6 +6,7 @@ A vector is a complex number x + iy, in metres. An angle is in radians, anticloc
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,11 @@ from fish_school.maths.arrays import Flags, Floats, Vectors
 def wrap(angle: Floats) -> Floats:
     """Return the same angles in [-pi, pi)."""
     return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def from_xy(x: Floats, y: Floats) -> Vectors:
+    """Return the vectors with these coordinates."""
+    return np.add(x, 1j * y)
 
 
 def direction(angle: Floats) -> Vectors:
@@ -43,13 +49,26 @@ class Pose(NamedTuple):
     position: Vectors
     heading: Floats
 
+    @staticmethod
+    def stack(poses: Iterable[Pose]) -> Pose:
+        """Join poses of one shape along a new first axis."""
+        positions, headings = zip(*poses, strict=True)
+        return Pose(np.array(positions), np.array(headings))
+
+    def reshape(self, *shape: int) -> Pose:
+        """Reshape both arrays alike."""
+        return Pose(self.position.reshape(shape), self.heading.reshape(shape))
+
     def at(self, index: Any) -> Pose:
         """Index both arrays alike."""
         return Pose(self.position[index], self.heading[index])
 
     def where(self, chosen: Flags, other: Pose) -> Pose:
         """Return these poses where `chosen`, and the other ones elsewhere."""
-        return Pose(*(np.where(chosen, *parts) for parts in zip(self, other, strict=True)))
+        return Pose(
+            np.where(chosen, self.position, other.position),
+            np.where(chosen, self.heading, other.heading),
+        )
 
     def compose(self, local: Pose) -> Pose:
         """Bring `local`, given in the frame that stands at this pose, into the outer frame."""

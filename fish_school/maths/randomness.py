@@ -21,7 +21,7 @@ def _mix(keys: Ints, values: Ints | int) -> Ints:
     bits = keys + steps * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(bits ^ (bits >> np.uint64(31)))
+    return bits ^ (bits >> np.uint64(31))
 
 
 class Random:
@@ -52,11 +52,11 @@ class Random:
         keys = _mix(self._keys, crc32(name.encode()))
         if count is not None:
             keys = _mix(keys[:, None], np.arange(count))
-        return np.asarray(((keys >> np.uint64(12)) + 0.5) / 2.0**52)
+        return ((keys >> np.uint64(12)) + 0.5) / 2.0**52
 
     def angle(self, name: str, count: int | None = None) -> Floats:
         """Draw angles evenly from (-pi, pi), shaped as `uniform` does."""
-        return np.asarray(np.pi * (2 * self.uniform(name, count) - 1))
+        return np.pi * (2 * self.uniform(name, count) - 1)
 
     def normal(self, name: str, count: int | None = None) -> Floats:
         """Draw from the standard normal distribution, shaped as `uniform` does."""
@@ -65,4 +65,4 @@ class Random:
     def vector(self, name: str, count: int | None = None) -> Vectors:
         """Draw vectors whose x and y are standard normal, shaped as `uniform` does."""
         radius = np.sqrt(-2 * np.log(self.uniform(f"{name}/radius", count)))
-        return np.asarray(radius * direction(self.angle(f"{name}/angle", count)))
+        return radius * direction(self.angle(f"{name}/angle", count))

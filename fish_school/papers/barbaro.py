@@ -10,7 +10,7 @@ from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction, unit
 from fish_school.papers.claims import (
     Claim,
-    Lab,
+    Workbench,
     draw_fish,
     draw_paths,
     late,
@@ -44,13 +44,13 @@ def _on_rings(scenario: Scenario, count: int, radii: Sequence[float]) -> Scenari
 
 def _late_order(scenario: Scenario, seeds: Sequence[int]) -> Floats:
     run = record(scenario, seeds)
-    return np.asarray(measures.order(late(run, scenario.duration / 2).heading).mean(axis=0))
+    return measures.order(late(run, scenario.duration / 2).heading).mean(axis=0)
 
 
-def migration_and_rest(lab: Lab) -> list[Claim]:
+def migration_and_rest(bench: Workbench) -> list[Claim]:
     """Figures 6, 8 and 9."""
-    migrating, standing, circling = lab.panels(3)
-    run = record(shipped("barbaro"), lab.seeds(50))
+    migrating, standing, circling = bench.panels(3)
+    run = record(shipped("barbaro"), bench.seeds(50))
     order = measures.order(run.poses.heading[-1])
     draw_paths(migrating, run.poses.position[:, 0], "Migratory")
 
@@ -63,7 +63,7 @@ def migration_and_rest(lab: Lab) -> list[Claim]:
     standing.plot(position.real, linewidth=0.9)
     standing.set(title="Stationary", xlabel="step", ylabel="x")
 
-    circles = record(_on_rings(shipped("barbaro_circles"), 40, [8, 9, 10]), lab.seeds(10))
+    circles = record(_on_rings(shipped("barbaro_circles"), 40, [8, 9, 10]), bench.seeds(10))
     course, position = measures.order(circles.poses.heading), circles.poses.position
     broke = np.argmax(course > 0.5, axis=0)
     turned = np.abs(np.diff(np.unwrap(circles.poses.heading, axis=0), axis=0).cumsum(axis=0)) / (
@@ -98,16 +98,16 @@ def migration_and_rest(lab: Lab) -> list[Claim]:
     ]
 
 
-def ring(lab: Lab) -> list[Claim]:
+def ring(bench: Workbench) -> list[Claim]:
     """Figure 10."""
     scenario = shipped("barbaro_ring")
-    end = late(record(scenario, lab.seeds(20)), 0.9 * scenario.duration)
+    end = late(record(scenario, bench.seeds(20)), 0.9 * scenario.duration)
     offset = measures.from_centre(end.position)
     along = (unit(offset).conj() * direction(end.heading)).imag
     tangential, anticlockwise = np.abs(along).mean(axis=(0, 2)), (along > 0).mean(axis=(0, 2))
     width = (np.abs(offset).std(axis=2) / np.abs(offset).mean(axis=2)).mean(axis=0)
     rings = (tangential > 0.85) & (width < 0.25) & (np.abs(anticlockwise - 0.5) < 0.25)
-    draw_fish(lab.panels(1)[0], end.at((-1, 0)), "Red runs anticlockwise", along[-1, 0])
+    draw_fish(bench.panels(1)[0], end.at((-1, 0)), "Red runs anticlockwise", along[-1, 0])
     return [
         Claim(
             "A counter-rotating ring",
@@ -120,9 +120,9 @@ def ring(lab: Lab) -> list[Claim]:
     ]
 
 
-def swarms(lab: Lab) -> list[Claim]:
+def swarms(bench: Workbench) -> list[Claim]:
     """Section 3.5, and figure 14."""
-    seeds, (picture, by_weight, by_noise) = lab.seeds(20), lab.panels(3)
+    seeds, (picture, by_weight, by_noise) = bench.seeds(20), bench.panels(3)
     swarm = record(shipped("barbaro_swarm"), seeds)
     order = measures.order(late(swarm, 125).heading).mean(axis=0)
     whole = [measures.groups(each, 100) == 1 for each in swarm.poses.position[-1]]
@@ -140,7 +140,7 @@ def swarms(lab: Lab) -> list[Claim]:
         (by_weight, "self_weight", (160.0, 120.0, 80.0, 40.0, 20.0), "self weight N/4"),
         (by_noise, "angular_noise", (0.72, 0.57, 0.42, 0.27, 0.12), "noise 0.12"),
     ]:
-        values = steps[:: 4 if lab.quick else 1]
+        values = steps[:: 4 if bench.quick else 1]
         orders = [_late_order(shipped("barbaro_swarm", f"rule.{key}={x}"), seeds) for x in values]
         axes.errorbar(values, np.mean(orders, axis=1), np.std(orders, axis=1), marker="o")
         axes.set(xlabel=key, ylabel="order", ylim=(0, 1))
@@ -168,13 +168,13 @@ def _banding(pose: Pose, size: float) -> tuple[float, float]:
     return strength[along].max(), strength[~along].max()
 
 
-def belts(lab: Lab) -> list[Claim]:
+def belts(bench: Workbench) -> list[Claim]:
     """Figure 15."""
     scenario = shipped("barbaro_torus", "record_period=1e6")
-    end = record(scenario, lab.seeds(8, 1)).poses.at(-1)
+    end = record(scenario, bench.seeds(8, 1)).poses.at(-1)
     size = (scenario.world.torus or (0, 0))[0]
     along, across = np.transpose([_banding(Pose(*each), size) for each in zip(*end, strict=True)])
-    draw_fish(lab.panels(1)[0], end.at(0), "On the torus")
+    draw_fish(bench.panels(1)[0], end.at(0), "On the torus")
     return [
         Claim(
             "Belts on the torus",

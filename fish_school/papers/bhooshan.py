@@ -10,10 +10,19 @@ from scipy.spatial import ConvexHull
 from fish_school.analysis.drawing.sheet import draw_headings
 from fish_school.analysis.measuring import measures
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose
-from fish_school.papers.claims import Claim, Lab, draw_paths, late, record, share, shipped, spread
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.papers.claims import (
+    Claim,
+    Workbench,
+    draw_paths,
+    late,
+    record,
+    share,
+    shipped,
+    spread,
+)
+from fish_school.sim.robots.simulation import RobotSimulation
 
 UNIT = 0.00254  # m
 R1, R2, R3 = 250 * UNIT, 400 * UNIT, 650 * UNIT
@@ -34,16 +43,18 @@ class _Runs(NamedTuple):
     groups: Floats
 
     @property
-    def schooled(self) -> Floats:
-        return np.asarray((self.groups == 1) & (self.polarisation < 1))
+    def schooled(self) -> Flags:
+        return (self.groups == 1) & (self.polarisation < 1)
 
 
 def _run(name: str, seeds: Sequence[int], *overrides: str) -> _Runs:
     scenario = shipped(name, "guard.enabled=false", "duration=200", "record_period=0.5", *overrides)
-    simulation, frames, cycles = Simulation(scenario, seeds), [], []
+    simulation, frames, cycles = RobotSimulation(scenario, seeds), [], []
     for frame in simulation.run():
         frames.append(frame)
-        cycles.append(simulation.controller.quark.cycles.reshape(len(seeds), -1).mean(axis=1))
+        cycles.append(
+            simulation.controller.planner.motion.cycles.reshape(len(seeds), -1).mean(axis=1)
+        )
     ends = [measures.measure(Pose(*end), R3) for end in zip(*simulation.poses, strict=True)]
     columns = (
         np.array([end[key] for end in ends]) for key in ("polarisation_deg", "nnd", "groups")
@@ -63,13 +74,13 @@ def _is_diamond(position: Vectors) -> bool:
     return len(hull.vertices) == 4 and close >= 5
 
 
-def standard_runs(lab: Lab) -> list[Claim]:
+def standard_runs(bench: Workbench) -> list[Claim]:
     """Her tables 1 and 2, and figures 1 and 2."""
-    claims, panels = [], iter(lab.panels(2, 2))
+    claims, panels = [], iter(bench.panels(2, 2))
     cases = [("paper3", 1, 0.73, 360.5, "triangle", _is_triangle)]
     cases += [("school", 2, 0.6, 318.2, "diamond", _is_diamond)]
     for name, number, polarisation, nnd, shape, has_shape in cases:
-        runs = _run(name, lab.seeds(100, 100))  # percentiles need them all
+        runs = _run(name, bench.seeds(100, 100))  # percentiles need them all
         good, poses = runs.schooled, runs.trajectory.poses
         together, units = runs.groups == 1, runs.nnd[good] / UNIT
         apart = measures.polarisation_deg(poses.heading) > 5
@@ -124,17 +135,17 @@ def standard_runs(lab: Lab) -> list[Claim]:
     return claims
 
 
-def open_questions(lab: Lab) -> list[Claim]:
+def open_questions(bench: Workbench) -> list[Claim]:
     """Five robots; and eight with three neighbours, by each way of mixing."""
-    seeds, eight = lab.seeds(100, 10), ("robots=8", "rule.neighbours=3")
+    seeds, eight = bench.seeds(100, 10), ("robots=8", "rule.neighbours=3")
     runs = {
         "five robots": _run("school", seeds, "robots=5"),
         "eight, weighted": _run("school", seeds, *eight),
         "eight, averaging": _run("school", seeds, *eight, "rule.mixing=plain"),
         "eight, deciding": _run("school", seeds, *eight, *DECIDING),
     }
-    (axes,) = lab.panels(1)
-    lab.figure.set_figwidth(7)
+    (axes,) = bench.panels(1)
+    bench.figure.set_figwidth(7)
     claims = []
     for label, run in runs.items():
         course = measures.polarisation_deg(run.trajectory.poses.heading).mean(axis=1)
@@ -160,11 +171,11 @@ def open_questions(lab: Lab) -> list[Claim]:
     ]
 
 
-def averaging_or_deciding(lab: Lab) -> list[Claim]:
+def averaging_or_deciding(bench: Workbench) -> list[Claim]:
     """Huth and Wissel's point fish against Aoki's."""
     found = {}
-    for axes, name in zip(lab.panels(2), ("huth_wissel", "aoki"), strict=True):
-        run = record(shipped(name), lab.seeds(50, 10))
+    for axes, name in zip(bench.panels(2), ("huth_wissel", "aoki"), strict=True):
+        run = record(shipped(name), bench.seeds(50, 10))
         found[name] = measures.polarisation_deg(late(run, 25).heading).mean(axis=0)
         draw_paths(axes, run.poses.position[:100, 0], f"{name}, seed 1")
     averaging, deciding = found.values()

@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.geometry import direction
-from fish_school.papers.claims import Claim, Lab, draw_paths, spread
+from fish_school.papers.claims import Claim, Workbench, draw_paths, spread
 
 
 def acceleration(velocity: Vectors, nu: float = 0, omega: float = 0, alpha: float = 1) -> Vectors:
@@ -15,7 +15,7 @@ def acceleration(velocity: Vectors, nu: float = 0, omega: float = 0, alpha: floa
     """
     nose = direction(np.angle(velocity))
     wanted = np.abs(velocity).mean() * nose.mean()
-    return np.asarray(alpha * (wanted - velocity) + complex(nu, omega) * nose)
+    return alpha * (wanted - velocity) + complex(nu, omega) * nose
 
 
 def solve(
@@ -37,11 +37,11 @@ def _ring(count: int, radius: float) -> tuple[Vectors, Vectors]:
     return radius * outward, 1j * outward
 
 
-def solutions(lab: Lab) -> list[Claim]:
+def solutions(bench: Workbench) -> list[Claim]:
     """Figures 2, 3 and 4."""
-    migrating, standing, circling = lab.panels(3)
+    migrating, standing, circling = bench.panels(3)
     times, orders, speeds = np.linspace(0, 45, 451), [], []
-    for seed in lab.seeds(50):
+    for seed in bench.seeds(50):
         random = np.random.default_rng(seed)
         start = random.normal(size=12) + 1j * random.normal(size=12)
         position, velocity = solve(start, direction(random.uniform(0, 2 * np.pi, 12)), times)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fish_school.common.errors import InputError, suggest
-from fish_school.common.files import replacing
+from fish_school.common.files import atomic_write
 from fish_school.papers import barbaro, bhooshan, birnir, ebert_jordan, naterop
-from fish_school.papers.claims import Claim, Experiment, Lab
+from fish_school.papers.claims import Claim, Experiment, Workbench
 
 EXPERIMENTS: dict[str, Experiment] = {
     "bhooshan-tables": bhooshan.standard_runs,
@@ -37,10 +37,10 @@ def select(name: str | None) -> list[str]:
 
 def perform(name: str, quick: bool, folder: Path) -> list[Claim]:
     """Run an experiment, and put its figure in `folder`."""
-    lab = Lab(quick)
-    claims = EXPERIMENTS[name](lab)
-    with replacing(folder / f"{name}.png") as draft:
-        lab.figure.savefig(draft)
+    bench = Workbench(quick)
+    claims = EXPERIMENTS[name](bench)
+    with atomic_write(folder / f"{name}.png") as draft:
+        bench.figure.savefig(draft)
     return claims
 
 

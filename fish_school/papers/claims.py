@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.maths.arrays import Floats
+from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.loading import load_scenario, shipped_scenarios
 from fish_school.scenario.model import Scenario
-from fish_school.sim import simulator
+from fish_school.sim.factory import make_simulation
 
 
 class Claim(NamedTuple):
@@ -28,7 +28,7 @@ class Claim(NamedTuple):
 
 
 @dataclass
-class Lab:
+class Workbench:
     """Gives an experiment its seeds and its figure."""
 
     quick: bool
@@ -44,7 +44,7 @@ class Lab:
         return list(self.figure.subplots(rows, columns, squeeze=False).ravel())
 
 
-Experiment = Callable[[Lab], list[Claim]]
+Experiment = Callable[[Workbench], list[Claim]]
 
 
 def shipped(name: str, *overrides: str) -> Scenario:
@@ -54,7 +54,7 @@ def shipped(name: str, *overrides: str) -> Scenario:
 
 def record(scenario: Scenario, seeds: Sequence[int]) -> Trajectory:
     """Run every seed. The poses are shaped (times, seeds, fish)."""
-    return Trajectory.of((), simulator(scenario, seeds).run())
+    return Trajectory.of((), make_simulation(scenario, seeds).run())
 
 
 def late(run: Trajectory, since: float) -> Pose:
@@ -86,7 +86,7 @@ def draw_fish(axes: Axes, pose: Pose, title: str, shade: Floats | None = None) -
     axes.set_aspect("equal", adjustable="datalim")
 
 
-def draw_paths(axes: Axes, position: Floats, title: str) -> None:
+def draw_paths(axes: Axes, position: Vectors, title: str) -> None:
     """Draw paths, shaped (times, fish), from a circle each."""
     axes.plot(position.real, position.imag, linewidth=0.9)
     axes.plot(position[0].real, position[0].imag, "ko", markersize=3, fillstyle="none")

@@ -6,7 +6,7 @@ import numpy as np
 
 from fish_school.analysis.measuring import measures
 from fish_school.maths.arrays import Floats
-from fish_school.papers.claims import Claim, Lab, draw_fish, record, shipped, spread
+from fish_school.papers.claims import Claim, Workbench, draw_fish, record, shipped, spread
 from fish_school.scenario.model import Robot
 
 
@@ -20,15 +20,15 @@ def _pull(distances: Floats) -> Floats:
         for side in (0, 1)
     ]
     run = record(replace(scenario, robots=tuple(fish), duration=scenario.dt), [1])
-    return np.asarray(run.poses.position[-1, 0, ::2].imag / scenario.dt**2)
+    return run.poses.position[-1, 0, ::2].imag / scenario.dt**2
 
 
-def school_and_force(lab: Lab) -> list[Claim]:
+def school_and_force(bench: Workbench) -> list[Claim]:
     """The school of 2,048, and the two blanks."""
     scenario = shipped(
-        "sync", "record_period=1e6", *(["robots=256", "world.start_size=11"] if lab.quick else [])
+        "sync", "record_period=1e6", *(["robots=256", "world.start_size=11"] if bench.quick else [])
     )
-    end = record(scenario, lab.seeds(5, 2)).poses.at(-1)
+    end = record(scenario, bench.seeds(5, 2)).poses.at(-1)
     labels = [measures.group_labels(each, scenario.rule.sight) for each in end.position]
     largest, order = (
         [np.bincount(each).max() / len(each) for each in labels],
@@ -38,7 +38,7 @@ def school_and_force(lab: Lab) -> list[Claim]:
     distances = np.linspace(0.7, 4, 661)
     pull = _pull(distances)
     ideal, strongest = distances[np.abs(pull).argmin()], distances[pull.argmax()]
-    school, force = lab.panels(2)
+    school, force = bench.panels(2)
     draw_fish(school, end.at(0), f"{scenario.count} fish, seed 1")
     force.plot(distances, pull)
     force.axhline(0, color="grey", linewidth=0.5)

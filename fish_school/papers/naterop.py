@@ -4,7 +4,7 @@ import numpy as np
 
 from fish_school.analysis.measuring import measures
 from fish_school.maths.geometry import direction
-from fish_school.papers.claims import Claim, Lab, draw_fish, late, record, shipped, spread
+from fish_school.papers.claims import Claim, Workbench, draw_fish, late, record, shipped, spread
 
 # Orientation radius: name, angular momentum, order, time to food.
 TABLE_3 = {
@@ -15,12 +15,14 @@ TABLE_3 = {
 }
 
 
-def phases(lab: Lab) -> list[Claim]:
+def phases(bench: Workbench) -> list[Claim]:
     """Table 3: order and angular momentum, averaged from 100 to 150 s."""
     claims, momenta = [], {}
-    for axes, (radius, (name, _, expected, _)) in zip(lab.panels(4), TABLE_3.items(), strict=True):
+    for axes, (radius, (name, _, expected, _)) in zip(
+        bench.panels(4), TABLE_3.items(), strict=True
+    ):
         scenario = shipped("couzin", f"rule.orientation_radius={radius}", "record_period=1")
-        poses = late(record(scenario, lab.seeds(20)), 100)
+        poses = late(record(scenario, bench.seeds(20)), 100)
         velocity = scenario.motion.speed * direction(poses.heading)
         momenta[radius] = measures.angular_momentum(poses.position, velocity).mean(axis=0)
         order, parallel = measures.order(poses.heading).mean(axis=0), expected > 0.5
@@ -46,18 +48,18 @@ def phases(lab: Lab) -> list[Claim]:
     ]
 
 
-def food(lab: Lab) -> list[Claim]:
+def food(bench: Workbench) -> list[Claim]:
     """Table 3: the time until the first fish reaches food that one in five knows of."""
     times, limit = [], 400
     for radius in TABLE_3:
         changes = (f"rule.orientation_radius={radius}", f"duration={limit}", "record_period=0.5")
         run = record(
             shipped("couzin", *changes, "goal={x: 100, y: 0, informed: 0.2, radius: 2}"),
-            lab.seeds(10, 2),
+            bench.seeds(10, 2),
         )
         there = np.abs(run.poses.position - 100).min(axis=2) <= 2
         times.append(np.where(there, run.time[:, None], limit).min(axis=0))
-    means, (axes,) = np.mean(times, axis=1), lab.panels(1)
+    means, (axes,) = np.mean(times, axis=1), bench.panels(1)
     axes.errorbar(list(TABLE_3), means, np.std(times, axis=1), marker="o", label="ours")
     axes.plot(list(TABLE_3), [row[3] for row in TABLE_3.values()], "s--", label="table 3")
     axes.set(xlabel="orientation radius (m)", ylabel="time to food (s)")
@@ -82,11 +84,11 @@ def food(lab: Lab) -> list[Claim]:
     ]
 
 
-def population(lab: Lab) -> list[Claim]:
+def population(bench: Workbench) -> list[Claim]:
     """Figure 5."""
     counts, (left, right) = (
-        np.array([16, 32, 64] if lab.quick else [16, 32, 64, 128, 256]),
-        lab.panels(2),
+        np.array([16, 32, 64] if bench.quick else [16, 32, 64, 128, 256]),
+        bench.panels(2),
     )
     sizes, growth = [], []
     for count in counts:
@@ -97,7 +99,7 @@ def population(lab: Lab) -> list[Claim]:
                 f"world.start_size={(3 * count) ** 0.5}",
                 "record_period=1",
             ),
-            lab.seeds(10),
+            bench.seeds(10),
         )
         course = measures.expanse(run.poses.position)
         sizes.append(course[run.time >= 100].mean(axis=0))
@@ -133,15 +135,15 @@ def population(lab: Lab) -> list[Claim]:
     ]
 
 
-def forces(lab: Lab) -> list[Claim]:
+def forces(bench: Workbench) -> list[Claim]:
     """Figure 3, and what mends it."""
-    (axes,), claims = lab.panels(1), []
+    (axes,), claims = bench.panels(1), []
     for label, changes, paper, disperses in [
         ("as printed", ("rule.as_printed=true", "rule.drag=0"), "disperses", True),
         ("corrected, no drag", ("rule.drag=0",), "not tried", None),
         ("corrected, with drag", (), "suggests that drag may mend it", False),
     ]:
-        run = record(shipped("viscido", *changes, "record_period=1"), lab.seeds(10))
+        run = record(shipped("viscido", *changes, "record_period=1"), bench.seeds(10))
         course = measures.expanse(run.poses.position)
         axes.semilogy(run.time, course.mean(axis=1), label=label)
         criterion = {True: "over ten sight radii", False: "under one sight radius", None: ""}[

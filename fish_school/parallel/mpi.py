@@ -31,7 +31,7 @@ def communicator() -> Any:
 
 
 @contextmanager
-def ending_together(ranks: Any) -> Iterator[None]:
+def abort_all_on_error(ranks: Any) -> Iterator[None]:
     """End the whole job if this rank fails. The others would wait for it for ever."""
     try:
         yield

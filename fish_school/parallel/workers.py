@@ -8,7 +8,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from fish_school.parallel.mpi import communicator, ending_together
+from fish_school.parallel.mpi import abort_all_on_error, communicator
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -51,12 +51,12 @@ def in_pool(
 
 @contextmanager
 def pool_of_ranks() -> Iterator[tuple[bool, Executor | None]]:
-    """Yield whether this process leads, and under mpiexec the pool of the other ranks."""
+    """Yield whether this is the root process, and under mpiexec the pool of the other ranks."""
     ranks = communicator()
     if ranks is None:
         yield True, None
         return
     from mpi4py.futures import MPICommExecutor
 
-    with MPICommExecutor(ranks) as pool, ending_together(ranks):
+    with MPICommExecutor(ranks) as pool, abort_all_on_error(ranks):
         yield pool is not None, pool

@@ -33,24 +33,32 @@ class Barbaro(MetricRule):
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
         """Swim along the mean vote."""
         zone = self.zone(neighbours.distance)
-        parallel = zone == Zone.ORIENTATION.value
+        in_orientation_zone = zone == Zone.ORIENTATION.value
         pull = np.array([-self.repulsion_weight, 0, self.attraction_weight, 0])[zone]
-        trust = fish.random.normal("orientation") if self.random_orientation_weight else 1.0
+        orientation_weight = (
+            fish.random.normal("orientation") if self.random_orientation_weight else 1.0
+        )
         vote = self.self_weight * fish.direction + (pull * neighbours.towards).sum(axis=1)
-        vote += trust * (parallel * neighbours.direction).sum(axis=1)
+        vote += orientation_weight * (in_orientation_zone * neighbours.direction).sum(axis=1)
 
-        company = parallel.sum(axis=1)
+        aligned_count = in_orientation_zone.sum(axis=1)
         if self.normalise:
-            way = unit(vote, fish.direction)
+            course = unit(vote, fish.direction)
         else:
-            weight = self.self_weight + np.abs(pull).sum(axis=1) + np.abs(trust) * company
-            way = vote / np.maximum(weight, 1e-300)
+            weight = (
+                self.self_weight
+                + np.abs(pull).sum(axis=1)
+                + np.abs(orientation_weight) * aligned_count
+            )
+            course = vote / np.maximum(weight, 1e-300)
         if self.angular_noise:
-            way *= direction(self.angular_noise / np.pi * fish.random.angle("heading"))
+            course *= direction(self.angular_noise / np.pi * fish.random.angle("heading"))
 
-        speed = np.full(len(way), fish.cruise_speed)
+        speed = np.full(len(course), fish.cruise_speed)
         if self.speed_averaging:
-            speed = (fish.speed + (parallel * neighbours.speed).sum(axis=1)) / (1 + company)
+            speed = (fish.speed + (in_orientation_zone * neighbours.speed).sum(axis=1)) / (
+                1 + aligned_count
+            )
         if self.speed_noise:
             speed = np.abs(speed + self.speed_noise * (2 * fish.random.uniform("speed") - 1))
-        return np.asarray(speed * way)
+        return speed * course

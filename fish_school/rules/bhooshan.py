@@ -43,7 +43,7 @@ def influence_turns(fish: Fish, neighbours: Neighbours, zone: Ints) -> Floats:
     side = np.where(np.abs(align) > 1e-9, align, approach)
     evade = align - np.where(side < 0, -np.pi / 2, np.pi / 2)
     search = fish.random.angle("search", zone.shape[1])
-    return np.asarray(np.choose(zone, [evade, align, approach, search]))
+    return np.choose(zone, [evade, align, approach, search])
 
 
 def zone_weights(zone: Ints, heeded: Flags) -> Floats:
@@ -51,4 +51,4 @@ def zone_weights(zone: Ints, heeded: Flags) -> Floats:
     doublings = sum(
         (zone < outer) & (heeded & (zone == outer)).any(axis=1, keepdims=True) for outer in Zone
     )
-    return np.asarray(heeded * 2.0**doublings)
+    return heeded * 2.0**doublings

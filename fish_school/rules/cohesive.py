@@ -11,7 +11,7 @@ from fish_school.maths.geometry import unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
 
-_WITNESSES = 8
+_MAX_CHECKED_BETWEEN = 8
 _SPEEDS = (0.5, 1.5)  # in cruise speeds
 
 
@@ -60,7 +60,7 @@ class Cohesive(Rule):
         gathering = self.gathering * np.where(fish.goal_pull != 0, 3, 1)
         velocity = course + correction + gathering * middle / self.attraction_radius
         speed = fish.cruise_speed * np.clip(np.abs(velocity), *_SPEEDS)
-        return np.asarray(speed * unit(velocity, course))
+        return speed * unit(velocity, course)
 
     def check(self) -> None:
         """Refuse zones without width, and a sight that is not local."""
@@ -78,7 +78,9 @@ def direct_links(neighbours: Neighbours) -> Flags:
     the k nearest, they reach across a gap between two clusters. Only the nearest few are asked.
     """
     direct = neighbours.present
-    for slot in range(min(_WITNESSES, direct.shape[1])):
-        witness, reach = neighbours.offset[:, [slot]], neighbours.distance[:, [slot]]
-        direct &= np.maximum(reach, np.abs(neighbours.offset - witness)) >= neighbours.distance
+    for slot in range(min(_MAX_CHECKED_BETWEEN, direct.shape[1])):
+        between, distance_to_it = neighbours.offset[:, [slot]], neighbours.distance[:, [slot]]
+        direct &= (
+            np.maximum(distance_to_it, np.abs(neighbours.offset - between)) >= neighbours.distance
+        )
     return direct

@@ -11,7 +11,7 @@ from fish_school.maths.geometry import direction, unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import RADII, Fish, MetricRule
 
-_MOST_DEVIATIONS = 3
+_MAX_DEVIATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Couzin(MetricRule):
     @property
     def sight(self) -> float:
         """The widest attraction radius that a fish can have, m."""
-        return self.attraction_radius + _MOST_DEVIATIONS * self.variation
+        return self.attraction_radius + _MAX_DEVIATIONS * self.variation
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
         """Turn towards the wanted direction, which leans to the goal if the fish knows of it."""
@@ -49,8 +49,8 @@ class Couzin(MetricRule):
         turn = np.angle(unit(wanted + fish.goal_pull, fish.direction) * fish.direction.conj())
         limit = np.radians(self._own(fish, "turn", self.turn_limit_deg)) * fish.dt
         speed = self._own(fish, "speed", fish.cruise_speed)
-        return np.asarray(speed * fish.direction * direction(np.clip(turn, -limit, limit)))
+        return speed * fish.direction * direction(np.clip(turn, -limit, limit))
 
     def _own(self, fish: Fish, trait: str, mean: float) -> Floats:
-        deviation = np.clip(fish.traits.normal(trait), -_MOST_DEVIATIONS, _MOST_DEVIATIONS)
-        return np.asarray(np.maximum(mean + self.variation * deviation, 0))
+        deviation = np.clip(fish.traits.normal(trait), -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
+        return np.maximum(mean + self.variation * deviation, 0)

@@ -11,8 +11,11 @@ from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
 
 
-def ask(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
-    """Return the velocities (m/s) that a rule wants, leaning to any goal. A fault is InputError."""
+def desired_velocity(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
+    """Return the velocities (m/s) that a rule wants, leaning to any goal.
+
+    If the rule raises, or returns nonsense, the InputError says so.
+    """
     name = type(rule).__name__
     try:
         velocity = np.asarray(rule.steer(fish, neighbours), complex)
@@ -30,4 +33,4 @@ def ask(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
         raise InputError(f"the rule {name} returned a velocity that is not finite")
     if rule.heeds_goal or not fish.goal_pull.any():
         return velocity
-    return np.asarray(np.abs(velocity) * unit(unit(velocity) + fish.goal_pull, fish.direction))
+    return np.abs(velocity) * unit(unit(velocity) + fish.goal_pull, fish.direction)

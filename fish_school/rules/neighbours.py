@@ -29,17 +29,17 @@ class Neighbours:
     @property
     def present(self) -> Flags:
         """Which slots hold a neighbour."""
-        return np.asarray(self.distance < np.inf)
+        return self.distance < np.inf
 
     @cached_property
     def towards(self) -> Vectors:
         """The unit vector to the neighbour; zero for one on the very same spot."""
-        return np.asarray(self.offset * (1 / np.maximum(self.distance, 1e-300)))
+        return self.offset * (1 / np.maximum(self.distance, 1e-300))
 
     @cached_property
     def direction(self) -> Vectors:
         """The unit vector along the neighbour's nose."""
-        return np.asarray(self._directions[self._index])
+        return self._directions[self._index]
 
     @cached_property
     def heading(self) -> Floats:
@@ -49,7 +49,7 @@ class Neighbours:
     @cached_property
     def speed(self) -> Floats:
         """The neighbour's speed, m/s. Robots count as cruising, since they stop to turn."""
-        return np.asarray(self._speeds[self._index])
+        return self._speeds[self._index]
 
 
 def nearest(

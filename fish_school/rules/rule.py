@@ -54,7 +54,7 @@ class Fish:
     @property
     def velocity(self) -> Vectors:
         """Speed and direction together, m/s."""
-        return np.asarray(self.speed * self.direction)
+        return self.speed * self.direction
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Rule(Settings, ABC):
     def zone(self, distance: Floats) -> Ints:
         """Return the Zone of each distance (m). An edge belongs to the zone outside it."""
         first, second, third = ((distance >= getattr(self, name)).view(np.int8) for name in RADII)
-        return np.asarray(first + second + third)
+        return first + second + third
 
     def check(self) -> None:
         """Refuse radii that are out of order."""

@@ -45,4 +45,4 @@ class Sync(MetricRule):
         force += self.alignment_weight * inverse * neighbours.speed * neighbours.direction
         velocity = fish.velocity + force.sum(axis=1) * fish.dt
         top = self.max_speed_ratio * fish.cruise_speed
-        return np.asarray(velocity * (top / np.maximum(np.abs(velocity), top)))
+        return velocity * (top / np.maximum(np.abs(velocity), top))

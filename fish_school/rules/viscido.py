@@ -38,7 +38,7 @@ class Viscido(Rule):
         force += self.random_force * fish.random.vector("force")
         relaxed = fish.cruise_speed * self.swims
         speed = relaxed + (fish.speed - relaxed) * np.exp(-self.drag * fish.dt)
-        return np.asarray(speed * fish.direction + self.max_force * force * fish.dt)
+        return speed * fish.direction + self.max_force * force * fish.dt
 
     def _pull(self, distance: Floats) -> Floats:
         """Return the force towards a neighbour, as a share of the strongest."""

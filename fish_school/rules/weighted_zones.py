@@ -47,7 +47,7 @@ class WeightedZones(MetricRule):
             velocity += self.velocity_noise * fish.cruise_speed * fish.random.vector("velocity")
         too_fast = np.abs(velocity) > self.max_speed_ratio * fish.cruise_speed
         velocity[too_fast] = fish.cruise_speed * unit(velocity[too_fast])
-        return np.asarray(velocity)
+        return velocity
 
     def drift(self, fish: Fish) -> Vectors | None:
         """Return the position noise, m."""

@@ -1,1 +1,5 @@
-"""The description of a school (`model`, plain data), and reading it from a file (`loading`)."""
+"""The description of a school, as checked and immutable data.
+
+model.py has the top-level class, and bases.py, safety.py and world.py have its sections.
+loading.py makes one from a file: entries.py reads the YAML, and parsing.py gives it its types.
+"""

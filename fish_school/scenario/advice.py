@@ -9,7 +9,7 @@ from fish_school.scenario.model import Scenario
 def advice(scenario: Scenario, sim: str) -> Iterator[str]:
     """Yield one line for each remark on running it in this simulator, or in `none`."""
     guard, base, simulated = scenario.guard, scenario.base, sim != "none"
-    if type(scenario.rule) is Bhooshan and scenario.count > 4 and not scenario.particles:
+    if type(scenario.rule) is Bhooshan and scenario.count > 4 and not scenario.has_point_fish:
         yield "bhooshan holds only about four robots together; for more, use the rule cohesive"
     if sim.startswith("gazebo") and not scenario.link.perfect:
         yield "link has no effect in Gazebo"

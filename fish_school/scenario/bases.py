@@ -1,24 +1,21 @@
-"""What a robot's mobile base is like, and the profiles of known ones."""
+"""What a robot's mobile base is like: the section `base` of a scenario."""
 
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from fish_school.common.settings import SettingError, Settings, setting
+from fish_school.scenario.pose_sources import POSE_SOURCES, PoseSource, PoseSourceName, PoseTopic
+from fish_school.scenario.profiles import ProfileName
 
 _TOPIC = re.compile(r"/?(?!.*__)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
-_POSE_TOPICS = {"odometry": "", "mocap": "/vrpn_mocap/{name}/pose", "amcl": "amcl_pose"}
-
-Profile = Literal[
-    "turtlebot3_burger", "turtlebot3_waffle", "create3", "turtlebot4", "diff_drive_controller"
-]
 
 
 @dataclass(frozen=True)
 class Base(Settings):
     """A differential-drive base. The defaults are those of the TurtleBot3 Burger."""
 
-    profile: Profile = setting("turtlebot3_burger", "sets the defaults of the other keys")
+    profile: ProfileName = setting("turtlebot3_burger", "sets the defaults of the other keys")
     radius: float = setting(
         0.124, "from the middle of the axle to the furthest corner", unit="m", above=0, most=10
     )
@@ -41,7 +38,7 @@ class Base(Settings):
     odometry_frame: Literal["start", "world"] = setting(
         "start", "whether odometry is zero at the start pose, or already in the shared frame"
     )
-    pose_source: Literal["odometry", "mocap", "amcl"] = setting(
+    pose_source: PoseSourceName = setting(
         "odometry", "odometry alone, motion capture, or odometry corrected by AMCL"
     )
     pose_topic: str | None = setting(
@@ -64,14 +61,34 @@ class Base(Settings):
     )
 
     @property
-    def locating_topic(self) -> str:
-        """The topic of the motion capture or of AMCL."""
-        return self.pose_topic or _POSE_TOPICS[self.pose_source]
+    def source(self) -> PoseSource:
+        """What kind of topics `pose_source` stands for."""
+        return POSE_SOURCES[self.pose_source]
 
     @property
-    def tracking_topic(self) -> str:
+    def pose_stream(self) -> PoseTopic:
         """The topic whose steady stream tells where the robot is."""
-        return self.locating_topic if self.pose_source == "mocap" else self.odom_topic
+        return self._named(self.source.stream)
+
+    @property
+    def pose_correction(self) -> PoseTopic | None:
+        """The topic that corrects the stream now and then, if there is one."""
+        return self._named(self.source.correction) if self.source.correction else None
+
+    @property
+    def pose_topics(self) -> list[PoseTopic]:
+        """The stream, and then any correction."""
+        return [topic for topic in (self.pose_stream, self.pose_correction) if topic]
+
+    @property
+    def streams_odometry(self) -> bool:
+        """Whether the stream is the base's odometry, and not poses from an outside tracker."""
+        return self.source.stream.setting == "odom_topic"
+
+    @property
+    def stream_drifts(self) -> bool:
+        """Whether the stream comes from the wheels, in a frame of the robot's own."""
+        return self.dead_reckons or self.source.correction is not None
 
     @property
     def dead_reckons(self) -> bool:
@@ -97,47 +114,5 @@ class Base(Settings):
         if self.min_turn_rate > self.max_turn_rate:
             raise SettingError("min_turn_rate", "must be at most max_turn_rate")
 
-
-# docs/robots.md gives the source of each figure.
-_CREATE3 = {
-    "radius": 0.175,
-    "wheel_separation": 0.233,
-    "wheel_radius": 0.03575,
-    "max_speed": 0.306,
-    "max_turn_rate": 1.9,
-    "min_speed": 0.0,
-    "min_turn_rate": 0.0,
-    "acceleration": 0.9,
-    "lidar_x": 0.0,
-    "command_timeout": 0.5,
-}
-PROFILES: dict[str, dict[str, Any]] = {
-    "turtlebot3_burger": {},
-    "turtlebot3_waffle": {
-        "radius": 0.238,
-        "wheel_separation": 0.287,
-        "max_speed": 0.26,
-        "max_turn_rate": 1.8,
-        "lidar_x": -0.064,
-    },
-    "create3": _CREATE3,
-    "turtlebot4": _CREATE3 | {"lidar_x": -0.04, "lidar_yaw_deg": 90.0},
-    "diff_drive_controller": {
-        "radius": 0.25,
-        "wheel_separation": 0.35,
-        "wheel_radius": 0.05,
-        "max_speed": 0.3,
-        "max_turn_rate": 1.5,
-        "min_speed": 0.0,
-        "min_turn_rate": 0.0,
-        "acceleration": 0.5,
-        "turn_acceleration": 2.0,
-        "stamped": True,
-        "cmd_vel_topic": "diff_drive_controller/cmd_vel",
-        "odom_topic": "diff_drive_controller/odom",
-        "lidar_x": 0.0,
-        "command_timeout": 0.5,
-    },
-}
-BODY_KEYS = frozenset(_CREATE3) | {"turn_acceleration", "max_wheel_speed", "lidar_yaw_deg"}
-"""Settings that describe one make of base, and so do not carry over to another."""
+    def _named(self, topic: PoseTopic) -> PoseTopic:
+        return topic._replace(name=getattr(self, topic.setting) or topic.name)

@@ -10,10 +10,11 @@ from fish_school.common.errors import InputError, suggest
 from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
-from fish_school.scenario.bases import BODY_KEYS, PROFILES, Base
+from fish_school.scenario.bases import Base
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
 from fish_school.scenario.parsing import build, parse
+from fish_school.scenario.profiles import BODY_KEYS, PROFILES
 
 DEFAULT_SCENARIO = "school"
 DEFAULT_RULE = "bhooshan"

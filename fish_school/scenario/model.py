@@ -3,7 +3,7 @@
 import re
 from colorsys import hsv_to_rgb
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fish_school.scenario.world import GazeboSettings, Goal, World, coordinate
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
-MAX_PARTICLES = 20_000_000
+MAX_POINT_FISH = 20_000_000
 MAX_STEPS = 100_000_000
 TRUTH_TOPIC = "ground_truth"
 
@@ -48,12 +48,18 @@ class Robot(Settings):
         """Return a topic's full name. A relative one lies in this robot's namespace."""
         return _full_topic(self.name, pattern)
 
-    def truly(self) -> "Robot":
+    def with_ground_truth(self) -> "Robot":
         """Return this robot with a simulator's true poses as its odometry."""
         truth = replace(
             self.base, pose_source="odometry", odometry_frame="world", odom_topic=TRUTH_TOPIC
         )
         return replace(self, base=truth)
+
+    def with_onboard_stream(self) -> "Robot":
+        """Return this robot as the simulator node shows it to itself, without the link's faults."""
+        stream = self.base.pose_stream
+        changes: dict[str, Any] = {stream.setting: f"{stream.name}/onboard"}
+        return replace(self, base=replace(self.base, **changes))
 
 
 @dataclass(frozen=True)
@@ -142,15 +148,21 @@ class Scenario(Settings):
         return self.robots if isinstance(self.robots, int) else len(self.robots)
 
     @property
-    def particles(self) -> bool:
+    def has_point_fish(self) -> bool:
         """Whether the fish are points, and not robots."""
         return self.motion.mode == "particle"
 
     def check(self) -> None:
         """Refuse sections that do not fit together."""
-        most, kind = (MAX_PARTICLES, "point fish") if self.particles else (MAX_ROBOTS, "robots")
+        most, kind = (
+            (MAX_POINT_FISH, "point fish") if self.has_point_fish else (MAX_ROBOTS, "robots")
+        )
         if not 1 <= self.count <= most:
-            hint = "" if self.particles or not self.count else "; motion.mode: particle allows more"
+            hint = (
+                ""
+                if self.has_point_fish or not self.count
+                else "; motion.mode: particle allows more"
+            )
             raise SettingError("robots", f"must be from 1 to {most} {kind}, not {self.count}{hint}")
         if self.duration / self.dt > MAX_STEPS:
             raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
@@ -159,7 +171,7 @@ class Scenario(Settings):
         route = np.array(self.goal.route if self.goal else [], complex)
         if (self.world.wall_distances(route) < 0).any():
             raise SettingError("goal", "lies outside world.arena")
-        if not self.particles:
+        if not self.has_point_fish:
             self._check_robots()
         elif len(route) > 1:
             raise SettingError("goal.waypoints", "point fish have only one goal")
@@ -205,10 +217,8 @@ def _full_topic(name: str, pattern: str) -> str:
 def _check_own_topics(names: list[str], bases: list[Base]) -> None:
     owners: dict[str, str] = {}
     for name, base in zip(names, bases, strict=True):
-        located = base.locating_topic if base.pose_source == "amcl" else None
-        for pattern in filter(
-            None, [base.cmd_vel_topic, base.tracking_topic, base.scan_topic, located]
-        ):
+        pose_topics = [topic.name for topic in base.pose_topics]
+        for pattern in filter(None, [base.cmd_vel_topic, *pose_topics, base.scan_topic]):
             if (topic := _full_topic(name, pattern)) in owners:
                 problem = f"{owners[topic]} and {name} both use {topic}; each needs its own topics"
                 raise SettingError("base", problem)

@@ -8,8 +8,9 @@ import yaml
 from fish_school.common.settings import Settings, specs
 from fish_school.rules.registry import name_of
 from fish_school.rules.rule import Rule
-from fish_school.scenario.bases import PROFILES, Base
+from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.profiles import PROFILES
 
 SAVED_SCENARIO = "scenario.yaml"
 """Its name in a bag's folder."""
@@ -19,16 +20,16 @@ def as_yaml(scenario: Scenario) -> str:
     """Return the text of a scenario file."""
     if not isinstance(scenario.robots, int):  # each robot's base is written in full
         scenario = replace(scenario, base=Base())
-    tree = {"version": scenario.version} | plain(scenario)
+    tree = {"version": scenario.version} | as_plain_data(scenario)
     return str(yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True))
 
 
-def plain(value: Any) -> Any:
+def as_plain_data(value: Any) -> Any:
     """Return settings, lists and numpy's numbers as what YAML can hold."""
     if isinstance(value, dict):
-        return {key: plain(each) for key, each in value.items()}
+        return {key: as_plain_data(each) for key, each in value.items()}
     if isinstance(value, tuple | list):
-        return [*map(plain, value)]
+        return [*map(as_plain_data, value)]
     if not isinstance(value, Settings):
         return value.tolist() if hasattr(value, "tolist") else value
     defaults = {name: spec.default for name, spec in specs(type(value)).items()}
@@ -37,5 +38,5 @@ def plain(value: Any) -> Any:
     tree = {"name": name_of(value)} if isinstance(value, Rule) else {}
     for name, default in defaults.items():
         if default is MISSING or getattr(value, name) != default:
-            tree[name] = plain(getattr(value, name))
+            tree[name] = as_plain_data(getattr(value, name))
     return tree

@@ -18,7 +18,7 @@ def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
     The scatter is one connected group: each robot in turn takes a random spot in the parallel
     zone of an earlier one and in nobody's repulsion zone, and a random heading.
     """
-    if scenario.particles:
+    if scenario.has_point_fish:
         raise InputError("motion.mode: point fish run only headless; robots need quark or smooth")
     if not isinstance(scenario.robots, int):
         return scenario.robots
@@ -50,9 +50,11 @@ def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
 
 def _first_spots(scenario: Scenario, random: Random) -> Vectors:
     """Return the centre of the floor, then spots ever further out in case an obstacle is there."""
-    reach = np.linspace(0, 1, _SPOTS_TRIED) * (1 + 2 * scenario.world.pillars()[1].max(initial=0))
+    reach = np.linspace(0, 1, _SPOTS_TRIED) * (
+        1 + 2 * scenario.world.obstacle_discs()[1].max(initial=0)
+    )
     bearing = random.angle("start bearing", _SPOTS_TRIED)[0]
-    return np.asarray(scenario.world.centre + reach * direction(bearing))
+    return scenario.world.centre + reach * direction(bearing)
 
 
 def start_poses(robots: tuple[Robot, ...]) -> Pose:

@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass
 import numpy as np
 
 from fish_school.common.settings import SettingError, Settings, setting
-from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 
 MAX_OBSTACLES = 1000
 WALL_NORMALS = np.array([-1, -1j, 1, 1j])
@@ -20,7 +20,7 @@ def coordinate(help: str) -> float:
 
 @dataclass(frozen=True)
 class Obstacle(Settings):
-    """A round pillar."""
+    """A round obstacle, such as a pillar."""
 
     x: float = coordinate("centre")
     y: float = coordinate("centre")
@@ -65,9 +65,9 @@ class World(Settings):
             return offset
         width, height = self.torus
         laps = width * np.round(offset.real / width) + 1j * height * np.round(offset.imag / height)
-        return np.asarray(offset - laps)
+        return offset - laps
 
-    def pillars(self, listed_only: bool = False) -> tuple[Vectors, Floats]:
+    def obstacle_discs(self, listed_only: bool = False) -> tuple[Vectors, Floats]:
         """Return the obstacles' centres and radii, in m."""
         chosen = [each for each in self.obstacles if each.listed or not listed_only]
         centres = np.array([complex(each.x, each.y) for each in chosen], complex)
@@ -78,13 +78,13 @@ class World(Settings):
         if self.arena is None:
             return np.empty((*position.shape, 0))
         outward = (position[..., None] * WALL_NORMALS.conj()).real
-        return np.asarray(np.multiply(self.arena, [-1, -1, 1, 1]) - outward)
+        return np.multiply(self.arena, [-1, -1, 1, 1]) - outward
 
     def clearance(self, position: Vectors) -> Floats:
         """Return the distance (m) to the nearest wall or obstacle; negative inside one."""
-        centres, radii = self.pillars()
+        centres, radii = self.obstacle_discs()
         gaps = [self.wall_distances(position), np.abs(position[..., None] - centres) - radii]
-        return np.asarray(np.concatenate(gaps, axis=-1).min(axis=-1, initial=np.inf))
+        return np.concatenate(gaps, axis=-1).min(axis=-1, initial=np.inf)
 
     def check(self) -> None:
         """Refuse an arena that is inside out."""
@@ -120,6 +120,11 @@ class Goal(Settings):
         """The points to visit in turn, m."""
         end = () if self.x is None or self.y is None else (complex(self.x, self.y),)
         return (*(complex(point.x, point.y) for point in self.waypoints), *end)
+
+    def is_informed(self, index: Ints) -> Flags:
+        """Return which fish know the goal, by index in the school. They are spread evenly."""
+        share, rounding = self.informed, 1e-9
+        return np.ceil((index + 1) * share - rounding) > np.ceil(index * share - rounding)
 
     def check(self) -> None:
         """Refuse half a position."""

@@ -9,7 +9,7 @@ from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
 
-class Stepping(ABC):
+class Simulation(ABC):
     """One school for each seed, all in the same arrays. Each runs exactly as it would alone."""
 
     def __init__(self, scenario: Scenario, schools: int) -> None:
@@ -19,8 +19,8 @@ class Stepping(ABC):
         self.record_every = max(1, round((scenario.record_period or 0) / scenario.dt))
         self.interrupted = False
         """Set it to make `run` end early."""
-        self.leading = True
-        """False on the MPI ranks that do not report."""
+        self.is_root = True
+        """Whether this process reports the run. Under MPI, only one rank does."""
         self.closest = np.full(schools, np.inf)
         """The least distance (m) between two fish of each school, in the steps so far."""
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.bodies import Bodies
@@ -8,12 +8,12 @@ from fish_school.sim.robots.bodies import Bodies
 
 def test_a_robots_own_controller_commands_what_the_simulators_does():
     scenario = load_scenario("paper3")
-    whole, fleet = Controller(scenario, Fleet(scenario)), Fleet(scenario, members=[2])
-    single, bodies = Controller(scenario, fleet), Bodies(Fleet(scenario))
+    whole, batch = Controller(scenario, RobotBatch(scenario)), RobotBatch(scenario, members=[2])
+    single, bodies = Controller(scenario, batch), Bodies(RobotBatch(scenario))
     for now in np.arange(400) * scenario.dt:
         for controller in (whole, single):
-            controller.peers.hear(now, bodies.pose, np.ones(3, bool))
+            controller.peers.update(now, bodies.pose, np.ones(3, bool))
         command = whole.step(now)
         np.testing.assert_allclose(np.ravel(single.step(now)), np.array(command)[:, 2], atol=1e-12)
         bodies.step(command, scenario.dt)
-    assert single.quark.cycles[0] > 5
+    assert single.planner.motion.cycles[0] > 5

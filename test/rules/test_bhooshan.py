@@ -78,5 +78,5 @@ def test_the_papers_three_robots_school():
         end["polarisation_deg"] < 1 and 0.635 <= end["nnd"] < 1.016 and end["groups"] == 1
         for end in final_measures(simulation)
     ]
-    assert simulation.controller.quark.cycles.max() <= 200
+    assert simulation.controller.planner.motion.cycles.max() <= 200
     assert sum(schooled) >= 90

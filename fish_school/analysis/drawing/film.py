@@ -19,7 +19,7 @@ from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
 FRAMES, FPS = 150, 15
-_TRAIL_FRAMES, _MOST_TRAILS = 25, 100
+_TRAIL_FRAMES, _MAX_TRAILS = 25, 100
 
 
 class Camera:
@@ -39,7 +39,7 @@ class Camera:
         centre, span = floor.frame_school(pose.position, self._scenario)
         self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
         self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
-        if len(pose.position) <= _MOST_TRAILS:
+        if len(pose.position) <= _MAX_TRAILS:
             self._past.append(pose.position)
             trails = floor.draw_trails(
                 self._axes, np.array(self._past), self._scenario, floor.colours(pose)

@@ -13,14 +13,14 @@ from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
-MOST_NAMED = 10
+MAX_NAMED = 10
 _DART = np.array([1, -0.8 + 0.6j, -0.4, -0.8 - 0.6j])
 
 
 def colours(pose: Pose) -> Any:
     """Return a colour for each of a few fish, or for many the colour of each one's heading."""
     count = len(pose.heading)
-    if count <= MOST_NAMED:
+    if count <= MAX_NAMED:
         return colormaps["tab10"](np.arange(count))
     return colormaps["hsv"](pose.heading / (2 * np.pi) % 1) * [0.85, 0.8, 0.9, 1]
 
@@ -57,7 +57,7 @@ def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) 
     """Draw paths, shaped (times, fish). They break at the edges of a torus."""
     jumps = np.diff(position, axis=0, prepend=position[:1])
     broken = np.where(scenario.world.shortest(jumps) == jumps, position, complex(np.nan, np.nan))
-    width, alpha = (1.2, 1.0) if position.shape[1] <= MOST_NAMED else (0.6, 0.45)
+    width, alpha = (1.2, 1.0) if position.shape[1] <= MAX_NAMED else (0.6, 0.45)
     trails = LineCollection(list(_points(broken.T)), colors=colour, linewidths=width, alpha=alpha)
     axes.add_collection(trails)
     return trails
@@ -66,7 +66,7 @@ def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) 
 def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCollection:
     """Draw darts in a view `span` metres wide: at a robot's true size, if that can be seen."""
     visible = span / max(60, 3 * len(pose.heading) ** 0.5)
-    size = visible if scenario.particles else max(scenario.base.radius, visible)
+    size = visible if scenario.has_point_fish else max(scenario.base.radius, visible)
     darts = pose.position[:, None] + size * direction(pose.heading)[:, None] * _DART
     fish = PolyCollection(list(_points(darts)), facecolors=colours(pose), linewidths=0, zorder=4)
     axes.add_collection(fish)

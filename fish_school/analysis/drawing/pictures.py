@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.common.errors import InputError
-from fish_school.common.files import check_writable, replacing
+from fish_school.common.files import atomic_write, check_writable
 from fish_school.scenario.model import Scenario
 
 STILLS = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
@@ -26,7 +26,7 @@ def save_picture(run: Trajectory, scenario: Scenario, path: Path, title: str) ->
     from fish_school.analysis.drawing.film import save_film
     from fish_school.analysis.drawing.sheet import draw_sheet
 
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         if path.suffix.lower() in FILMS:
             save_film(run, scenario, draft)
         else:

@@ -10,7 +10,7 @@ from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.geometry import direction
 from fish_school.scenario.model import Scenario
 
-_MOST_PATHS = 60
+_MAX_PATHS = 60
 
 
 def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
@@ -34,9 +34,9 @@ def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
 def draw_paths(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     """Draw each fish's path, or a sample of many, with the final formation."""
     count, end = len(run.names), run.poses.at(-1)
-    shown = slice(None, None, -(-count // _MOST_PATHS))
+    shown = slice(None, None, -(-count // _MAX_PATHS))
     position = run.poses.position[:, shown]
-    colour = floor.colours(end) if count <= floor.MOST_NAMED else "slategrey"
+    colour = floor.colours(end) if count <= floor.MAX_NAMED else "slategrey"
     floor.draw_floor(axes, scenario)
     floor.draw_trails(axes, position, scenario, colour)
     axes.scatter(
@@ -59,7 +59,7 @@ def _draw_formation(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     floor.draw_floor(axes, scenario)
     floor.draw_fish(axes, end, scenario, span)
     floor.look_at(axes, centre, span)
-    hint = ", coloured by heading" if len(run.names) > floor.MOST_NAMED else ""
+    hint = ", coloured by heading" if len(run.names) > floor.MAX_NAMED else ""
     axes.set_title(f"At the end{hint}")
 
 
@@ -69,7 +69,7 @@ def draw_headings(axes: Axes, run: Trajectory) -> None:
     heading = run.poses.heading
     middle = np.degrees(np.angle(direction(heading[-1]).sum())) % 360
     degrees = (np.degrees(heading) - middle + 180) % 360 + middle - 180
-    if len(run.names) <= floor.MOST_NAMED:
+    if len(run.names) <= floor.MAX_NAMED:
         degrees[1:][np.abs(np.diff(degrees, axis=0)) > 180] = np.nan
         lines = axes.plot(run.time, degrees, linewidth=1.1)
         names = [name.replace("$", r"\$") for name in run.names]

@@ -5,7 +5,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, unit, wrap
 from fish_school.scenario.world import World
 
@@ -15,12 +15,12 @@ PLANE = World()
 def polarisation_deg(heading: Floats) -> Floats:
     """Return the mean deviation from the mean heading, in degrees; 0 is parallel."""
     mean = np.angle(direction(heading).sum(axis=-1, keepdims=True))
-    return np.asarray(np.degrees(np.abs(wrap(heading - mean)).mean(axis=-1)))
+    return np.degrees(np.abs(wrap(heading - mean)).mean(axis=-1))
 
 
 def order(heading: Floats) -> Floats:
     """Return the length of the mean heading vector; 1 is parallel."""
-    return np.asarray(np.abs(direction(heading).mean(axis=-1)))
+    return np.abs(direction(heading).mean(axis=-1))
 
 
 def from_centre(position: Vectors, world: World = PLANE) -> Vectors:
@@ -33,23 +33,23 @@ def from_centre(position: Vectors, world: World = PLANE) -> Vectors:
             for part, size in zip((position.real, position.imag), world.torus, strict=True)
         )
         position = world.shortest(position - (x + 1j * y))
-    return np.asarray(position - position.mean(axis=-1, keepdims=True))
+    return position - position.mean(axis=-1, keepdims=True)
 
 
 def expanse(position: Vectors, world: World = PLANE) -> Floats:
     """Return the mean distance (m) from the centre of the school."""
-    return np.asarray(np.abs(from_centre(position, world)).mean(axis=-1))
+    return np.abs(from_centre(position, world)).mean(axis=-1)
 
 
 def angular_momentum(position: Vectors, velocity: Vectors, world: World = PLANE) -> Floats:
     """Return the size of the mean angular momentum about the centre, for unit masses, in m^2/s."""
-    return np.asarray(np.abs((from_centre(position, world).conj() * velocity).imag.mean(axis=-1)))
+    return np.abs((from_centre(position, world).conj() * velocity).imag.mean(axis=-1))
 
 
 def milling(pose: Pose, world: World = PLANE) -> Floats:
     """Return the normalised angular momentum; 1 is a perfect mill."""
     outward = unit(from_centre(pose.position, world))
-    return np.asarray(np.abs((outward.conj() * direction(pose.heading)).imag.mean(axis=-1)))
+    return np.abs((outward.conj() * direction(pose.heading)).imag.mean(axis=-1))
 
 
 def nearest_distances(position: Vectors, world: World = PLANE) -> Floats:
@@ -60,11 +60,11 @@ def nearest_distances(position: Vectors, world: World = PLANE) -> Floats:
     return distances
 
 
-def group_labels(position: Vectors, reach: float, world: World = PLANE) -> Floats:
+def group_labels(position: Vectors, reach: float, world: World = PLANE) -> Ints:
     """Give each fish of one school its group's number. Fish within `reach` (m) are linked."""
     pairs = _tree(position, world).query_pairs(reach, output_type="ndarray").astype(np.int32)
     links = coo_matrix((np.ones(len(pairs), np.int8), pairs.T), shape=(len(position),) * 2)
-    return np.asarray(connected_components(links, directed=False)[1])
+    return connected_components(links, directed=False)[1]
 
 
 def groups(position: Vectors, reach: float, world: World = PLANE) -> int:

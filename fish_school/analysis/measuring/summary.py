@@ -30,7 +30,7 @@ _LINES = {
 MEASURES = tuple(_LINES)
 
 
-class Tally:
+class SummaryBuilder:
     """Measures a run frame by frame, keeping only the last two."""
 
     def __init__(self, scenario: Scenario) -> None:

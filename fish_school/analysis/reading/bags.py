@@ -55,8 +55,7 @@ def read_bag(path: Path, scenario: Scenario | None, truth: bool = True) -> Traje
 
 
 def _topics(robot: Robot) -> list[str]:
-    located = [robot.base.locating_topic] if robot.base.pose_source == "amcl" else []
-    return [*map(robot.topic, [robot.base.tracking_topic, *located])]
+    return [robot.topic(topic.name) for topic in robot.base.pose_topics]
 
 
 def _choose_sources(
@@ -70,7 +69,7 @@ def _choose_sources(
         names = {match[1] for match in found if match}
         robots = [Robot(name=name, x=0, y=0, base=Base(odometry_frame="world")) for name in names]
     if truth and all(robot.topic(TRUTH_TOPIC) in posed for robot in robots):
-        robots = [robot.truly() for robot in robots]
+        robots = [robot.with_ground_truth() for robot in robots]
     missing = sorted({topic for robot in robots for topic in _topics(robot)} - posed)
     if missing or not robots:
         raise InputError(
@@ -102,20 +101,23 @@ def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
 
 
 def _track(robot: Robot, tables: Mapping[str, Floats], simulated: bool) -> Track:
-    tracking, *amcl = (tables[topic] for topic in _topics(robot))
-    arrival, stamp, x, y, heading = tracking.T
-    time, pose = _times(arrival, stamp, simulated), Pose(x + 1j * y, heading)
-    if robot.base.pose_source == "odometry":
+    """Return a robot's poses in the shared frame, as its tracker would have worked them out."""
+    base = robot.base
+    arrival, stamp, x, y, heading = tables[robot.topic(base.pose_stream.name)].T
+    pose = Pose(x + 1j * y, heading)
+    if base.pose_correction:
+        pose = _corrected(Track(stamp, pose), tables[robot.topic(base.pose_correction.name)])
+    elif base.streams_odometry:
         pose = odometry_origins((robot,)).compose(pose)
-    if amcl:  # each correction holds from its own moment on
-        _, moment, x, y, heading = amcl[0].T
-        origins = Pose(x + 1j * y, heading).compose(
-            Track(stamp, pose).tidied().at(moment).inverse()
-        )
-        pose = origins.at(np.maximum(np.searchsorted(moment, stamp, side="right") - 1, 0)).compose(
-            pose
-        )
-    return Track(time, pose)
+    return Track(_times(arrival, stamp, simulated), pose)
+
+
+def _corrected(stream: Track, corrections: Floats) -> Pose:
+    """Move a stream into the shared frame. Each correction holds from its own stamp on."""
+    _, stamp, x, y, heading = corrections.T
+    origins = Pose(x + 1j * y, heading).compose(stream.tidied().at(stamp).inverse())
+    latest = np.maximum(np.searchsorted(stamp, stream.time, side="right") - 1, 0)
+    return origins.at(latest).compose(stream.pose)
 
 
 def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
@@ -126,9 +128,9 @@ def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
     """
     if simulated:  # the stamps share /clock, which goes back only when the world is reset
         steps = np.diff(stamp, prepend=0)
-        return np.asarray(np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps)))
+        return np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps))
     quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])
-    return np.asarray(
+    return (
         stamp + quickest
         if max(usual - quickest, (slow - usual) / 10) < _STEADY_LATENCY
         else arrival

@@ -10,8 +10,8 @@ from pathlib import Path
 from fish_school.common.errors import InputError
 
 _DELIMITERS = ",;\t|"
-_MOST_TITLE_LINES = 30
-_LONGEST_LINE = 100_000
+_MAX_TITLE_LINES = 30
+_MAX_LINE = 100_000
 _BLANKS = " \t\N{NO-BREAK SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"
 
 
@@ -21,7 +21,7 @@ def _column_name(cell: str) -> str:
     return re.sub(r"[^\w.]+", "_", name).strip("_")
 
 
-class Table:
+class CsvTable:
     """The rows under the first line that has all of the `required` columns.
 
     Each required column is a tuple of the names that it may have.
@@ -34,7 +34,7 @@ class Table:
         self.cut_off = False
         """Whether the file ends in the middle of a line, as after a crash."""
         self._decimal_mark = ""
-        for number, text in enumerate(islice(self._lines(), _MOST_TITLE_LINES)):
+        for number, text in enumerate(islice(self._lines(), _MAX_TITLE_LINES)):
             for delimiter in _DELIMITERS:
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
                 self.columns = [*map(_column_name, cells)]
@@ -94,8 +94,8 @@ class Table:
             # Bytes of a legacy code page stay distinct, so that two robots never become one.
             encoding = json.detect_encoding(start)
             with self.path.open(encoding=encoding, errors="backslashreplace") as text:
-                while line := text.readline(_LONGEST_LINE):
-                    if len(line) == _LONGEST_LINE or "\0" in line:
+                while line := text.readline(_MAX_LINE):
+                    if len(line) == _MAX_LINE or "\0" in line:
                         raise InputError(f"{self.path}: not a CSV file")
                     self.cut_off = not line.endswith("\n")
                     yield line

@@ -11,8 +11,8 @@ from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, wrap
 
-_LONGEST_GAP = 1.0  # s
-_MOST_POSES = 50_000_000
+_MAX_GAP = 1.0  # s
+_MAX_POSES = 50_000_000
 
 
 class Track(NamedTuple):
@@ -60,20 +60,20 @@ def _known_times(names: list[str], tracks: list[Track], dt: float) -> Floats:
             f"{names[ends.argmin()]!r} ends at t = {last:g}, before {names[starts.argmax()]!r} "
             f"begins at t = {first:g}; is a name misspelt?"
         )
-    if (last - first) / dt * len(tracks) > _MOST_POSES:
+    if (last - first) / dt * len(tracks) > _MAX_POSES:
         raise InputError(f"the run spans {last - first:g} s, which is too long; is t in seconds?")
     times = first + dt * np.arange(int((last - first) / dt + 1e-6) + 1)
     known = np.ones(len(times), bool)
     for track in tracks:
         gaps = np.append(np.diff(track.time), 0)
         before = np.searchsorted(track.time, times + 1e-6) - 1
-        short = gaps[before] <= max(_LONGEST_GAP, 3 * float(np.median(gaps)))
+        short = gaps[before] <= max(_MAX_GAP, 3 * float(np.median(gaps)))
         known &= short | (times - track.time[before] < 1e-6)
     if not known.any():
         raise InputError("there is no moment at which every robot's pose is known")
-    if (missing := ends.max() - starts.min() - dt * known.sum()) > _LONGEST_GAP:
-        covered = [np.minimum(np.diff(track.time), _LONGEST_GAP).sum() for track in tracks]
+    if (missing := ends.max() - starts.min() - dt * known.sum()) > _MAX_GAP:
+        covered = [np.minimum(np.diff(track.time), _MAX_GAP).sum() for track in tracks]
         culprit = names[int(np.argmin(covered))]
         text = f"left out {missing:.1f} s in which a pose is unknown, most often that of {culprit}"
         warnings.warn(text, stacklevel=2)
-    return np.asarray(times[known])
+    return times[known]

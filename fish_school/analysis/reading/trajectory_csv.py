@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fish_school.analysis.reading.csv_table import Table
+from fish_school.analysis.reading.csv_table import CsvTable
 from fish_school.analysis.reading.tracks import Track, align
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.common.errors import InputError
@@ -18,7 +18,7 @@ _COLUMNS = [("t", "time"), ("robot",), ("x",), ("y",), ("heading", "heading_deg"
 
 def read_csv(path: Path, dt: float) -> Trajectory:
     """Read a run. If its robots have times of their own, it is resampled every `dt` (s)."""
-    table = Table(path, _COLUMNS)
+    table = CsvTable(path, _COLUMNS)
     places = [
         next(table.columns.index(n) for n in names if n in table.columns) for names in _COLUMNS
     ]

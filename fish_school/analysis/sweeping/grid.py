@@ -9,12 +9,12 @@ from itertools import product
 
 import numpy as np
 
-from fish_school.analysis.measuring.summary import Tally
+from fish_school.analysis.measuring.summary import SummaryBuilder
 from fish_school.common.errors import InputError
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import as_yaml
-from fish_school.sim import simulator
+from fish_school.sim.factory import make_simulation
 
 MAX_POINTS, MAX_RUNS = 10_000, 1_000_000
 _FISH_A_BATCH = 600
@@ -49,7 +49,7 @@ def phase(summary: dict[str, float]) -> str:
 
 
 @dataclass(frozen=True)
-class Batch:
+class SeedBatch:
     """Seeds of one point of the grid, which are stepped together.
 
     The grid alone decides the batches, so results do not depend on who runs them, or when.
@@ -63,18 +63,18 @@ class Batch:
 
     def run(self) -> list[Row]:
         """Return one row a seed."""
-        simulation, tallies = (
-            simulator(self.scenario, self.seeds),
-            [Tally(self.scenario) for _ in self.seeds],
+        simulation, builders = (
+            make_simulation(self.scenario, self.seeds),
+            [SummaryBuilder(self.scenario) for _ in self.seeds],
         )
         if not self.scenario.goal:  # nothing to time, so only the end counts
             simulation.record_every = simulation.total_steps
         for time, poses in simulation.run():
-            for school, tally in enumerate(tallies):
-                tally.add(time, poses.at(school))
+            for school, builder in enumerate(builders):
+                builder.add(time, poses.at(school))
         rows = []
-        for seed, tally, closest in zip(self.seeds, tallies, simulation.closest, strict=True):
-            found = tally.summary(closest)
+        for seed, builder, closest in zip(self.seeds, builders, simulation.closest, strict=True):
+            found = builder.summary(closest)
             figures = {key: f"{x:.10g}" if math.isfinite(x) else "" for key, x in found.items()}
             labels = {"seed": str(seed), "phase": phase(found), "scenario": self.fingerprint}
             rows.append(figures | dict(self.settings) | labels)
@@ -97,12 +97,12 @@ class Experiment:
         digest = hashlib.sha256(as_yaml(replace(scenario, seed=1)).encode()).hexdigest()
         return scenario, f"s{digest[:11]}"  # with a letter, no spreadsheet takes it for a number
 
-    def batches(self, axes: dict[str, list[str]], seeds: int) -> list[Batch]:
+    def batches(self, axes: dict[str, list[str]], seeds: int) -> list[SeedBatch]:
         """Check every point of the grid, and split the work."""
         points = math.prod(map(len, axes.values()))
         if seeds < 1 or points > MAX_POINTS or points * seeds > MAX_RUNS:
             raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, at up to {MAX_POINTS:,} points")
-        batches: list[Batch] = []
+        batches: list[SeedBatch] = []
         seen: dict[str, tuple[str, ...]] = {}
         for values in product(*axes.values()):
             settings = tuple(zip(axes, values, strict=True))
@@ -112,5 +112,5 @@ class Experiment:
             size = max(1, _FISH_A_BATCH // scenario.count)
             every = range(scenario.seed, scenario.seed + seeds)
             parts = (every[start : start + size] for start in range(0, seeds, size))
-            batches += [Batch(settings, scenario, part, fingerprint) for part in parts]
+            batches += [SeedBatch(settings, scenario, part, fingerprint) for part in parts]
         return batches

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fish_school.analysis.measuring.summary import MEASURES
-from fish_school.analysis.reading.csv_table import Table
-from fish_school.analysis.sweeping.grid import Batch, Experiment, Row
+from fish_school.analysis.reading.csv_table import CsvTable
+from fish_school.analysis.sweeping.grid import Experiment, Row, SeedBatch
 from fish_school.common.errors import InputError
-from fish_school.common.files import replacing
+from fish_school.common.files import atomic_write
 
 
-class Results:
+class SweepFile:
     """The CSV file. Rows are added as they come, and put in order at the end."""
 
-    def __init__(self, path: Path, experiment: Experiment, batches: Sequence[Batch]) -> None:
+    def __init__(self, path: Path, experiment: Experiment, batches: Sequence[SeedBatch]) -> None:
         self._path, self._experiment, self._batches = path, experiment, batches
         keys = [key for key, _ in batches[0].settings]
         self._columns = list(dict.fromkeys([*keys, "seed", *MEASURES, "phase", "scenario"]))
@@ -23,7 +23,7 @@ class Results:
             self._read(keys)
         self.save()
 
-    def missing(self) -> list[Batch]:
+    def missing(self) -> list[SeedBatch]:
         """Return the batches that are still to run."""
         return [
             batch
@@ -49,14 +49,17 @@ class Results:
     def save(self) -> None:
         """Rewrite the file in order. Rows of an earlier, wider sweep stay, at the end."""
         ordered = {_identity(row): row for row in self.rows()} | self._rows
-        with replacing(self._path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        with (
+            atomic_write(self._path) as draft,
+            draft.open("w", newline="", encoding="utf-8") as file,
+        ):
             writer = csv.DictWriter(file, self._columns, lineterminator="\n")
             writer.writeheader()
             writer.writerows(ordered.values())
 
     def _read(self, keys: list[str]) -> None:
         try:
-            table = Table(self._path, [(column.lower(),) for column in self._columns])
+            table = CsvTable(self._path, [(column.lower(),) for column in self._columns])
         except InputError as error:
             raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
         spelling = {column.lower(): column for column in self._columns}
@@ -90,5 +93,5 @@ def _identity(row: Row) -> tuple[str, ...]:
     return row["scenario"], row["seed"]
 
 
-def _identities(batch: Batch) -> list[tuple[str, ...]]:
+def _identities(batch: SeedBatch) -> list[tuple[str, ...]]:
     return [(batch.fingerprint, str(seed)) for seed in batch.seeds]

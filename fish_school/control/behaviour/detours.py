@@ -1,56 +1,76 @@
-"""Finding a way round, so that a guarded robot does not just stand there."""
+"""Finding a way round, so that a robot does not just stand in front of a hazard."""
 
 import numpy as np
 
-from fish_school.control.safety.guard import HEADROOM, Guard
+from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.safety.guard import SAFE_SPEED_SHARE
 from fish_school.control.safety.hazards import Hazards
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import direction, wrap
 from fish_school.scenario.model import Scenario
 
 _DEVIATIONS = np.radians(np.arange(-165, 181, 15))
-_STEERING_SWING = 0.15  # rad; what holding a heading adds to the guard's swing
-_LOOK_AHEAD = 1.0  # s
+"""The headings that are tried, relative to the wanted one."""
+_HEADING_WOBBLE = 0.15  # rad; what holding a heading adds to the guard's heading uncertainty
+_LOOK_AHEAD_TIME = 1.0  # s
+
+# Costs, in radians of deviation. A way that is open beats any that is not, and one that stays
+# open beats both.
+_COST_OF_CLOSING_SOON = 10
+_COST_PER_MISSING_METRE = 1000
+_MAX_MISSING_DISTANCE = 10  # m; keeps the cost finite beside a peer that could be anywhere
 
 
-class Detours:
-    """Plans with the guard's own geometry. It can only suggest; the guard still decides."""
+class DetourPlanner:
+    """Foresees the guard's verdict with the guard's own geometry. The guard still decides."""
 
-    def __init__(self, scenario: Scenario, guard: Guard) -> None:
-        self._guard = guard
-        self._swing = np.radians(scenario.guard.heading_error_deg) + _STEERING_SWING
-        self.look_ahead = min(scenario.motion.advance, scenario.motion.speed * _LOOK_AHEAD)
+    def __init__(self, scenario: Scenario, braking: BrakingModel) -> None:
+        self._braking = braking
+        self._heading_uncertainty = np.radians(scenario.guard.heading_error_deg) + _HEADING_WOBBLE
+        self.look_ahead = min(scenario.motion.advance, scenario.motion.speed * _LOOK_AHEAD_TIME)
+        """How far (m) a detour should stay open."""
 
-    def blocked(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
-        """Return which robots the guard would soon halt at `speed` (m/s) straight ahead."""
-        return np.asarray(self._guard.safe_speed(hazards.room(self._swing), age) < speed * HEADROOM)
+    def must_slow(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
+        """Return which robots the guard would soon halt, going straight on at `speed` (m/s)."""
+        free_distance = hazards.free_distance(self._heading_uncertainty)
+        return self._braking.safe_speed(free_distance, age) < speed * SAFE_SPEED_SHARE
 
-    def divert(self, rows: Ints, hazards: Hazards, wanted: Vectors, age: Floats) -> Vectors:
-        """Return `wanted` (m/s, in the robot's frame) if it is free, or else the nearest way."""
+    def choose(self, rows: Ints, hazards: Hazards, wanted: Vectors, age: Floats) -> Vectors:
+        """Return `wanted` (m/s, in the robot's frame) if that way is free, or else a detour."""
         if not hazards.offset.size:
             return wanted
         speed, turn = np.abs(wanted), np.angle(wanted)
-        needed = self._guard.travel(speed / HEADROOM, age, rows)
-        barred = np.flatnonzero(self._room(hazards, turn[:, None], 0)[:, 0] < needed)
+        needed = self._braking.stopping_distance(speed / SAFE_SPEED_SHARE, age, rows)
+        barred = np.flatnonzero(self._free_distance(hazards, turn[:, None])[:, 0] < needed)
         if not barred.size:
             return wanted
-        hazards, needed = hazards.at(barred), needed[barred, None]
-        turns = wrap(turn[barred, None] + _DEVIATIONS)
-        room, room_ahead = (
-            self._room(hazards, turns, 0),
-            self._room(hazards, turns, self.look_ahead),
-        )
+
+        best_turn, free_distance = self._best_turn(hazards.at(barred), turn[barred], needed[barred])
+        safe_speed = self._braking.safe_speed(free_distance, age[barred], rows[barred])
+        detour_speed = np.minimum(speed[barred], SAFE_SPEED_SHARE * safe_speed)
+        chosen = wanted.copy()
+        chosen[barred] = detour_speed * direction(best_turn)
+        return chosen
+
+    def _best_turn(self, hazards: Hazards, wanted: Floats, needed: Floats) -> tuple[Floats, Floats]:
+        """Return the cheapest turn (rad) near the `wanted` one, and its free distance (m)."""
+        turns = wrap(wanted[:, None] + _DEVIATIONS)
+        free_now = self._free_distance(hazards, turns)
+        free_later = self._free_distance(hazards, turns, advance=self.look_ahead)
+        closes_soon = free_later < needed[:, None]
+        missing = np.clip(needed[:, None] - free_now, 0, _MAX_MISSING_DISTANCE)
+
         # Leaning to the present heading keeps a robot from dithering between left and right.
         cost = np.abs(_DEVIATIONS) + np.abs(turns) / 2
-        # Any way that is open now beats one that is not, and one that stays open beats both.
-        cost += 10 * (room_ahead < needed) + 1000 * np.clip(needed - room, 0, 10)
-        best = np.arange(len(barred)), cost.argmin(axis=1)
-        allowed = HEADROOM * self._guard.safe_speed(room[best], age[barred], rows[barred])
-        diverted = wanted.copy()
-        diverted[barred] = np.minimum(speed[barred], allowed) * direction(turns[best])
-        return diverted
+        cost += np.where(closes_soon, _COST_OF_CLOSING_SOON, 0) + _COST_PER_MISSING_METRE * missing
+        best = np.arange(len(turns)), cost.argmin(axis=1)
+        return turns[best], free_now[best]
 
-    def _room(self, hazards: Hazards, turns: Floats, advance: float) -> Floats:
-        """Return the room (m) after each of `turns`, shaped (rows, choices), and an advance."""
-        offset = hazards.offset[:, None] * direction(-turns)[..., None] - advance
-        return Hazards(offset, hazards.contact[:, None], hazards.doubt[:, None]).room(self._swing)
+    def _free_distance(self, hazards: Hazards, turns: Floats, advance: float = 0) -> Floats:
+        """Return the free distance (m) after each of `turns` (rows, choices) and an advance (m)."""
+        moved = Hazards(
+            hazards.offset[:, None] * direction(-turns)[..., None] - advance,
+            hazards.contact_distance[:, None],
+            hazards.uncertainty[:, None],
+        )
+        return moved.free_distance(self._heading_uncertainty)

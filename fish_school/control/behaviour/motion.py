@@ -1,83 +1,95 @@
-"""Bhooshan's quark: sense, rotate in place, advance a set length, repeat.
+"""Turning a chosen velocity into commands, one cycle at a time.
 
-In smooth mode a robot glides instead: it turns while driving, and a cycle lasts a set time.
+In Bhooshan's quark, a cycle is: rotate in place, then advance a set length. In smooth mode the
+robot turns while it drives, and a cycle lasts a set time.
 """
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, wrap
 from fish_school.scenario.model import Motion
 
-# Turn rate per radian still to turn, 1/s. It settles with up to half a second of latency.
-_TURN_GAIN = 3.0
+_TURN_GAIN = 3.0  # turn rate per radian still to turn, 1/s
+_MAX_SHARE_OF_TURN_PER_STEP = 0.5  # so that a long control period does not overshoot
+# A base that does not move as told must not keep its robot from deciding again.
+_ROTATION_TIME_MARGIN = 5  # s beyond the time of a full turn
+_ADVANCE_TIME_MARGIN = 0.5  # s beyond twice the time of an advance
 
 
-class Quark:
+class MotionCycle:
     """Each robot's own cycle. Robots fall out of step because their turns differ."""
 
-    def __init__(self, fleet: Fleet, motion: Motion, dt: float) -> None:
-        self._motion = motion
-        self._dt = dt
-        self._max_speed = fleet.top_speeds[fleet.own]
-        self._min_turn_rate = fleet.base("min_turn_rate")
-        self._max_turn_rate = fleet.base("max_turn_rate")
-        self._turn_acceleration = fleet.base("turn_acceleration")
-        self.cycles = np.zeros(len(fleet), int)
+    def __init__(self, batch: RobotBatch, settings: Motion, dt: float) -> None:
+        self._settings, self._dt = settings, dt
+        self._turn_gain = min(_TURN_GAIN, _MAX_SHARE_OF_TURN_PER_STEP / dt)
+        self._turn_tolerance = np.radians(settings.turn_tolerance_deg)
+        self._min_turn_rate = batch.base("min_turn_rate")
+        self._max_turn_rate = batch.base("max_turn_rate")
+        self._turn_acceleration = batch.base("turn_acceleration")
+        self._rotation_timeout = _ROTATION_TIME_MARGIN + 2 * np.pi / self._max_turn_rate
+        self._advance_time = settings.advance / np.minimum(settings.speed, batch.top_speed)
+
+        self.cycles: Ints = np.zeros(len(batch), int)
         """How many cycles each robot has begun."""
-        self.advancing = np.zeros(len(fleet), bool)
-        self._gliding = np.zeros(len(fleet), bool)
-        self._heading = np.zeros(len(fleet))
-        self.speed = np.zeros(len(fleet))
-        """The speed (m/s) at which each robot means to advance."""
-        self._origin = np.zeros(len(fleet), complex)
-        self._deadline = np.full(len(fleet), -np.inf)
+        self.speed: Floats = np.zeros(len(batch))
+        """The speed (m/s) that was chosen for this cycle."""
+        self._heading = np.zeros(len(batch))
+        self._deadline = np.full(len(batch), -np.inf)
+        # A robot that is neither advancing nor in a smooth cycle is rotating in place.
+        self.advancing: Flags = np.zeros(len(batch), bool)
+        self._smooth: Flags = np.zeros(len(batch), bool)
+        self._advance_start = np.zeros(len(batch), complex)
 
-    def due(self, now: float, pose: Pose) -> Flags:
+    def ended(self, now: float, pose: Pose) -> Flags:
         """Return which robots have ended their cycle and need a new velocity."""
-        by_mid_period = np.abs(pose.position - self._origin) + self.speed * self._dt / 2
-        arrived = self.advancing & (by_mid_period >= self._motion.advance)
-        return np.asarray(arrived | (now >= self._deadline))
+        # Adding half a step makes an advance end at the step that is nearest to its length.
+        advanced = np.abs(pose.position - self._advance_start) + self.speed * self._dt / 2
+        return (self.advancing & (advanced >= self._settings.advance)) | (now >= self._deadline)
 
-    def begin(self, now: float, rows: Ints, pose: Pose, velocity: Vectors, careful: Flags) -> None:
-        """Start a cycle for `rows`, which stand at `pose` and want `velocity` (m/s).
+    def begin(
+        self, now: float, rows: Ints, pose: Pose, velocity: Vectors, turn_first: Flags
+    ) -> None:
+        """Start a cycle for `rows`, which stand at `pose` and want `velocity` (m/s, shared frame).
 
-        A `careful` robot rotates in place even in smooth mode.
+        Those that must `turn_first` make a quark even in smooth mode.
         """
         speed = np.abs(velocity)
+        smooth = ~turn_first & (self._settings.mode == "smooth")
+        smooth_time = self._settings.period - self._dt / 2
+        self.cycles[rows] += 1
         self.speed[rows] = speed
         self._heading[rows] = np.where(speed > 0, np.angle(velocity), pose.heading)
+        self._deadline[rows] = now + np.where(smooth, smooth_time, self._rotation_timeout[rows])
         self.advancing[rows] = False
-        self.cycles[rows] += 1
-        # A base that does not turn as told must not keep a robot from deciding again.
-        longest_turn = 5 + 2 * np.pi / self._max_turn_rate[rows]
-        gliding = self._gliding[rows] = ~careful & (self._motion.mode == "smooth")
-        period = self._motion.period - self._dt / 2
-        self._deadline[rows] = now + np.where(gliding, period, longest_turn)
+        self._smooth[rows] = smooth
 
     def interrupt(self, robots: Flags) -> None:
-        """End these robots' cycles, so that they sense afresh when they next may move."""
+        """End these robots' cycles, so that they decide afresh when they next may move."""
         self._deadline[robots] = -np.inf
 
     def command(self, now: float, pose: Pose) -> Command:
         """Rotate until aimed; then advance, still holding the heading."""
         error = wrap(self._heading - pose.heading)
-        aimed = np.abs(error) <= np.radians(self._motion.turn_tolerance_deg)
-        aimed &= ~self.advancing & ~self._gliding
-        self.advancing |= aimed
-        self._origin[aimed] = pose.position[aimed]
-        # A robot that is slow, or that wants to rest, still decides again in good time.
-        pace = np.minimum(self._motion.speed, self._max_speed[aimed])
-        self._deadline[aimed] = now + 2 * self._motion.advance / pace + 0.5
-        share = np.where(self._gliding, np.maximum(np.cos(error), 0), self.advancing)
-        return Command(self.speed * share, self._turn_rate(error))
+        aimed = np.abs(error) <= self._turn_tolerance
 
-    def _turn_rate(self, error: Floats) -> Floats:
-        can_brake_from = np.sqrt(self._turn_acceleration * np.abs(error))
-        limit = np.minimum(self._max_turn_rate, can_brake_from)
-        rate = np.minimum(min(_TURN_GAIN, 0.5 / self._dt) * np.abs(error), limit)
-        unaimed = np.abs(error) > np.radians(self._motion.turn_tolerance_deg)
+        starting = aimed & ~self.advancing & ~self._smooth
+        self.advancing |= starting
+        self._advance_start[starting] = pose.position[starting]
+        self._deadline[starting] = now + 2 * self._advance_time[starting] + _ADVANCE_TIME_MARGIN
+
+        quark_speed = np.where(self.advancing, self.speed, 0.0)
+        smooth_speed = self.speed * np.maximum(np.cos(error), 0)
+        speed = np.where(self._smooth, smooth_speed, quark_speed)
+        return Command(speed, self._turn_rate(error, aimed))
+
+    def _turn_rate(self, error: Floats, aimed: Flags) -> Floats:
+        """Return a turn rate (rad/s) in proportion to the heading's `error` (rad)."""
+        size = np.abs(error)
+        can_brake_from = np.sqrt(self._turn_acceleration * size)
+        rate = np.minimum(self._turn_gain * size, np.minimum(self._max_turn_rate, can_brake_from))
         # A rotation must not stall in the base's dead band.
-        return np.asarray(np.copysign(np.maximum(rate, self._min_turn_rate * unaimed), error))
+        rate = np.where(aimed, rate, np.maximum(rate, self._min_turn_rate))
+        return np.copysign(rate, error)

@@ -1,76 +1,121 @@
-"""Where each robot wants to go: its rule, drawn to the goal and bent round what is in the way."""
+"""Where each robot wants to go: by its rule, drawn to the goal, and round what is in the way."""
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
-from fish_school.control.behaviour.goals import Mission
-from fish_school.control.behaviour.standstill import LOOK_PERIOD, Stillness
-from fish_school.control.behaviour.steering import Steering
+from fish_school.control.batch import RobotBatch
+from fish_school.control.behaviour.detours import DetourPlanner
+from fish_school.control.behaviour.goals import GoalTracker
+from fish_school.control.behaviour.motion import MotionCycle
+from fish_school.control.behaviour.rule_follower import RuleFollower
+from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDetector
+from fish_school.control.behaviour.steering import ObstacleSteering
+from fish_school.control.command import Command
+from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.safety.hazards import Hazards
+from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
-from fish_school.maths.arrays import Flags, Ints, Vectors
+from fish_school.control.states import State
+from fish_school.maths.arrays import Flags, Floats, Ints
 from fish_school.maths.geometry import Pose, direction
-from fish_school.rules.evaluation import ask
-from fish_school.rules.neighbours import nearest
-from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
 
+_BLOCKED_AFTER = 10.0  # s on a detour without advancing
+_MIN_DETOUR_SPEED = 1e-3  # m/s
 
-class Intent:
-    """Nothing here bears on safety: the guard comes after it."""
 
-    def __init__(self, scenario: Scenario, fleet: Fleet, peers: PeerTable) -> None:
-        self.rule = scenario.rule
-        """May be replaced at any time; the next decisions use it."""
-        self.mission = Mission(scenario, fleet)
-        self.heeding = np.zeros_like(fleet.is_peer)
-        """The peers that each robot's rule was last given."""
-        self._scenario, self._fleet, self._peers = scenario, fleet, peers
-        self._steering = Steering(scenario)
-        self._still = Stillness(scenario.motion, fleet.is_peer.shape)
-        self._radius, self._top_speed = fleet.base("radius"), fleet.top_speeds[fleet.own]
-        self._rule_speed = np.full(len(fleet), scenario.motion.speed)
-        self._next_look = -np.inf
+class Planner:
+    """Proposes commands. Nothing here bears on safety, because the guard comes after it."""
 
-    def observe(self, now: float, own: Pose, free: Flags) -> None:
-        """Keep track of standing peers and of the way to the goal."""
-        if now < self._next_look:
-            return
-        self._next_look = now + LOOK_PERIOD - self._scenario.dt / 2
-        self._still.look(self._peers.poses, free)
-        if self.mission.route.size and free.any():
-            offset = self._peers.poses.position - own.position[:, None]
-            heard = self._fleet.is_peer & ~self._peers.silent(now)
-            self.mission.review(own.position, offset, heard, self._still, self.rule, free)
+    def __init__(
+        self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, braking: BrakingModel
+    ) -> None:
+        self.rule_follower = RuleFollower(scenario, batch, peers)
+        self.goals = GoalTracker(scenario, batch)
+        self.motion = MotionCycle(batch, scenario.motion, scenario.dt)
+        self._standstill = StandstillDetector(scenario.motion, batch.is_peer.shape)
+        self._steering = ObstacleSteering(scenario)
+        self._detours = DetourPlanner(scenario, braking)
+        self.look_ahead = self._detours.look_ahead
+        """How far (m) beyond the stopping distance it needs to know the hazards."""
+        self._scenario, self._batch, self._peers = scenario, batch, peers
+        self._radius = batch.base("radius")
+        self._min_detour_speed = np.maximum(2 * batch.base("min_speed"), _MIN_DETOUR_SPEED)
+        self._cycle_state = np.full(len(batch), State.SCHOOLING.value)
+        """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
+        self._stalled_for = np.zeros(len(batch))
+        self._next_update = -np.inf
 
-    def velocity(self, now: float, rows: Ints, own: Pose, cycles: Ints) -> Vectors:
-        """Return what `rows`, standing at `own`, want for their next cycle, in m/s."""
-        motion, rule, traits = self._scenario.motion, self.rule, self._fleet.random.of(rows)
-        peers, cruising = self._peers.poses.at(rows), np.array(motion.speed)
-        offset, heeded = peers.position - own.position[:, None], self._heeded(now, rows)
-        neighbours = nearest(offset, peers.heading, cruising, heeded, rule.slots, rule.sight)
-        furthest = neighbours.distance.max(
-            axis=1, where=neighbours.present, initial=-1, keepdims=True
+    def propose(
+        self, now: float, observation: Observation, hazards: Hazards, may_move: Flags
+    ) -> Command:
+        """Return the command that each robot would like at `now` (s)."""
+        pose, age = observation.pose, observation.age
+        if now >= self._next_update:
+            self._update_goals(now, pose, may_move)
+        active = may_move & ~self.goals.arrived
+
+        # A cycle ends early if its way has closed. A blocked robot looks for a way at every step.
+        way_closed = self.motion.advancing & self._detours.must_slow(
+            hazards, self.motion.speed, age
         )
-        self.heeding[rows] = heeded & (np.abs(offset) <= furthest)
-        fish = Fish(
-            direction(own.heading),
-            self._rule_speed[rows],
-            motion.speed,
-            motion.decision_period,
-            traits.at(cycles),
-            traits,
-            self.mission.pull[rows],
-        )
-        velocity, top = ask(rule, fish, neighbours), self._top_speed[rows]
-        self._rule_speed[rows] = np.minimum(np.abs(velocity), top)
-        velocity = velocity * (top / np.maximum(np.abs(velocity), top))
-        return self._steering.bend(own.position, self._radius[rows], velocity)
+        self.motion.interrupt(~active | way_closed | (self._cycle_state == State.BLOCKED.value))
 
-    def _heeded(self, now: float, rows: Ints) -> Flags:
-        heeded = self._fleet.is_peer[rows] & ~self._peers.dropped[rows]
+        rows = np.flatnonzero(active & self.motion.ended(now, pose))
+        if rows.size:
+            self._begin_cycles(now, rows, pose.at(rows), hazards.at(rows), age[rows])
+        return self.motion.command(now, pose).zero_unless(active)
+
+    def review(self, sent: Command, may_move: Flags) -> Ints:
+        """Take the command that the guard let through. Return each robot's State if not held."""
+        state = np.where(self.goals.arrived, State.ARRIVED.value, self._cycle_state)
+        stalled = may_move & (state == State.AVOIDING.value) & (sent.speed == 0)
+        self._stalled_for = np.where(stalled, self._stalled_for + self._scenario.dt, 0.0)
+        state[self._stalled_for > _BLOCKED_AFTER] = State.BLOCKED.value
+        return state
+
+    def _update_goals(self, now: float, pose: Pose, may_move: Flags) -> None:
+        """Keep track of the peers that stand, and of the way to the goal."""
+        self._next_update = now + UPDATE_PERIOD - self._scenario.dt / 2
+        self._standstill.update(self._peers.poses, may_move)
+        if self.goals.route.size and may_move.any():
+            offset = self._peers.poses.position - pose.position[:, None]
+            heard = self._batch.is_peer & ~self._peers.silent(now)
+            rule = self.rule_follower.rule
+            self.goals.update(pose.position, offset, heard, self._standstill, rule, may_move)
+
+    def _begin_cycles(
+        self, now: float, rows: Ints, pose: Pose, hazards: Hazards, age: Floats
+    ) -> None:
+        """Choose the next velocity of `rows`: the rule's if that way is free, or else a detour."""
+        by_rule = self.rule_follower.velocity(
+            rows,
+            pose,
+            self._schoolmates(now, rows),
+            self.motion.cycles[rows],
+            self.goals.pull[rows],
+        )
+        steered = self._steering.steer(pose.position, self._radius[rows], by_rule)
+
+        # Hazards, and so detours, are in the robot's own frame.
+        ahead = direction(pose.heading)
+        wanted = steered / ahead
+        chosen = self._detours.choose(rows, hazards, wanted, age)
+        on_detour = chosen != wanted
+        blocked = on_detour & (np.abs(chosen) < self._min_detour_speed[rows])
+
+        self._cycle_state[rows] = State.SCHOOLING.value
+        self._cycle_state[rows[on_detour]] = State.AVOIDING.value
+        self._cycle_state[rows[blocked]] = State.BLOCKED.value
+        velocity = np.where(blocked, 0, chosen * ahead)
+        self.motion.begin(now, rows, pose, velocity, turn_first=on_detour)
+
+    def _schoolmates(self, now: float, rows: Ints) -> Flags:
+        """Return the peers that count as part of the school, from which neighbours are chosen."""
+        schoolmates = self._batch.is_peer[rows] & ~self._peers.dropped[rows]
         # A silent peer that will be waited for still counts, or the school would wander off.
         if self._scenario.guard.lost_peers == "obstacle":
-            heeded &= ~self._peers.silent(now)[rows]
-        if not self.mission.route.size:  # with a goal, a peer that stands has arrived
-            heeded &= self._still.duration[rows] < self._scenario.motion.parked_after
-        return np.asarray(heeded)
+            schoolmates &= ~self._peers.silent(now)[rows]
+        # A peer that has stood for long is parked. But with a goal, it has arrived.
+        if not self.goals.route.size:
+            schoolmates &= self._standstill.duration[rows] < self._scenario.motion.parked_after
+        return schoolmates

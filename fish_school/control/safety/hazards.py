@@ -1,4 +1,4 @@
-"""Everything that a robot must not touch, as discs in its own frame (x ahead, y to the left)."""
+"""Everything that a robot must not touch, as discs. The terms are those of docs/safety.md."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
+from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.sensing.scans import SECTOR_DIRECTIONS, Scans
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
@@ -15,104 +17,150 @@ from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.world import WALL_NORMALS
 
-IGNORED = -np.inf
-"""The doubt of a hazard that is not there."""
-_PLENTY = 1e6  # m
+ABSENT = -np.inf
+"""The `uncertainty` of an entry that is no hazard. It makes the free distance to it infinite."""
+_OPEN_FLOOR = 1e6
+"""The free distance (m) with no hazard near. It is finite, so that the safe speed is too."""
 
 
 class Hazards(NamedTuple):
-    """Arrays of one shape, with the hazards along the last axis."""
+    """Each robot's hazards, along the last axis of three arrays that broadcast together."""
 
     offset: Vectors
-    """From the robot to where the hazard was reported, m."""
-    contact: Floats
-    """The distance at which the two touch, m."""
-    doubt: Floats
-    """How far from there the hazard may be by the time the robot can stand still, m."""
+    """From the robot's reported position to the hazard's, m."""
+    contact_distance: Floats
+    """The length of the offset at which the two touch, m."""
+    uncertainty: Floats
+    """Terms 3 and 4: how wrong the offset may be, by the time that the robot stands still, m."""
 
     def at(self, rows: Ints) -> Hazards:
         """Return the hazards of some rows."""
-        return Hazards(*(part[rows] for part in self))
+        return Hazards(self.offset[rows], self.contact_distance[rows], self.uncertainty[rows])
 
-    def rooms(self, swing: Floats | float) -> Floats:
-        """Return how far (m) a robot can roll before each hazard could be touching its front.
+    def gap(self) -> Floats:
+        """Return the least gap (m) that there may be to each hazard, in whatever direction."""
+        return np.abs(self.offset) - self.contact_distance - self.uncertainty
 
-        Its heading may be off by `swing` (rad) either way. What is behind the axle cannot be
-        hit by driving forward, which is why a robot can always leave what it is close to.
+    def free_distance(self, heading_uncertainty: Floats | float) -> Floats:
+        """Return how far (m) each robot can roll before a hazard could be touching its front.
+
+        The offsets must be in the robot's frame: x ahead, y to the left. "Its front" is the half
+        of the disc of contact distance that lies ahead of the axle. Driving forward leads away
+        from all that is behind the axle, which is why a robot can leave what it is close to.
         """
-        distance = np.abs(self.offset)
-        bearing = np.maximum(np.abs(np.angle(self.offset)) - np.asarray(swing)[..., None], 0)
-        behind, aside = -distance * np.cos(bearing), distance * np.sin(bearing) - self.contact
-        to_front_half = np.where(
-            behind > 0, np.hypot(behind, np.maximum(aside, 0)), distance - self.contact
-        )
-        return np.asarray(to_front_half - self.doubt)
-
-    def room(self, swing: Floats | float) -> Floats:
-        """Return the least of `rooms`."""
         if not self.offset.size:  # the usual case, and a robot's computer is small
-            return np.full(self.offset.shape[:-1], _PLENTY)
-        return np.asarray(self.rooms(swing).min(axis=-1, initial=_PLENTY))
+            return np.full(self.offset.shape[:-1], _OPEN_FLOOR)
+        distance = np.abs(self.offset)
+        # Term 2: suppose that the robot has turned as far towards each hazard as it may have.
+        turned = np.expand_dims(heading_uncertainty, -1)
+        bearing = np.maximum(np.abs(np.angle(self.offset)) - turned, 0)
+
+        # A hazard ahead of the axle is nearest to the half disc's round edge.
+        to_round_edge = distance - self.contact_distance
+        # One behind the axle is nearest to its straight edge, or to an end of that edge.
+        behind_axle = -distance * np.cos(bearing)
+        beyond_end = np.maximum(distance * np.sin(bearing) - self.contact_distance, 0)
+        to_straight_edge = np.hypot(behind_axle, beyond_end)
+
+        to_front = np.where(behind_axle > 0, to_straight_edge, to_round_edge)
+        return (to_front - self.uncertainty).min(axis=-1, initial=_OPEN_FLOOR)
 
 
-class Lookout:
-    """Gathers the hazards: peers, walls, listed obstacles and lidar returns."""
+class HazardFinder:
+    """Makes hazards of peers, walls, listed obstacles and lidar returns."""
 
-    def __init__(self, scenario: Scenario, fleet: Fleet, peers: PeerTable, scans: Scans) -> None:
-        self._guard, self._world = scenario.guard, scenario.world
-        self._fleet, self._peers, self._scans = fleet, peers, scans
-        self._radius = fleet.base("radius")[:, None]
-        self._peer_contact = self._radius + fleet.peer_base("radius")
-        self._pillars = scenario.world.pillars(listed_only=True)
-        braking = fleet.top_speeds[fleet.own] / fleet.base("acceleration")
-        self._time_to_stand = (self._guard.latency + scenario.dt + braking)[:, None]
+    def __init__(
+        self,
+        scenario: Scenario,
+        batch: RobotBatch,
+        peers: PeerTable,
+        scans: Scans,
+        braking: BrakingModel,
+    ) -> None:
+        self._settings, self._world = scenario.guard, scenario.world
+        self._batch, self._peers, self._scans = batch, peers, scans
+        self._radius = batch.base("radius")[:, None]
+        self._peer_contact_distance = self._radius + batch.school_base("radius")
+        self._obstacle_centres, self._obstacle_radii = self._world.obstacle_discs(listed_only=True)
+        self._time_to_stand = (braking.reaction_time + braking.time_to_stop_rolling)[:, None]
+        # What stands still has no term 3, and for term 4 only the robot's own error.
+        self._static_uncertainty = np.array(
+            self._settings.pose_error if self._settings.enabled else ABSENT
+        )
 
-    def hazards(self, own: Pose, peer_age: Floats, within: Floats) -> tuple[Hazards, Floats]:
-        """Return the hazards that may be `within` a distance (m) of robots that stand at `own`.
+    def find(self, observation: Observation, within: Floats) -> tuple[Hazards, Floats]:
+        """Return the hazards that may be `within` a distance (m), in each robot's own frame.
 
-        Also return the least gap (m) that there may be to each peer.
+        Also return the least gap (m) that there may be to each peer, near or not.
         """
-        here = own.position[:, None]
-        kinds = [
-            (self._peers.poses.position - here, self._peer_contact, self._peer_doubt(peer_age))
-        ]
-        error = np.array(self._guard.pose_error if self._guard.enabled else IGNORED)
+        pose = observation.pose
+        kinds = [self._of_peers(pose, observation.pose_age)]
         if self._world.arena:
-            inside = np.maximum(self._world.wall_distances(own.position), 0)
-            kinds.append((inside * WALL_NORMALS, self._radius, error))
-        centres, radii = self._pillars
-        if radii.size:
-            kinds.append((centres - here, self._radius + radii, error))
+            kinds.append(self._of_walls(pose))
+        if self._obstacle_radii.size:
+            kinds.append(self._of_obstacles(pose))
         if self._scans.distance.size:
-            seen = np.isfinite(self._scans.distance)
-            returns = np.where(seen, self._scans.distance, 0) * SECTOR_DIRECTIONS
-            returns *= direction(own.heading)[:, None]
-            kinds.append((returns, self._radius, np.where(seen, error, IGNORED)))
-        gaps = [np.abs(offset) - contact - doubt for offset, contact, doubt in kinds]
-        near = _gather(kinds, [gap < within[:, None] for gap in gaps])
-        return near._replace(offset=near.offset * direction(-own.heading)[:, None]), gaps[0]
+            kinds.append(self._of_lidar_returns(pose))
 
-    def _peer_doubt(self, age: Floats) -> Floats:
-        if self._guard.lost_peers == "obstacle":
-            age = np.minimum(age, self._guard.pose_timeout)
-        doubt = self._fleet.top_speeds * (age + self._time_to_stand) + 2 * self._guard.pose_error
-        counts = self._fleet.is_peer & ~self._peers.dropped
-        if not self._guard.enabled:
-            counts &= age > self._guard.pose_timeout
-        return np.where(counts, doubt, IGNORED)
+        gaps = [kind.gap() for kind in kinds]
+        near = _pack(kinds, [gap < within[:, None] for gap in gaps])
+        in_own_frame = near._replace(offset=near.offset * direction(-pose.heading)[:, None])
+        peer_gap = gaps[0]
+        return in_own_frame, peer_gap
+
+    # Each of these gives its offsets along the axes of the shared frame.
+
+    def _of_peers(self, pose: Pose, age: Floats) -> Hazards:
+        settings = self._settings
+        if settings.lost_peers == "obstacle":
+            # A silent peer is taken to have stopped, so its disc stops growing. This gives up
+            # assumption 6, and with it the guarantee.
+            age = np.minimum(age, settings.pose_timeout)
+        # Term 3. A peer that was never heard has an infinite age, and so could be anywhere.
+        peer_travel = self._batch.school_top_speed * (age + self._time_to_stand)
+        # Term 4, once for the robot and once for the peer.
+        uncertainty = peer_travel + 2 * settings.pose_error
+
+        is_hazard = self._batch.is_peer & ~self._peers.dropped
+        if not settings.enabled:  # robots may collide, but they still wait for a silent peer
+            is_hazard &= age > settings.pose_timeout
+        offset = self._peers.poses.position - pose.position[:, None]
+        return Hazards(
+            offset, self._peer_contact_distance, np.where(is_hazard, uncertainty, ABSENT)
+        )
+
+    def _of_walls(self, pose: Pose) -> Hazards:
+        """Take each wall's nearest point, which is the one that a disc would touch."""
+        distance = np.maximum(self._world.wall_distances(pose.position), 0)
+        return Hazards(distance * WALL_NORMALS, self._radius, self._static_uncertainty)
+
+    def _of_obstacles(self, pose: Pose) -> Hazards:
+        offset = self._obstacle_centres - pose.position[:, None]
+        return Hazards(offset, self._radius + self._obstacle_radii, self._static_uncertainty)
+
+    def _of_lidar_returns(self, pose: Pose) -> Hazards:
+        seen = np.isfinite(self._scans.distance)
+        in_own_frame = np.where(seen, self._scans.distance, 0) * SECTOR_DIRECTIONS
+        offset = in_own_frame * direction(pose.heading)[:, None]
+        return Hazards(offset, self._radius, np.where(seen, self._static_uncertainty, ABSENT))
 
 
-def _gather(kinds: Sequence[tuple[Vectors, Floats, Floats]], chosen: Sequence[Flags]) -> Hazards:
-    """Pack the chosen hazards of each row to the left. Few are near, and angles are costly."""
-    counts = [each.sum(axis=1) for each in chosen]
+def _pack(kinds: Sequence[Hazards], chosen: Sequence[Flags]) -> Hazards:
+    """Return the chosen hazards of all kinds in one narrow table, padded with absent ones.
+
+    This only saves time: few hazards are near, and `free_distance` is costly for each.
+    """
+    counts = [mask.sum(axis=1) for mask in chosen]
     shape = len(counts[0]), sum(counts[1:], counts[0]).max()
-    packed = Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, IGNORED))
-    filled = np.zeros_like(counts[0])
+    packed = Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, ABSENT))
+    filled = np.zeros_like(counts[0])  # how many columns of each row are taken
     for kind, mask, count in zip(kinds, chosen, counts, strict=True):
-        if count.any():
-            rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
-            slots = np.arange(len(rows)) + (filled + count - np.cumsum(count))[rows]
-            for table, part in zip(packed, kind, strict=True):
-                table[rows, slots] = np.broadcast_to(part, mask.shape)[rows, columns]
-            filled += count
+        if not count.any():
+            continue
+        rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
+        first_of_row = np.cumsum(count) - count
+        new_columns = np.arange(len(rows)) + (filled - first_of_row)[rows]
+        for table, values in zip(packed, kind, strict=True):
+            table[rows, new_columns] = np.broadcast_to(values, mask.shape)[rows, columns]
+        filled += count
     return packed

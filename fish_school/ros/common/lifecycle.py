@@ -1,4 +1,4 @@
-"""The life of a node's process."""
+"""Starting a node, spinning it, and closing it in good order."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,18 +11,18 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from fish_school.common.errors import InputError
-from fish_school.ros.common.shutdown import Ending
+from fish_school.ros.common.shutdown import ShutdownSignal
 
 
-class Program(Protocol):
-    """What a node does."""
+class NodeProgram(Protocol):
+    """What `run_node` needs of each of our node classes."""
 
     @property
     def finished(self) -> bool:
         """Whether it has done its work."""
 
     def close(self, reason: str) -> None:
-        """Say the last word, while publishing still works."""
+        """Clean up, while publishing still works."""
 
 
 @contextmanager
@@ -45,12 +45,12 @@ def ros_node(name: str, **options: bool) -> Iterator[Node]:
         rclpy.try_shutdown()
 
 
-def run_node(name: str, start: Callable[[Node], Program]) -> int:
+def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
     """Run a program until it finishes or is told to end, and return the exit code."""
-    ending = Ending()
+    shutdown = ShutdownSignal()
     try:
         with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
-            reason = _spin(node, start(node), ending)
+            reason = _spin(node, start(node), shutdown)
             node.get_logger().info(f"ended: {reason}")
     except (InputError, ChildProcessError) as error:
         get_logger(name).error(str(error))
@@ -58,14 +58,14 @@ def run_node(name: str, start: Callable[[Node], Program]) -> int:
     return 0
 
 
-def _spin(node: Node, program: Program, ending: Ending) -> str:
+def _spin(node: Node, program: NodeProgram, shutdown: ShutdownSignal) -> str:
     reason = "an unexpected error"
     try:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        while not (ending.reason or program.finished):
+        while not (shutdown.reason or program.finished):
             executor.spin_once(timeout_sec=0.1)
-        reason = ending.reason or "finished"
+        reason = shutdown.reason or "finished"
     except Exception as error:
         reason = str(error)
         raise

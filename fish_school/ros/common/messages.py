@@ -5,10 +5,19 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Pose, PoseStamped, Twist
+from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped, Twist
+from nav_msgs.msg import Odometry
 
+from fish_school.common import cdr
 from fish_school.maths.geometry import heading_of
 from fish_school.scenario.world import World
+
+POSE_MESSAGES: dict[str, Any] = {
+    cdr.ODOMETRY: Odometry,
+    cdr.POSE_STAMPED: PoseStamped,
+    cdr.POSE_WITH_COVARIANCE_STAMPED: PoseWithCovarianceStamped,
+}
+"""The class of each type of message that a pose source may send."""
 
 
 def read_pose(pose: Pose) -> tuple[complex, float]:

@@ -35,7 +35,7 @@ class SimulatorSettings(NodeSettings):
 
 @dataclass(frozen=True)
 class GazeboNodeSettings(SimulatorSettings):
-    """The parameters of the node that keeps Gazebo."""
+    """The parameters of the node that runs Gazebo."""
 
     flavour: Literal["gazebo", "gazebo_classic"] = setting("gazebo", "which Gazebo to run")
     gui: bool = setting(False, "whether to open Gazebo's window")

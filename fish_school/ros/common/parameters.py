@@ -26,10 +26,10 @@ from fish_school.scenario.starts import place_robots
 _RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 
-Own = TypeVar("Own", bound=NodeSettings)
+OwnSettings = TypeVar("OwnSettings", bound=NodeSettings)
 
 
-def read_parameters(node: Node, group: type[Own]) -> tuple[Own, Scenario]:
+def read_parameters(node: Node, group: type[OwnSettings]) -> tuple[OwnSettings, Scenario]:
     """Return a node's own settings and its scenario, with the robots placed, and declare both.
 
     Any other parameter given at the start overrides the scenario's key of that name.
@@ -46,20 +46,22 @@ def read_parameters(node: Node, group: type[Own]) -> tuple[Own, Scenario]:
     entries = {
         name: read_yaml(given.pop(name), "parameter", name) for name in given.keys() & specs(group)
     }
-    own = build(group, Entry(entries, "parameter"))
+    settings = build(group, Entry(entries, "parameter"))
 
     # The rule's name goes first, because a change of rule drops the old rule's settings.
     changes = [f"{key}={given[key]}" for key in sorted(given, key=lambda key: key != "rule.name")]
-    root = read_scenario(own.scenario, [*own.overrides, *changes])
+    root = read_scenario(settings.scenario, [*settings.overrides, *changes])
     # One robot's own rule settings must not move the scatter that its peers assume.
     shared = [change for change in changes if not change.startswith("rule.")]
-    robots = place_robots(build_scenario(read_scenario(own.scenario, [*own.overrides, *shared])))
+    robots = place_robots(
+        build_scenario(read_scenario(settings.scenario, [*settings.overrides, *shared]))
+    )
     scenario = replace(build_scenario(root), robots=robots)
 
     _declare(node, "rule.name", Spec("name", str, "", "the rule that steers"), rule_name(root))
-    for key, spec, value in [*flatten(own), *flatten(scenario)]:
+    for key, spec, value in [*flatten(settings), *flatten(scenario)]:
         _declare(node, key, spec, value)
-    return own, scenario
+    return settings, scenario
 
 
 def follow_rule_changes(node: Node, rule: Rule, apply: Callable[[Rule], None]) -> None:

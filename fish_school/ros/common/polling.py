@@ -8,18 +8,17 @@ from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
 
-# Best effort hears both best-effort and reliable publishers.
-NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+from fish_school.ros.common.topics import NEWEST_ONLY
 
 
-class _Unwatched(ReentrantCallbackGroup):  # type: ignore[misc]
+class _SkippedByExecutor(ReentrantCallbackGroup):  # type: ignore[misc]
     def can_execute(self, entity: Any) -> bool:
         return False
 
 
-class Mailbox:
+class PolledSubscription:
     """Holds the newest message of one topic; with `raw`, as serialized bytes."""
 
     def __init__(
@@ -27,7 +26,7 @@ class Mailbox:
     ) -> None:
         self._kind, self._raw = kind, raw
         self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_Unwatched(), raw=raw
+            kind, topic, lambda _: None, qos, callback_group=_SkippedByExecutor(), raw=raw
         )
 
     def take(self) -> Any:

@@ -1,30 +1,29 @@
-"""Where a robot is in the shared frame, from whichever source it has."""
+"""Reading where a robot is, in the shared frame. Each pose source has a tracker."""
 
 from collections import deque
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Empty
 
 from fish_school.common import cdr
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import read_pose, seconds
-from fish_school.ros.common.polling import Mailbox
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.model import Robot
+from fish_school.scenario.pose_sources import PoseSourceName
 from fish_school.scenario.starts import odometry_origins
 
-# AMCL is silent while a robot stands, so its last word must be asked for.
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _SAME_MOMENT = 0.2  # s
 
 
-class Fix(NamedTuple):
+class StampedPose(NamedTuple):
     """A pose in the shared frame."""
 
     position: complex
@@ -33,30 +32,39 @@ class Fix(NamedTuple):
     """Seconds on the robot's own clock, which says nothing about the pose's age."""
 
 
+class PoseTracker(Protocol):
+    """Follows one robot. Its own controller has one, and so has each of its peers."""
+
+    def take(self) -> StampedPose | None:
+        """Return the newest pose that came since the last call, if any. It must not block."""
+
+
 class OdometryTracker:
     """Odometry, brought into the shared frame through the place where it reads zero."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
-        self._odometry = Mailbox(node, Odometry, robot.topic(robot.base.odom_topic), raw=True)
+        self._odometry = PolledSubscription(
+            node, Odometry, robot.topic(robot.base.odom_topic), raw=True
+        )
         self._move_origin(odometry_origins((robot,)).at(0))
 
-    def take(self) -> Fix | None:
+    def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, if any."""
         local = self._take_odometry()
         return local and self._in_shared_frame(local)
 
-    def _take_odometry(self) -> Fix | None:
+    def _take_odometry(self) -> StampedPose | None:
         data = self._odometry.take()
-        return data and Fix(*cdr.read_pose(data))
+        return data and StampedPose(*cdr.read_pose(data))
 
     def _move_origin(self, origin: Pose) -> None:
         # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.
         self._shift, self._angle = complex(origin.position), float(origin.heading)
         self._turn = complex(np.exp(1j * self._angle))
 
-    def _in_shared_frame(self, local: Fix) -> Fix:
+    def _in_shared_frame(self, local: StampedPose) -> StampedPose:
         position = self._shift + self._turn * local.position
-        return Fix(position, self._angle + local.heading, local.stamp)
+        return StampedPose(position, self._angle + local.heading, local.stamp)
 
 
 class AmclTracker(OdometryTracker):
@@ -64,15 +72,16 @@ class AmclTracker(OdometryTracker):
 
     def __init__(self, node: Node, robot: Robot) -> None:
         super().__init__(node, robot)
-        topic = robot.topic(robot.base.locating_topic)
-        self._amcl = Mailbox(node, PoseWithCovarianceStamped, topic, LATCHED)
-        self._past: deque[Fix] = deque(maxlen=200)
+        _, correction = robot.base.pose_topics
+        topic = robot.topic(correction.name)
+        self._amcl = PolledSubscription(node, PoseWithCovarianceStamped, topic, LATCHED)
+        self._past: deque[StampedPose] = deque(maxlen=200)
         self._located = self._wants_update = False
         self._update = node.create_client(
             Empty, f"{topic.rpartition('/')[0]}/request_nomotion_update"
         )
 
-    def take(self) -> Fix | None:
+    def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, once AMCL has spoken."""
         if not (local := self._take_odometry()):
             return None
@@ -80,7 +89,7 @@ class AmclTracker(OdometryTracker):
         if message := self._amcl.take():
             # AMCL's pose is that of an earlier scan. Both stamps come from the robot's clock.
             stamp = seconds(message.header.stamp)
-            then = min(reversed(self._past), key=lambda fix: abs(fix.stamp - stamp))
+            then = min(reversed(self._past), key=lambda stamped: abs(stamped.stamp - stamp))
             matched = abs(then.stamp - stamp) < _SAME_MOMENT
             # The robot may have moved since an older pose. It will do until AMCL looks again.
             if matched or not self._located:
@@ -97,29 +106,36 @@ class MocapTracker:
     """Motion capture, which is already in the shared frame."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
-        self._poses = Mailbox(node, PoseStamped, robot.topic(robot.base.locating_topic))
+        self._poses = PolledSubscription(
+            node, PoseStamped, robot.topic(robot.base.pose_stream.name)
+        )
 
-    def take(self) -> Fix | None:
+    def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, if any."""
         message = self._poses.take()
-        return message and Fix(*read_pose(message.pose), seconds(message.header.stamp))
+        return message and StampedPose(*read_pose(message.pose), seconds(message.header.stamp))
 
 
-def track(node: Node, robot: Robot) -> OdometryTracker | MocapTracker:
-    """Subscribe to a robot's pose."""
-    if robot.base.pose_source == "mocap":
-        return MocapTracker(node, robot)
-    return (AmclTracker if robot.base.pose_source == "amcl" else OdometryTracker)(node, robot)
+TRACKERS: dict[PoseSourceName, Callable[[Node, Robot], PoseTracker]] = {
+    "odometry": OdometryTracker,
+    "mocap": MocapTracker,
+    "amcl": AmclTracker,
+}
 
 
-class Trackers:
+def make_tracker(node: Node, robot: Robot) -> PoseTracker:
+    """Subscribe to a robot's pose, from whichever source it has."""
+    return TRACKERS[robot.base.pose_source](node, robot)
+
+
+class PoseTrackers:
     """The poses of several robots."""
 
     def __init__(self, node: Node, robots: Sequence[Robot]) -> None:
-        self._trackers = [track(node, robot) for robot in robots]
+        self._trackers = [make_tracker(node, robot) for robot in robots]
 
     def take(self) -> tuple[Pose, Flags]:
         """Return the newest poses, and which of them came since the last call."""
-        fixes = [tracker.take() for tracker in self._trackers]
-        position, heading, _ = zip(*(fix or (0j, 0.0, 0.0) for fix in fixes), strict=True)
-        return Pose(np.array(position), np.array(heading)), np.array([*map(bool, fixes)])
+        poses = [tracker.take() for tracker in self._trackers]
+        position, heading, _ = zip(*(stamped or (0j, 0.0, 0.0) for stamped in poses), strict=True)
+        return Pose(np.array(position), np.array(heading)), np.array([*map(bool, poses)])

@@ -9,8 +9,8 @@ LAUNCHER_VARIABLE = "FISH_SCHOOL_LAUNCHER"
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-class Ending:
-    """Takes over the ending signals, so that the main loop can stop the robots first."""
+class ShutdownSignal:
+    """Catches SIGINT, SIGTERM and SIGHUP, so that the main loop can stop the robots first."""
 
     def __init__(self) -> None:
         self._reason = ""

@@ -8,14 +8,17 @@ from dataclasses import dataclass, fields
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-STATUS_TOPIC = "/diagnostics"
+from fish_school.ros.common.topics import STATUS_TOPIC
+
 _PREFIX = "fish_school: "
 _PERIOD = 0.5  # s between reports when nothing changes
 _LOG_AFTER = 1.5  # s that a hold must last to be logged
 
-_MOVING = "moving"
-_GOING = ("schooling", "avoiding", "arrived")
-_EXPECTED = ("blocked", "waiting", "stopped", "unready", "ended")
+_MOVING = "moving"  # in the log
+
+# Every state that is in neither of these is a fault.
+_NOT_HELD = ("schooling", "avoiding", "arrived")
+_ORDINARY_HOLDS = ("blocked", "waiting", "stopped", "unready", "ended")
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,13 @@ class Status:
 
     @property
     def held(self) -> bool:
-        """Whether the robot stands against its will."""
-        return self.state not in _GOING
+        """Whether the robot is kept from moving."""
+        return self.state not in _NOT_HELD
 
     @property
     def faulty(self) -> bool:
         """Whether the state is an error."""
-        return self.state not in _GOING + _EXPECTED
+        return self.state not in _NOT_HELD + _ORDINARY_HOLDS
 
     def __str__(self) -> str:
         return f"{self.state}: {self.reason}" if self.reason else self.state

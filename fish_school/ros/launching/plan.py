@@ -16,7 +16,7 @@ from fish_school.gazebo.programs import commands, has_display, missing_package
 from fish_school.gazebo.topics import controller_overrides
 from fish_school.gazebo.world import build_world
 from fish_school.ros.common.shutdown import LAUNCHER_VARIABLE
-from fish_school.ros.launching.processes import Process
+from fish_school.ros.launching.processes import ProcessSpec
 from fish_school.scenario.advice import advice
 from fish_school.scenario.loading import find_scenario, load_scenario, shipped_scenarios
 from fish_school.scenario.model import Scenario
@@ -26,11 +26,11 @@ SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
 # DDS has ports for about 120 processes on one computer.
 MAX_LOCAL_ROBOTS = 50
 # Discovery grows with the square of the processes: 20 robots apart take a minute on two cores.
-_MOST_SIMULATED_APART = 8
+_MAX_SEPARATE_PROCESSES = 8
 
 
 @dataclass(frozen=True)
-class Launch:
+class LaunchOptions:
     """What the user asks for, beyond the scenario."""
 
     sim: str | None = None
@@ -64,9 +64,9 @@ def require_rclpy() -> None:
         )
 
 
-def plan(scenario_name: str, overrides: Sequence[str], launch: Launch) -> list[Process]:
+def plan(scenario_name: str, overrides: Sequence[str], options: LaunchOptions) -> list[ProcessSpec]:
     """Check a scenario and return its processes."""
-    sim, scenario = launch.simulator, load_scenario(scenario_name, overrides)
+    sim, scenario = options.simulator, load_scenario(scenario_name, overrides)
     place_robots(scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
@@ -77,9 +77,9 @@ def plan(scenario_name: str, overrides: Sequence[str], launch: Launch) -> list[P
     if overrides:
         shared["overrides"] = list(overrides)
     processes = [
-        *_simulator(launch, shared),
-        *_controllers(scenario, launch, shared),
-        *_onlookers(launch, shared),
+        *_simulator(options, shared),
+        *_controllers(scenario, options, shared),
+        *_viewers(options, shared),
     ]
     require_rclpy()
     for remark in advice(scenario, sim):
@@ -87,30 +87,30 @@ def plan(scenario_name: str, overrides: Sequence[str], launch: Launch) -> list[P
     return processes
 
 
-def _simulator(launch: Launch, shared: dict[str, object]) -> Iterator[Process]:
-    own = shared | {"stop_after": launch.stop_after, "recording": str(launch.true_poses or "")}
-    if launch.simulator == "builtin":
+def _simulator(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
+    own = shared | {"stop_after": options.stop_after, "recording": str(options.true_poses or "")}
+    if options.simulator == "builtin":
         yield _node("simulator", "simulator_node", own)
-    elif launch.simulator != "none":
-        own["gui"] = has_display() if launch.gui is None else launch.gui
+    elif options.simulator != "none":
+        own["gui"] = has_display() if options.gui is None else options.gui
         yield _node(
-            "gazebo", "gazebo_node", own | {"flavour": launch.simulator, "use_sim_time": True}
+            "gazebo", "gazebo_node", own | {"flavour": options.simulator, "use_sim_time": True}
         )
 
 
 def _controllers(
-    scenario: Scenario, launch: Launch, shared: dict[str, object]
-) -> Iterator[Process]:
-    for name in set(launch.only) - set(scenario.names):
+    scenario: Scenario, options: LaunchOptions, shared: dict[str, object]
+) -> Iterator[ProcessSpec]:
+    for name in set(options.only) - set(scenario.names):
         raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, scenario.names)}")
-    names = [name for name in scenario.names if not launch.only or name in launch.only]
-    simulated = launch.simulator != "none"
+    names = [name for name in scenario.names if not options.only or name in options.only]
+    simulated = options.simulator != "none"
     own = shared | {"use_sim_time": simulated}
     if simulated:
         own["autostart"] = True
-        own["onboard"] = launch.simulator == "builtin" and not scenario.link.perfect
+        own["onboard"] = options.simulator == "builtin" and not scenario.link.perfect
     together = scenario.share_process
-    if together or (together is None and simulated and len(names) > _MOST_SIMULATED_APART):
+    if together or (together is None and simulated and len(names) > _MAX_SEPARATE_PROCESSES):
         yield _node("controllers", "controller_node", own | {"robot": ",".join(names)})
     elif len(names) > MAX_LOCAL_ROBOTS:
         raise InputError(
@@ -122,21 +122,21 @@ def _controllers(
             yield _node(name, "controller_node", own | {"robot": name}, f"__ns:=/{name}")
 
 
-def _onlookers(launch: Launch, shared: dict[str, object]) -> Iterator[Process]:
-    if launch.record:
-        check_unused(launch.record)
-        yield _node("recorder", "recorder_node", shared | {"folder": str(launch.record.resolve())})
-    if launch.rviz or not launch.only:
-        monitor = _node("monitor", "monitor_node", shared | {"status_line": launch.status_line})
-        yield Process(monitor.name, monitor.command, monitor.environment, essential=False)
-    if launch.rviz:
+def _viewers(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
+    if options.record:
+        check_unused(options.record)
+        yield _node("recorder", "recorder_node", shared | {"folder": str(options.record.resolve())})
+    if options.rviz or not options.only:
+        monitor = _node("monitor", "monitor_node", shared | {"status_line": options.status_line})
+        yield ProcessSpec(monitor.name, monitor.command, monitor.environment, essential=False)
+    if options.rviz:
         if not shutil.which("rviz2"):
             raise missing_package("RViz", "rviz2")
         configuration = shipped_scenarios()["school"].with_suffix(".rviz")
-        yield Process("rviz", ["rviz2", "-d", str(configuration)], essential=False)
+        yield ProcessSpec("rviz", ["rviz2", "-d", str(configuration)], essential=False)
 
 
-def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> Process:
+def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> ProcessSpec:
     # `python -m` finds the node under colcon and pip alike, in the launcher's own environment.
     command = [sys.executable, "-m", f"fish_school.ros.{module}", "--ros-args"]
     for key, value in parameters.items():
@@ -145,6 +145,6 @@ def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str
     for remap in remaps:
         command += ["-r", remap]
     # Threads of numpy's matrix library would only cost memory here.
-    return Process(
+    return ProcessSpec(
         name, command, {LAUNCHER_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
     )

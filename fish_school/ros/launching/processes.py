@@ -12,14 +12,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from fish_school.ros.common.shutdown import Ending
+from fish_school.ros.common.shutdown import ShutdownSignal
 
 _GRACE = 5.0  # s between signals, as in ros2 launch
 _PR_SET_PDEATHSIG = 1
 
 
 @dataclass(frozen=True)
-class Process:
+class ProcessSpec:
     """A process to start, with what it adds to the environment."""
 
     name: str
@@ -29,18 +29,20 @@ class Process:
     """Whether all should end when it does."""
 
 
-class Children:
+class ChildProcesses:
     """Processes that end with a `with` block: by SIGINT, then SIGTERM, then SIGKILL.
 
     `detached` is for other people's programs. Each then leads a process group, which gets our
     signals and not the terminal's, and it is killed if this process is.
     """
 
-    def __init__(self, processes: Sequence[Process], grace: float, detached: bool = False) -> None:
+    def __init__(
+        self, processes: Sequence[ProcessSpec], grace: float, detached: bool = False
+    ) -> None:
         self._processes, self._grace, self._detached = processes, grace, detached
-        self._running: dict[subprocess.Popen[bytes], Process] = {}
+        self._running: dict[subprocess.Popen[bytes], ProcessSpec] = {}
 
-    def __enter__(self) -> Children:
+    def __enter__(self) -> ChildProcesses:
         prctl = ctypes.CDLL(None).prctl if self._detached else None
         try:
             for process in self._processes:
@@ -81,13 +83,15 @@ class Children:
         return next(((name, code) for name, code in codes if code is not None), None)
 
 
-def supervise(processes: Sequence[Process], finished: Callable[[], bool] = lambda: False) -> int:
+def supervise(
+    processes: Sequence[ProcessSpec], finished: Callable[[], bool] = lambda: False
+) -> int:
     """Run processes until one ends, a signal comes or `finished` says so; return an exit code."""
-    ending = Ending()
-    with Children(processes, _GRACE) as children:
-        while not ((ended := children.ended()) or ending.reason or finished()):
+    shutdown = ShutdownSignal()
+    with ChildProcesses(processes, _GRACE) as children:
+        while not ((ended := children.ended()) or shutdown.reason or finished()):
             time.sleep(0.05)
-        if ending.reason or not ended or not ended[1]:
+        if shutdown.reason or not ended or not ended[1]:
             return 0
         print("fish-school: {} ended with code {}; ending the rest".format(*ended), file=sys.stderr)
         return 2 if ended[1] == 2 else 1

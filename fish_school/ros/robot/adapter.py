@@ -1,75 +1,80 @@
-"""The controller of one robot, or of several that share a process, wired to its topics."""
+"""Joining the controller, which knows no ROS, to the topics of poses and scans."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.polling import Mailbox
-from fish_school.ros.common.pose_trackers import Trackers
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.rules.rule import Rule
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
 
 
-def _onboard(robot: Robot) -> Robot:
-    """Return the robot as the simulator node shows it to itself, without the link's faults."""
-    key = "pose_topic" if robot.base.pose_source == "mocap" else "odom_topic"
-    changes: dict[str, Any] = {key: f"{robot.base.tracking_topic}/onboard"}
-    return replace(robot, base=replace(robot.base, **changes))
+class PeerNames(NamedTuple):
+    """What one robot makes of its peers. Each is a list of names, separated by spaces."""
+
+    heard: str
+    silent: str
+    dropped: str
+    heeded: str
 
 
-class Pilot:
-    """Reads poses and scans once a control period, and says what each base should do."""
+class ControllerAdapter:
+    """Reads poses and scans once in each control period, and says what each base should do.
+
+    It has a row for each of `names`: one on a robot, or several that share a process.
+    """
 
     def __init__(self, node: Node, scenario: Scenario, names: Sequence[str], onboard: bool) -> None:
         self._scenario = scenario
         self._names = np.array(scenario.names)
-        self._fleet = Fleet(scenario, [scenario.names.index(name) for name in names])
-        self.robots = [self._fleet.robots[place] for place in self._fleet.own]
+        self._batch = RobotBatch(scenario, [scenario.names.index(name) for name in names])
+        self.robots = [self._batch.robots[index] for index in self._batch.own_index]
         """One for each row."""
-        self._controller = Controller(scenario, self._fleet)
-        self._trackers = Trackers(node, self._fleet.robots)
-        self._onboard = Trackers(node, [*map(_onboard, self.robots)]) if onboard else None
+        self._controller = Controller(scenario, self._batch)
+        self._trackers = PoseTrackers(node, self._batch.robots)
+        self._onboard = None
+        if onboard:
+            self._onboard = PoseTrackers(node, [each.with_onboard_stream() for each in self.robots])
         self._scans = {
-            row: Mailbox(node, LaserScan, robot.topic(robot.base.scan_topic))
+            row: PolledSubscription(node, LaserScan, robot.topic(robot.base.scan_topic))
             for row, robot in enumerate(self.robots)
             if robot.base.scan_topic
         }
-        self._time: float | None = None
-        self._on_mocap = self._fleet.base("pose_source") == "mocap"
+        self._stepped_at: float | None = None
+        self._may_freeze = np.array([robot.base.source.may_freeze for robot in self.robots])
         self._told_to_move = np.zeros(len(names), bool)
-        """Since the robot's own pose last changed."""
+        """Whether each robot was commanded to move since its own pose last changed."""
 
     def step(self, now: float, stopped: Flags) -> Command:
         """Return the commands to send at `now` (s)."""
-        if self._time is not None and now < self._time:  # the simulator was reset
-            rule = self._controller.intent.rule
-            self._controller, self._time = Controller(self._scenario, self._fleet), None
-            self.follow(rule)
-        # What is read now came after the last look, which is the safe time to date it from.
-        self._read_poses(now, since=self._time)
-        self._read_scans(since=self._time)
-        self._time = now
+        if self._stepped_at is not None and now < self._stepped_at:  # the simulator was reset
+            self._start_afresh()
+        # What is read now came after the last step, which is the safe time to date it from.
+        # At the first step nothing can be dated, so what was waiting is thrown away.
+        self._read_poses(now, since=self._stepped_at)
+        self._read_scans(since=self._stepped_at)
+        self._stepped_at = now
         command = self._controller.step(now, stopped)
         self._told_to_move |= (command.speed != 0) | (command.turn_rate != 0)
         return command
 
-    def follow(self, rule: Rule) -> None:
+    def set_rule(self, rule: Rule) -> None:
         """Steer by this rule from the next cycle on."""
-        self._controller.intent.rule = rule
+        self._controller.planner.rule_follower.rule = rule
 
-    def send_to(self, goal: complex) -> None:
+    def set_goal(self, goal: complex) -> None:
         """Replace the route by one goal, in m in the shared frame."""
-        self._controller.intent.mission.send([goal])
+        self._controller.planner.goals.set_route([goal])
 
     def forgive_jumps(self) -> None:
         """Believe again the robots whose poses have jumped."""
@@ -77,14 +82,16 @@ class Pilot:
 
     def drop(self, name: str) -> None:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""
-        self._controller.peers.dropped |= (self._names == name) & self._silent()
+        if name in self._scenario.names:
+            self._controller.peers.drop(self._stepped_at or 0.0, self._scenario.names.index(name))
 
-    def peers(self) -> list[tuple[str, str, str, str]]:
-        """Return the names of each robot's peers that are heard, silent, dropped and heeded."""
-        silent, dropped = self._silent(), self._controller.peers.dropped
-        heard, heeded = self._fleet.is_peer & ~silent, self._controller.intent.heeding
-        kinds = (heard, silent & ~dropped, dropped, heeded)
-        return list(zip(*(map(self._list, kind) for kind in kinds), strict=True))
+    def peer_names(self) -> list[PeerNames]:
+        """Return what each row makes of its peers."""
+        peers = self._controller.peers
+        silent = peers.silent(self._stepped_at or 0.0)
+        heeded = self._controller.planner.rule_follower.heeded
+        tables = (self._batch.is_peer & ~silent, silent & ~peers.dropped, peers.dropped, heeded)
+        return [PeerNames(*map(self._names_of, row)) for row in zip(*tables, strict=True)]
 
     def state(self, row: int) -> State:
         """Return the outcome of a robot's last step."""
@@ -96,17 +103,15 @@ class Pilot:
         if state is State.SCHOOLING:
             return ""
         if state is State.WAITING:
-            awaited = self._controller.awaited[row]
-            if jumped := self._list(awaited & self._controller.peers.jumped[row]):
+            awaited = self._controller.holds.awaited[row]
+            if jumped := self._names_of(awaited & self._controller.peers.jumped[row]):
                 return f"the pose of {jumped} jumped; mend it, then `fish-school start`"
             return (
-                f"no believable pose from {self._list(awaited)}, which could be near; "
+                f"no believable pose from {self._names_of(awaited)}, which could be near; "
                 "`fish-school drop NAME` goes on without a robot"
             )
-        source = robot.topic(robot.base.tracking_topic)
-        if robot.base.pose_source == "amcl":
-            source += f" with {robot.topic(robot.base.locating_topic)}"
-        frozen = ", or it has frozen" if self._on_mocap[row] else ""
+        source = " with ".join(robot.topic(each.name) for each in robot.base.pose_topics)
+        frozen = ", or it has frozen" if self._may_freeze[row] else ""
         return {
             State.AVOIDING: "something is in the way that the rule wants",
             State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
@@ -117,38 +122,45 @@ class Pilot:
             State.POSE_NOT_FINITE: f"the pose on {source} is not finite",
         }.get(state, "")
 
+    def _start_afresh(self) -> None:
+        rule = self._controller.planner.rule_follower.rule
+        self._controller, self._stepped_at = Controller(self._scenario, self._batch), None
+        self.set_rule(rule)
+
     def _read_poses(self, now: float, since: float | None) -> None:
         heard, arrived = self._trackers.take()
-        places = self._fleet.own
-        own, own_arrived = (
-            self._onboard.take() if self._onboard else (heard.at(places), arrived[places])
-        )
+        if self._onboard:
+            own, own_arrived = self._onboard.take()
+        else:
+            own, own_arrived = heard.at(self._batch.own_index), arrived[self._batch.own_index]
         if since is None:
             return
-        # Motion capture may repeat the last pose of a body that it has lost.
-        last = self._controller.peers.poses.at(self._fleet.own_cells)
-        unchanged = (own.position == last.position) & (own.heading == last.heading)
-        self._told_to_move &= ~own_arrived | unchanged
-        own_arrived &= ~(self._on_mocap & self._told_to_move)
+        own_arrived &= ~self._frozen(own, own_arrived)
 
-        is_peer = self._fleet.is_peer
+        is_peer = self._batch.is_peer
         poses = heard.where(is_peer, Pose(own.position[:, None], own.heading[:, None]))
-        self._controller.peers.hear(
-            now, poses, np.where(is_peer, arrived, own_arrived[:, None]), since
-        )
+        arrived = np.where(is_peer, arrived, own_arrived[:, None])
+        self._controller.peers.update(now, poses, arrived, since)
+
+    def _frozen(self, own: Pose, arrived: Flags) -> Flags:
+        """Return which robots were told to move, and still get exactly their old pose.
+
+        Motion capture may do that when it has lost a robot. Such poses count as missing.
+        """
+        last = self._controller.peers.poses.at(self._batch.own_cells)
+        changed = arrived & ((own.position != last.position) | (own.heading != last.heading))
+        self._told_to_move[changed] = False
+        return self._may_freeze & self._told_to_move
 
     def _read_scans(self, since: float | None) -> None:
-        for row, mailbox in self._scans.items():
-            scan = mailbox.take()
+        for row, subscription in self._scans.items():
+            scan = subscription.take()
             if not scan or since is None or not len(scan.ranges):
                 continue
             angles = scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
             ranges, limits = np.array([scan.ranges], float), (scan.range_min, scan.range_max)
             if np.isfinite(angles[-1]) and limits[0] < limits[1]:
-                self._controller.scans.see(since, np.array([row]), angles, ranges, limits)
+                self._controller.scans.update(since, np.array([row]), angles, ranges, limits)
 
-    def _silent(self) -> Flags:
-        return np.asarray(self._controller.peers.silent(self._time or 0.0) & self._fleet.is_peer)
-
-    def _list(self, chosen: Flags) -> str:
+    def _names_of(self, chosen: Flags) -> str:
         return " ".join(self._names[chosen].tolist())

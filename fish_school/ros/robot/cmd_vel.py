@@ -6,15 +6,12 @@ from collections.abc import Sequence
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 
 from fish_school.ros.common.messages import twist_of, write_twist
-
-# Reliable, which every kind of base can hear, and never a queue of old commands.
-COMMAND_QOS = QoSProfile(depth=1)
+from fish_school.ros.common.topics import COMMAND_QOS
 
 
-class Drive:
+class CommandPublisher:
     """A robot's cmd_vel publisher."""
 
     def __init__(self, node: Node, topic: str, stamped: bool) -> None:
@@ -26,7 +23,7 @@ class Drive:
         """The full name, after remapping."""
 
     @property
-    def listeners(self) -> int:
+    def subscriber_count(self) -> int:
         """How many subscribers will get what is sent now."""
         return int(self._publisher.get_subscription_count())
 
@@ -42,12 +39,12 @@ class Drive:
         self._publisher.wait_for_all_acked(Duration(seconds=seconds))
 
 
-def halt(drives: Sequence[Drive]) -> None:
+def halt(cmd_vels: Sequence[CommandPublisher]) -> None:
     """Send zero so that it arrives, even if the process ends right afterwards."""
     for _ in range(3):  # a best-effort base does not ask again for what it missed
-        for drive in drives:
-            drive.send(0.0, 0.0)
+        for cmd_vel in cmd_vels:
+            cmd_vel.send(0.0, 0.0)
         time.sleep(0.02)
     end = time.monotonic() + 1
-    for drive in drives:
-        drive.wait_until_heard(max(end - time.monotonic(), 0.001))
+    for cmd_vel in cmd_vels:
+        cmd_vel.wait_until_heard(max(end - time.monotonic(), 0.001))

@@ -18,21 +18,21 @@ from rclpy.node import Node
 
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.shutdown import SIGNALS
-from fish_school.ros.robot.cmd_vel import Drive, halt
+from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
-PATIENCE = 0.5  # s without a beat
+BEAT_TIMEOUT = 0.5  # s without a beat
 
 
 class Watchdog:
     """The controller's end: starts the process, and keeps it quiet."""
 
-    def __init__(self, node: Node, drives: Sequence[Drive]) -> None:
-        self._drives = drives
+    def __init__(self, node: Node, cmd_vels: Sequence[CommandPublisher]) -> None:
+        self._cmd_vels = cmd_vels
         self._ready = False
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
         simulated = bool(node.get_parameter("use_sim_time").value)
-        topics = [f"{drive.topic}={drive.stamped}" for drive in drives]
+        topics = [f"{cmd_vel.topic}={cmd_vel.stamped}" for cmd_vel in cmd_vels]
         command = [sys.executable, "-m", "fish_school.ros.robot.watchdog", *topics, "--ros-args"]
         command += ["-r", f"__ns:={node.get_namespace()}", "-p", f"use_sim_time:={simulated}"]
         with far_end:
@@ -48,7 +48,7 @@ class Watchdog:
         with suppress(BlockingIOError, ConnectionError):
             self._socket.send(b".")
             found = max(self._socket.recv(4096), default=0)
-            self._ready = self._ready or found >= max(1, _fewest_listeners(self._drives))
+            self._ready = self._ready or found >= max(1, _fewest_subscribers(self._cmd_vels))
         return self._ready
 
     @contextmanager
@@ -60,21 +60,21 @@ class Watchdog:
             self._process.wait(3)
 
 
-def _fewest_listeners(drives: Sequence[Drive]) -> int:
-    return min(255, *(drive.listeners for drive in drives))
+def _fewest_subscribers(cmd_vels: Sequence[CommandPublisher]) -> int:
+    return min(255, *(cmd_vel.subscriber_count for cmd_vel in cmd_vels))
 
 
-def _watch(node: Node, drives: Sequence[Drive], controller: socket.socket) -> None:
+def _watch(node: Node, cmd_vels: Sequence[CommandPublisher], controller: socket.socket) -> None:
     last_beat, hung = time.monotonic(), False
     while True:
         if select.select([controller], [], [], 0.05)[0]:
             if not controller.recv(4096):
                 return
-            controller.send(bytes([_fewest_listeners(drives)]))
+            controller.send(bytes([_fewest_subscribers(cmd_vels)]))
             last_beat, hung = time.monotonic(), False
-        elif time.monotonic() - last_beat > PATIENCE:
-            for drive in drives:
-                drive.send(0.0, 0.0)
+        elif time.monotonic() - last_beat > BEAT_TIMEOUT:
+            for cmd_vel in cmd_vels:
+                cmd_vel.send(0.0, 0.0)
             if not hung:
                 node.get_logger().warning("the controller is not responding; stopping the base")
             hung = True
@@ -86,10 +86,10 @@ def main() -> None:
         signal.signal(number, signal.SIG_IGN)  # it ends when the controller has, and not before
     bases = [word.split("=") for word in sys.argv[1 : sys.argv.index("--ros-args")]]
     with ros_node("watchdog", enable_rosout=False, start_parameter_services=False) as node:
-        drives = [Drive(node, topic, stamped == "True") for topic, stamped in bases]
+        cmd_vels = [CommandPublisher(node, topic, stamped == "True") for topic, stamped in bases]
         with suppress(ConnectionError):
-            _watch(node, drives, socket.socket(fileno=0))
-        halt(drives)
+            _watch(node, cmd_vels, socket.socket(fileno=0))
+        halt(cmd_vels)
 
 
 if __name__ == "__main__":

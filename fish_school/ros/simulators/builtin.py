@@ -5,14 +5,14 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from fish_school.common.errors import InputError
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import stamp
 from fish_school.ros.common.node_settings import SimulatorSettings
 from fish_school.ros.common.parameters import read_parameters
 from fish_school.ros.simulators.simulated_base import SimulatedBase
-from fish_school.ros.simulators.trajectory_logger import Scribe
+from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
 from fish_school.scenario.starts import odometry_origins
 from fish_school.sim.robots.bodies import Bodies
 from fish_school.sim.robots.lidar import Lidars
@@ -23,33 +23,33 @@ class SimulatorNode:
     """Takes cmd_vel; publishes /clock, odometry from zero, scans and the true poses."""
 
     def __init__(self, node: Node) -> None:
-        own, scenario = read_parameters(node, SimulatorSettings)
+        settings, scenario = read_parameters(node, SimulatorSettings)
         if node.get_parameter("use_sim_time").value:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
-        fleet = self._fleet = Fleet(scenario)
+        batch = self._batch = RobotBatch(scenario)
         self._dt, self._steps = scenario.dt, 0
-        self._bodies = Bodies(fleet)
-        self._lidars = Lidars(scenario, fleet)
-        self._link = Link(scenario, fleet.random.of(slice(1)))
+        self._bodies = Bodies(batch)
+        self._lidars = Lidars(scenario, batch)
+        self._link = Link(scenario, batch.random.of(slice(1)))
         self._bases = [
-            SimulatedBase(node, each, not scenario.link.perfect) for each in fleet.robots
+            SimulatedBase(node, each, not scenario.link.perfect) for each in batch.robots
         ]
-        self._to_odometry = odometry_origins(fleet.robots).inverse()
-        self._mocap = fleet.base("pose_source") == "mocap"
-        self._by_wheels = fleet.base("dead_reckons") | (fleet.base("pose_source") == "amcl")
+        self._to_odometry = odometry_origins(batch.robots).inverse()
+        self._streams_odometry = batch.base_flag("streams_odometry")
+        self._drifts = batch.base_flag("stream_drifts")
         self._clock = node.create_publisher(Clock, "/clock", 10)
-        self._scribe = Scribe(node, scenario, own)
+        self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         self._publish()
         node.create_timer(scenario.dt / scenario.real_time_factor, self._tick)
 
     @property
     def finished(self) -> bool:
         """Whether the run has lasted as long as it should."""
-        return self._scribe.finished
+        return self._trajectory_logger.finished
 
     def close(self, reason: str) -> None:
         """Finish the recording."""
-        self._scribe.close()
+        self._trajectory_logger.close()
 
     def _tick(self) -> None:
         commands = [base.command(self._steps * self._dt) for base in self._bases]
@@ -64,22 +64,22 @@ class SimulatorNode:
         for index, (base, twist) in enumerate(zip(self._bases, twists, strict=True)):
             if base.truth:
                 base.truth.publish(time, truth.at(index), twist)
-            base.locate(time, truth.at(index))
+            base.correct(time, truth.at(index))
             if base.onboard:
                 base.onboard.publish(time, measured.at(index), twist)
             if arrived[0, index]:
                 sent_at = time - self._link.delay_steps * self._dt
-                base.tracking.publish(sent_at, heard.at((0, index)), twist)
+                base.stream.publish(sent_at, heard.at((0, index)), twist)
         if self._lidars.due(self._steps):
             scans = self._lidars.scan(truth.at(None))
             for row, ranges in zip(self._lidars.rows, scans, strict=True):
                 self._bases[row].scan(time, ranges)
         # Last, so that the controllers, which tick on it, find fresh poses.
         self._clock.publish(Clock(clock=stamp(time)))
-        self._scribe.note(time, truth)
+        self._trajectory_logger.record(time, truth)
 
     def _measure(self) -> Pose:
         """Return each pose as the robot's own source reports it."""
         truth = self._bodies.pose
-        odometry = self._to_odometry.compose(self._bodies.reckoned.where(self._by_wheels, truth))
-        return truth.where(self._mocap, odometry)
+        odometry = self._to_odometry.compose(self._bodies.odometry_pose.where(self._drifts, truth))
+        return odometry.where(self._streams_odometry, truth)

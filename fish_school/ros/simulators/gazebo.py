@@ -1,4 +1,4 @@
-"""A node that keeps Gazebo: writes its world, runs it, records the truth, and ends it.
+"""A node that looks after Gazebo: writes its world, runs it, records the truth, and ends it.
 
 Gazebo would outlive a launcher that is killed. This node notices, and takes it along.
 """
@@ -15,9 +15,9 @@ from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.node_settings import GazeboNodeSettings
 from fish_school.ros.common.parameters import read_parameters
-from fish_school.ros.common.pose_trackers import Trackers
-from fish_school.ros.launching.processes import Children, Process
-from fish_school.ros.simulators.trajectory_logger import Scribe
+from fish_school.ros.common.pose_trackers import PoseTrackers
+from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
+from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
 from fish_school.scenario.starts import place_robots
 
 _GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience
@@ -28,22 +28,26 @@ class GazeboNode:
     """Runs on Gazebo's clock. The robots do not depend on it."""
 
     def __init__(self, node: Node) -> None:
-        own, scenario = read_parameters(node, GazeboNodeSettings)
+        settings, scenario = read_parameters(node, GazeboNodeSettings)
         self._dt, self._clock = scenario.dt, node.get_clock()
-        self._truth = Trackers(node, [robot.truly() for robot in place_robots(scenario)])
+        self._truth = PoseTrackers(
+            node, [robot.with_ground_truth() for robot in place_robots(scenario)]
+        )
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._elapsed = 0.0
         self._last_time: float | None = None
-        self._scribe = Scribe(node, scenario, own)
+        self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         with ExitStack() as stack:
-            stack.callback(self._scribe.close)
+            stack.callback(self._trajectory_logger.close)
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="fish_school_")))
-            write_files(scenario, own.flavour, folder)
+            write_files(scenario, settings.flavour, folder)
             # A user's own world may well need Gazebo's model database; ours never do.
             environment = {} if scenario.gazebo.world else _OFFLINE
-            programs = commands(scenario, own.flavour, folder, own.gui)
-            processes = [Process(name, command, environment) for name, command in programs.items()]
-            self._children = stack.enter_context(Children(processes, _GRACE, detached=True))
+            programs = commands(scenario, settings.flavour, folder, settings.gui)
+            processes = [
+                ProcessSpec(name, command, environment) for name, command in programs.items()
+            ]
+            self._children = stack.enter_context(ChildProcesses(processes, _GRACE, detached=True))
             self._cleanup = stack.pop_all()
         node.create_timer(scenario.dt, self._tick)
 
@@ -53,7 +57,7 @@ class GazeboNode:
         ended = self._children.ended()
         if ended and ended[1]:
             raise ChildProcessError("{} ended with code {}".format(*ended))
-        return bool(ended) or self._scribe.finished
+        return bool(ended) or self._trajectory_logger.finished
 
     def close(self, reason: str) -> None:
         """End Gazebo and remove its files."""
@@ -68,4 +72,4 @@ class GazeboNode:
         if self._last_time is not None:  # after a reset of the world, the record just goes on
             self._elapsed += now - self._last_time if now > self._last_time else self._dt
         self._last_time = now
-        self._scribe.note(self._elapsed, self._poses)
+        self._trajectory_logger.record(self._elapsed, self._poses)

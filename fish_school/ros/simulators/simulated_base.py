@@ -1,9 +1,7 @@
 """One simulated robot's topics, as its real base and sensors would have them."""
 
-from typing import Any
-
 import numpy as np
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
@@ -11,10 +9,11 @@ from sensor_msgs.msg import LaserScan
 
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, wrap
-from fish_school.ros.common.messages import stamp, twist_of, write_pose, write_twist
-from fish_school.ros.common.polling import Mailbox
-from fish_school.ros.common.pose_trackers import LATCHED
+from fish_school.ros.common.messages import POSE_MESSAGES, stamp, twist_of, write_pose, write_twist
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.model import TRUTH_TOPIC, Robot
+from fish_school.scenario.pose_sources import PoseTopic
 from fish_school.sim.robots import lidar
 
 # Nav2's AMCL speaks only after this much movement.
@@ -25,9 +24,12 @@ _AMCL_ANGLE = 0.2  # rad
 class PosePublisher:
     """Publishes poses as Odometry, PoseStamped or PoseWithCovarianceStamped."""
 
-    def __init__(self, node: Node, robot: Robot, kind: Any, topic: str, frame: str) -> None:
-        qos = {PoseStamped: qos_profile_sensor_data, PoseWithCovarianceStamped: LATCHED}
-        self._publisher = node.create_publisher(kind, robot.topic(topic), qos.get(kind, 10))
+    def __init__(self, node: Node, robot: Robot, topic: PoseTopic, frame: str) -> None:
+        kind = POSE_MESSAGES[topic.message_type]
+        # As the real publishers have it: bases are reliable, and motion capture is not.
+        unlatched = 10 if kind is Odometry else qos_profile_sensor_data
+        qos = LATCHED if topic.latched else unlatched
+        self._publisher = node.create_publisher(kind, robot.topic(topic.name), qos)
         self._message = kind()
         self._message.header.frame_id = frame
         if kind is Odometry:
@@ -49,27 +51,28 @@ class SimulatedBase:
     def __init__(self, node: Node, robot: Robot, faulty_link: bool) -> None:
         base = self._base = robot.base
         kind = TwistStamped if base.stamped else Twist
-        self._commands = Mailbox(node, kind, robot.topic(base.cmd_vel_topic))
+        self._commands = PolledSubscription(node, kind, robot.topic(base.cmd_vel_topic))
         self._command, self._commanded_at = (0.0, 0.0), 0.0
-        self.truth = None
-        if robot.topic(base.tracking_topic) != robot.topic(TRUTH_TOPIC):
-            self.truth = PosePublisher(node, robot, Odometry, TRUTH_TOPIC, "world")
 
-        own_frame = base.dead_reckons or base.pose_source == "amcl"
-        frame = f"{robot.name}/odom" if own_frame else "world"
-        kind = PoseStamped if base.pose_source == "mocap" else Odometry
-        self.tracking = PosePublisher(node, robot, kind, base.tracking_topic, frame)
+        stream = base.pose_stream
+        self.truth = None
+        if robot.topic(stream.name) != robot.topic(TRUTH_TOPIC):
+            truth = robot.with_ground_truth().base.pose_stream
+            self.truth = PosePublisher(node, robot, truth, "world")
+
+        frame = f"{robot.name}/odom" if base.stream_drifts else "world"
+        self.stream = PosePublisher(node, robot, stream, frame)
         """The pose as the peers hear it, through the link."""
         self.onboard = None
         """The same without the link's faults, for the robot itself."""
         if faulty_link:
-            self.onboard = PosePublisher(node, robot, kind, f"{base.tracking_topic}/onboard", frame)
+            onboard = robot.with_onboard_stream().base.pose_stream
+            self.onboard = PosePublisher(node, robot, onboard, frame)
 
-        self._amcl = None
-        self._located: Pose | None = None
-        if base.pose_source == "amcl":
-            kind = PoseWithCovarianceStamped
-            self._amcl = PosePublisher(node, robot, kind, base.locating_topic, "map")
+        self._correction = None
+        self._corrected_at: Pose | None = None
+        if base.pose_correction:
+            self._correction = PosePublisher(node, robot, base.pose_correction, "map")
         if base.scan_topic:
             topic = robot.topic(base.scan_topic)
             self._scans = node.create_publisher(LaserScan, topic, qos_profile_sensor_data)
@@ -84,16 +87,16 @@ class SimulatedBase:
         expired = 0 < self._base.command_timeout < time - self._commanded_at
         return (0.0, 0.0) if expired else self._command
 
-    def locate(self, time: float, truth: Pose) -> None:
-        """Publish what a faultless AMCL would, if the robot has one."""
-        last = self._located
-        if self._amcl and (
+    def correct(self, time: float, truth: Pose) -> None:
+        """Publish what a faultless AMCL would, if the robot's pose source has corrections."""
+        last = self._corrected_at
+        if self._correction and (
             last is None
             or abs(truth.position - last.position) > _AMCL_DISTANCE
             or abs(wrap(truth.heading - last.heading)) > _AMCL_ANGLE
         ):
-            self._amcl.publish(time, truth, np.zeros(2))
-            self._located = truth
+            self._correction.publish(time, truth, np.zeros(2))
+            self._corrected_at = truth
 
     def scan(self, time: float, ranges: Floats) -> None:
         """Publish a scan."""

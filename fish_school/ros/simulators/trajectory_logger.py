@@ -1,4 +1,4 @@
-"""Keeping the record of a simulated run."""
+"""Logging and saving the true poses of a simulated run."""
 
 import math
 from pathlib import Path
@@ -16,7 +16,7 @@ from fish_school.scenario.model import Scenario
 _LOG_PERIOD = 10.0  # s
 
 
-class Scribe:
+class TrajectoryLogger:
     """Logs the measures now and then, writes the CSV, and says when the time is up."""
 
     def __init__(self, node: Node, scenario: Scenario, settings: SimulatorSettings) -> None:
@@ -30,7 +30,7 @@ class Scribe:
             self._file = Path(settings.recording).open("w", encoding="utf-8")  # noqa: SIM115
             self._writer = CsvWriter(self._file, scenario.names)
 
-    def note(self, time: float, truth: Pose) -> None:
+    def record(self, time: float, truth: Pose) -> None:
         """Take the true poses at `time` (s)."""
         if self._file:
             self._writer.write(time, truth)

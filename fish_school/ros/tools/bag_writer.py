@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from fish_school.common.files import replacing
+from fish_school.common.files import atomic_write
 
 _FILE = "run_0.db3"
 _SCHEMA = """
@@ -51,7 +51,7 @@ class BagWriter:
         with self._database:
             self._database.executemany("INSERT INTO messages VALUES (NULL, ?, ?, ?)", self._waiting)
         self._waiting.clear()
-        with replacing(self._folder / "metadata.yaml") as draft:
+        with atomic_write(self._folder / "metadata.yaml") as draft:
             draft.write_text(yaml.safe_dump({"rosbag2_bagfile_information": self._metadata()}))
 
     def close(self) -> None:

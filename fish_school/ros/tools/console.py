@@ -11,22 +11,23 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
+from fish_school.control.safety.orders import START, STOP, Order
 from fish_school.ros.common.lifecycle import ros_node
-from fish_school.ros.common.orders import HEARTBEAT_TOPIC, ORDERS_TOPIC, Order
-from fish_school.ros.common.status import STATUS_TOPIC, Status, read_statuses
+from fish_school.ros.common.status import Status, read_statuses
+from fish_school.ros.common.topics import HEARTBEAT_TOPIC, ORDERS_TOPIC, STATUS_TOPIC
 
 _REPEAT_PERIOD = 0.1  # s
 
 
-class Console:
+class OperatorConsole:
     """A short-lived node on the operator's computer."""
 
     def __init__(self, node: Node) -> None:
         self.node = node
         self.statuses: dict[str, Status] = {}
-        self.overruled = False
+        self.stop_heard = False
         """Whether somebody else has said stop."""
-        self._given: Order | None = None
+        self._order: Order | None = None
         self._confirmed: set[str] = set()
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
@@ -42,7 +43,7 @@ class Console:
         while time.monotonic() < end:
             self._executor.spin_once(timeout_sec=0.005)
 
-    def give(
+    def send_order(
         self,
         order: Order,
         names: Iterable[str],
@@ -53,15 +54,15 @@ class Console:
 
         It is expected of `names`, and of every peer that any robot mentions.
         """
-        self._given, self._confirmed = order._replace(id=secrets.token_hex(4)), set()
+        self._order, self._confirmed = order._replace(id=secrets.token_hex(4)), set()
         expected, end = set(names), time.monotonic() + timeout
         while time.monotonic() < end and not give_up():
-            self._orders.publish(String(data=str(self._given)))
-            if order.verb == "start":
+            self._orders.publish(String(data=str(self._order)))
+            if order.verb == START:
                 self.beat()
             self.listen(_REPEAT_PERIOD)
             expected |= {name for status in self.statuses.values() for name in status.school}
-            if order.verb == "stop":  # a dropped robot may be driving, out of reach
+            if order.verb == STOP:  # a dropped robot may be driving, out of reach
                 expected.update(*(each.peers_dropped.split() for each in self.statuses.values()))
             expected -= {order.robot}
             if expected and expected <= self._confirmed:
@@ -78,15 +79,15 @@ class Console:
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in read_statuses(message):
             self.statuses[status.robot] = status
-            if self._given and status.last_order == self._given.id:
+            if self._order and status.last_order == self._order.id:
                 self._confirmed.add(status.robot)
 
     def _on_order(self, message: String) -> None:
-        self.overruled |= Order.parse(message.data).verb == "stop"
+        self.stop_heard |= Order.parse(message.data).verb == STOP
 
 
 @contextmanager
-def open_console() -> Iterator[Console]:
+def open_console() -> Iterator[OperatorConsole]:
     """Join the ROS graph."""
     with ros_node(f"fish_school_console_{os.getpid()}", start_parameter_services=False) as node:
-        yield Console(node)
+        yield OperatorConsole(node)

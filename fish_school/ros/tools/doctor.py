@@ -13,16 +13,16 @@ from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
-from fish_school.ros.common.polling import NEWEST_ONLY, Mailbox
-from fish_school.ros.common.pose_trackers import LATCHED, Fix, track
-from fish_school.ros.robot.cmd_vel import COMMAND_QOS
-from fish_school.ros.tools.console import Console
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.pose_trackers import StampedPose, make_tracker
+from fish_school.ros.common.topics import COMMAND_QOS, LATCHED, NEWEST_ONLY
+from fish_school.ros.tools.console import OperatorConsole
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
 _DISCOVERY_TIME = 5.0  # s
 _SAMPLING_TIME = 2.0  # s
-_MOST_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
+_MAX_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
 
 
 class _Stream:
@@ -52,13 +52,15 @@ class _Input(NamedTuple):
 class Doctor:
     """Listens for a few seconds, then names each fault with the setting that mends it."""
 
-    def __init__(self, console: Console, scenario: Scenario) -> None:
+    def __init__(self, console: OperatorConsole, scenario: Scenario) -> None:
         self._console, self._node, self._scenario = console, console.node, scenario
         self._robots = place_robots(scenario)
-        self._clock = _Stream(Mailbox(self._node, Clock, "/clock"))
-        self._poses = {robot: _Stream(track(self._node, robot)) for robot in self._robots}
+        self._clock = _Stream(PolledSubscription(self._node, Clock, "/clock"))
+        self._poses = {robot: _Stream(make_tracker(self._node, robot)) for robot in self._robots}
         self._scans = {
-            robot: _Stream(Mailbox(self._node, LaserScan, robot.topic(robot.base.scan_topic)))
+            robot: _Stream(
+                PolledSubscription(self._node, LaserScan, robot.topic(robot.base.scan_topic))
+            )
             for robot in self._robots
             if robot.base.scan_topic
         }
@@ -104,7 +106,8 @@ class Doctor:
             if not publishers:
                 yield (
                     f"missing: nothing publishes {wanted.topic}. Start the robot in this "
-                    f"ROS_DOMAIN_ID, or change its name or {wanted.key}{self._offers(wanted.type)}"
+                    f"ROS_DOMAIN_ID, or change its name or {wanted.key}"
+                    f"{self._similar_topics(wanted.type)}"
                 )
             elif all(each.topic_type != wanted.type for each in publishers):
                 yield (
@@ -116,13 +119,13 @@ class Doctor:
                     f"{wanted.topic} has {len(publishers)} publishers. Give each robot its own "
                     f"namespace or {wanted.key}, and run no simulator in this ROS_DOMAIN_ID"
                 )
-            elif clash := _clash([(each.qos_profile, wanted.qos) for each in publishers]):
+            elif mismatch := _qos_mismatch([(each.qos_profile, wanted.qos) for each in publishers]):
                 yield (
-                    f"QoS mismatch on {wanted.topic} ({clash}). Make its publisher reliable and "
+                    f"QoS mismatch on {wanted.topic} ({mismatch}). Make its publisher reliable and "
                     f"transient local, or point {wanted.key} at AMCL's own topic"
                 )
 
-    def _offers(self, kind: str) -> str:
+    def _similar_topics(self, kind: str) -> str:
         topics = [
             topic
             for topic, kinds in self._node.get_topic_names_and_types()
@@ -132,7 +135,7 @@ class Doctor:
 
     def _check_streams(self, robot: Robot) -> Iterator[str]:
         poses, timeout = self._poses[robot], self._scenario.guard.pose_timeout
-        streams = {robot.base.tracking_topic: poses}
+        streams = {robot.base.pose_stream.name: poses}
         if robot.base.scan_topic:
             streams[robot.base.scan_topic] = self._scans[robot]
         for topic, stream in streams.items():
@@ -142,8 +145,8 @@ class Doctor:
                     f"and needs {2 / timeout:.1f} Hz. Publish faster, or raise guard.pose_timeout"
                 )
         if poses.arrivals and not self._clock.arrivals:
-            skew = median(fix.stamp - arrival for arrival, fix in poses.arrivals)
-            if abs(skew) > _MOST_SKEW:
+            skew = median(stamped.stamp - arrival for arrival, stamped in poses.arrivals)
+            if abs(skew) > _MAX_SKEW:
                 yield (
                     f"clock skew: its stamps are {skew:+.2f} s from this computer's clock. "
                     "Synchronise them with chrony; a base may drop commands sent with base.stamped"
@@ -152,17 +155,17 @@ class Doctor:
     def _check_commands(self, robot: Robot) -> Iterator[str]:
         topic, stamped = robot.topic(robot.base.cmd_vel_topic), robot.base.stamped
         kind = "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"
-        takers = self._node.get_subscriptions_info_by_topic(topic)
-        if not takers:
+        subscribers = self._node.get_subscriptions_info_by_topic(topic)
+        if not subscribers:
             yield f"nothing takes commands on {topic}. Start the base, or change base.cmd_vel_topic"
-        elif others := {each.topic_type for each in takers} - {kind}:
+        elif others := {each.topic_type for each in subscribers} - {kind}:
             yield (
                 f"wrong cmd_vel type: {topic} takes {others.pop()}, but gets {kind}. "
                 f"Set base.stamped: {str(not stamped).lower()}"
             )
-        elif clash := _clash([(COMMAND_QOS, each.qos_profile) for each in takers]):
+        elif mismatch := _qos_mismatch([(COMMAND_QOS, each.qos_profile) for each in subscribers]):
             yield (
-                f"QoS mismatch on {topic} ({clash}). Commands are reliable and volatile: change "
+                f"QoS mismatch on {topic} ({mismatch}). Commands are reliable and volatile: change "
                 f"the base's qos_overrides.{topic}.subscription, or base.cmd_vel_topic"
             )
 
@@ -177,18 +180,18 @@ class Doctor:
             yield f"its controller reports {status}"
 
     def _check_places(self) -> Iterator[str]:
-        fixes: dict[Robot, Fix] = {
+        poses: dict[Robot, StampedPose] = {
             robot: stream.arrivals[-1][1]
             for robot, stream in self._poses.items()
             if stream.arrivals
         }
-        for robot, fix in fixes.items():
-            if not np.isfinite(fix[:2]).all():
+        for robot, stamped in poses.items():
+            if not np.isfinite(stamped[:2]).all():
                 yield f"{robot.name}: its pose is not finite. Restart its pose source"
-            elif (self._scenario.world.wall_distances(np.array(fix.position)) < 0).any():
+            elif (self._scenario.world.wall_distances(np.array(stamped.position)) < 0).any():
                 yield f"{robot.name}: seems to be outside world.arena. Check base.odometry_frame"
-        for first, second in combinations(fixes, 2):
-            apart = abs(fixes[first].position - fixes[second].position)
+        for first, second in combinations(poses, 2):
+            apart = abs(poses[first].position - poses[second].position)
             if apart < first.base.radius + second.base.radius:
                 yield (
                     f"{first.name} and {second.name} seem to stand on one spot ({apart:.2f} m "
@@ -199,20 +202,14 @@ class Doctor:
 
 def _inputs(robot: Robot) -> Iterator[_Input]:
     base = robot.base
-    if base.pose_source != "mocap":
-        yield _Input("base.odom_topic", robot.topic(base.odom_topic), "nav_msgs/msg/Odometry")
-    if base.pose_source != "odometry":
-        topic = robot.topic(base.locating_topic)
-        if base.pose_source == "mocap":
-            yield _Input("base.pose_topic", topic, "geometry_msgs/msg/PoseStamped")
-        else:
-            kind = "geometry_msgs/msg/PoseWithCovarianceStamped"
-            yield _Input("base.pose_topic", topic, kind, LATCHED)
+    for topic in base.pose_topics:
+        qos = LATCHED if topic.latched else NEWEST_ONLY
+        yield _Input(f"base.{topic.setting}", robot.topic(topic.name), topic.message_type, qos)
     if base.scan_topic:
         yield _Input("base.scan_topic", robot.topic(base.scan_topic), "sensor_msgs/msg/LaserScan")
 
 
-def _clash(pairs: Sequence[tuple[QoSProfile, QoSProfile]]) -> str:
+def _qos_mismatch(pairs: Sequence[tuple[QoSProfile, QoSProfile]]) -> str:
     """Return why one of these pairs of a publisher and a subscription cannot talk, if so."""
     for publisher, subscription in pairs:
         verdict, reason = qos_check_compatible(_explicit(publisher), _explicit(subscription))

@@ -20,11 +20,11 @@ from fish_school.analysis.measuring.summary import as_line
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import read_goal
 from fish_school.ros.common.node_settings import MonitorSettings
-from fish_school.ros.common.orders import GOAL_TOPIC
 from fish_school.ros.common.parameters import read_parameters
-from fish_school.ros.common.polling import Mailbox
-from fish_school.ros.common.pose_trackers import Trackers
-from fish_school.ros.common.status import STATUS_TOPIC, Status, read_statuses
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.pose_trackers import PoseTrackers
+from fish_school.ros.common.status import Status, read_statuses
+from fish_school.ros.common.topics import GOAL_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.markers import floor_markers, robot_markers
 from fish_school.scenario.starts import place_robots
 
@@ -40,14 +40,14 @@ class MonitorNode:
     finished = False
 
     def __init__(self, node: Node) -> None:
-        own, scenario = read_parameters(node, MonitorSettings)
-        self._node, self._scenario, self._status_line = node, scenario, own.status_line
+        settings, scenario = read_parameters(node, MonitorSettings)
+        self._node, self._scenario, self._status_line = node, scenario, settings.status_line
         self._robots = place_robots(scenario)
-        self._trackers = Trackers(node, self._robots)
+        self._trackers = PoseTrackers(node, self._robots)
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._trails: list[deque[complex]] = [deque(maxlen=_TRAIL_POINTS) for _ in self._robots]
         self._route = scenario.goal.route if scenario.goal else ()
-        self._goals = Mailbox(node, PoseStamped, GOAL_TOPIC)
+        self._goals = PolledSubscription(node, PoseStamped, GOAL_TOPIC)
         self._statuses: dict[str, tuple[float, Status]] = {}
         self._markers = node.create_publisher(MarkerArray, "/fish_school/markers", 1)
         self._measures = {

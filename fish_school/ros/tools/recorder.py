@@ -2,12 +2,11 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -17,12 +16,11 @@ from std_msgs.msg import String
 
 from fish_school.common.errors import InputError
 from fish_school.common.files import check_unused, make_folder
+from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.node_settings import RecorderSettings
-from fish_school.ros.common.orders import GOAL_TOPIC, ORDERS_TOPIC
 from fish_school.ros.common.parameters import read_parameters
-from fish_school.ros.common.polling import Mailbox
-from fish_school.ros.common.pose_trackers import LATCHED
-from fish_school.ros.common.status import STATUS_TOPIC
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, ORDERS_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.bag_writer import BagWriter
 from fish_school.scenario.model import TRUTH_TOPIC, Scenario
 from fish_school.scenario.saving import SAVED_SCENARIO, as_yaml
@@ -32,18 +30,25 @@ _QUEUED = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 _POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
 
 
-def _topics(scenario: Scenario) -> Iterator[tuple[str, Any]]:
-    yield from [("/clock", Clock), (STATUS_TOPIC, DiagnosticArray)]
-    yield from [(GOAL_TOPIC, PoseStamped), (ORDERS_TOPIC, String)]
+def _topics(scenario: Scenario) -> dict[str, tuple[Any, QoSProfile]]:
+    """Return each topic to record, with its message class and the QoS to subscribe with."""
+    topics = {
+        "/clock": (Clock, _QUEUED),
+        STATUS_TOPIC: (DiagnosticArray, _QUEUED),
+        GOAL_TOPIC: (PoseStamped, _QUEUED),
+        ORDERS_TOPIC: (String, _QUEUED),
+    }
     for robot in place_robots(scenario):
         base = robot.base
-        yield from [(robot.topic(base.odom_topic), Odometry), (robot.topic(TRUTH_TOPIC), Odometry)]
-        yield robot.topic(base.cmd_vel_topic), TwistStamped if base.stamped else Twist
-        if base.pose_source != "odometry":
-            kind = PoseStamped if base.pose_source == "mocap" else PoseWithCovarianceStamped
-            yield robot.topic(base.locating_topic), kind
+        topics[robot.topic(base.odom_topic)] = Odometry, _QUEUED
+        topics[robot.topic(TRUTH_TOPIC)] = Odometry, _QUEUED
+        topics[robot.topic(base.cmd_vel_topic)] = TwistStamped if base.stamped else Twist, _QUEUED
+        for topic in base.pose_topics:
+            qos = LATCHED if topic.latched else _QUEUED
+            topics[robot.topic(topic.name)] = POSE_MESSAGES[topic.message_type], qos
         if base.scan_topic:
-            yield robot.topic(base.scan_topic), LaserScan
+            topics[robot.topic(base.scan_topic)] = LaserScan, _QUEUED
+    return topics
 
 
 class RecorderNode:
@@ -52,25 +57,19 @@ class RecorderNode:
     finished = False
 
     def __init__(self, node: Node) -> None:
-        own, scenario = read_parameters(node, RecorderSettings)
-        folder, topics = Path(own.folder), dict(_topics(scenario))
+        settings, scenario = read_parameters(node, RecorderSettings)
+        folder, topics = Path(settings.folder), _topics(scenario)
         check_unused(folder)
         make_folder(folder)
         (folder / SAVED_SCENARIO).write_text(as_yaml(scenario), encoding="utf-8")
         names = {
             topic: f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
-            for topic, kind in topics.items()
+            for topic, (kind, _) in topics.items()
         }
         self._bag = BagWriter(folder, names)
-        self._mailboxes = {
-            topic: Mailbox(
-                node,
-                kind,
-                topic,
-                LATCHED if kind is PoseWithCovarianceStamped else _QUEUED,
-                raw=True,
-            )
-            for topic, kind in topics.items()
+        self._subscriptions = {
+            topic: PolledSubscription(node, kind, topic, qos, raw=True)
+            for topic, (kind, qos) in topics.items()
         }
         node.create_timer(_POLL_PERIOD, self._poll)
         node.create_timer(_FLUSH_PERIOD, self._flush)
@@ -83,8 +82,8 @@ class RecorderNode:
 
     def _poll(self) -> None:
         now = time.time_ns()
-        for topic, mailbox in self._mailboxes.items():
-            for order, data in enumerate(iter(mailbox.take, None)):
+        for topic, subscription in self._subscriptions.items():
+            for order, data in enumerate(iter(subscription.take, None)):
                 self._bag.write(topic, now + order, data)
 
     def _flush(self) -> None:

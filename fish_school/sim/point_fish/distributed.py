@@ -14,37 +14,37 @@ from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.sim.point_fish.neighbour_search import search
-from fish_school.sim.point_fish.simulation import Particles
-from fish_school.sim.point_fish.state import Shoal
+from fish_school.sim.point_fish.simulation import PointFishSimulation
+from fish_school.sim.point_fish.state import FishState
 
 _BALANCE_EVERY = 10  # steps
 _SAMPLES = 4096
 
 
-class Regions(Particles):
-    """Every rank makes the same calls. Only the leading one gets the poses."""
+class DistributedSimulation(PointFishSimulation):
+    """Every rank makes the same calls. Only the root, rank 0, gets the poses."""
 
     def __init__(self, scenario: Scenario, ranks: Any) -> None:
-        if not scenario.particles:
+        if not scenario.has_point_fish:
             raise InputError(
                 "under MPI, `sim` needs motion.mode: particle; for robots, try `sweep`"
             )
         self._ranks = ranks
         super().__init__(scenario)
-        self.leading, self.threads = ranks.rank == 0, 1
+        self.is_root, self.threads = ranks.rank == 0, 1
         self._cuts = np.zeros(ranks.size - 1)
 
     @property
     def poses(self) -> Pose:
-        """True poses, shaped (1, fish), on the leading rank; on the others, of no fish."""
-        nobody, everyone = np.arange(0), np.arange(len(self.shoal.number))
-        shoal = self._exchange([everyone, *[nobody] * (self._ranks.size - 1)])
+        """True poses, shaped (1, fish), on the root rank; on the others, of no fish."""
+        nobody, everyone = np.arange(0), np.arange(len(self.state.number))
+        state = self._exchange([everyone, *[nobody] * (self._ranks.size - 1)])
         self.closest = np.min(self._ranks.allgather(self.closest), axis=0)
-        if self.leading and not np.all(
-            np.bincount(shoal.number, minlength=self.scenario.count) == 1
+        if self.is_root and not np.all(
+            np.bincount(state.number, minlength=self.scenario.count) == 1
         ):
             raise RuntimeError("a fish was lost or doubled at a border")
-        return self._in_order(shoal)
+        return self._in_order(state)
 
     def step(self) -> None:
         """Migrate, swap ghosts, and advance by one time step."""
@@ -52,16 +52,16 @@ class Regions(Particles):
             self._balance()
         self._migrate()
         ghosts = self._exchange([self._seen_from(rank) for rank in range(self._ranks.size)])
-        if len(self.shoal.number):
-            self._advance(search(self.scenario, self.shoal, ghosts))
+        if len(self.state.number):
+            self._advance(search(self.scenario, self.state, ghosts))
         self.steps += 1
 
-    def _numbers(self) -> Ints:
+    def _starting_fish(self) -> Ints:
         return np.arange(self._ranks.rank, self.scenario.count, self._ranks.size)
 
     def _balance(self) -> None:
         stride = max(1, self.scenario.count // _SAMPLES)
-        sample = np.concatenate(self._ranks.allgather(np.array(self.shoal.position.imag[::stride])))
+        sample = np.concatenate(self._ranks.allgather(np.array(self.state.position.imag[::stride])))
         self._cuts = np.quantile(sample, np.arange(1, self._ranks.size) / self._ranks.size)
 
     def _band(self, rank: int) -> Floats:
@@ -71,18 +71,18 @@ class Regions(Particles):
         return np.concatenate([[bottom], self._cuts, [top]])[rank : rank + 2]
 
     def _migrate(self) -> None:
-        y, (bottom, top) = self.shoal.position.imag, self._band(self._ranks.rank)
+        y, (bottom, top) = self.state.position.imag, self._band(self._ranks.rank)
         staying = (y >= bottom) & (y < top)
         leaving = np.flatnonzero(~staying)
         home = np.searchsorted(self._cuts, y[leaving], side="right")
         arrivals = self._exchange([leaving[home == rank] for rank in range(self._ranks.size)])
-        self.shoal = Shoal.join([self.shoal.at(staying), arrivals])
+        self.state = FishState.join([self.state.at(staying), arrivals])
 
     def _seen_from(self, rank: int) -> Ints:
         """Return which of this rank's fish are in sight of another's band."""
         if rank == self._ranks.rank:
             return np.arange(0)
-        y, (bottom, top) = self.shoal.position.imag, self._band(rank)
+        y, (bottom, top) = self.state.position.imag, self._band(rank)
         sight, torus = self.scenario.rule.sight, self.scenario.world.torus
         bottom, top = bottom - sight, top + sight
         near = (y >= bottom) & (y <= top)
@@ -90,12 +90,12 @@ class Regions(Particles):
             near |= (y >= bottom + torus[1]) | (y <= top - torus[1])
         return np.flatnonzero(near)
 
-    def _exchange(self, chosen: list[Ints]) -> Shoal:
+    def _exchange(self, chosen: list[Ints]) -> FishState:
         """Send each rank the fish chosen for it, and return those that were sent here."""
         counts = [len(each) for each in chosen]
         expected = self._ranks.alltoall(counts)
-        outgoing = self.shoal.at(np.concatenate(chosen))
-        incoming = Shoal(*(np.empty(sum(expected), part.dtype) for part in outgoing))
+        outgoing = self.state.at(np.concatenate(chosen))
+        incoming = FishState(*(np.empty(sum(expected), part.dtype) for part in outgoing))
         for sent, received in zip(outgoing, incoming, strict=True):
             self._ranks.Alltoallv((sent, counts), (received, expected))
         return incoming

@@ -12,16 +12,16 @@ import numpy as np
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.rules.neighbours import Neighbours
 from fish_school.scenario.model import Scenario
-from fish_school.sim.point_fish.state import Shoal
+from fish_school.sim.point_fish.state import FishState
 
 _PAIRS_A_BLOCK = 24_000
 _CANDIDATES_A_JOB = 300_000
 
 
-class Search:
+class NeighbourSearch:
     """Fish in the order of strips that are `height` (m) high, and by x within a strip."""
 
-    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags, height: float) -> None:
+    def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags, height: float) -> None:
         x, y = fish.position.real, fish.position.imag
         # One number orders the fish. Gaps keep a search from running into the next strip or school.
         self._pitch = x.max() - x.min() + 3 * height
@@ -53,10 +53,10 @@ class Search:
         return Neighbours(offset, distance, index, self._directions, self._speeds)
 
 
-class StripSearch(Search):
+class StripSearch(NeighbourSearch):
     """Everyone within sight. They lie in three runs of the order: this strip, above, and below."""
 
-    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags) -> None:
+    def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         self._sight = scenario.rule.sight
         super().__init__(scenario, fish, deciding, self._sight)
         self._reach = self._sight + 8 * np.spacing(self._key[-1] + self._pitch)
@@ -115,10 +115,10 @@ class StripSearch(Search):
         return candidate.take(kept) if kept.size else np.zeros(1, int), bounds[:-1], np.diff(bounds)
 
 
-class NearestSearch(Search):
+class NearestSearch(NeighbourSearch):
     """A fixed number of nearest fish, by KD-tree."""
 
-    def __init__(self, scenario: Scenario, fish: Shoal, deciding: Flags) -> None:
+    def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         from scipy.spatial import KDTree
 
         rule = self._rule = scenario.rule
@@ -156,10 +156,10 @@ class NearestSearch(Search):
         yield places, self._neighbours(offset, distance, index, distance == np.inf)
 
 
-def search(scenario: Scenario, own: Shoal, ghosts: Shoal | None = None) -> Search:
+def search(scenario: Scenario, own: FishState, ghosts: FishState | None = None) -> NeighbourSearch:
     """Prepare the search that suits the rule. `ghosts` are seen, but decide elsewhere."""
     rule, torus = scenario.rule, scenario.world.torus
-    fish = own if ghosts is None else Shoal.join([own, ghosts])
+    fish = own if ghosts is None else FishState.join([own, ghosts])
     limited = rule.slots > 0 or rule.sight >= (min(torus) / 2 if torus else np.inf)
     if torus and not limited:
         fish = _with_images(fish, torus, rule.sight)
@@ -167,7 +167,7 @@ def search(scenario: Scenario, own: Shoal, ghosts: Shoal | None = None) -> Searc
     return (NearestSearch if limited else StripSearch)(scenario, fish, deciding)
 
 
-def _with_images(fish: Shoal, torus: tuple[float, float], sight: float) -> Shoal:
+def _with_images(fish: FishState, torus: tuple[float, float], sight: float) -> FishState:
     """Add copies of the fish near each edge beyond the opposite one, so that nothing need wrap."""
     images = fish.at(slice(0))
     for size, axis, part in [(torus[0], 1, np.real), (torus[1], 1j, np.imag)]:
@@ -175,5 +175,5 @@ def _with_images(fish: Shoal, torus: tuple[float, float], sight: float) -> Shoal
             along = part(source.position)
             near = source.at(np.flatnonzero((along < sight) | (along >= size - sight)))
             shift = np.where(part(near.position) < sight, size, -size) * axis
-            images = Shoal.join([images, near._replace(position=near.position + shift)])
-    return Shoal.join([fish, images])
+            images = FishState.join([images, near._replace(position=near.position + shift)])
+    return FishState.join([fish, images])

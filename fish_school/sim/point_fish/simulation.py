@@ -7,22 +7,21 @@ from functools import partial
 import numpy as np
 
 from fish_school.common.errors import InputError
-from fish_school.control.behaviour.goals import informed
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, unit
 from fish_school.parallel.workers import cores
-from fish_school.rules.evaluation import ask
+from fish_school.rules.evaluation import desired_velocity
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
-from fish_school.sim.point_fish.neighbour_search import Search, search
-from fish_school.sim.point_fish.state import Shoal, start_shoal, streams
-from fish_school.sim.simulation import Stepping
+from fish_school.sim.point_fish.neighbour_search import NeighbourSearch, search
+from fish_school.sim.point_fish.state import FishState, initial_state, random_streams
+from fish_school.sim.simulation import Simulation
 
 _FURTHEST = 1e12  # m
 _STANDSTILL = 1e-12  # as a share of cruise speed; below it, rounding would decide the heading
 
 
-class Particles(Stepping):
+class PointFishSimulation(Simulation):
     """All fish decide from the same moment, and then all move. There is no guard and no body."""
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
@@ -31,32 +30,32 @@ class Particles(Stepping):
         # Once a large block has been freed, glibc keeps smaller ones instead of mapping each anew.
         np.empty(30 * 1024**2, np.uint8)
         self.threads = cores()
-        self.shoal = start_shoal(scenario, self._seeds, self._numbers())
+        self.state = initial_state(scenario, self._seeds, self._starting_fish())
 
     @property
     def poses(self) -> Pose:
         """True poses, shaped (seeds, fish)."""
-        return self._in_order(self.shoal)
+        return self._in_order(self.state)
 
     def step(self) -> None:
         """Advance by one time step."""
-        self._advance(search(self.scenario, self.shoal))
+        self._advance(search(self.scenario, self.state))
         self.steps += 1
 
-    def _numbers(self) -> Ints:
+    def _starting_fish(self) -> Ints:
         """Return which fish start in this process."""
         return np.arange(len(self._seeds) * self.scenario.count)
 
-    def _in_order(self, shoal: Shoal) -> Pose:
-        poses = Pose(np.empty_like(shoal.position), np.empty_like(shoal.speed))
-        poses.position[shoal.number] = shoal.position
-        poses.heading[shoal.number] = np.angle(shoal.direction)
-        return Pose(*(part.reshape(len(self._seeds), -1) for part in poses))
+    def _in_order(self, state: FishState) -> Pose:
+        poses = Pose(np.empty_like(state.position), np.empty_like(state.speed))
+        poses.position[state.number] = state.position
+        poses.heading[state.number] = np.angle(state.direction)
+        return poses.reshape(len(self._seeds), -1)
 
-    def _advance(self, found: Search) -> None:
-        self.shoal = found.fish.at(found.rows)
+    def _advance(self, found: NeighbourSearch) -> None:
+        self.state = found.fish.at(found.rows)
         nearest = np.empty(len(found.rows))
-        work, jobs = partial(self._do, found, nearest), found.jobs()
+        work, jobs = partial(self._move_fish, found, nearest), found.jobs()
         if self.threads > 1 and len(jobs) > 1:
             with ThreadPoolExecutor(self.threads) as pool:
                 list(pool.map(work, jobs))
@@ -65,10 +64,10 @@ class Particles(Stepping):
         by_school = nearest.reshape(len(self.closest), -1)  # the search leaves each in one piece
         self.closest = np.minimum(self.closest, by_school.min(axis=1))
 
-    def _do(self, found: Search, nearest: Floats, job: slice) -> None:
+    def _move_fish(self, found: NeighbourSearch, nearest: Floats, job: slice) -> None:
         """Move one job's fish, in place. The search keeps showing them as they were."""
-        scenario, mine = self.scenario, self.shoal.at(job)
-        life = streams(scenario, self._seeds, mine.number)
+        scenario, mine = self.scenario, self.state.at(job)
+        life = random_streams(scenario, self._seeds, mine.number)
         now, pull = life.at(self.steps), self._goal_pull(mine)
         velocity = np.empty_like(mine.position)
         for places, neighbours in found.blocks(job):
@@ -82,7 +81,7 @@ class Particles(Stepping):
                 life.of(block),
                 pull[block],
             )
-            velocity[block] = ask(scenario.rule, fish, neighbours)
+            velocity[block] = desired_velocity(scenario.rule, fish, neighbours)
             nearest[places] = neighbours.distance.min(axis=1)
             if (drift := scenario.rule.drift(fish)) is not None:
                 mine.position[block] += drift
@@ -93,11 +92,9 @@ class Particles(Stepping):
         if not mine.speed.max() * scenario.dt < _FURTHEST:
             raise InputError("the fish's speeds have blown up; try a smaller dt, or weaker forces")
 
-    def _goal_pull(self, fish: Shoal) -> Vectors:
+    def _goal_pull(self, fish: FishState) -> Vectors:
         goal = self.scenario.goal
         if not (goal and goal.route):
             return np.zeros_like(fish.position)
         offset = self.scenario.world.shortest(goal.route[-1] - fish.position)
-        return np.asarray(
-            goal.weight * unit(offset) * informed(fish.number % self.scenario.count, goal.informed)
-        )
+        return goal.weight * unit(offset) * goal.is_informed(fish.number % self.scenario.count)

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fish_school.maths.arrays import Floats, Ints, Vectors
-from fish_school.maths.geometry import direction
+from fish_school.maths.geometry import direction, from_xy
 from fish_school.maths.randomness import Random
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import start_poses
 
 
-class Shoal(NamedTuple):
+class FishState(NamedTuple):
     """Flat arrays with one element a fish, in any order."""
 
     position: Vectors
@@ -23,17 +23,17 @@ class Shoal(NamedTuple):
     number: Ints
     """Who it is: its school times the size of a school, plus its place in the school."""
 
-    def at(self, index: Any) -> Shoal:
+    def at(self, index: Any) -> FishState:
         """Index all arrays alike."""
-        return Shoal(*(part[index] for part in self))
+        return FishState(*(part[index] for part in self))
 
     @staticmethod
-    def join(shoals: Iterable[Shoal]) -> Shoal:
-        """Put shoals end to end."""
-        return Shoal(*map(np.concatenate, zip(*shoals, strict=True)))
+    def join(groups: Iterable[FishState]) -> FishState:
+        """Put several groups of fish end to end."""
+        return FishState(*map(np.concatenate, zip(*groups, strict=True)))
 
 
-def streams(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Random:
+def random_streams(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Random:
     """Return the random streams of these fish."""
     if len(seeds) == 1:
         return Random.seeded(np.array(seeds), number)
@@ -41,20 +41,20 @@ def streams(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Random:
     return Random.seeded(np.array(seeds)[school], place)
 
 
-def start_shoal(scenario: Scenario, seeds: Sequence[int], number: Ints) -> Shoal:
+def initial_state(scenario: Scenario, seeds: Sequence[int], number: Ints) -> FishState:
     """Return these fish as they start: where listed, or spread evenly at random."""
     speed = np.full(len(number), scenario.motion.speed)
     if not isinstance(scenario.robots, int):
         listed = start_poses(scenario.robots).at(number % scenario.count)
-        return Shoal(
+        return FishState(
             scenario.world.wrapped(listed.position), direction(listed.heading), speed, number
         )
-    rule, world, random = scenario.rule, scenario.world, streams(scenario, seeds, number)
+    rule, world, random = scenario.rule, scenario.world, random_streams(scenario, seeds, number)
     spacing = (rule.repulsion_radius + min(rule.orientation_radius, 4 * rule.repulsion_radius)) / 2
     side = world.start_size or (spacing or 1.0) * scenario.count**0.5
     x, y = random.uniform("start x"), random.uniform("start y")
     if world.torus and not world.start_size:
-        position = x * world.torus[0] + 1j * y * world.torus[1]
+        position = from_xy(x * world.torus[0], y * world.torus[1])
     else:
-        position = world.wrapped(world.centre + side * (x - 0.5 + 1j * (y - 0.5)))
-    return Shoal(position, direction(random.angle("start heading")), speed, number)
+        position = world.wrapped(world.centre + side * from_xy(x - 0.5, y - 0.5))
+    return FishState(position, direction(random.angle("start heading")), speed, number)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command, DriveLimits
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction, wrap
@@ -11,17 +11,17 @@ from fish_school.maths.geometry import Pose, direction, wrap
 class Bodies:
     """The state of a fleet's robots, in the shared frame."""
 
-    def __init__(self, fleet: Fleet) -> None:
-        self.pose = fleet.starts.at(fleet.own_cells)
+    def __init__(self, batch: RobotBatch) -> None:
+        self.pose = batch.starts.at(batch.own_cells)
         """Where the robots truly are."""
-        self.reckoned = self.pose
+        self.odometry_pose = self.pose
         """Where their wheels say they are."""
-        self.velocity = Command(np.zeros(len(fleet)), np.zeros(len(fleet)))
-        self._limits = DriveLimits(fleet)
-        self._acceleration = np.array([fleet.base("acceleration"), fleet.base("turn_acceleration")])
-        self._half_track = fleet.base("wheel_separation") / 2
-        self._slip = fleet.base("wheel_slip")
-        self._random = fleet.random
+        self.velocity = Command(np.zeros(len(batch)), np.zeros(len(batch)))
+        self._limits = DriveLimits(batch)
+        self._acceleration = np.array([batch.base("acceleration"), batch.base("turn_acceleration")])
+        self._half_track = batch.base("wheel_separation") / 2
+        self._slip = batch.base("wheel_slip")
+        self._random = batch.random
         self._time = 0.0
 
     def step(self, command: Command, dt: float) -> None:
@@ -30,9 +30,11 @@ class Bodies:
         after = np.clip(self._limits.apply(command), before - most_change, before + most_change)
         self.velocity = Command(*after)
         length, turn = (before + after) * dt / 2
-        self.reckoned = _drive(self.reckoned, length, turn)
+        self.odometry_pose = _drive(self.odometry_pose, length, turn)
         slipping = self._slip.any()
-        self.pose = _drive(self.pose, *self._slipped(length, turn)) if slipping else self.reckoned
+        self.pose = (
+            _drive(self.pose, *self._slipped(length, turn)) if slipping else self.odometry_pose
+        )
         self._time += dt
 
     def _slipped(self, length: Floats, turn: Floats) -> tuple[Floats, Floats]:

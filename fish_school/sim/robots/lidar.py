@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
@@ -16,12 +16,12 @@ PERIOD = 0.2  # s
 class Lidars:
     """The lidars of the rows that have one. They see walls, all obstacles and other robots."""
 
-    def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
-        self.rows = np.flatnonzero(fleet.has_lidar)
-        self._fleet, self._world = fleet, scenario.world
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+        self.rows = np.flatnonzero(batch.has_lidar)
+        self._batch, self._world = batch, scenario.world
         self._period_steps = max(1, int(PERIOD / scenario.dt + 1e-9))
-        yaw = np.radians(fleet.base("lidar_yaw_deg"))
-        self._mount = Pose(fleet.base("lidar_x") + 0j, yaw).at(self.rows)
+        yaw = np.radians(batch.base("lidar_yaw_deg"))
+        self._mount = Pose(batch.base("lidar_x").astype(complex), yaw).at(self.rows)
 
     def due(self, step: int) -> bool:
         """Return whether there are scans at this step."""
@@ -32,7 +32,7 @@ class Lidars:
 
         As in REP 117, +inf is no return and -inf is too close.
         """
-        school, own = self._fleet.school[self.rows], self._fleet.own[self.rows]
+        school, own = self._batch.school_index[self.rows], self._batch.own_index[self.rows]
         lidar = poses.at((school, own)).compose(self._mount)
         beams = direction(lidar.heading[:, None] + ANGLES)
         ranges = np.full(beams.shape, np.inf)
@@ -42,9 +42,9 @@ class Lidars:
             closing = np.maximum((beams * normal.conjugate()).real, 1e-9)
             ranges = np.minimum(ranges, distance[:, None] / closing)
 
-        peer_radii = self._fleet.peer_base("radius") * self._fleet.is_peer[self.rows]
+        peer_radii = self._batch.school_base("radius") * self._batch.is_peer[self.rows]
         discs = [*zip(poses.position[school].T, peer_radii.T, strict=True)]
-        for centre, radius in [*discs, *zip(*self._world.pillars(), strict=True)]:
+        for centre, radius in [*discs, *zip(*self._world.obstacle_discs(), strict=True)]:
             local = (centre - lidar.position)[:, None] * beams.conj()
             half_chord_squared = np.reshape(radius, (-1, 1)) ** 2 - local.imag**2
             hit = (half_chord_squared > 0) & (local.real > 0)

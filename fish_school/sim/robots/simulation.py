@@ -4,28 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.sim.robots import lidar
 from fish_school.sim.robots.bodies import Bodies
 from fish_school.sim.robots.link import Link
-from fish_school.sim.simulation import Stepping
+from fish_school.sim.simulation import Simulation
 
 
-class Simulation(Stepping):
+class RobotSimulation(Simulation):
     """Differential-drive robots, each driven by the controller of a robot's node."""
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
         super().__init__(scenario, len(seeds) or 1)
-        self.fleet = Fleet(scenario, seeds=seeds)
-        self.controller = Controller(scenario, self.fleet)
-        self.bodies = Bodies(self.fleet)
-        self._link = Link(scenario, self.fleet.random)
-        self._lidars = lidar.Lidars(scenario, self.fleet)
-        self._dead_reckons = self.fleet.base("dead_reckons")
-        self._pairs = np.triu_indices(len(self.fleet.robots), 1)
+        self.batch = RobotBatch(scenario, seeds=seeds)
+        self.controller = Controller(scenario, self.batch)
+        self.bodies = Bodies(self.batch)
+        self._link = Link(scenario, self.batch.random)
+        self._lidars = lidar.Lidars(scenario, self.batch)
+        self._dead_reckons = self.batch.base_flag("dead_reckons")
+        self._pairs = np.triu_indices(len(self.batch.robots), 1)
 
     @property
     def poses(self) -> Pose:
@@ -35,7 +35,9 @@ class Simulation(Stepping):
     @property
     def believed(self) -> Pose:
         """The poses as each robot's own source gives them, shaped alike."""
-        return self._by_school(self.bodies.reckoned.where(self._dead_reckons, self.bodies.pose))
+        return self._by_school(
+            self.bodies.odometry_pose.where(self._dead_reckons, self.bodies.pose)
+        )
 
     def step(self) -> None:
         """Advance by one control period."""
@@ -47,14 +49,14 @@ class Simulation(Stepping):
         self.steps += 1
 
     def _by_school(self, pose: Pose) -> Pose:
-        return Pose(*(part.reshape(-1, len(self.fleet.robots)) for part in pose))
+        return pose.reshape(-1, len(self.batch.robots))
 
     def _sense(self) -> None:
-        sent, is_peer = self.believed.at(self.fleet.school), self.fleet.is_peer
+        sent, is_peer = self.believed.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
         if heard is not sent:  # a robot's own pose does not cross the network
             heard = heard.where(is_peer, sent)
-        self.controller.peers.hear(self.time, heard, arrived | ~is_peer)
+        self.controller.peers.update(self.time, heard, arrived | ~is_peer)
         if self._lidars.due(self.steps):
             ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
-            self.controller.scans.see(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)
+            self.controller.scans.update(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)

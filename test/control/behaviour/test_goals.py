@@ -6,8 +6,8 @@ from helpers import simulation_of
 
 from benchmarks.cohesion import LINKS, journey
 from fish_school.analysis.measuring.measures import groups, polarisation_deg
-from fish_school.control.behaviour.goals import informed
 from fish_school.control.states import State
+from fish_school.scenario.world import Goal
 
 COHESIVE = "rule.name=cohesive"
 
@@ -44,7 +44,7 @@ def test_a_new_goal_wakes_the_uninformed_too():
     changes = [COHESIVE, "robots=10", "goal={x: 4, y: 0, informed: 0.2}", f"link={LINKS['faulty']}"]
     simulation = simulation_of(*changes, seeds=range(4))
     for goal, time in [(4, 120), (4 + 6j, 280)]:
-        simulation.controller.intent.mission.send([goal])
+        simulation.controller.planner.goals.set_route([goal])
         resting = run_until(simulation, time - 20)
         assert np.all(simulation.controller.state == State.ARRIVED)
         assert np.abs(resting.mean(axis=1) - goal).max() < 1.5
@@ -55,7 +55,7 @@ def test_a_new_goal_wakes_the_uninformed_too():
     ("count", "share", "expected"), [(20, 0.2, 4), (3, 0.1, 1), (7, 1, 7), (7, 0, 0)]
 )
 def test_the_informed_share(count, share, expected):
-    assert informed(np.arange(count), share).sum() == expected
+    assert Goal(informed=share).is_informed(np.arange(count)).sum() == expected
 
 
 def test_a_robot_joins_a_running_school_and_leaves_it():
@@ -71,7 +71,7 @@ def test_a_robot_joins_a_running_school_and_leaves_it():
 
     def run(seconds, heard, driving):
         for _ in range(round(seconds / 0.05)):
-            controller.peers.hear(simulation.time, bodies.pose, ~late | heard)
+            controller.peers.update(simulation.time, bodies.pose, ~late | heard)
             bodies.step(controller.step(simulation.time, late & (not driving)), 0.05)
             simulation.steps += 1
         return bodies.pose

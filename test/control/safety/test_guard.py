@@ -5,14 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.contacts import LINKS, RULES, run, tight_arena
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
+from fish_school.control.safety.braking import BrakingModel
 from fish_school.control.safety.guard import Guard
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.states import State
 from fish_school.maths.geometry import direction
-from fish_school.scenario.bases import PROFILES
 from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.profiles import PROFILES
 from fish_school.sim.robots.bodies import Bodies
 
 RAMMING = f"rule.name={RULES['ramming']}"
@@ -59,8 +60,9 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     """The guard alone, at the whole of its stated latency, against wild commands."""
     changes = ["robots=1", "motion.speed=1", "guard={pose_error: 0.001, heading_error_deg: 0}"]
     scenario = load_scenario("school", changes)
-    fleet, random = Fleet(scenario, seeds=range(50)), np.random.default_rng(seed)
-    guard, bodies, none = Guard(scenario, fleet), Bodies(fleet), np.zeros(50)
+    batch, random = RobotBatch(scenario, seeds=range(50)), np.random.default_rng(seed)
+    guard = Guard(scenario, batch, BrakingModel(scenario, batch))
+    bodies, none = Bodies(batch), np.zeros(50)
     under_way, closest = [Command(none, none)] * 8, np.inf
     for step in range(600):
         if step % 10 == 0:
@@ -74,12 +76,12 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     assert 0 < closest < 0.03
 
 
-@given(offset=st.complex_numbers(max_magnitude=2), swing=st.floats(0, 2))
-def test_room_is_the_distance_to_the_swept_front_half_disc(offset, swing):
-    angles = np.linspace(-np.pi / 2 - swing, np.pi / 2 + swing, 400)
+@given(offset=st.complex_numbers(max_magnitude=2), uncertainty=st.floats(0, 2))
+def test_the_free_distance_is_the_distance_to_the_swept_front_half_disc(offset, uncertainty):
+    angles = np.linspace(-np.pi / 2 - uncertainty, np.pi / 2 + uncertainty, 400)
     swept = np.linspace(0, 0.3, 60)[:, None] * direction(angles)
-    room = Hazards(np.array([[offset]]), 0.3, 0).room(swing)[0]
-    assert max(room, 0) == pytest.approx(np.abs(swept - offset).min(), abs=0.006)
+    free_distance = Hazards(np.array([[offset]]), 0.3, 0).free_distance(uncertainty)[0]
+    assert max(free_distance, 0) == pytest.approx(np.abs(swept - offset).min(), abs=0.006)
 
 
 def test_robots_that_start_nose_to_nose_turn_away_without_reversing():

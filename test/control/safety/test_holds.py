@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
@@ -16,7 +16,7 @@ class Scene:
     def __init__(self, *overrides):
         robots = "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}, {x: 0, y: 5}]"
         scenario = load_scenario("school", [robots, "rule.neighbours=1", *overrides])
-        self.controller = Controller(scenario, Fleet(scenario, [0]))
+        self.controller = Controller(scenario, RobotBatch(scenario, [0]))
         self.poses = Pose(np.array([0, 0.9j, 5j]), np.zeros(3))
         self.arriving = np.ones(3, bool)
         self.now = 0.0
@@ -24,7 +24,7 @@ class Scene:
     def after(self, seconds):
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
-            self.controller.peers.hear(self.now, self.poses, self.arriving)
+            self.controller.peers.update(self.now, self.poses, self.arriving)
             self.command = self.controller.step(self.now)
             if self.controller.state[0] >= State.WAITING:
                 assert not np.any(self.command)
@@ -83,7 +83,7 @@ def test_a_robot_waits_once_a_silent_peer_could_have_reached_it(scene, peer, sti
     scene.arriving[peer] = False
     assert scene.after(still_going) == State.SCHOOLING
     assert scene.after(waiting - still_going) == State.WAITING
-    assert list(np.flatnonzero(scene.controller.awaited)) == [peer]
+    assert list(np.flatnonzero(scene.controller.holds.awaited)) == [peer]
     scene.arriving[peer] = True
     assert scene.after(0.05) == State.SCHOOLING
 

@@ -1,10 +1,11 @@
 """What the operator's orders and heartbeat let a robot do."""
 
-from fish_school.ros.common.orders import Order, Permission
+from fish_school.control.safety.orders import Order
+from fish_school.control.safety.permission import MotionPermission
 
 
 def test_a_repeated_start_cannot_undo_a_stop():
-    permission = Permission(autostart=False, heartbeat_timeout=0)
+    permission = MotionPermission(autostart=False, heartbeat_timeout=0)
     assert "fish-school start" in permission.refusal(0)
     for text, moves in [("start #1", True), ("STOP", False), ("start #1", False), ("start", True)]:
         permission.obey(0, Order.parse(text))
@@ -14,7 +15,7 @@ def test_a_repeated_start_cannot_undo_a_stop():
 
 
 def test_a_lost_heartbeat_holds_until_the_next_start():
-    permission = Permission(autostart=True, heartbeat_timeout=1)
+    permission = MotionPermission(autostart=True, heartbeat_timeout=1)
     assert permission.refusal(0)
     permission.obey(10, Order("start"))
     permission.hear_heartbeat(10.9)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.scenario.loading import load_scenario
@@ -24,7 +24,7 @@ def controller_with_lidar(x=0.0, yaw=0):
     base = f"base={{scan_topic: scan, lidar_x: {x}, lidar_yaw_deg: {yaw}}}"
     robots = "robots=[{x: 0, y: 0}, {x: 0, y: 0.8, base: {scan_topic: null}}]"
     scenario = load_scenario("school", [base, robots])
-    return Controller(scenario, Fleet(scenario)), Bodies(Fleet(scenario))
+    return Controller(scenario, RobotBatch(scenario)), Bodies(RobotBatch(scenario))
 
 
 def where_it_stops(first, counts, limits, reach, nothing, x, yaw):
@@ -36,8 +36,8 @@ def where_it_stops(first, counts, limits, reach, nothing, x, yaw):
             closing = np.cos(angles + np.radians(yaw))
             ranges = (WALL_X - bodies.pose.position[0].real - x) / np.maximum(closing, 1e-9)
             ranges = np.where(ranges <= reach, ranges, np.resize(nothing, count))
-            controller.scans.see(now, np.array([0]), angles, ranges[None], limits)
-        controller.peers.hear(now, bodies.pose, np.ones(2, bool))
+            controller.scans.update(now, np.array([0]), angles, ranges[None], limits)
+        controller.peers.update(now, bodies.pose, np.ones(2, bool))
         command = controller.step(now)
         if step and command.speed[0] == 0:
             return WALL_X - 0.124 - bodies.pose.position[0].real
@@ -53,16 +53,16 @@ def test_every_lidar_gives_the_same_stop():
 
 def test_too_close_to_measure_is_an_obstacle():
     controller, bodies = controller_with_lidar()
-    controller.scans.see(0, np.array([0]), np.array([0.0]), np.array([[-np.inf]]), (0.12, 3.5))
-    controller.peers.hear(0, bodies.pose, np.ones(2, bool))
+    controller.scans.update(0, np.array([0]), np.array([0.0]), np.array([[-np.inf]]), (0.12, 3.5))
+    controller.peers.update(0, bodies.pose, np.ones(2, bool))
     assert list(controller.step(0).speed) == [0, 0.127]
 
 
 def test_a_silent_lidar_stops_its_robot_alone():
     controller, bodies = controller_with_lidar()
-    controller.scans.see(0, np.array([0]), np.array([0.0]), np.array([[np.inf]]), (0.12, 3.5))
+    controller.scans.update(0, np.array([0]), np.array([0.0]), np.array([[np.inf]]), (0.12, 3.5))
     for now, state in [(0.4, State.SCHOOLING), (0.6, State.SCAN_STALE)]:
-        controller.peers.hear(now, bodies.pose, np.ones(2, bool))
+        controller.peers.update(now, bodies.pose, np.ones(2, bool))
         command = controller.step(now)
         assert list(controller.state) == [state, State.SCHOOLING]
     assert command.speed[0] == 0
@@ -73,9 +73,11 @@ def test_a_return_from_its_own_mast_blocks_a_robot_unless_masked(mask, state):
     scenario = load_scenario(
         "school", ["robots=1", f"base={{scan_topic: scan, lidar_min_range: {mask}}}"]
     )
-    controller, bodies = Controller(scenario, Fleet(scenario)), Bodies(Fleet(scenario))
+    controller, bodies = Controller(scenario, RobotBatch(scenario)), Bodies(RobotBatch(scenario))
     for now in np.arange(300) * 0.05:
-        controller.scans.see(now, np.array([0]), np.array([1.0]), np.array([[0.13]]), (0.12, 3.5))
-        controller.peers.hear(now, bodies.pose, np.ones(1, bool))
+        controller.scans.update(
+            now, np.array([0]), np.array([1.0]), np.array([[0.13]]), (0.12, 3.5)
+        )
+        controller.peers.update(now, bodies.pose, np.ones(1, bool))
         bodies.step(controller.step(now), 0.05)
     assert controller.state[0] == state

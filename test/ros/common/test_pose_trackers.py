@@ -11,7 +11,8 @@ from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
 from fish_school.common.cdr import read_pose
-from fish_school.ros.common.pose_trackers import LATCHED, track
+from fish_school.ros.common.pose_trackers import make_tracker
+from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
 
@@ -20,7 +21,7 @@ def test_amcl_corrects_the_odometry_of_its_own_moment_and_may_then_be_silent(pro
     amcl = PoseWithCovarianceStamped(pose=odometry(10, 20, math.pi / 2).pose)
     amcl.header.stamp.sec = 5
     publisher = probe.node.create_publisher(type(amcl), "/a/amcl_pose", LATCHED)
-    tracker = track(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
+    tracker = make_tracker(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
     wheels = odometry(1, 0)
     wheels.header.stamp.sec = 5
     probe.repeat("/a/odom", wheels)
@@ -46,7 +47,7 @@ def test_amcl_is_asked_to_look_again_if_its_pose_is_older_than_any_odometry(prob
         Empty, "/a/request_nomotion_update", lambda _, done: publisher.publish(fresh) or done
     )
     probe.repeat("/a/odom", wheels)
-    tracker = track(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
+    tracker = make_tracker(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
     assert probe.until(tracker.take, "a pose").position == pytest.approx(1.0)
     probe.until(lambda: (fix := tracker.take()) and abs(fix.position - 1.24) < 1e-9, "the update")
 

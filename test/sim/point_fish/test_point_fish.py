@@ -6,8 +6,8 @@ from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.common.errors import InputError
 from fish_school.rules.registry import BUILT_IN
 from fish_school.scenario.loading import load_scenario, shipped_scenarios
-from fish_school.sim.point_fish import neighbour_search as searching
-from fish_school.sim.point_fish.state import start_shoal
+from fish_school.sim.point_fish import neighbour_search
+from fish_school.sim.point_fish.state import initial_state
 
 POINTS = "motion.mode=particle"
 
@@ -16,19 +16,19 @@ POINTS = "motion.mode=particle"
 @pytest.mark.parametrize("rule", ["barbaro", "barbaro, neighbours: 4", "bhooshan"])
 @pytest.mark.parametrize("count", [1, 2, 150])
 def test_the_search_finds_what_trying_all_pairs_does(monkeypatch, world, rule, count):
-    monkeypatch.setattr(searching, "_PAIRS_A_BLOCK", 300)
-    monkeypatch.setattr(searching, "_CANDIDATES_A_JOB", 2000)
+    monkeypatch.setattr(neighbour_search, "_PAIRS_A_BLOCK", 300)
+    monkeypatch.setattr(neighbour_search, "_CANDIDATES_A_JOB", 2000)
     scenario = load_scenario(
         "school", [POINTS, f"robots={count}", f"world={world}", f"rule={{name: {rule}}}"]
     )
-    shoal = start_shoal(scenario, [1, 2], np.arange(2 * count))
-    shoal.position[count - 1] = shoal.position[0]
-    found, decided = searching.search(scenario, shoal), []
+    state = initial_state(scenario, [1, 2], np.arange(2 * count))
+    state.position[count - 1] = state.position[0]
+    found, decided = neighbour_search.search(scenario, state), []
     for job in found.jobs():
         for places, neighbours in found.blocks(job):
             for slot, me in enumerate(found.fish.number[found.rows[places]]):
                 mates = [j for j in range(2 * count) if j != me and j // count == me // count]
-                apart = np.abs(scenario.world.shortest(shoal.position[mates] - shoal.position[me]))
+                apart = np.abs(scenario.world.shortest(state.position[mates] - state.position[me]))
                 expected = np.sort(apart[apart < scenario.rule.sight])[
                     : scenario.rule.slots or None
                 ]
@@ -48,8 +48,8 @@ def test_a_run_depends_on_neither_threads_nor_other_seeds(monkeypatch, rule):
     alone = simulation_of(*changes, "seed=2")
     alone.threads = 1
     expected = alone.finish()
-    monkeypatch.setattr(searching, "_PAIRS_A_BLOCK", 200)
-    monkeypatch.setattr(searching, "_CANDIDATES_A_JOB", 1000)
+    monkeypatch.setattr(neighbour_search, "_PAIRS_A_BLOCK", 200)
+    monkeypatch.setattr(neighbour_search, "_CANDIDATES_A_JOB", 1000)
     together = simulation_of(*changes, seeds=[1, 2, 3])
     together.threads = 3
     np.testing.assert_allclose(together.finish().position[1], expected.position[0], atol=1e-7)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import final_measures, simulation_of
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
@@ -12,7 +12,7 @@ from fish_school.sim.robots.link import Link
 
 def test_the_link_has_its_delay_loss_and_noise():
     scenario = load_scenario("school", ["link={delay: 0.2, loss: 0.3, position_noise: 0.02}"])
-    link = Link(scenario, Fleet(scenario).random)
+    link = Link(scenario, RobotBatch(scenario).random)
     sent = [Pose(np.zeros((4, 4), complex), np.full((4, 4), step)) for step in range(1000)]
     heard, arrived = zip(*(link.carry(*each) for each in enumerate(sent)), strict=True)
     noise = np.array([pose.position for pose in heard[4:]])
@@ -46,6 +46,6 @@ def test_the_lidar_sees_walls_obstacles_and_peers():
     world = "world={arena: [-9, -1, 9, 2], obstacles: [{x: -1.2, y: 0, radius: 0.2}]}"
     robots = "robots=[{x: 0, y: 0, heading_deg: 90}, {x: 0, y: 1}]"
     scenario = load_scenario("school", [world, robots, "base={scan_topic: scan, lidar_x: 0}"])
-    fleet = Fleet(scenario)
-    ranges = Lidars(scenario, fleet).scan(fleet.starts.at(slice(1)))
+    batch = RobotBatch(scenario)
+    ranges = Lidars(scenario, batch).scan(batch.starts.at(slice(1)))
     assert ranges[0, ::90] == pytest.approx([0.876, 1.0, 1.0, np.inf])

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from helpers import simulation_of
 
-from fish_school.control.batch import Fleet
+from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.geometry import direction, wrap
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.bodies import Bodies
-from fish_school.sim.robots.simulation import Simulation
+from fish_school.sim.robots.simulation import RobotSimulation
 
 
 def positions(simulation):
@@ -32,12 +32,14 @@ def test_moving_the_start_poses_moves_the_whole_run():
         for robot in scenario.robots
         for at in [complex(robot.x, robot.y) * turn + shift]
     ]
-    actual = positions(Simulation(replace(scenario, robots=tuple(moved))))
-    np.testing.assert_allclose(actual, positions(Simulation(scenario)) * turn + shift, atol=1e-6)
+    actual = positions(RobotSimulation(replace(scenario, robots=tuple(moved))))
+    np.testing.assert_allclose(
+        actual, positions(RobotSimulation(scenario)) * turn + shift, atol=1e-6
+    )
 
 
 def test_bodies_keep_to_their_speed_and_acceleration_limits():
-    bodies = Bodies(Fleet(load_scenario("school", ["robots=1"])))
+    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])))
     history = []
     for _ in range(20):
         bodies.step(Command(np.array([9.0]), np.array([-90.0])), 0.05)
@@ -48,7 +50,7 @@ def test_bodies_keep_to_their_speed_and_acceleration_limits():
 
 
 def test_a_steady_command_drives_a_circle():
-    bodies = Bodies(Fleet(load_scenario("school", ["robots=1"])))
+    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])))
     bodies.velocity = command = Command(np.array([0.1]), np.array([0.5]))
     start = bodies.pose
     for _ in range(10):

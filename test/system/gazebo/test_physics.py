@@ -8,8 +8,8 @@ from probe import Statuses, Truth, node_command
 from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.world import write_files
-from fish_school.scenario.bases import PROFILES
 from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.profiles import PROFILES
 
 FIVE = ROOT / "config/five.yaml"
 

@@ -1,0 +1,47 @@
+"""How far a robot goes on before it can stand still: terms 1 and 2 in docs/safety.md."""
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.maths.arrays import Floats, Ints
+from fish_school.scenario.model import Scenario
+
+ALL_ROWS = slice(None)
+
+
+class BrakingModel:
+    """The worst case for each row's base: it keeps its velocity for the whole lag, then brakes.
+
+    Each method takes the `age` (s) of the robot's pose, and counts from where that pose was
+    measured. The lag T of the argument is that age plus the `reaction_time`.
+    """
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+        self.reaction_time = scenario.guard.latency + scenario.dt
+        """The delays of a pose and of a command (assumption 3), plus one control period, s."""
+        self._deceleration = batch.base("acceleration")  # a, of assumption 4
+        self._turn_deceleration = batch.base("turn_acceleration")  # alpha
+        self.time_to_stop_rolling = batch.top_speed / self._deceleration
+        """How long braking takes from the top speed, s."""
+        self.time_to_stop_turning = batch.base("max_turn_rate") / self._turn_deceleration
+        """The same from the top turn rate, s."""
+
+    def stopping_distance(
+        self, speed: Floats, age: Floats, rows: Ints | slice = ALL_ROWS
+    ) -> Floats:
+        """Return term 1, V T + V^2 / 2a: how far (m) a robot rolls from `speed` (m/s)."""
+        lag = age + self.reaction_time
+        return speed * lag + speed**2 / (2 * self._deceleration[rows])
+
+    def stopping_angle(self, turn_rate: Floats, age: Floats) -> Floats:
+        """Return W T + W^2 / 2 alpha of term 2: how far (rad) it turns from `turn_rate` (rad/s)."""
+        lag = age + self.reaction_time
+        return turn_rate * lag + turn_rate**2 / (2 * self._turn_deceleration)
+
+    def safe_speed(
+        self, free_distance: Floats, age: Floats, rows: Ints | slice = ALL_ROWS
+    ) -> Floats:
+        """Return the speed (m/s) whose stopping distance is `free_distance` (m), or else zero."""
+        lag, deceleration = age + self.reaction_time, self._deceleration[rows]
+        distance = np.maximum(free_distance, 0)
+        return deceleration * (np.sqrt(lag**2 + 2 * distance / deceleration) - lag)

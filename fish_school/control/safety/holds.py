@@ -1,0 +1,48 @@
+"""Holds: the reasons for which a robot must stand still, wherever it wants to go."""
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.sensing.observation import Observation
+from fish_school.control.sensing.peer_table import PeerTable
+from fish_school.control.states import State
+from fish_school.maths.arrays import Flags, Ints
+from fish_school.scenario.model import Scenario
+
+NO_HOLD = -1
+
+
+class HoldChecker:
+    """Holds a robot when the operator says so, or when the guard lacks sound data to judge by."""
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch, peers: PeerTable) -> None:
+        self._settings, self._world = scenario.guard, scenario.world
+        self._batch, self._peers = batch, peers
+        self.awaited: Flags = np.zeros_like(batch.is_peer)
+        """The silent peers that could have reached each robot, at the last check."""
+
+    def check(self, observation: Observation, peer_in_reach: Flags, stopped: Flags | bool) -> Ints:
+        """Return the State that holds each robot, or NO_HOLD.
+
+        `peer_in_reach` says which peers may be within the robot's stopping distance.
+        """
+        settings, own = self._settings, self._batch.own_cells
+        stale = observation.pose_age > settings.pose_timeout
+        if settings.lost_peers == "wait":
+            self.awaited = stale & peer_in_reach
+        beyond_a_wall = (self._world.wall_distances(observation.pose.position) < 0).any(axis=1)
+
+        # If several apply, the last is reported, since it is the one to mend first.
+        reasons = {
+            State.WAITING: self.awaited.any(axis=1),
+            State.STOPPED: stopped,
+            State.OUTSIDE_ARENA: beyond_a_wall & settings.enabled,  # breaks assumption 1 or 2
+            State.SCAN_STALE: observation.scan_age > settings.pose_timeout,
+            State.POSE_STALE: stale[own],
+            State.POSE_JUMPED: self._peers.jumped[own],  # breaks assumption 2
+            State.POSE_NOT_FINITE: self._peers.not_finite[own],
+        }
+        hold = np.full(len(self._batch), NO_HOLD)
+        for state, applies in reasons.items():
+            hold[applies] = state.value
+        return hold

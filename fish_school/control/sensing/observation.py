@@ -1,0 +1,19 @@
+"""What one control step starts from."""
+
+from typing import NamedTuple
+
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose
+
+
+class Observation(NamedTuple):
+    """Each robot's own pose, and the age of all that it knows. Ages count from arrival, in s."""
+
+    pose: Pose
+    """The robot's last believed pose, in the shared frame."""
+    pose_age: Floats
+    """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
+    scan_age: Floats
+    """Of its scan; zero for a robot without a lidar."""
+    age: Floats
+    """Of its own pose or its scan, whichever is older, and at most `guard.pose_timeout`."""
