@@ -1,6 +1,7 @@
-"""Whether a school forms, keeps to its arena, and reaches a goal. Prints docs/fleets.md's tables.
+"""Whether a school forms, keeps to its arena, and reaches a goal.
 
-`cohesive` was tuned on seeds under 100. These are others.
+Prints the figures for docs/large_schools.md. `cohesive` was tuned on seeds under 100, and these
+are others.
 """
 
 from collections.abc import Sequence

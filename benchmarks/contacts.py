@@ -1,4 +1,4 @@
-"""Seeded headless runs that try to make robots touch. Prints the table in docs/safety.md."""
+"""Seeded headless runs that try to make robots touch. Prints the figures for docs/safety.md."""
 
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor

@@ -1,6 +1,6 @@
 """Whether the controllers keep their period in a simulator: `python -m benchmarks.live SIM ROBOTS`.
 
-Prints a row of the table in docs/gazebo.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Prints the figures for docs/gazebo.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
 """
 
 import os

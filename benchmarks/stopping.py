@@ -1,6 +1,6 @@
 """End a driving controller in every way, over real DDS, and time how soon its base stands.
 
-Prints the table in docs/safety.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Prints the figures for docs/safety.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
 """
 
 import os

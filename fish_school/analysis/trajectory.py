@@ -29,9 +29,9 @@ class Trajectory:
         times, poses = zip(*frames, strict=True)
         return cls(names, np.array(times), Pose.stack(poses))
 
-    def thinned(self, most: int) -> "Trajectory":
+    def thinned(self, max_frames: int) -> "Trajectory":
         """Return at most this many frames, evenly spaced from the first to the last."""
-        kept = np.unique(np.linspace(0, len(self.time) - 1, most).round().astype(int))
+        kept = np.unique(np.linspace(0, len(self.time) - 1, max_frames).round().astype(int))
         return Trajectory(self.names, self.time[kept], self.poses.at(kept))
 
     def frames(self) -> Iterator[tuple[float, Pose]]:
@@ -42,8 +42,8 @@ class Trajectory:
 class FrameSampler:
     """Keeps evenly spaced frames of a run of any length, and its last, for pictures."""
 
-    def __init__(self, most_poses: int = 2_000_000) -> None:
-        self._most_poses = most_poses
+    def __init__(self, max_poses: int = 2_000_000) -> None:
+        self._max_poses = max_poses
         self._frames: list[tuple[float, Pose]] = []
         self._seen, self._every = 0, 1
 
@@ -53,13 +53,13 @@ class FrameSampler:
         if self._seen % self._every == 0:
             self._frames.append(self._last)
         self._seen += 1
-        if len(self._frames) > max(2, min(6000, self._most_poses // len(pose.position))):
+        if len(self._frames) > max(2, min(6000, self._max_poses // len(pose.position))):
             self._frames, self._every = self._frames[::2], self._every * 2
 
     def trajectory(self, names: Sequence[str]) -> Trajectory:
         """Return what was kept."""
-        ending = [] if self._frames[-1] is self._last else [self._last]
-        return Trajectory.of(names, self._frames + ending)
+        last = [] if self._frames[-1] is self._last else [self._last]
+        return Trajectory.of(names, self._frames + last)
 
 
 class CsvWriter:

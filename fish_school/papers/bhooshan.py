@@ -68,7 +68,7 @@ def _is_triangle(position: Vectors) -> bool:
 
 
 def _is_diamond(position: Vectors) -> bool:
-    """Two triangles on a shared side: all four on the hull, and five pairs in the parallel zone."""
+    """Two triangles on a shared side: all four on the hull, and five pairs nearer than R2."""
     hull = ConvexHull(np.column_stack([position.real, position.imag]), qhull_options="QJ")
     close = sum(abs(a - b) < R2 for a, b in combinations(position, 2))
     return len(hull.vertices) == 4 and close >= 5
@@ -97,7 +97,7 @@ def standard_runs(bench: Workbench) -> list[Claim]:
                 good.mean() > 0.5,
             ),
             Claim(
-                f"Table {number}: spacing lies in the parallel zone",
+                f"Table {number}: spacing lies in the orientation zone",
                 "250 to 400 units",
                 f"{spread(units, 0)} units",
                 "95% of the schools do",

@@ -13,7 +13,7 @@ from fish_school.rules.rule import Fish, MetricRule, Zone
 
 @dataclass(frozen=True)
 class Barbaro(MetricRule):
-    """Every fish in sight votes with its zone's weight; speeds average over the parallel zone."""
+    """Each fish in sight votes with its zone's weight; speeds average in the orientation zone."""
 
     orientation_radius: float = 1.6
     attraction_radius: float = 3.3
@@ -21,7 +21,7 @@ class Barbaro(MetricRule):
     repulsion_weight: float = setting(2.0, "weight of each fish in the repulsion zone", least=0)
     attraction_weight: float = setting(0.15, "weight of each fish in the attraction zone", least=0)
     random_orientation_weight: bool = setting(
-        False, "weigh the parallel zone by a new standard normal draw at each step, instead of 1"
+        False, "weigh the orientation zone by a new standard normal draw at each step, not by 1"
     )
     angular_noise: float = setting(0.02, "amplitude of uniform heading noise", unit="rad", least=0)
     speed_averaging: bool = setting(True, "average the speeds; false keeps the cruise speed")

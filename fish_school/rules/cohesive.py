@@ -17,7 +17,7 @@ _SPEEDS = (0.5, 1.5)  # in cruise speeds
 
 @dataclass(frozen=True)
 class Cohesive(Rule):
-    """Align with all in sight, and keep every direct link's length in the parallel zone."""
+    """Align with all in sight, and keep every direct link's length in the orientation zone."""
 
     neighbours: int = 0
     sight_radius: float | None = setting(
@@ -48,7 +48,7 @@ class Cohesive(Rule):
         """Add the links' corrections to the common velocity, so that speed mends gaps too."""
         course = unit(fish.direction + neighbours.direction.sum(axis=1), fish.direction)
         course = unit(course + fish.goal_pull, course)
-        # Both begin inside the parallel zone, so that what is left of an error stays within it.
+        # Both begin inside the orientation zone, so that any error that is left stays within it.
         margin = (self.orientation_radius - self.repulsion_radius) / 4
         near, far = self.repulsion_radius + margin, self.orientation_radius - margin
         distance = np.minimum(neighbours.distance, self.sight)

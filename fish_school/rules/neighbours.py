@@ -58,8 +58,8 @@ def nearest(
     """Pick each fish's `count` nearest known peers in sight, or all for 0, from (fish, peers)."""
     distance = np.abs(offset)
     distance[~known | (distance >= sight)] = np.inf
-    most = max(1, (distance < np.inf).sum(axis=1).max())
-    order = np.argsort(distance, kind="stable")[:, : min(count or most, most)]
+    max_in_sight = max(1, (distance < np.inf).sum(axis=1).max())
+    order = np.argsort(distance, kind="stable")[:, : min(count or max_in_sight, max_in_sight)]
     slots = np.arange(len(distance))[:, None], order
     distance = distance[slots]
     present = distance < np.inf

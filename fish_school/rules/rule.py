@@ -62,7 +62,9 @@ class Rule(Settings, ABC):
     """A zone rule: subclass it as a frozen dataclass, add settings, and write `steer`."""
 
     repulsion_radius: float = setting(0.635, "outer edge of the repulsion zone", unit="m", least=0)
-    orientation_radius: float = setting(1.016, "outer edge of the parallel zone", unit="m", least=0)
+    orientation_radius: float = setting(
+        1.016, "outer edge of the orientation zone", unit="m", least=0
+    )
     attraction_radius: float = setting(
         1.651, "outer edge of the attraction zone", unit="m", above=0, most=1e6
     )

@@ -154,16 +154,18 @@ class Scenario(Settings):
 
     def check(self) -> None:
         """Refuse sections that do not fit together."""
-        most, kind = (
+        limit, kind = (
             (MAX_POINT_FISH, "point fish") if self.has_point_fish else (MAX_ROBOTS, "robots")
         )
-        if not 1 <= self.count <= most:
+        if not 1 <= self.count <= limit:
             hint = (
                 ""
                 if self.has_point_fish or not self.count
                 else "; motion.mode: particle allows more"
             )
-            raise SettingError("robots", f"must be from 1 to {most} {kind}, not {self.count}{hint}")
+            raise SettingError(
+                "robots", f"must be from 1 to {limit} {kind}, not {self.count}{hint}"
+            )
         if self.duration / self.dt > MAX_STEPS:
             raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
         if not isinstance(self.robots, int):

@@ -10,6 +10,8 @@ from helpers import cli, cli_json
 from surface import each_release
 
 import fish_school
+from fish_school.analysis.measuring import summary
+from fish_school.cli import main
 
 
 def assert_same_measures(found, stored):
@@ -58,3 +60,19 @@ def test_a_sweep_resumes_with_nothing_to_run(release, tmp_path):
     assert "4 runs, of which 4 were there" in result.stderr
     for stored, row in zip(rows_of(release / "sweep.csv"), rows_of(sweep), strict=True):
         assert stored.items() <= row.items()
+
+
+@each_release
+def test_a_sweep_still_resumes_once_a_measure_has_been_added(release, tmp_path, monkeypatch):
+    usual = summary.measure
+    monkeypatch.setattr(summary, "measure", lambda *school: usual(*school) | {"width": 2.5})
+    monkeypatch.setitem(summary.MEASURES, "width", "width {} m")
+    sweep = shutil.copyfile(release / "sweep.csv", tmp_path / "sweep.csv")
+    grid = ["--vary=motion.speed=0.08,0.1,0.12", "--seeds=2", "--workers=1"]
+    assert main(["sweep", str(release / "scenario.yaml"), *grid, f"--out={sweep}"]) == 0
+    rows = rows_of(sweep)
+    assert rows[:4] == [
+        row | {**stored, "width": ""}
+        for row, stored in zip(rows, rows_of(release / "sweep.csv"), strict=False)
+    ]
+    assert [row["width"] for row in rows[4:]] == ["2.5", "2.5"]

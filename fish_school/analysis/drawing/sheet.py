@@ -94,7 +94,7 @@ def _draw_spacing(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     rule, mean = scenario.rule, spacing.mean(axis=1)
     top = max(1.3 * mean.max(), min(rule.attraction_radius, 3 * mean.max()), 1e-3)
     edges = [0, rule.repulsion_radius, rule.orientation_radius, rule.attraction_radius]
-    zones = {"repulsion": "tab:red", "parallel": "tab:green", "attraction": "tab:blue"}
+    zones = {"repulsion": "tab:red", "orientation": "tab:green", "attraction": "tab:blue"}
     for inner, outer, (name, colour) in zip(edges, edges[1:], zones.items(), strict=False):
         if inner < min(outer, top):
             axes.axhspan(inner, outer, color=colour, alpha=0.12, linewidth=0, label=name)

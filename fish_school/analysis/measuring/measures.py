@@ -1,4 +1,7 @@
-"""The measures of a school. Fish lie along the last axis; docs/model.md has the definitions."""
+"""The measures of a school. Fish lie along the last axis; docs/model.md has the definitions.
+
+docs/development.md says how to add one.
+"""
 
 import numpy as np
 from scipy.sparse import coo_matrix

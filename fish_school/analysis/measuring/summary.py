@@ -13,7 +13,7 @@ from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.world import Goal
 
-_LINES = {
+MEASURES = {
     "robots": "robots                      {}",
     "duration": "duration                    {:.1f} s",
     "polarisation_deg": "polarisation                {:.2f} deg (0 is parallel)",
@@ -27,11 +27,11 @@ _LINES = {
     "min_separation": "closest approach            {:.3f} m between centres",
     "response_time": "first at the goal after     {:.1f} s",
 }
-MEASURES = tuple(_LINES)
+"""Every measure of a run: its key in `--json` and in a sweep, and its line in the text."""
 
 
 class SummaryBuilder:
-    """Measures a run frame by frame, keeping only the last two."""
+    """Measures a run frame by frame. It keeps only the last two frames, so a run may be long."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -71,7 +71,7 @@ class SummaryBuilder:
             "min_separation": float(min(closest, nearest_distances(pose.position, world).min())),
             "response_time": float(self._arrival - self._start),
         }
-        return {key: found[key] for key in _LINES}
+        return {key: found[key] for key in MEASURES}
 
 
 def closest_approach(trajectory: Trajectory, scenario: Scenario) -> float:
@@ -87,7 +87,7 @@ def as_json(summary: dict[str, float]) -> str:
 
 def as_text(summary: dict[str, float]) -> str:
     """Return one line a measure."""
-    return "\n".join(_LINES[key].format(x) for key, x in summary.items() if math.isfinite(x))
+    return "\n".join(MEASURES[key].format(x) for key, x in summary.items() if math.isfinite(x))
 
 
 def as_line(measures: dict[str, float]) -> str:

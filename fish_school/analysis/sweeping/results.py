@@ -10,6 +10,13 @@ from fish_school.analysis.sweeping.grid import Experiment, Row, SeedBatch
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write
 
+# The columns that every sweep's file has. A measure that was added since is missing from an older
+# file, and then stays empty in the rows that the file already had.
+_REQUIRED_COLUMNS = (
+    "seed robots duration polarisation_deg order nnd expanse packing_density angular_momentum "
+    "angular_momentum_normalised groups min_separation response_time phase scenario"
+)
+
 
 class SweepFile:
     """The CSV file. Rows are added as they come, and put in order at the end."""
@@ -58,15 +65,16 @@ class SweepFile:
             writer.writerows(ordered.values())
 
     def _read(self, keys: list[str]) -> None:
+        required = dict.fromkeys([*keys, *_REQUIRED_COLUMNS.split()])
         try:
-            table = CsvTable(self._path, [(column.lower(),) for column in self._columns])
+            table = CsvTable(self._path, [(column.lower(),) for column in required])
         except InputError as error:
             raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
         spelling = {column.lower(): column for column in self._columns}
         self._columns += [column for column in table.columns if column and column not in spelling]
         points = {batch.fingerprint: dict(batch.settings) for batch in self._batches}
         for cells in table.rows():
-            row = {
+            row = dict.fromkeys(MEASURES, "") | {
                 spelling.get(name, name): cell
                 for name, cell in zip(table.columns, cells, strict=False)
                 if name

@@ -9,7 +9,7 @@ from fish_school.maths.geometry import Pose, direction, wrap
 
 
 class Bodies:
-    """The state of a fleet's robots, in the shared frame."""
+    """The state of a batch of robots, in the shared frame."""
 
     def __init__(self, batch: RobotBatch) -> None:
         self.pose = batch.starts.at(batch.own_cells)
@@ -26,8 +26,8 @@ class Bodies:
 
     def step(self, command: Command, dt: float) -> None:
         """Follow `command` for `dt` seconds, as closely as the limits allow."""
-        before, most_change = np.array(self.velocity), self._acceleration * dt
-        after = np.clip(self._limits.apply(command), before - most_change, before + most_change)
+        before, max_change = np.array(self.velocity), self._acceleration * dt
+        after = np.clip(self._limits.apply(command), before - max_change, before + max_change)
         self.velocity = Command(*after)
         length, turn = (before + after) * dt / 2
         self.odometry_pose = _drive(self.odometry_pose, length, turn)

@@ -16,7 +16,8 @@ RUNNABLE = re.compile(r"(\S+=\S+ )?fish-school (sim|rules|world|analyze|sweep|ru
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/fleets.md", "docs/gazebo.md", "docs/rules.md", "docs/studies.md"]
+    "page",
+    ["README.md", "docs/large_schools.md", "docs/gazebo.md", "docs/rules.md", "docs/studies.md"],
 )
 def test_the_examples_run(page, tmp_path, domain):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
