@@ -1,4 +1,4 @@
-"""The simulator's speed, each figure beside its peer. Prints the table in docs/performance.md.
+"""The simulator's speed, beside a yardstick each. Prints the table in docs/performance.md.
 
 Needs cc, and `pip install mpi4py mpich mesa networkx ir-sim pyrvo`. Name parts to run only those.
 """
@@ -49,9 +49,11 @@ def ours(count: int, steps: int, threads: int = 1) -> float:
     return rate(simulation.step, steps, count)
 
 
-def row(what: str, mine: float, peer: str, theirs: float) -> None:
+def row(what: str, mine: float, yardstick: str, theirs: float) -> None:
     """Print a row of fish-steps a second."""
-    print(f"| {what} | {mine:,.0f} | {peer} | {theirs:,.0f} | {mine / theirs:.2f} |", flush=True)
+    print(
+        f"| {what} | {mine:,.0f} | {yardstick} | {theirs:,.0f} | {mine / theirs:.2f} |", flush=True
+    )
 
 
 def against_c() -> None:

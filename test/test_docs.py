@@ -22,6 +22,19 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_links_to_sections_find_them(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8")
+    ):
+        assert anchor in anchors_of(page.parent / target if target else page), f"{target}#{anchor}"
+
+
 def test_example_scenarios_load(scenario_file):
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     examples = re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)

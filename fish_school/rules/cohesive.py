@@ -17,7 +17,7 @@ _SPEEDS = (0.5, 1.5)  # in cruise speeds
 
 @dataclass(frozen=True)
 class Cohesive(Rule):
-    """Align with all in sight, and keep every direct link's length in the orientation zone."""
+    """Align with all in sight, and keep each direct neighbour in the orientation zone."""
 
     neighbours: int = 0
     sight_radius: float | None = setting(
@@ -27,9 +27,9 @@ class Cohesive(Rule):
         above=0,
     )
     repulsion: float = setting(2.0, "push of a peer that is too close, in cruise speeds", least=0)
-    attraction: float = setting(0.5, "pull of a link as long as the attraction radius", least=0)
+    attraction: float = setting(0.5, "pull of a direct neighbour at the attraction radius", least=0)
     gathering: float = setting(
-        0.05, "pull of the middle of those in sight, from as far; it rounds the school", least=0
+        0.05, "pull of the middle of those in sight, if that is one attraction radius away", least=0
     )
 
     heeds_goal: ClassVar[bool] = True
@@ -41,11 +41,11 @@ class Cohesive(Rule):
 
     @property
     def slots(self) -> int:
-        """Any limit at all puts the neighbours in order of distance, which `direct_links` needs."""
+        """Any limit at all sorts the neighbours by distance, which `direct_neighbours` needs."""
         return self.neighbours or 64
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
-        """Add the links' corrections to the common velocity, so that speed mends gaps too."""
+        """Add the pushes and pulls to the common velocity, so that speed mends gaps too."""
         course = unit(fish.direction + neighbours.direction.sum(axis=1), fish.direction)
         course = unit(course + fish.goal_pull, course)
         # Both begin inside the orientation zone, so that any error that is left stays within it.
@@ -54,7 +54,9 @@ class Cohesive(Rule):
         distance = np.minimum(neighbours.distance, self.sight)
         push = self.repulsion * np.maximum(1 - distance / near, 0)
         pull = self.attraction * np.maximum(distance - far, 0) / (self.attraction_radius - far)
-        correction = ((pull * direct_links(neighbours) - push) * neighbours.towards).sum(axis=1)
+        correction = ((pull * direct_neighbours(neighbours) - push) * neighbours.towards).sum(
+            axis=1
+        )
         middle = neighbours.offset.sum(axis=1) / (1 + neighbours.present.sum(axis=1))
         # Obstacles on the way to a goal comb the school into a file, so those who lead gather more.
         gathering = self.gathering * np.where(fish.goal_pull != 0, 3, 1)
@@ -71,8 +73,8 @@ class Cohesive(Rule):
             raise SettingError("sight_radius", "must be from one to two attraction radii")
 
 
-def direct_links(neighbours: Neighbours) -> Flags:
-    """Return the neighbours with no fish between: none that is nearer to both ends of the link.
+def direct_neighbours(neighbours: Neighbours) -> Flags:
+    """Return the neighbours with no fish between: none that is nearer to both of the pair.
 
     These are the relative neighbourhood graph, which joins whatever is joined by sight. Unlike
     the k nearest, they reach across a gap between two clusters. Only the nearest few are asked.

@@ -28,6 +28,7 @@ from fish_school.ros.common.topics import GOAL_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.markers import floor_markers, robot_markers
 from fish_school.scenario.starts import place_robots
 
+_PUBLISHED_MEASURES = ("polarisation_deg", "order", "nnd", "expanse", "groups")
 _PERIOD = 0.2  # s
 _STATUS_TIMEOUT = 3.0  # s
 _TRAIL_POINTS, _TRAIL_STEP = 60, 0.08  # m
@@ -52,7 +53,7 @@ class MonitorNode:
         self._markers = node.create_publisher(MarkerArray, "/fish_school/markers", 1)
         self._measures = {
             name: node.create_publisher(Float64, f"/fish_school/{name}", 1)
-            for name in ("polarisation_deg", "order", "nnd", "expanse", "groups")
+            for name in _PUBLISHED_MEASURES
         }
         node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._on_diagnostics, 100)
         node.create_timer(_PERIOD, self._tick)
