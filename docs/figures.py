@@ -59,7 +59,7 @@ def draw_zones(axes: Axes) -> None:
         draw_robot(axes, at, np.radians(its_heading), colour)
         wanted = wanted_direction(rule, heading, at, np.radians(its_heading))
         draw_arrow(axes, 0j, 0.55 * wanted, colour)
-    axes.text(0, -1.82, "search: with nobody nearer, turn at random", ha="center", fontsize=9)
+    axes.text(0, -1.82, "search (further off): a random heading", ha="center", fontsize=9)
     draw_robot(axes, 0j, heading, "black")
     axes.set(xlim=(-1.9, 1.9), ylim=(-1.9, 1.9), aspect="equal", xlabel="x (m)", ylabel="y (m)")
     axes.set_title("Zones: each neighbour suggests a heading")
@@ -108,8 +108,13 @@ def draw_guard(axes: Axes) -> None:
     draw_arrow(axes, contact + 0.03j, contact + stopping + 0.03j, BLUE)
     draw_arrow(axes, contact - 0.03j, peer - uncertainty - 0.03j, GREEN, "<|-|>")
     labels = [
-        ("the front half disc", 0.12 - 0.14j, -0.02 - 0.36j, "darkgoldenrod"),
-        ("term 2 sweeps it\nto both sides", -0.04 + 0.18j, -0.12 + 0.33j, ORANGE),
+        (
+            "the front half disc, with the\ncontact distance as radius",
+            0.12 - 0.14j,
+            -0.02 - 0.39j,
+            "darkgoldenrod",
+        ),
+        ("term 2 widens it\non both sides", -0.04 + 0.18j, -0.12 + 0.33j, ORANGE),
         ("term 1: the\nstopping distance", 0.31 + 0.05j, 0.3 + 0.33j, BLUE),
         ("terms 3 and 4: where the\npeer's centre may be", 0.74 + 0.15j, 0.78 + 0.33j, RED),
         ("the free distance", 0.38 - 0.05j, 0.45 - 0.36j, GREEN),

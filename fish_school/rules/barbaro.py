@@ -27,7 +27,7 @@ class Barbaro(MetricRule):
     speed_averaging: bool = setting(True, "average the speeds; false keeps the cruise speed")
     speed_noise: float = setting(0.0, "amplitude of uniform speed noise", unit="m/s", least=0)
     normalise: bool = setting(
-        True, "false keeps the mean vote's length, as in equation (2), so votes that cancel halt it"
+        True, "true: only the votes' direction counts; false: votes that cancel slow the fish"
     )
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:

@@ -19,10 +19,10 @@ _SPEEDS = (0.5, 1.5)  # in cruise speeds
 class Cohesive(Rule):
     """Align with all in sight, and keep each direct neighbour in the orientation zone."""
 
-    neighbours: int = 0
+    neighbours: int = setting(0, "how many of the nearest fish count; 0 is 64", least=0, most=10**6)
     sight_radius: float | None = setting(
         None,
-        "peers further off are ignored; by default twice the attraction radius",
+        "peers further off are ignored; from one to two attraction radii, by default two",
         unit="m",
         above=0,
     )

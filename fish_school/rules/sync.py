@@ -23,10 +23,16 @@ class Sync(MetricRule):
     sight_radius: float = setting(
         3.0, "fish further off exert no force", unit="m", above=0, most=1e6
     )
-    attraction_weight: float = setting(0.05, "W_A, of attraction and repulsion together", least=0)
-    alignment_weight: float = setting(0.3, "W_D, of the neighbours' velocities", least=0)
-    attraction_coefficient: float = setting(1.0, "C_A", above=0)
-    repulsion_coefficient: float = setting(1.44, "C_R; fish rest at sqrt(C_R / C_A)", above=0)
+    attraction_weight: float = setting(
+        0.05, "W_A, the weight of attraction and repulsion together", least=0
+    )
+    alignment_weight: float = setting(0.3, "W_D, the weight of the neighbours' velocities", least=0)
+    attraction_coefficient: float = setting(1.0, "C_A, the strength of attraction", above=0)
+    repulsion_coefficient: float = setting(
+        1.44,
+        "C_R, the strength of repulsion; they balance at a distance of sqrt(C_R / C_A)",
+        above=0,
+    )
     max_speed_ratio: float = setting(
         1.0, "top speed, in cruise speeds; without one, alignment would add speed for ever", above=0
     )

@@ -22,10 +22,12 @@ class Viscido(Rule):
     max_force: float = setting(
         0.04, "the strongest force from one neighbour", unit="m/s^2", above=0
     )
-    random_force: float = setting(0.02, "its standard deviation, as a share of max_force", least=0)
+    random_force: float = setting(
+        0.02, "standard deviation of a random force, as a share of max_force", least=0
+    )
     drag: float = setting(0.3, "how fast a fish's velocity relaxes", unit="1/s", least=0)
     swims: bool = setting(True, "relax to the cruise speed; false relaxes to rest")
-    as_printed: bool = setting(False, "use equation (16) with its misprints")
+    as_printed: bool = setting(False, "use Naterop's equation (16) with its misprints")
 
     @property
     def sight(self) -> float:

@@ -18,9 +18,13 @@ class WeightedZones(MetricRule):
     orientation_radius: float = 1.6
     attraction_radius: float = 3.3
     self_weight: float = setting(1.0, "weight of its own direction", least=0)
-    repulsion_weight: float = setting(1.0, "weight of the way from the closest fish", least=0)
+    repulsion_weight: float = setting(
+        1.0, "weight of the direction away from the repulsion zone's fish", least=0
+    )
     orientation_weight: float = setting(1.0, "weight of the orientation zone's direction", least=0)
-    attraction_weight: float = setting(0.25, "weight of the way to the distant fish", least=0)
+    attraction_weight: float = setting(
+        0.25, "weight of the direction to the attraction zone's fish", least=0
+    )
     velocity_noise: float = setting(
         0.005, "standard deviation in x and y at each step, as a share of cruise speed", least=0
     )

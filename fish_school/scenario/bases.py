@@ -26,7 +26,7 @@ class Base(Settings):
     max_wheel_speed: float | None = setting(
         None, "top speed of one wheel; by default `max_speed`", unit="m/s", above=0
     )
-    min_speed: float = setting(0.01, "dead band: it ignores less", unit="m/s", least=0)
+    min_speed: float = setting(0.01, "the base ignores slower commands", unit="m/s", least=0)
     min_turn_rate: float = setting(0.01, "the same for turning", unit="rad/s", least=0)
     acceleration: float = setting(
         1.0, "how fast it can speed up and brake, at the least", unit="m/s^2", least=0.01
@@ -51,11 +51,14 @@ class Base(Settings):
         0.0, "nearer returns are the robot's own mast or cables", unit="m", least=0, most=10
     )
     command_timeout: float = setting(
-        0.0, "simulated: it stops this long after its last command; 0 is never", unit="s", least=0
+        0.0,
+        "built-in simulator: it stops this long after its last command; 0 is never",
+        unit="s",
+        least=0,
     )
     wheel_slip: float = setting(
         0.0,
-        "simulated: spread of each wheel's ground speed, as a share, drawn each second",
+        "simulated: random error of each wheel's speed, drawn each second; 0.02 is 2%",
         least=0,
         most=0.3,
     )

@@ -114,7 +114,10 @@ class Scenario(Settings):
         0.05, "control period, or the time step of point fish", unit="s", least=0.001, most=10
     )
     record_period: float | None = setting(
-        None, "time between the frames of a headless run; by default dt", unit="s", above=0
+        None,
+        "time between the recorded snapshots of a headless run; by default dt",
+        unit="s",
+        above=0,
     )
     real_time_factor: float = setting(
         1.0, "simulated seconds in a real one, for simulators under ROS", least=0.01, most=100
@@ -125,9 +128,11 @@ class Scenario(Settings):
     rule: Rule = setting(Bhooshan(), "what each fish wants: `name`, and that rule's settings")
     motion: Motion = setting(Motion(), "how a robot follows its rule")
     base: Base = setting(Base(), "the robots' size, limits and topics")
-    autostart: bool = setting(False, "physical robots move without waiting for `fish-school start`")
+    autostart: bool = setting(
+        False, "physical robots move without `fish-school start`, unless they need a heartbeat"
+    )
     share_process: bool | None = setting(
-        None, "run a computer's controllers in one process; by default, past 8 simulated robots"
+        None, "run all controllers in one process; on by default with over 8 simulated robots"
     )
     world: World = setting(World(), "walls and obstacles")
     goal: Goal | None = setting(None, "where the school is sent")

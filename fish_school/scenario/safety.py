@@ -26,7 +26,10 @@ class GuardSettings(Settings):
         0.5, "a pose or scan older than this is stale", unit="s", above=0, most=10
     )
     jump: float = setting(
-        0.3, "a pose has jumped if it is this far beyond the base's reach", unit="m", above=0
+        0.3,
+        "a pose has jumped if it moved this much further than the base can drive",
+        unit="m",
+        above=0,
     )
     lost_peers: Literal["wait", "obstacle"] = setting(
         "wait", "wait for a silent peer, or steer round the place where it was last heard"

@@ -15,8 +15,8 @@ _WALL_GAP = 0.2  # m
 def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
     """Return the listed robots, or scatter a count of them as the seed decides.
 
-    The scatter is one connected group: each robot in turn takes a random spot in the parallel
-    zone of an earlier one and in nobody's repulsion zone, and a random heading.
+    The scatter is one connected group: each robot in turn takes a random spot in the
+    orientation zone of an earlier one and in nobody's repulsion zone, and a random heading.
     """
     if scenario.has_point_fish:
         raise InputError("motion.mode: point fish run only headless; robots need quark or smooth")

@@ -39,7 +39,11 @@ class World(Settings):
         None, "point fish: [width, height] of a world whose opposite edges join", unit="m"
     )
     start_size: float | None = setting(
-        None, "point fish: side of the square that a count starts in", unit="m", above=0, most=1e7
+        None,
+        "point fish: side of the square in which they are scattered",
+        unit="m",
+        above=0,
+        most=1e7,
     )
     obstacles: tuple[Obstacle, ...] = setting((), "a list of round obstacles")
 
@@ -112,8 +116,15 @@ class Goal(Settings):
     y: float | None = setting(None, "the goal", unit="m", least=-1e7, most=1e7)
     waypoints: tuple[Waypoint, ...] = setting((), "a list of {x, y} to visit first, in turn")
     informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
-    weight: float = setting(0.5, "its pull on them, where the rule's own is 1", least=0, most=100)
-    radius: float = setting(0.5, "the school rests once its middle is this near", unit="m", above=0)
+    weight: float = setting(
+        0.5, "pull of the goal on informed robots; 1 is as strong as the rule", least=0, most=100
+    )
+    radius: float = setting(
+        0.5,
+        "the school rests once its middle is this near, or has just passed close by",
+        unit="m",
+        above=0,
+    )
 
     @property
     def route(self) -> tuple[complex, ...]:

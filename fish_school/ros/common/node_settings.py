@@ -22,7 +22,9 @@ class ControllerSettings(NodeSettings):
     robot: str = setting(
         "", "which robot this is, or several with commas; by default the namespace"
     )
-    onboard: bool = setting(False, "take its own pose from the simulator node's /onboard copy")
+    onboard: bool = setting(
+        False, "read its own pose from the simulator's odom/onboard, which has no link faults"
+    )
 
 
 @dataclass(frozen=True)
