@@ -70,7 +70,7 @@ def arena(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Floats,
         if simulation.steps % 20 == 0:
             whole.append(_one_group(position))
             detours.append(simulation.controller.state.reshape(anchor.shape) == State.AVOIDING)
-    least = np.minimum(gap, simulation.closest - 0.248)
+    least = np.minimum(gap, simulation.min_separation - 0.248)
     return least, halt, np.mean(whole, axis=0), np.mean(detours, axis=(0, 2))
 
 

@@ -18,7 +18,7 @@ for slip, source in [(0.005, "odometry"), (0.02, "odometry"), (0.02, "mocap")]:
     exceeded, touched = np.full(len(SEEDS), np.inf), np.zeros(len(SEEDS), bool)
     first, second = np.triu_indices(len(scenario.names), 1)
     for time, (position, _) in simulation.run():
-        error = np.abs(simulation.believed.position - position).max(axis=1)
+        error = np.abs(simulation.estimated_poses.position - position).max(axis=1)
         exceeded = np.minimum(exceeded, np.where(error > scenario.guard.pose_error, time, np.inf))
         touched |= np.abs(position[:, first] - position[:, second]).min(axis=1) <= 2 * radius
         touched |= scenario.world.clearance(position).min(axis=1) <= radius

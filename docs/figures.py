@@ -68,7 +68,7 @@ def draw_zones(axes: Axes) -> None:
 def draw_quark(path: Axes, commands: Axes) -> None:
     """Draw the first cycles of one of the paper's three robots."""
     simulation = RobotSimulation(load_scenario("paper3", ["duration=11"]))
-    frames = [
+    snapshots = [
         (
             time,
             poses.position[0, 0],
@@ -77,7 +77,7 @@ def draw_quark(path: Axes, commands: Axes) -> None:
         )
         for time, poses in simulation.run()
     ]
-    time, position, heading, speed, turn_rate = map(np.array, zip(*frames, strict=True))
+    time, position, heading, speed, turn_rate = map(np.array, zip(*snapshots, strict=True))
     path.plot(position.real, position.imag, color=BLUE, label="advance 0.127 m")
     rotating = (speed == 0) & (turn_rate != 0)
     corners = position[rotating]

@@ -26,4 +26,6 @@ def refreshed(page: Path) -> str:
 
 if __name__ == "__main__":
     for page in Path(__file__).parent.glob("*.md"):
-        page.write_text(refreshed(page), encoding="utf-8")
+        if (text := refreshed(page)) != page.read_text(encoding="utf-8"):
+            page.write_text(text, encoding="utf-8")
+            print(f"updated {page}")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from fish_school.analysis.measuring.summary import SummaryBuilder, closest_approach
+from fish_school.analysis.measuring.summary import SummaryBuilder, min_separation_of
 from fish_school.analysis.reading.runs import read_run
 from fish_school.analysis.trajectory import CsvWriter, Trajectory
 from fish_school.common.errors import InputError
@@ -35,7 +35,7 @@ class Run:
 
     scenario: Scenario
     _trajectory: Trajectory
-    _closest: float | None = None
+    _min_separation: float | None = None
 
     def __repr__(self) -> str:
         return (
@@ -71,11 +71,11 @@ class Run:
     def measures(self) -> dict[str, float]:
         """What `--json` prints; a measure that the run lacks is infinite."""
         builder = SummaryBuilder(self.scenario)
-        for frame in self._trajectory.frames():
-            builder.add(*frame)
-        if self._closest is None:
-            return builder.summary(closest_approach(self._trajectory, self.scenario))
-        return builder.summary(self._closest)
+        for snapshot in self._trajectory.snapshots():
+            builder.add(*snapshot)
+        if self._min_separation is None:
+            return builder.summary(min_separation_of(self._trajectory, self.scenario))
+        return builder.summary(self._min_separation)
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
@@ -95,8 +95,8 @@ class Run:
             draft.open("w", newline="", encoding="utf-8") as file,
         ):
             writer = CsvWriter(file, self.names)
-            for frame in self._trajectory.frames():
-                writer.write(*frame)
+            for snapshot in self._trajectory.snapshots():
+                writer.write(*snapshot)
 
 
 def load_scenario(
@@ -112,14 +112,14 @@ def load_scenario(
 
 
 def simulate(scenario: Scenario | PathLike = "school") -> Run:
-    """Run the headless simulator, keeping a frame each `record_period`."""
+    """Run the headless simulator, keeping a snapshot each `record_period`."""
     scenario = _loaded(scenario)
-    frames = scenario.duration / max(scenario.record_period or 0, scenario.dt)
-    if frames * scenario.count > MAX_POSES:
+    snapshots = scenario.duration / max(scenario.record_period or 0, scenario.dt)
+    if snapshots * scenario.count > MAX_POSES:
         raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; raise record_period")
     simulation = make_simulation(scenario)
     run = Trajectory.of(scenario.names, ((time, poses.at(0)) for time, poses in simulation.run()))
-    return Run(scenario, run, float(simulation.closest[0]))
+    return Run(scenario, run, float(simulation.min_separation[0]))
 
 
 def load_run(

@@ -24,46 +24,46 @@ class Trajectory:
     poses: Pose
 
     @classmethod
-    def of(cls, names: Sequence[str], frames: Iterable[tuple[float, Pose]]) -> "Trajectory":
-        """Collect frames, each a time (s) with one pose a robot."""
-        times, poses = zip(*frames, strict=True)
+    def of(cls, names: Sequence[str], snapshots: Iterable[tuple[float, Pose]]) -> "Trajectory":
+        """Collect snapshots, each a time (s) with one pose a robot."""
+        times, poses = zip(*snapshots, strict=True)
         return cls(names, np.array(times), Pose.stack(poses))
 
-    def thinned(self, max_frames: int) -> "Trajectory":
-        """Return at most this many frames, evenly spaced from the first to the last."""
-        kept = np.unique(np.linspace(0, len(self.time) - 1, max_frames).round().astype(int))
+    def thinned(self, max_snapshots: int) -> "Trajectory":
+        """Return at most this many snapshots, evenly spaced from the first to the last."""
+        kept = np.unique(np.linspace(0, len(self.time) - 1, max_snapshots).round().astype(int))
         return Trajectory(self.names, self.time[kept], self.poses.at(kept))
 
-    def frames(self) -> Iterator[tuple[float, Pose]]:
+    def snapshots(self) -> Iterator[tuple[float, Pose]]:
         """Yield each time (s) with its poses."""
         return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)
 
 
-class FrameSampler:
-    """Keeps evenly spaced frames of a run of any length, and its last, for pictures."""
+class SnapshotSampler:
+    """Keeps evenly spaced snapshots of a run of any length, and its last, for pictures."""
 
     def __init__(self, max_poses: int = 2_000_000) -> None:
         self._max_poses = max_poses
-        self._frames: list[tuple[float, Pose]] = []
+        self._snapshots: list[tuple[float, Pose]] = []
         self._seen, self._every = 0, 1
 
     def add(self, time: float, pose: Pose) -> None:
         """Take the poses at `time` (s)."""
         self._last = time, pose
         if self._seen % self._every == 0:
-            self._frames.append(self._last)
+            self._snapshots.append(self._last)
         self._seen += 1
-        if len(self._frames) > max(2, min(6000, self._max_poses // len(pose.position))):
-            self._frames, self._every = self._frames[::2], self._every * 2
+        if len(self._snapshots) > max(2, min(6000, self._max_poses // len(pose.position))):
+            self._snapshots, self._every = self._snapshots[::2], self._every * 2
 
     def trajectory(self, names: Sequence[str]) -> Trajectory:
         """Return what was kept."""
-        last = [] if self._frames[-1] is self._last else [self._last]
-        return Trajectory.of(names, self._frames + last)
+        last = [] if self._snapshots[-1] is self._last else [self._last]
+        return Trajectory.of(names, self._snapshots + last)
 
 
 class CsvWriter:
-    """Writes a trajectory frame by frame, so that an interrupted run leaves a readable file."""
+    """Writes one snapshot at a time, so that an interrupted run leaves a readable file."""
 
     def __init__(self, file: TextIO, names: Sequence[str]) -> None:
         self._names = names
@@ -80,8 +80,8 @@ class CsvWriter:
         )
 
 
-def read_recording(path: Path, names: Sequence[str]) -> Trajectory | None:
-    """Read back the whole frames that CsvWriter wrote for these robots, if there are any."""
+def read_whole_snapshots(path: Path, names: Sequence[str]) -> Trajectory | None:
+    """Read back the whole snapshots that CsvWriter wrote for these robots, if there are any."""
     rows = path.read_text(encoding="utf-8").split("\n")[1:-1] if path.exists() else []
     whole = rows[: len(rows) - len(rows) % len(names)]
     if not whole:

@@ -11,9 +11,9 @@ from fish_school.analysis.measuring.summary import (
     SummaryBuilder,
     as_json,
     as_text,
-    closest_approach,
+    min_separation_of,
 )
-from fish_school.analysis.trajectory import CsvWriter, FrameSampler, Trajectory
+from fish_school.analysis.trajectory import CsvWriter, SnapshotSampler, Trajectory
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.geometry import Pose
@@ -42,28 +42,28 @@ def title_of(options: Namespace, scenario: Scenario) -> str:
 
 
 def report(
-    frames: Iterable[tuple[float, Pose]],
-    closest: Callable[[], float],
+    snapshots: Iterable[tuple[float, Pose]],
+    min_separation: Callable[[], float],
     names: Callable[[], Sequence[str]],
     scenario: Scenario,
     options: Namespace,
     title: str,
 ) -> None:
-    """Write the CSV as the frames come; then print the measures and draw the picture.
+    """Write the CSV as the snapshots come; then print the measures and draw the picture.
 
-    `closest` is known only at the end, and a million `names` are made only if they are needed.
+    `min_separation` is known only at the end, and a million `names` are made only if needed.
     """
-    builder, sample = SummaryBuilder(scenario), FrameSampler()
+    builder, sample = SummaryBuilder(scenario), SnapshotSampler()
     with ExitStack() as stack:
         consumers = [builder.add, sample.add] if options.plot else [builder.add]
         if options.out:
             draft = stack.enter_context(atomic_write(options.out))
             file = stack.enter_context(draft.open("w", newline="", encoding="utf-8"))
             consumers.append(CsvWriter(file, names()).write)
-        for frame in frames:
+        for snapshot in snapshots:
             for consume in consumers:
-                consume(*frame)
-    summary = builder.summary(closest())
+                consume(*snapshot)
+    summary = builder.summary(min_separation())
     print(as_json(summary) if options.json else as_text(summary), flush=True)
     if options.plot:
         save_picture(sample.trajectory(names()), scenario, options.plot, title)
@@ -74,8 +74,8 @@ def report(
 def report_recording(run: Trajectory, scenario: Scenario, options: Namespace, title: str) -> None:
     """Report a run that is already whole."""
     report(
-        run.frames(),
-        lambda: closest_approach(run, scenario),
+        run.snapshots(),
+        lambda: min_separation_of(run, scenario),
         lambda: run.names,
         scenario,
         options,

@@ -57,16 +57,16 @@ def execute(options: Namespace) -> int:
             plan(options.scenario, changes, launch_options), lambda: time.monotonic() > end
         )
 
-    from fish_school.analysis.trajectory import read_recording
+    from fish_school.analysis.trajectory import read_whole_snapshots
     from fish_school.cli.report import check_outputs, report_recording, title_of
 
     check_outputs(options)
     with TemporaryDirectory(prefix="fish_school_") as folder:
-        true_poses = Path(folder) / "run.csv"
+        trajectory_csv = Path(folder) / "run.csv"
         launch_options = replace(
-            launch_options, stop_after=scenario.duration * limited, true_poses=true_poses
+            launch_options, stop_after=scenario.duration * limited, trajectory_csv=trajectory_csv
         )
         code = supervise(plan(options.scenario, changes, launch_options))
-        if trajectory := read_recording(true_poses, scenario.names):
+        if trajectory := read_whole_snapshots(trajectory_csv, scenario.names):
             report_recording(trajectory, scenario, options, title_of(options, scenario))
     return code

@@ -50,7 +50,7 @@ def _simulate(options: Namespace, ranks: object) -> int:
         signal.signal(number, signal.SIG_DFL)
         simulation.interrupted = True
 
-    def frames() -> Iterator[tuple[float, Pose]]:
+    def snapshots() -> Iterator[tuple[float, Pose]]:
         bar = tqdm(total=simulation.total_steps, unit="step", delay=1, leave=False, disable=None)
         usual = {
             n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM) if not ranks
@@ -62,11 +62,11 @@ def _simulate(options: Namespace, ranks: object) -> int:
             for number, handler in usual.items():
                 signal.signal(number, handler)
 
-    shown = frames()
+    shown = snapshots()
     if options.show:
         from fish_school.analysis.drawing.film import watch
 
         shown = watch(shown, scenario)
-    closest, names = lambda: float(simulation.closest[0]), lambda: scenario.names
-    report(shown, closest, names, scenario, options, title_of(options, scenario))
+    min_separation, names = lambda: float(simulation.min_separation[0]), lambda: scenario.names
+    report(shown, min_separation, names, scenario, options, title_of(options, scenario))
     return 130 if simulation.interrupted else 0

@@ -28,7 +28,7 @@ def execute(options: Namespace) -> int:
         if any(float(status.heartbeat_timeout) for status in filter(None, answers.values())):
             print("sending the heartbeat; Ctrl-C stops the school", flush=True)
             while not interrupted():
-                console.beat()
+                console.send_heartbeat()
                 console.listen(0.05)
         if interrupted():
             return print_answers("stop", console.send_order(Order(STOP), names, options.timeout))

@@ -47,7 +47,7 @@ def execute(options: Namespace) -> int:
 def _sweep(options: Namespace, pool: Executor | None) -> None:
     from tqdm import tqdm
 
-    from fish_school.analysis.sweeping.grid import Experiment, SeedBatch, read_axis
+    from fish_school.analysis.sweeping.grid import SeedBatch, SweepScenario, read_axis
     from fish_school.analysis.sweeping.results import SweepFile
     from fish_school.cli.report import check_outputs
     from fish_school.common.files import atomic_write
@@ -56,9 +56,9 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     grid, measures = dict(map(read_axis, options.vary)), options.measure or ["order"]
     _check(options, grid, measures)
     check_outputs(options)
-    experiment = Experiment(options.scenario, overrides(options))
-    batches = experiment.batches(grid, options.seeds)
-    results = SweepFile(options.out, experiment, batches)
+    sweep_scenario = SweepScenario(options.scenario, overrides(options))
+    batches = sweep_scenario.batches(grid, options.seeds)
+    results = SweepFile(options.out, sweep_scenario, batches)
     tasks = {number: (batch,) for number, batch in enumerate(results.missing())}
     total, left = (sum(len(batch.seeds) for batch in each) for each in (batches, results.missing()))
     with tqdm(total=total, initial=total - left, unit="run", disable=None) as bar:

@@ -20,7 +20,7 @@ _LAYOUTS = {
 }
 
 
-def read_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
+def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
     """Return the position (m), the heading (rad) and the stamp (s) of one of POSE_TYPES."""
     header, length, pose = _LAYOUTS[data[:2]]
     # Each number is aligned to its size, counting from the end of the 4-byte prefix.

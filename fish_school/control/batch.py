@@ -40,7 +40,7 @@ class RobotBatch:
         self.starts = Pose.stack(map(start_poses, schools)).at(self.school_index)
         """Start poses in the shared frame, shaped (rows, robots in a school)."""
         self.school_top_speed: Floats = np.minimum(
-            self.school_base("max_speed"), scenario.motion.top_speed
+            self.school_base_setting("max_speed"), scenario.motion.top_speed
         )
         """The speed (m/s) that each robot in a school never exceeds."""
         self.top_speed = self.school_top_speed[self.own_index]
@@ -51,15 +51,15 @@ class RobotBatch:
     def __len__(self) -> int:
         return len(self.own_index)
 
-    def base(self, setting: str) -> Floats:
+    def base_setting(self, setting: str) -> Floats:
         """Return a numeric setting of each row's base."""
-        return self.school_base(setting)[self.own_index]
+        return self.school_base_setting(setting)[self.own_index]
 
     def base_flag(self, attribute: str) -> Flags:
         """Return whether an attribute of each row's base is true, or set."""
         flags = np.array([bool(getattr(robot.base, attribute)) for robot in self.robots])
         return flags[self.own_index]
 
-    def school_base(self, setting: str) -> Floats:
+    def school_base_setting(self, setting: str) -> Floats:
         """Return a numeric setting of the base of each robot in a school."""
         return np.array([getattr(robot.base, setting) for robot in self.robots], float)

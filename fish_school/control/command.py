@@ -25,11 +25,13 @@ class DriveLimits:
     """The top speeds of each row's base, and its dead band: the commands too small to move it."""
 
     def __init__(self, batch: RobotBatch) -> None:
-        self._max_speed = batch.base("max_speed")
-        self._max_turn_rate = batch.base("max_turn_rate")
-        self._max_wheel_speed = batch.base("top_wheel_speed")
-        self._half_track = batch.base("wheel_separation") / 2
-        self._dead_band = np.array([batch.base("min_speed"), batch.base("min_turn_rate")])
+        self._max_speed = batch.base_setting("max_speed")
+        self._max_turn_rate = batch.base_setting("max_turn_rate")
+        self._max_wheel_speed = batch.base_setting("top_wheel_speed")
+        self._half_track = batch.base_setting("wheel_separation") / 2
+        self._dead_band = np.array(
+            [batch.base_setting("min_speed"), batch.base_setting("min_turn_rate")]
+        )
 
     def apply(self, command: Command) -> Command:
         """Return what the base can do. Both parts shrink together, which keeps the path's shape."""

@@ -36,16 +36,18 @@ class Controller:
     def step(self, now: float, stopped: Flags | bool = False) -> Command:
         """Return every robot's command at time `now` (s, on any clock that only goes forward).
 
-        Robots that are `stopped`, by the operator for example, get zero.
+        Robots that are `stopped` get zero: the operator has said so, or their node is not ready.
         """
         # 1. Sense: where is each robot, and how old is what it knows?
         observation = self._observe(now)
 
-        # 2. Find the hazards. One beyond the stopping distance at top speed cannot limit any
-        #    command; the planner wants to see a little further, to choose its detours.
-        stopping_distance = self._braking.stopping_distance(self._batch.top_speed, observation.age)
+        # 2. Find the hazards. One beyond the stopping distance at top speed cannot make any
+        #    command unsafe. The planner wants to see a little further, to choose its detours.
+        stopping_distance = self._braking.stopping_distance(
+            self._batch.top_speed, observation.data_age
+        )
         hazards, peer_gap = self._hazard_finder.find(
-            observation, within=stopping_distance + self.planner.look_ahead
+            observation, within=stopping_distance + self.planner.detour_length
         )
 
         # 3. Hold the robots that have a reason to stand still.
@@ -57,11 +59,11 @@ class Controller:
         proposed = self.planner.propose(now, observation, hazards, may_move)
         wanted = self._limits.apply(proposed).zero_unless(may_move)
 
-        # 5. Guard. Nothing changes the command after this.
-        command = self._guard.limit(now, wanted, hazards, observation.age)
+        # 5. Guard. After this, the command can only be sent as it is, or replaced by zero.
+        command = self._guard.limit(now, wanted, hazards, observation.data_age)
 
         # 6. Say why each robot is, or is not, moving.
-        self.state = np.where(may_move, self.planner.review(command, may_move), hold)
+        self.state = np.where(may_move, self.planner.update_state(command, may_move), hold)
         return command
 
     def _observe(self, now: float) -> Observation:

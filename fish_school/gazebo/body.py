@@ -3,9 +3,10 @@
 import math
 from xml.etree.ElementTree import Element
 
+from fish_school.common.colours import robot_colour
 from fish_school.gazebo import sdf
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot, robot_colour
+from fish_school.scenario.model import Robot
 from fish_school.sim.robots import lidar
 
 CHASSIS = "base_footprint"

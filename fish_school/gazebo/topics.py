@@ -1,10 +1,9 @@
 """Which topics a robot has in Gazebo, and how often they are published."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from fish_school.gazebo import CLASSIC
-from fish_school.scenario.model import TRUTH_TOPIC, Robot, Scenario
+from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
 
 
 class Topics(NamedTuple):
@@ -34,16 +33,3 @@ def publish_rate(scenario: Scenario) -> float:
     The plugins publish at the first step after a whole period, so rounding must not cost a step.
     """
     return 1.01 / scenario.dt
-
-
-def controller_overrides(scenario: Scenario, flavour: str) -> Iterator[str]:
-    """Yield the changes that let a scenario for physical robots run in Gazebo."""
-    bases = {"base": scenario.base}
-    if not isinstance(scenario.robots, int):
-        bases = {f"robots.{index}.base": robot.base for index, robot in enumerate(scenario.robots)}
-    for key, base in bases.items():
-        if base.pose_source != "odometry":  # the truth stands in for motion capture and AMCL
-            yield f"{key}.pose_source=odometry"
-            yield f"{key}.odometry_frame=world"
-        if base.stamped and flavour == CLASSIC:  # its drive plugin takes only Twist
-            yield f"{key}.stamped=false"

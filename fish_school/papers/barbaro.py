@@ -10,14 +10,14 @@ from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction, unit
 from fish_school.papers.claims import (
     Claim,
-    Workbench,
+    ExperimentContext,
+    count_of,
     draw_fish,
     draw_paths,
-    late,
+    load_shipped,
+    mean_and_sd,
+    poses_after,
     record,
-    share,
-    shipped,
-    spread,
 )
 from fish_school.scenario.model import Robot, Scenario
 
@@ -44,26 +44,26 @@ def _on_rings(scenario: Scenario, count: int, radii: Sequence[float]) -> Scenari
 
 def _late_order(scenario: Scenario, seeds: Sequence[int]) -> Floats:
     run = record(scenario, seeds)
-    return measures.order(late(run, scenario.duration / 2).heading).mean(axis=0)
+    return measures.order(poses_after(run, scenario.duration / 2).heading).mean(axis=0)
 
 
-def migration_and_rest(bench: Workbench) -> list[Claim]:
+def migration_and_rest(context: ExperimentContext) -> list[Claim]:
     """Figures 6, 8 and 9."""
-    migrating, standing, circling = bench.panels(3)
-    run = record(shipped("barbaro"), bench.seeds(50))
+    migrating, standing, circling = context.panels(3)
+    run = record(load_shipped("barbaro"), context.seeds(50))
     order = measures.order(run.poses.heading[-1])
     draw_paths(migrating, run.poses.position[:, 0], "Migratory")
 
     exact = ("rule.angular_noise=0", "rule.speed_noise=0")
     equation_2 = ("rule.normalise=false", "rule.speed_averaging=false", *ORIENTATION_ONLY, *exact)
-    position = record(_on_rings(shipped("barbaro", *equation_2), 20, [10]), [1]).poses.position[
-        :, 0
-    ]
+    position = record(
+        _on_rings(load_shipped("barbaro", *equation_2), 20, [10]), [1]
+    ).poses.position[:, 0]
     moved = np.abs(position - position[0]).max()
     standing.plot(position.real, linewidth=0.9)
     standing.set(title="Stationary", xlabel="step", ylabel="x")
 
-    circles = record(_on_rings(shipped("barbaro_circles"), 40, [8, 9, 10]), bench.seeds(10))
+    circles = record(_on_rings(load_shipped("barbaro_circles"), 40, [8, 9, 10]), context.seeds(10))
     course, position = measures.order(circles.poses.heading), circles.poses.position
     broke = np.argmax(course > 0.5, axis=0)
     turned = np.abs(np.diff(np.unwrap(circles.poses.heading, axis=0), axis=0).cumsum(axis=0)) / (
@@ -76,7 +76,7 @@ def migration_and_rest(bench: Workbench) -> list[Claim]:
         Claim(
             "Random starts migrate",
             "the most likely outcome",
-            f"order {spread(order)}",
+            f"order {mean_and_sd(order)}",
             "over 0.9 in most seeds",
             np.mean(order > 0.9) > 0.5,
         ),
@@ -90,48 +90,50 @@ def migration_and_rest(bench: Workbench) -> list[Claim]:
         Claim(
             "Circles are metastable",
             "each fish circles; by step 500 they turn to migration",
-            f"{spread(laps, 1)} turns each; order passes 0.5 at step {spread(broke, 0)}, and ends "
-            f"at {spread(course[-1])}",
+            f"{mean_and_sd(laps, 1)} turns each; "
+            f"order passes 0.5 at step {mean_and_sd(broke, 0)}, and ends "
+            f"at {mean_and_sd(course[-1])}",
             "a whole turn, over 200 steps, then order over 0.9, in most seeds",
             np.mean((laps >= 1) & (broke > 200) & (course[-1] > 0.9)) > 0.5,
         ),
     ]
 
 
-def ring(bench: Workbench) -> list[Claim]:
+def ring(context: ExperimentContext) -> list[Claim]:
     """Figure 10."""
-    scenario = shipped("barbaro_ring")
-    end = late(record(scenario, bench.seeds(20)), 0.9 * scenario.duration)
+    scenario = load_shipped("barbaro_ring")
+    end = poses_after(record(scenario, context.seeds(20)), 0.9 * scenario.duration)
     offset = measures.from_centre(end.position)
     along = (unit(offset).conj() * direction(end.heading)).imag
     tangential, anticlockwise = np.abs(along).mean(axis=(0, 2)), (along > 0).mean(axis=(0, 2))
     width = (np.abs(offset).std(axis=2) / np.abs(offset).mean(axis=2)).mean(axis=0)
     rings = (tangential > 0.85) & (width < 0.25) & (np.abs(anticlockwise - 0.5) < 0.25)
-    draw_fish(bench.panels(1)[0], end.at((-1, 0)), "Red runs anticlockwise", along[-1, 0])
+    draw_fish(context.panels(1)[0], end.at((-1, 0)), "Red runs anticlockwise", along[-1, 0])
     return [
         Claim(
             "A counter-rotating ring",
             "stable, with about half going each way",
-            f"{share(rings)}: tangential {spread(tangential)}, relative width {spread(width)}, "
-            f"anticlockwise {spread(anticlockwise)}",
+            f"{count_of(rings)}: tangential {mean_and_sd(tangential)}, "
+            f"relative width {mean_and_sd(width)}, "
+            f"anticlockwise {mean_and_sd(anticlockwise)}",
             "over 0.85, under 0.25, and 0.25 to 0.75, in most seeds",
             rings.mean() > 0.5,
         )
     ]
 
 
-def swarms(bench: Workbench) -> list[Claim]:
+def swarms(context: ExperimentContext) -> list[Claim]:
     """Section 3.5, and figure 14."""
-    seeds, (picture, by_weight, by_noise) = bench.seeds(20), bench.panels(3)
-    swarm = record(shipped("barbaro_swarm"), seeds)
-    order = measures.order(late(swarm, 125).heading).mean(axis=0)
+    seeds, (picture, by_weight, by_noise) = context.seeds(20), context.panels(3)
+    swarm = record(load_shipped("barbaro_swarm"), seeds)
+    order = measures.order(poses_after(swarm, 125).heading).mean(axis=0)
     whole = [measures.groups(each, 100) == 1 for each in swarm.poses.position[-1]]
     draw_fish(picture, swarm.poses.at((-1, 0)), "Swarm")
     claims = [
         Claim(
             "A swarm at self weight 2N and noise 0.72",
             "together, but not aligned",
-            f"order {spread(order)}; one group in {share(whole)}",
+            f"order {mean_and_sd(order)}; one group in {count_of(whole)}",
             "order under 0.3, and one group",
             order.mean() < 0.3 and all(whole),
         )
@@ -140,11 +142,13 @@ def swarms(bench: Workbench) -> list[Claim]:
         (by_weight, "self_weight", (160.0, 120.0, 80.0, 40.0, 20.0), "self weight N/4"),
         (by_noise, "angular_noise", (0.72, 0.57, 0.42, 0.27, 0.12), "noise 0.12"),
     ]:
-        values = steps[:: 4 if bench.quick else 1]
-        orders = [_late_order(shipped("barbaro_swarm", f"rule.{key}={x}"), seeds) for x in values]
+        values = steps[:: 4 if context.quick else 1]
+        orders = [
+            _late_order(load_shipped("barbaro_swarm", f"rule.{key}={x}"), seeds) for x in values
+        ]
         axes.errorbar(values, np.mean(orders, axis=1), np.std(orders, axis=1), marker="o")
         axes.set(xlabel=key, ylabel="order", ylim=(0, 1))
-        ours = f"order {spread(orders[-1])}"
+        ours = f"order {mean_and_sd(orders[-1])}"
         agrees = orders[-1].mean() > 0.8
         claims.append(
             Claim(f"It tips into migration at {subject}", "yes", ours, "over 0.8", agrees)
@@ -152,9 +156,9 @@ def swarms(bench: Workbench) -> list[Claim]:
 
     for weight, noise, source in [(10, 0.1, "figure 14's values"), (160, 1.2, "noise over 0.2 pi")]:
         changes = (f"rule.self_weight={weight}", f"rule.angular_noise={noise}", *ORIENTATION_ONLY)
-        order = _late_order(_on_rings(shipped("barbaro_swarm", *changes), 80, [10]), seeds)
+        order = _late_order(_on_rings(load_shipped("barbaro_swarm", *changes), 80, [10]), seeds)
         subject = f"Orientation alone swarms: self weight {weight}, noise {noise}"
-        ours = f"order {spread(order)}"
+        ours = f"order {mean_and_sd(order)}"
         claims.append(Claim(subject, f"yes, with {source}", ours, "under 0.3", order.mean() < 0.3))
     return claims
 
@@ -168,18 +172,19 @@ def _banding(pose: Pose, size: float) -> tuple[float, float]:
     return strength[along].max(), strength[~along].max()
 
 
-def belts(bench: Workbench) -> list[Claim]:
+def belts(context: ExperimentContext) -> list[Claim]:
     """Figure 15."""
-    scenario = shipped("barbaro_torus", "record_period=1e6")
-    end = record(scenario, bench.seeds(8, 1)).poses.at(-1)
+    scenario = load_shipped("barbaro_torus", "record_period=1e6")
+    end = record(scenario, context.seeds(8, 1)).poses.at(-1)
     size = (scenario.world.torus or (0, 0))[0]
     along, across = np.transpose([_banding(Pose(*each), size) for each in zip(*end, strict=True)])
-    draw_fish(bench.panels(1)[0], end.at(0), "On the torus")
+    draw_fish(context.panels(1)[0], end.at(0), "On the torus")
     return [
         Claim(
             "Belts on the torus",
             "transverse to the direction of travel",
-            f"density waves along the heading {spread(along)}, across it {spread(across)}",
+            f"density waves along the heading {mean_and_sd(along)}, "
+            f"across it {mean_and_sd(across)}",
             "twice as strong along it, in most seeds",
             np.mean(along > 2 * across) > 0.5,
         )

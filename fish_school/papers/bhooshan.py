@@ -14,13 +14,13 @@ from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose
 from fish_school.papers.claims import (
     Claim,
-    Workbench,
+    ExperimentContext,
+    count_of,
     draw_paths,
-    late,
+    load_shipped,
+    mean_and_sd,
+    poses_after,
     record,
-    share,
-    shipped,
-    spread,
 )
 from fish_school.sim.robots.simulation import RobotSimulation
 
@@ -37,7 +37,7 @@ class _Runs(NamedTuple):
     trajectory: Trajectory
     cycles: Floats
     """Mean cycles begun, shaped (times, seeds)."""
-    closest: Floats
+    min_separation: Floats
     polarisation: Floats
     nnd: Floats
     groups: Floats
@@ -48,10 +48,12 @@ class _Runs(NamedTuple):
 
 
 def _run(name: str, seeds: Sequence[int], *overrides: str) -> _Runs:
-    scenario = shipped(name, "guard.enabled=false", "duration=200", "record_period=0.5", *overrides)
-    simulation, frames, cycles = RobotSimulation(scenario, seeds), [], []
-    for frame in simulation.run():
-        frames.append(frame)
+    scenario = load_shipped(
+        name, "guard.enabled=false", "duration=200", "record_period=0.5", *overrides
+    )
+    simulation, snapshots, cycles = RobotSimulation(scenario, seeds), [], []
+    for snapshot in simulation.run():
+        snapshots.append(snapshot)
         cycles.append(
             simulation.controller.planner.motion.cycles.reshape(len(seeds), -1).mean(axis=1)
         )
@@ -59,7 +61,9 @@ def _run(name: str, seeds: Sequence[int], *overrides: str) -> _Runs:
     columns = (
         np.array([end[key] for end in ends]) for key in ("polarisation_deg", "nnd", "groups")
     )
-    return _Runs(Trajectory.of((), frames), np.array(cycles), simulation.closest, *columns)
+    return _Runs(
+        Trajectory.of((), snapshots), np.array(cycles), simulation.min_separation, *columns
+    )
 
 
 def _is_triangle(position: Vectors) -> bool:
@@ -74,13 +78,13 @@ def _is_diamond(position: Vectors) -> bool:
     return len(hull.vertices) == 4 and close >= 5
 
 
-def standard_runs(bench: Workbench) -> list[Claim]:
+def standard_runs(context: ExperimentContext) -> list[Claim]:
     """Her tables 1 and 2, and figures 1 and 2."""
-    claims, panels = [], iter(bench.panels(2, 2))
+    claims, panels = [], iter(context.panels(2, 2))
     cases = [("paper3", 1, 0.73, 360.5, "triangle", _is_triangle)]
     cases += [("school", 2, 0.6, 318.2, "diamond", _is_diamond)]
     for name, number, polarisation, nnd, shape, has_shape in cases:
-        runs = _run(name, bench.seeds(100, 100))  # percentiles need them all
+        runs = _run(name, context.seeds(100, 100))  # percentiles need them all
         good, poses = runs.schooled, runs.trajectory.poses
         together, units = runs.groups == 1, runs.nnd[good] / UNIT
         apart = measures.polarisation_deg(poses.heading) > 5
@@ -91,15 +95,15 @@ def standard_runs(bench: Workbench) -> list[Claim]:
             Claim(
                 f"Table {number}: polarisation",
                 f"{polarisation} deg",
-                f"median {np.median(runs.polarisation):.2f} deg; {share(good)} are one group "
-                f"under 1 deg, and {share(~together)} split",
+                f"median {np.median(runs.polarisation):.2f} deg; {count_of(good)} are one group "
+                f"under 1 deg, and {count_of(~together)} split",
                 "most runs are one group under 1 deg",
                 good.mean() > 0.5,
             ),
             Claim(
                 f"Table {number}: spacing lies in the orientation zone",
                 "250 to 400 units",
-                f"{spread(units, 0)} units",
+                f"{mean_and_sd(units, 0)} units",
                 "95% of the schools do",
                 np.mean((units >= 250) & (units < 400)) >= 0.95,
             ),
@@ -113,14 +117,15 @@ def standard_runs(bench: Workbench) -> list[Claim]:
             Claim(
                 f"Figure {number}: time to align",
                 "about 20 cycles" if number == 1 else "not given",
-                f"median {np.median(settled):.0f}, {spread(settled, 0)} cycles to stay under 5 deg",
+                f"median {np.median(settled):.0f}, "
+                f"{mean_and_sd(settled, 0)} cycles to stay under 5 deg",
                 "median from 10 to 40" if number == 1 else "",
                 10 <= np.median(settled) <= 40 if number == 1 else None,
             ),
             Claim(
                 f"The {shape}",
                 "seen in her run",
-                f"{share(shaped)} schools",
+                f"{count_of(shaped)} schools",
                 "most schools; "
                 + ("every angle over 20 deg" if number == 1 else "convex, five pairs within R2"),
                 np.mean(shaped) > 0.5,
@@ -135,55 +140,59 @@ def standard_runs(bench: Workbench) -> list[Claim]:
     return claims
 
 
-def open_questions(bench: Workbench) -> list[Claim]:
+def open_questions(context: ExperimentContext) -> list[Claim]:
     """Five robots; and eight with three neighbours, by each way of mixing."""
-    seeds, eight = bench.seeds(100, 10), ("robots=8", "rule.neighbours=3")
+    seeds, eight = context.seeds(100, 10), ("robots=8", "rule.neighbours=3")
     runs = {
         "five robots": _run("school", seeds, "robots=5"),
         "eight, weighted": _run("school", seeds, *eight),
         "eight, averaging": _run("school", seeds, *eight, "rule.mixing=plain"),
         "eight, deciding": _run("school", seeds, *eight, *DECIDING),
     }
-    (axes,) = bench.panels(1)
-    bench.figure.set_figwidth(7)
+    (axes,) = context.panels(1)
+    context.figure.set_figwidth(7)
     claims = []
     for label, run in runs.items():
         course = measures.polarisation_deg(run.trajectory.poses.heading).mean(axis=1)
         axes.plot(run.trajectory.time, course, label=label)
         ours = (
-            f"{share(run.schooled)} school; {spread(run.groups, 1)} groups; "
-            f"{spread(run.polarisation, 0)} deg; {share(run.closest < 0.248)} with contact"
+            f"{count_of(run.schooled)} school; {mean_and_sd(run.groups, 1)} groups; "
+            f"{mean_and_sd(run.polarisation, 0)} deg; "
+            f"{count_of(run.min_separation < 0.248)} with contact"
         )
         claims.append(Claim(f"Open question: {label}", "future work", ours, "", None))
     axes.set(xlabel="time (s)", ylabel="mean polarisation (deg)")
     axes.legend()
-    weighted, plain = runs["eight, weighted"].closest, runs["eight, averaging"].closest
+    weighted, plain = (
+        runs["eight, weighted"].min_separation,
+        runs["eight, averaging"].min_separation,
+    )
     gain = weighted - plain
     return [
         *claims,
         Claim(
             "Weighting avoids collisions better than averaging",
             "yes, from one example",
-            f"closest approach of eight: {spread(weighted)} m against {spread(plain)} m",
+            f"closest approach of eight: {mean_and_sd(weighted)} m against {mean_and_sd(plain)} m",
             "greater by two standard errors",
             gain.mean() > 2 * gain.std() / len(gain) ** 0.5,
         ),
     ]
 
 
-def averaging_or_deciding(bench: Workbench) -> list[Claim]:
+def averaging_or_deciding(context: ExperimentContext) -> list[Claim]:
     """Huth and Wissel's point fish against Aoki's."""
     found = {}
-    for axes, name in zip(bench.panels(2), ("huth_wissel", "aoki"), strict=True):
-        run = record(shipped(name), bench.seeds(50, 10))
-        found[name] = measures.polarisation_deg(late(run, 25).heading).mean(axis=0)
+    for axes, name in zip(context.panels(2), ("huth_wissel", "aoki"), strict=True):
+        run = record(load_shipped(name), context.seeds(50, 10))
+        found[name] = measures.polarisation_deg(poses_after(run, 25).heading).mean(axis=0)
         draw_paths(axes, run.poses.position[:100, 0], f"{name}, seed 1")
     averaging, deciding = found.values()
     return [
         Claim(
             "Huth and Wissel: averaging aligns better than deciding",
             "yes",
-            f"{spread(averaging, 0)} deg against {spread(deciding, 0)} deg",
+            f"{mean_and_sd(averaging, 0)} deg against {mean_and_sd(deciding, 0)} deg",
             "lower polarisation in nine seeds of ten",
             np.mean(averaging < deciding) >= 0.9,
         )

@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.geometry import direction
-from fish_school.papers.claims import Claim, Workbench, draw_paths, spread
+from fish_school.papers.claims import Claim, ExperimentContext, draw_paths, mean_and_sd
 
 
 def acceleration(velocity: Vectors, nu: float = 0, omega: float = 0, alpha: float = 1) -> Vectors:
@@ -37,11 +37,11 @@ def _ring(count: int, radius: float) -> tuple[Vectors, Vectors]:
     return radius * outward, 1j * outward
 
 
-def solutions(bench: Workbench) -> list[Claim]:
+def solutions(context: ExperimentContext) -> list[Claim]:
     """Figures 2, 3 and 4."""
-    migrating, standing, circling = bench.panels(3)
+    migrating, standing, circling = context.panels(3)
     times, orders, speeds = np.linspace(0, 45, 451), [], []
-    for seed in bench.seeds(50):
+    for seed in context.seeds(50):
         random = np.random.default_rng(seed)
         start = random.normal(size=12) + 1j * random.normal(size=12)
         position, velocity = solve(start, direction(random.uniform(0, 2 * np.pi, 12)), times)
@@ -53,7 +53,7 @@ def solutions(bench: Workbench) -> list[Claim]:
         Claim(
             "ODE: generic starts migrate",
             "aligned, at constant speed",
-            f"order {spread(orders, 4)}; last 10 s change speed x {spread(speeds, 4)}",
+            f"order {mean_and_sd(orders, 4)}; last 10 s change speed x {mean_and_sd(speeds, 4)}",
             "both within 1% of 1, in every seed",
             np.abs(np.array([orders, speeds]) - 1).max() < 0.01,
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 from fish_school.common.errors import InputError, suggest
 from fish_school.common.files import atomic_write
 from fish_school.papers import barbaro, bhooshan, birnir, ebert_jordan, naterop
-from fish_school.papers.claims import Claim, Experiment, Workbench
+from fish_school.papers.claims import Claim, Experiment, ExperimentContext
 
 EXPERIMENTS: dict[str, Experiment] = {
     "bhooshan-tables": bhooshan.standard_runs,
@@ -37,10 +37,10 @@ def select(name: str | None) -> list[str]:
 
 def perform(name: str, quick: bool, folder: Path) -> list[Claim]:
     """Run an experiment, and put its figure in `folder`."""
-    bench = Workbench(quick)
-    claims = EXPERIMENTS[name](bench)
+    context = ExperimentContext(quick)
+    claims = EXPERIMENTS[name](context)
     with atomic_write(folder / f"{name}.png") as draft:
-        bench.figure.savefig(draft)
+        context.figure.savefig(draft)
     return claims
 
 

@@ -28,7 +28,7 @@ class Claim(NamedTuple):
 
 
 @dataclass
-class Workbench:
+class ExperimentContext:
     """Gives an experiment its seeds and its figure."""
 
     quick: bool
@@ -44,10 +44,10 @@ class Workbench:
         return list(self.figure.subplots(rows, columns, squeeze=False).ravel())
 
 
-Experiment = Callable[[Workbench], list[Claim]]
+Experiment = Callable[[ExperimentContext], list[Claim]]
 
 
-def shipped(name: str, *overrides: str) -> Scenario:
+def load_shipped(name: str, *overrides: str) -> Scenario:
     """Load one of our scenarios, even if the working directory has a file of that name."""
     return load_scenario(str(shipped_scenarios()[name]), overrides)
 
@@ -57,19 +57,19 @@ def record(scenario: Scenario, seeds: Sequence[int]) -> Trajectory:
     return Trajectory.of((), make_simulation(scenario, seeds).run())
 
 
-def late(run: Trajectory, since: float) -> Pose:
+def poses_after(run: Trajectory, since: float) -> Pose:
     """Return the poses from a time (s) on."""
     return run.poses.at(run.time >= since)
 
 
-def spread(values: Any, digits: int = 2) -> str:
+def mean_and_sd(values: Any, digits: int = 2) -> str:
     """Return the mean and the standard deviation over seeds."""
     if not len(values):
         return "no run"
     return f"{np.mean(values):.{digits}f} ± {np.std(values):.{digits}f}"
 
 
-def share(outcomes: Any) -> str:
+def count_of(outcomes: Any) -> str:
     """Return how many runs had an outcome."""
     return f"{np.sum(outcomes)} of {len(outcomes)}"
 

@@ -6,13 +6,20 @@ import numpy as np
 
 from fish_school.analysis.measuring import measures
 from fish_school.maths.arrays import Floats
-from fish_school.papers.claims import Claim, Workbench, draw_fish, record, shipped, spread
+from fish_school.papers.claims import (
+    Claim,
+    ExperimentContext,
+    draw_fish,
+    load_shipped,
+    mean_and_sd,
+    record,
+)
 from fish_school.scenario.model import Robot
 
 
 def _pull(distances: Floats) -> Floats:
     """Return the attraction between two fish at each distance, from one simulated step."""
-    scenario = shipped("sync", "rule.alignment_weight=0", "rule.max_speed_ratio=1e6")
+    scenario = load_shipped("sync", "rule.alignment_weight=0", "rule.max_speed_ratio=1e6")
     # Side by side and far from the other pairs, so that the force is square to the swimming.
     fish = [
         Robot(name=f"fish{pair}_{side}", x=100.0 * pair, y=side * float(distance))
@@ -23,12 +30,14 @@ def _pull(distances: Floats) -> Floats:
     return run.poses.position[-1, 0, ::2].imag / scenario.dt**2
 
 
-def school_and_force(bench: Workbench) -> list[Claim]:
+def school_and_force(context: ExperimentContext) -> list[Claim]:
     """The school of 2,048, and the two blanks."""
-    scenario = shipped(
-        "sync", "record_period=1e6", *(["robots=256", "world.start_size=11"] if bench.quick else [])
+    scenario = load_shipped(
+        "sync",
+        "record_period=1e6",
+        *(["robots=256", "world.start_size=11"] if context.quick else []),
     )
-    end = record(scenario, bench.seeds(5, 2)).poses.at(-1)
+    end = record(scenario, context.seeds(5, 2)).poses.at(-1)
     labels = [measures.group_labels(each, scenario.rule.sight) for each in end.position]
     largest, order = (
         [np.bincount(each).max() / len(each) for each in labels],
@@ -38,7 +47,7 @@ def school_and_force(bench: Workbench) -> list[Claim]:
     distances = np.linspace(0.7, 4, 661)
     pull = _pull(distances)
     ideal, strongest = distances[np.abs(pull).argmin()], distances[pull.argmax()]
-    school, force = bench.panels(2)
+    school, force = context.panels(2)
     draw_fish(school, end.at(0), f"{scenario.count} fish, seed 1")
     force.plot(distances, pull)
     force.axhline(0, color="grey", linewidth=0.5)
@@ -47,7 +56,7 @@ def school_and_force(bench: Workbench) -> list[Claim]:
         Claim(
             f"{scenario.count} fish school",
             "yes; no figure given",
-            f"order {spread(order)}; the largest group holds {spread(largest)} of them",
+            f"order {mean_and_sd(order)}; the largest group holds {mean_and_sd(largest)} of them",
             "both over 0.9",
             min(order.mean(), np.mean(largest)) > 0.9,
         ),

@@ -4,7 +4,15 @@ import numpy as np
 
 from fish_school.analysis.measuring import measures
 from fish_school.maths.geometry import direction
-from fish_school.papers.claims import Claim, Workbench, draw_fish, late, record, shipped, spread
+from fish_school.papers.claims import (
+    Claim,
+    ExperimentContext,
+    draw_fish,
+    load_shipped,
+    mean_and_sd,
+    poses_after,
+    record,
+)
 
 # Orientation radius: name, angular momentum, order, time to food.
 TABLE_3 = {
@@ -15,14 +23,14 @@ TABLE_3 = {
 }
 
 
-def phases(bench: Workbench) -> list[Claim]:
+def phases(context: ExperimentContext) -> list[Claim]:
     """Table 3: order and angular momentum, averaged from 100 to 150 s."""
     claims, momenta = [], {}
     for axes, (radius, (name, _, expected, _)) in zip(
-        bench.panels(4), TABLE_3.items(), strict=True
+        context.panels(4), TABLE_3.items(), strict=True
     ):
-        scenario = shipped("couzin", f"rule.orientation_radius={radius}", "record_period=1")
-        poses = late(record(scenario, bench.seeds(20)), 100)
+        scenario = load_shipped("couzin", f"rule.orientation_radius={radius}", "record_period=1")
+        poses = poses_after(record(scenario, context.seeds(20)), 100)
         velocity = scenario.motion.speed * direction(poses.heading)
         momenta[radius] = measures.angular_momentum(poses.position, velocity).mean(axis=0)
         order, parallel = measures.order(poses.heading).mean(axis=0), expected > 0.5
@@ -31,7 +39,7 @@ def phases(bench: Workbench) -> list[Claim]:
             Claim(
                 f"Table 3: order at orientation radius {radius} ({name})",
                 str(expected),
-                spread(order),
+                mean_and_sd(order),
                 "over 0.9" if parallel else "under 0.3",
                 order.mean() > 0.9 if parallel else order.mean() < 0.3,
             )
@@ -41,31 +49,31 @@ def phases(bench: Workbench) -> list[Claim]:
         Claim(
             "Table 3: angular momentum at radii 2, 5, 9, 13",
             ", ".join(str(row[1]) for row in TABLE_3.values()),
-            ", ".join(map(spread, momenta.values())),
+            ", ".join(map(mean_and_sd, momenta.values())),
             "greatest at 5",
             max(momenta, key=lambda radius: momenta[radius].mean()) == 5,
         ),
     ]
 
 
-def food(bench: Workbench) -> list[Claim]:
+def food(context: ExperimentContext) -> list[Claim]:
     """Table 3: the time until the first fish reaches food that one in five knows of."""
     times, limit = [], 400
     for radius in TABLE_3:
         changes = (f"rule.orientation_radius={radius}", f"duration={limit}", "record_period=0.5")
         run = record(
-            shipped("couzin", *changes, "goal={x: 100, y: 0, informed: 0.2, radius: 2}"),
-            bench.seeds(10, 2),
+            load_shipped("couzin", *changes, "goal={x: 100, y: 0, informed: 0.2, radius: 2}"),
+            context.seeds(10, 2),
         )
         there = np.abs(run.poses.position - 100).min(axis=2) <= 2
         times.append(np.where(there, run.time[:, None], limit).min(axis=0))
-    means, (axes,) = np.mean(times, axis=1), bench.panels(1)
+    means, (axes,) = np.mean(times, axis=1), context.panels(1)
     axes.errorbar(list(TABLE_3), means, np.std(times, axis=1), marker="o", label="ours")
     axes.plot(list(TABLE_3), [row[3] for row in TABLE_3.values()], "s--", label="table 3")
     axes.set(xlabel="orientation radius (m)", ylabel="time to food (s)")
     axes.legend()
     paper = ", ".join(str(row[3]) for row in TABLE_3.values()) + " s"
-    ours = ", ".join(spread(each, 0) for each in times) + " s"
+    ours = ", ".join(mean_and_sd(each, 0) for each in times) + " s"
     return [
         Claim(
             "Table 3: time to food at radii 2, 5, 9, 13",
@@ -84,22 +92,22 @@ def food(bench: Workbench) -> list[Claim]:
     ]
 
 
-def population(bench: Workbench) -> list[Claim]:
+def population(context: ExperimentContext) -> list[Claim]:
     """Figure 5."""
     counts, (left, right) = (
-        np.array([16, 32, 64] if bench.quick else [16, 32, 64, 128, 256]),
-        bench.panels(2),
+        np.array([16, 32, 64] if context.quick else [16, 32, 64, 128, 256]),
+        context.panels(2),
     )
     sizes, growth = [], []
     for count in counts:
         run = record(
-            shipped(
+            load_shipped(
                 "couzin",
                 f"robots={count}",
                 f"world.start_size={(3 * count) ** 0.5}",
                 "record_period=1",
             ),
-            bench.seeds(10),
+            context.seeds(10),
         )
         course = measures.expanse(run.poses.position)
         sizes.append(course[run.time >= 100].mean(axis=0))
@@ -121,36 +129,38 @@ def population(bench: Workbench) -> list[Claim]:
         Claim(
             f"Expanse at N = {listed}",
             "grows with N",
-            ", ".join(spread(each, 1) for each in sizes) + " m",
+            ", ".join(mean_and_sd(each, 1) for each in sizes) + " m",
             "rises at every step",
             bool(np.all(np.diff(means) > 0)),
         ),
         Claim(
             f"Packing density at N = {listed}",
             "falls with N",
-            ", ".join(spread(each / count, 3) for each, count in zip(sizes, counts, strict=True)),
+            ", ".join(
+                mean_and_sd(each / count, 3) for each, count in zip(sizes, counts, strict=True)
+            ),
             "falls at every step",
             bool(np.all(np.diff(means / counts) < 0)),
         ),
     ]
 
 
-def forces(bench: Workbench) -> list[Claim]:
+def forces(context: ExperimentContext) -> list[Claim]:
     """Figure 3, and what mends it."""
-    (axes,), claims = bench.panels(1), []
+    (axes,), claims = context.panels(1), []
     for label, changes, paper, disperses in [
         ("as printed", ("rule.as_printed=true", "rule.drag=0"), "disperses", True),
         ("corrected, no drag", ("rule.drag=0",), "not tried", None),
         ("corrected, with drag", (), "suggests that drag may mend it", False),
     ]:
-        run = record(shipped("viscido", *changes, "record_period=1"), bench.seeds(10))
+        run = record(load_shipped("viscido", *changes, "record_period=1"), context.seeds(10))
         course = measures.expanse(run.poses.position)
         axes.semilogy(run.time, course.mean(axis=1), label=label)
         criterion = {True: "over ten sight radii", False: "under one sight radius", None: ""}[
             disperses
         ]
         agrees = {True: course[-1].min() > 300, False: course[-1].max() < 30, None: None}[disperses]
-        ours = f"expanse {spread(course[-1], 0)} m after 60 s"
+        ours = f"expanse {mean_and_sd(course[-1], 0)} m after 60 s"
         claims.append(Claim(f"The force model, {label}", paper, ours, criterion, agrees))
     axes.set(xlabel="time (s)", ylabel="expanse (m)")
     axes.legend()

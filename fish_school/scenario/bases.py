@@ -84,19 +84,14 @@ class Base(Settings):
         return [topic for topic in (self.pose_stream, self.pose_correction) if topic]
 
     @property
-    def streams_odometry(self) -> bool:
-        """Whether the stream is the base's odometry, and not poses from an outside tracker."""
-        return self.source.stream.setting == "odom_topic"
-
-    @property
-    def stream_drifts(self) -> bool:
+    def stream_in_odom_frame(self) -> bool:
         """Whether the stream comes from the wheels, in a frame of the robot's own."""
         return self.dead_reckons or self.source.correction is not None
 
     @property
     def dead_reckons(self) -> bool:
         """Whether the robot knows its pose only from its start pose and its wheels."""
-        return self.pose_source == "odometry" and self.odometry_frame == "start"
+        return self.source.is_odometry_alone and self.odometry_frame == "start"
 
     @property
     def top_wheel_speed(self) -> float:

@@ -1,7 +1,6 @@
 """A scenario as checked, immutable data. The classes mirror the sections of the file."""
 
 import re
-from colorsys import hsv_to_rgb
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -12,14 +11,17 @@ from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
-from fish_school.scenario.safety import GuardSettings, LinkSettings
-from fish_school.scenario.world import GazeboSettings, Goal, World, coordinate
+from fish_school.scenario.gazebo import GazeboSettings
+from fish_school.scenario.goal import Goal
+from fish_school.scenario.guard import GuardSettings
+from fish_school.scenario.link import LinkSettings
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.world import World, coordinate
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
 MAX_POINT_FISH = 20_000_000
 MAX_STEPS = 100_000_000
-TRUTH_TOPIC = "ground_truth"
 
 _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
 
@@ -208,12 +210,6 @@ def _check_distinct(robots: tuple[Robot, ...]) -> None:
     for index, name in enumerate(names):
         if name in names[:index]:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
-
-
-def robot_colour(place: int) -> tuple[float, float, float]:
-    """Return the red, green and blue of a robot, by its place in the scenario."""
-    golden_turn = 0.381966  # hues this far apart stay distinct, however many there are
-    return hsv_to_rgb((0.58 + place * golden_turn) % 1, 0.8, 0.85)
 
 
 def _full_topic(name: str, pattern: str) -> str:

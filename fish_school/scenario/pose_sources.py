@@ -8,6 +8,9 @@ from typing import Literal, NamedTuple
 
 from fish_school.common.cdr import ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED
 
+TRUTH_TOPIC = "ground_truth"
+"""Where a simulator publishes a robot's true pose, in the robot's namespace."""
+
 
 class PoseTopic(NamedTuple):
     """A topic that carries poses."""
@@ -26,22 +29,33 @@ class PoseSource(NamedTuple):
 
     stream: PoseTopic
     """Comes at a steady rate. When it stops, the pose is stale."""
+    may_freeze: bool
+    """Whether the stream may go on repeating its last pose when it has lost the robot."""
     correction: PoseTopic | None = None
     """Comes now and then, and says where the robot was in the shared frame."""
-    may_freeze: bool = False
-    """Whether the stream may go on repeating its last pose when it has lost the robot."""
+
+    @property
+    def streams_odometry(self) -> bool:
+        """Whether the stream is the base's odometry, and not poses from an outside tracker."""
+        return self.stream.setting == "odom_topic"
+
+    @property
+    def is_odometry_alone(self) -> bool:
+        """Whether nothing but the base's odometry says where the robot is."""
+        return self.streams_odometry and self.correction is None
 
 
 _ODOMETRY = PoseTopic("odom_topic", ODOMETRY)
 
 PoseSourceName = Literal["odometry", "mocap", "amcl"]
 POSE_SOURCES: dict[PoseSourceName, PoseSource] = {
-    "odometry": PoseSource(stream=_ODOMETRY),
+    "odometry": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "mocap": PoseSource(
         stream=PoseTopic("pose_topic", POSE_STAMPED, "/vrpn_mocap/{name}/pose"), may_freeze=True
     ),
     "amcl": PoseSource(
         stream=_ODOMETRY,
+        may_freeze=False,
         correction=PoseTopic("pose_topic", POSE_WITH_COVARIANCE_STAMPED, "amcl_pose", latched=True),
     ),
 }

@@ -52,5 +52,21 @@ PROFILES: dict[str, dict[str, Any]] = {
     },
 }
 
-BODY_KEYS = frozenset(_CREATE3) | {"turn_acceleration", "max_wheel_speed", "lidar_yaw_deg"}
-"""Settings that describe one make of base, and so do not carry over to a robot of another."""
+BODY_KEYS = frozenset(
+    {
+        "radius",
+        "wheel_separation",
+        "wheel_radius",
+        "max_speed",
+        "max_turn_rate",
+        "max_wheel_speed",
+        "min_speed",
+        "min_turn_rate",
+        "acceleration",
+        "turn_acceleration",
+        "lidar_x",
+        "lidar_yaw_deg",
+        "command_timeout",
+    }
+)
+"""Settings that describe one make of base. A robot of another make does not inherit them."""

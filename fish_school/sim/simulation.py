@@ -21,7 +21,7 @@ class Simulation(ABC):
         """Set it to make `run` end early."""
         self.is_root = True
         """Whether this process reports the run. Under MPI, only one rank does."""
-        self.closest = np.full(schools, np.inf)
+        self.min_separation = np.full(schools, np.inf)
         """The least distance (m) between two fish of each school, in the steps so far."""
 
     @property

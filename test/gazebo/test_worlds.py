@@ -7,7 +7,7 @@ from helpers import ROOT
 
 from fish_school.cli import main
 from fish_school.gazebo import CLASSIC, MODERN
-from fish_school.gazebo.topics import controller_overrides
+from fish_school.gazebo.overrides import controller_overrides
 from fish_school.gazebo.world import as_xml, build_world, scenery
 from fish_school.scenario.loading import load_scenario
 

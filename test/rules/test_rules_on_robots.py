@@ -15,7 +15,7 @@ def test_each_rules_defaults_school_behind_the_guard(rule, mode):
     together = [
         groups(end, simulation.scenario.rule.attraction_radius) == 1 for end in late[-1].position
     ]
-    assert simulation.closest.min() > 2 * 0.124
+    assert simulation.min_separation.min() > 2 * 0.124
     assert np.mean(together) > 0.5
     if (rule, mode) != ("viscido", "quark"):  # it has no alignment, and lines up only at times
         assert np.median(np.mean([order(poses.heading) for poses in late], axis=0)) > 0.8

@@ -36,7 +36,7 @@ class Camera:
         """Draw the poses at `time` (s)."""
         for artist in self._drawn:
             artist.remove()
-        centre, span = floor.frame_school(pose.position, self._scenario)
+        centre, span = floor.square_view(pose.position, self._scenario)
         self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
         self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
         if len(pose.position) <= _MAX_TRAILS:
@@ -57,13 +57,15 @@ def save_film(run: Trajectory, scenario: Scenario, path: Path) -> None:
     figure = Figure(figsize=(5, 5))
     camera, writer = Camera(figure, scenario), (PillowWriter if gif else FFMpegWriter)(fps=FPS)
     with writer.saving(figure, path, dpi=84 if gif else 144):
-        for frame in run.thinned(FRAMES).frames():
-            camera.show(*frame)
+        for snapshot in run.thinned(FRAMES).snapshots():
+            camera.show(*snapshot)
             writer.grab_frame()
 
 
-def watch(frames: Iterable[tuple[float, Pose]], scenario: Scenario) -> Iterator[tuple[float, Pose]]:
-    """Show frames in a window as they pass, at the real-time factor. Closing it ends the run."""
+def watch(
+    snapshots: Iterable[tuple[float, Pose]], scenario: Scenario
+) -> Iterator[tuple[float, Pose]]:
+    """Show snapshots in a window as they pass, at the real-time factor. Closing it ends the run."""
     from matplotlib import pyplot
 
     figure = pyplot.figure("fish_school", figsize=(7, 7))
@@ -73,7 +75,7 @@ def watch(frames: Iterable[tuple[float, Pose]], scenario: Scenario) -> Iterator[
         )
     camera, started, drawn_at = Camera(figure, scenario), clock.monotonic(), -np.inf
     pyplot.show(block=False)
-    for time, pose in frames:
+    for time, pose in snapshots:
         yield time, pose
         clock.sleep(max(0, started + time / scenario.real_time_factor - clock.monotonic()))
         if clock.monotonic() - drawn_at > 1 / FPS / 2:

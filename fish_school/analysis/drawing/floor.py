@@ -73,7 +73,7 @@ def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCo
     return fish
 
 
-def frame_school(position: Vectors, scenario: Scenario) -> tuple[complex, float]:
+def square_view(position: Vectors, scenario: Scenario) -> tuple[complex, float]:
     """Return the centre and the width (m) of a square view of one moment."""
     world = scenario.world
     if edges := world.arena or (world.torus and (0, 0, *world.torus)):

@@ -55,7 +55,7 @@ def draw_paths(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
 
 def _draw_formation(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     end = run.poses.at(-1)
-    centre, span = floor.frame_school(end.position, scenario)
+    centre, span = floor.square_view(end.position, scenario)
     floor.draw_floor(axes, scenario)
     floor.draw_fish(axes, end, scenario, span)
     floor.look_at(axes, centre, span)
@@ -76,7 +76,7 @@ def draw_headings(axes: Axes, run: Trajectory) -> None:
         axes.legend(lines, names, fontsize="small", ncol=1 + len(lines) // 6, loc="upper right")
     else:
         edges = middle + np.linspace(-180, 180, 62)
-        density = np.array([np.histogram(frame, edges)[0] for frame in degrees])
+        density = np.array([np.histogram(snapshot, edges)[0] for snapshot in degrees])
         centres = (edges[1:] + edges[:-1]) / 2
         axes.pcolormesh(
             run.time, centres, density.T**0.5, cmap="Blues", shading="nearest", rasterized=True
@@ -90,7 +90,9 @@ def _draw_spacing(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     axes.set(title="Spacing: mean and range", ylabel="nearest neighbour (m)")
     if len(run.names) < 2:
         return
-    spacing = np.array([nearest_distances(frame, scenario.world) for frame in run.poses.position])
+    spacing = np.array(
+        [nearest_distances(snapshot, scenario.world) for snapshot in run.poses.position]
+    )
     rule, mean = scenario.rule, spacing.mean(axis=1)
     top = max(1.3 * mean.max(), min(rule.attraction_radius, 3 * mean.max()), 1e-3)
     edges = [0, rule.repulsion_radius, rule.orientation_radius, rule.attraction_radius]

@@ -49,7 +49,7 @@ def angular_momentum(position: Vectors, velocity: Vectors, world: World = PLANE)
     return np.abs((from_centre(position, world).conj() * velocity).imag.mean(axis=-1))
 
 
-def milling(pose: Pose, world: World = PLANE) -> Floats:
+def normalised_angular_momentum(pose: Pose, world: World = PLANE) -> Floats:
     """Return the normalised angular momentum; 1 is a perfect mill."""
     outward = unit(from_centre(pose.position, world))
     return np.abs((outward.conj() * direction(pose.heading)).imag.mean(axis=-1))
@@ -63,19 +63,21 @@ def nearest_distances(position: Vectors, world: World = PLANE) -> Floats:
     return distances
 
 
-def group_labels(position: Vectors, reach: float, world: World = PLANE) -> Ints:
-    """Give each fish of one school its group's number. Fish within `reach` (m) are linked."""
-    pairs = _tree(position, world).query_pairs(reach, output_type="ndarray").astype(np.int32)
+def group_labels(position: Vectors, group_distance: float, world: World = PLANE) -> Ints:
+    """Label each fish of one school with its group. Fish within `group_distance` (m) share one."""
+    pairs = (
+        _tree(position, world).query_pairs(group_distance, output_type="ndarray").astype(np.int32)
+    )
     links = coo_matrix((np.ones(len(pairs), np.int8), pairs.T), shape=(len(position),) * 2)
     return connected_components(links, directed=False)[1]
 
 
-def groups(position: Vectors, reach: float, world: World = PLANE) -> int:
+def groups(position: Vectors, group_distance: float, world: World = PLANE) -> int:
     """Count the groups in one school."""
-    return int(group_labels(position, reach, world).max() + 1)
+    return int(group_labels(position, group_distance, world).max() + 1)
 
 
-def measure(pose: Pose, reach: float, world: World = PLANE) -> dict[str, float]:
+def measure(pose: Pose, group_distance: float, world: World = PLANE) -> dict[str, float]:
     """Return the measures of one school at one moment, under their names in `--json`."""
     spread = float(expanse(pose.position, world))
     return {
@@ -84,8 +86,8 @@ def measure(pose: Pose, reach: float, world: World = PLANE) -> dict[str, float]:
         "nnd": float(nearest_distances(pose.position, world).mean()),
         "expanse": spread,
         "packing_density": spread / len(pose.position),
-        "angular_momentum_normalised": float(milling(pose, world)),
-        "groups": groups(pose.position, reach, world),
+        "angular_momentum_normalised": float(normalised_angular_momentum(pose, world)),
+        "groups": groups(pose.position, group_distance, world),
     }
 
 

@@ -10,8 +10,8 @@ from fish_school.analysis.measuring.measures import angular_momentum, measure, n
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.world import Goal
 
 MEASURES = {
     "robots": "robots                      {}",
@@ -31,18 +31,18 @@ MEASURES = {
 
 
 class SummaryBuilder:
-    """Measures a run frame by frame. It keeps only the last two frames, so a run may be long."""
+    """Measures a run one snapshot at a time. It keeps only the last two, so a run may be long."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._frames: deque[tuple[float, Pose]] = deque(maxlen=2)
+        self._snapshots: deque[tuple[float, Pose]] = deque(maxlen=2)
         goal = scenario.goal or Goal()
         self._route, self._radius = deque(goal.route), goal.radius
         self._start = self._arrival = math.inf
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one school's poses at `time` (s)."""
-        self._frames.append((time, pose))
+        self._snapshots.append((time, pose))
         self._start = min(self._start, time)
         if self._route:
             self._follow_route(time, pose.position)
@@ -59,25 +59,27 @@ class SummaryBuilder:
             self._route.popleft()
             self._arrival = time
 
-    def summary(self, closest: float) -> dict[str, float]:
-        """Return the measures at the end. `closest` (m) is the closest approach before then."""
-        (before, earlier), (time, pose) = self._frames[0], self._frames[-1]
-        world, reach = self._scenario.world, self._scenario.rule.attraction_radius
+    def summary(self, min_separation: float) -> dict[str, float]:
+        """Return the measures at the end, given the `min_separation` (m) until then."""
+        (before, earlier), (time, pose) = self._snapshots[0], self._snapshots[-1]
+        world, group_distance = self._scenario.world, self._scenario.rule.attraction_radius
         velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
-        found = measure(pose, reach, world) | {
+        found = measure(pose, group_distance, world) | {
             "robots": len(pose.position),
             "duration": round(float(time - self._start), 9),
             "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
-            "min_separation": float(min(closest, nearest_distances(pose.position, world).min())),
+            "min_separation": float(
+                min(min_separation, nearest_distances(pose.position, world).min())
+            ),
             "response_time": float(self._arrival - self._start),
         }
         return {key: found[key] for key in MEASURES}
 
 
-def closest_approach(trajectory: Trajectory, scenario: Scenario) -> float:
-    """Return the least distance (m) between two fish in any recorded frame."""
-    frames = trajectory.poses.position
-    return float(min(nearest_distances(frame, scenario.world).min() for frame in frames))
+def min_separation_of(trajectory: Trajectory, scenario: Scenario) -> float:
+    """Return the least distance (m) between two fish in any recorded snapshot."""
+    snapshots = trajectory.poses.position
+    return float(min(nearest_distances(snapshot, scenario.world).min() for snapshot in snapshots))
 
 
 def as_json(summary: dict[str, float]) -> str:

@@ -13,12 +13,13 @@ from tqdm import tqdm
 from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.analysis.reading.tracks import Track, align
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.common.cdr import POSE_TYPES, read_pose
+from fish_school.common.cdr import POSE_TYPES, decode_pose
 from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import TRUTH_TOPIC, Robot, Scenario
+from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
 from fish_school.scenario.starts import odometry_origins, place_robots
 
 _STEADY_LATENCY = 0.5  # s
@@ -93,7 +94,7 @@ def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
         reader.messages(connections), total=total, unit="msg", delay=1, leave=False, disable=None
     )
     for connection, arrival, data in messages:
-        position, heading, stamp = read_pose(bytes(data), connection.msgtype)
+        position, heading, stamp = decode_pose(bytes(data), connection.msgtype)
         numbers[connection.topic].extend(
             (arrival / 1e9, stamp, position.real, position.imag, heading)
         )
@@ -107,7 +108,7 @@ def _track(robot: Robot, tables: Mapping[str, Floats], simulated: bool) -> Track
     pose = Pose(x + 1j * y, heading)
     if base.pose_correction:
         pose = _corrected(Track(stamp, pose), tables[robot.topic(base.pose_correction.name)])
-    elif base.streams_odometry:
+    elif base.source.streams_odometry:
         pose = odometry_origins((robot,)).compose(pose)
     return Track(_times(arrival, stamp, simulated), pose)
 

@@ -73,8 +73,10 @@ class SeedBatch:
             for school, builder in enumerate(builders):
                 builder.add(time, poses.at(school))
         rows = []
-        for seed, builder, closest in zip(self.seeds, builders, simulation.closest, strict=True):
-            found = builder.summary(closest)
+        for seed, builder, min_separation in zip(
+            self.seeds, builders, simulation.min_separation, strict=True
+        ):
+            found = builder.summary(min_separation)
             figures = {key: f"{x:.10g}" if math.isfinite(x) else "" for key, x in found.items()}
             labels = {"seed": str(seed), "phase": phase(found), "scenario": self.fingerprint}
             rows.append(figures | dict(self.settings) | labels)
@@ -82,7 +84,7 @@ class SeedBatch:
 
 
 @dataclass(frozen=True)
-class Experiment:
+class SweepScenario:
     """A scenario with its overrides, to which each point of the grid adds its settings."""
 
     name: str

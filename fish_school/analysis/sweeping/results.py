@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fish_school.analysis.measuring.summary import MEASURES
 from fish_school.analysis.reading.csv_table import CsvTable
-from fish_school.analysis.sweeping.grid import Experiment, Row, SeedBatch
+from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write
 
@@ -21,8 +21,10 @@ _REQUIRED_COLUMNS = (
 class SweepFile:
     """The CSV file. Rows are added as they come, and put in order at the end."""
 
-    def __init__(self, path: Path, experiment: Experiment, batches: Sequence[SeedBatch]) -> None:
-        self._path, self._experiment, self._batches = path, experiment, batches
+    def __init__(
+        self, path: Path, sweep_scenario: SweepScenario, batches: Sequence[SeedBatch]
+    ) -> None:
+        self._path, self._sweep_scenario, self._batches = path, sweep_scenario, batches
         keys = [key for key, _ in batches[0].settings]
         self._columns = list(dict.fromkeys([*keys, "seed", *MEASURES, "phase", "scenario"]))
         self._rows: dict[tuple[str, ...], Row] = {}
@@ -88,7 +90,7 @@ class SweepFile:
                 row["scenario"] not in points
             ):  # a point of an earlier grid, or of another experiment
                 settings = {key: row[key] for key in keys}
-                if self._experiment.at(settings.items())[1] != row["scenario"]:
+                if self._sweep_scenario.at(settings.items())[1] != row["scenario"]:
                     raise table.error(
                         "this row was run with another scenario; choose another --out"
                     )

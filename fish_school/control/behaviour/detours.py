@@ -12,7 +12,7 @@ from fish_school.scenario.model import Scenario
 _DEVIATIONS = np.radians(np.arange(-165, 181, 15))
 """The headings that are tried, relative to the wanted one."""
 _HEADING_WOBBLE = 0.15  # rad; what holding a heading adds to the guard's heading uncertainty
-_LOOK_AHEAD_TIME = 1.0  # s
+_DETOUR_TIME = 1.0  # s
 
 # Costs, in radians of deviation. A way that is open beats any that is not, and one that stays
 # open beats both.
@@ -27,7 +27,7 @@ class DetourPlanner:
     def __init__(self, scenario: Scenario, braking: BrakingModel) -> None:
         self._braking = braking
         self._heading_uncertainty = np.radians(scenario.guard.heading_error_deg) + _HEADING_WOBBLE
-        self.look_ahead = min(scenario.motion.advance, scenario.motion.speed * _LOOK_AHEAD_TIME)
+        self.detour_length = min(scenario.motion.advance, scenario.motion.speed * _DETOUR_TIME)
         """How far (m) a detour should stay open."""
 
     def must_slow(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
@@ -56,7 +56,7 @@ class DetourPlanner:
         """Return the cheapest turn (rad) near the `wanted` one, and its free distance (m)."""
         turns = wrap(wanted[:, None] + _DEVIATIONS)
         free_now = self._free_distance(hazards, turns)
-        free_later = self._free_distance(hazards, turns, advance=self.look_ahead)
+        free_later = self._free_distance(hazards, turns, advance=self.detour_length)
         closes_soon = free_later < needed[:, None]
         missing = np.clip(needed[:, None] - free_now, 0, _MAX_MISSING_DISTANCE)
 

@@ -14,8 +14,8 @@ from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDe
 from fish_school.maths.arrays import Flags, Vectors
 from fish_school.maths.geometry import unit
 from fish_school.rules.rule import Rule
+from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.world import Goal
 
 _DEPARTURE_TIME = 15.0  # s in which a robot that has set off ignores those still at rest
 _GATHERING_PULL = 2.0  # enough to outvote a rule

@@ -26,9 +26,9 @@ class MotionCycle:
         self._settings, self._dt = settings, dt
         self._turn_gain = min(_TURN_GAIN, _MAX_SHARE_OF_TURN_PER_STEP / dt)
         self._turn_tolerance = np.radians(settings.turn_tolerance_deg)
-        self._min_turn_rate = batch.base("min_turn_rate")
-        self._max_turn_rate = batch.base("max_turn_rate")
-        self._turn_acceleration = batch.base("turn_acceleration")
+        self._min_turn_rate = batch.base_setting("min_turn_rate")
+        self._max_turn_rate = batch.base_setting("max_turn_rate")
+        self._turn_acceleration = batch.base_setting("turn_acceleration")
         self._rotation_timeout = _ROTATION_TIME_MARGIN + 2 * np.pi / self._max_turn_rate
         self._advance_time = settings.advance / np.minimum(settings.speed, batch.top_speed)
 

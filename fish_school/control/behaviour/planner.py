@@ -35,11 +35,11 @@ class Planner:
         self._standstill = StandstillDetector(scenario.motion, batch.is_peer.shape)
         self._steering = ObstacleSteering(scenario)
         self._detours = DetourPlanner(scenario, braking)
-        self.look_ahead = self._detours.look_ahead
+        self.detour_length = self._detours.detour_length
         """How far (m) beyond the stopping distance it needs to know the hazards."""
         self._scenario, self._batch, self._peers = scenario, batch, peers
-        self._radius = batch.base("radius")
-        self._min_detour_speed = np.maximum(2 * batch.base("min_speed"), _MIN_DETOUR_SPEED)
+        self._radius = batch.base_setting("radius")
+        self._min_detour_speed = np.maximum(2 * batch.base_setting("min_speed"), _MIN_DETOUR_SPEED)
         self._cycle_state = np.full(len(batch), State.SCHOOLING.value)
         """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
         self._stalled_for = np.zeros(len(batch))
@@ -49,7 +49,7 @@ class Planner:
         self, now: float, observation: Observation, hazards: Hazards, may_move: Flags
     ) -> Command:
         """Return the command that each robot would like at `now` (s)."""
-        pose, age = observation.pose, observation.age
+        pose, age = observation.pose, observation.data_age
         if now >= self._next_update:
             self._update_goals(now, pose, may_move)
         active = may_move & ~self.goals.arrived
@@ -65,7 +65,7 @@ class Planner:
             self._begin_cycles(now, rows, pose.at(rows), hazards.at(rows), age[rows])
         return self.motion.command(now, pose).zero_unless(active)
 
-    def review(self, sent: Command, may_move: Flags) -> Ints:
+    def update_state(self, sent: Command, may_move: Flags) -> Ints:
         """Take the command that the guard let through. Return each robot's State if not held."""
         state = np.where(self.goals.arrived, State.ARRIVED.value, self._cycle_state)
         stalled = may_move & (state == State.AVOIDING.value) & (sent.speed == 0)

@@ -19,11 +19,11 @@ class BrakingModel:
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self.reaction_time = scenario.guard.latency + scenario.dt
         """The delays of a pose and of a command (assumption 3), plus one control period, s."""
-        self._deceleration = batch.base("acceleration")  # a, of assumption 4
-        self._turn_deceleration = batch.base("turn_acceleration")  # alpha
+        self._deceleration = batch.base_setting("acceleration")  # a, of assumption 4
+        self._turn_deceleration = batch.base_setting("turn_acceleration")  # alpha
         self.time_to_stop_rolling = batch.top_speed / self._deceleration
         """How long braking takes from the top speed, s."""
-        self.time_to_stop_turning = batch.base("max_turn_rate") / self._turn_deceleration
+        self.time_to_stop_turning = batch.base_setting("max_turn_rate") / self._turn_deceleration
         """The same from the top turn rate, s."""
 
     def stopping_distance(

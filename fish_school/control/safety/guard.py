@@ -15,6 +15,7 @@ SAFE_SPEED_SHARE = 0.7
 The guarantee would hold with 1. But a robot at the full safe speed would fail the guard's test,
 and halt, as soon as it came any nearer to the hazard. With some to spare it slows down smoothly.
 """
+_ROUNDING = 1e-12  # m/s
 
 
 class Guard:
@@ -23,6 +24,7 @@ class Guard:
     def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
         self._braking = braking
         self._heading_error = np.radians(scenario.guard.heading_error_deg)
+        self._speed_limit = batch.top_speed + _ROUNDING
         self._history = CommandHistory(scenario, len(batch), braking)
 
     def limit(self, now: float, wanted: Command, hazards: Hazards, age: Floats) -> Command:
@@ -37,14 +39,17 @@ class Guard:
         turn_rate = np.maximum(in_effect.turn_rate, np.abs(wanted.turn_rate))
         heading_uncertainty = self._heading_error + self._braking.stopping_angle(turn_rate, age)
 
-        # Terms 3 and 4 are each hazard's `uncertainty`, which the free distance leaves out.
+        # Terms 3 and 4 are each hazard's `uncertainty`, which `free_distance` subtracts.
         free_distance = hazards.free_distance(heading_uncertainty)
 
         # Term 1 must fit into the free distance. That bounds V, the highest speed in play.
         safe_speed = self._braking.safe_speed(free_distance, age)
 
         # The new command is cut to that bound, and never reverses: only the front is checked.
-        speed = np.clip(wanted.speed, 0, SAFE_SPEED_SHARE * safe_speed)
+        # It also keeps to the top speed, on which the peers' term 3 relies (assumption 5).
+        speed = np.clip(
+            wanted.speed, 0, np.minimum(SAFE_SPEED_SHARE * safe_speed, self._speed_limit)
+        )
 
         # Earlier commands cannot be cut. If one breaks the bound, only zero is safe: even a turn
         # would widen term 2. A robot at rest always passes (0 <= 0), so it can always turn away.

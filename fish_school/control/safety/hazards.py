@@ -79,8 +79,8 @@ class HazardFinder:
     ) -> None:
         self._settings, self._world = scenario.guard, scenario.world
         self._batch, self._peers, self._scans = batch, peers, scans
-        self._radius = batch.base("radius")[:, None]
-        self._peer_contact_distance = self._radius + batch.school_base("radius")
+        self._radius = batch.base_setting("radius")[:, None]
+        self._peer_contact_distance = self._radius + batch.school_base_setting("radius")
         self._obstacle_centres, self._obstacle_radii = self._world.obstacle_discs(listed_only=True)
         self._time_to_stand = (braking.reaction_time + braking.time_to_stop_rolling)[:, None]
         # What stands still has no term 3, and for term 4 only the robot's own error.

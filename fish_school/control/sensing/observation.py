@@ -15,5 +15,5 @@ class Observation(NamedTuple):
     """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
     scan_age: Floats
     """Of its scan; zero for a robot without a lidar."""
-    age: Floats
+    data_age: Floats
     """Of its own pose or its scan, whichever is older, and at most `guard.pose_timeout`."""

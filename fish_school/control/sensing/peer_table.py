@@ -5,7 +5,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose, wrap
-from fish_school.scenario.safety import GuardSettings
+from fish_school.scenario.guard import GuardSettings
 
 _NEVER = -np.inf
 """The time of something that has not happened yet, which makes its age infinite."""
@@ -21,7 +21,7 @@ class PeerTable:
     A pose is believed if it is finite, and if the robot could have driven there from its last
     believed pose. Otherwise the last believed pose stays and grows old, as if the robot had
     fallen silent. The guard then allows for all that it may have driven since (docs/safety.md,
-    term 3), so rejecting a pose can only make robots more careful.
+    term 3).
     """
 
     def __init__(self, batch: RobotBatch, settings: GuardSettings) -> None:
@@ -33,11 +33,11 @@ class PeerTable:
         self.jumped: Flags = np.zeros(shape, bool)
         """Robots whose newest finite pose was out of reach of their last believed one."""
         self.dropped: Flags = batch.is_peer & [robot.joins_later for robot in batch.robots]
-        """Peers that are said to be off the floor. That ends as soon as one is heard."""
+        """Peers that are said to be off the floor, until any pose arrives, even a bad one."""
         self._settings = settings
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
-        self._max_speed = batch.school_base("max_speed")
-        self._max_turn_rate = batch.base("max_turn_rate")
+        self._max_speed = batch.school_base_setting("max_speed")
+        self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._arrived_at = np.full(shape, _NEVER)
         """When the newest pose came, believed or not."""
         self._believed_at = np.full(shape, _NEVER)
@@ -87,7 +87,10 @@ class PeerTable:
         self.jumped[:] = False
 
     def _forget_jumps_of_silent_peers(self, now: float) -> None:
-        """Treat a peer that jumped and then sent nothing like any other: it may have driven on."""
+        """Treat a peer that jumped and then sent nothing like any other: it may have driven on.
+
+        Its reach then counts from its last believed pose, and so may take in the pose that jumped.
+        """
         sent_nothing = now - self._arrived_at > self._settings.pose_timeout
         np.copyto(self.jumped, False, where=self._is_peer & sent_nothing)
 

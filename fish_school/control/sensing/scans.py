@@ -21,9 +21,9 @@ class Scans:
         """Shaped (rows, sectors), m. Infinite where nothing was seen."""
         # A lidar starts out infinitely stale, and a robot without one never becomes so.
         self._arrived_at = np.where(batch.has_lidar, -np.inf, np.inf)
-        self._lidar_x = batch.base("lidar_x")
-        self._lidar_yaw = np.radians(batch.base("lidar_yaw_deg"))
-        self._lidar_min_range = batch.base("lidar_min_range")
+        self._lidar_x = batch.base_setting("lidar_x")
+        self._lidar_yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
+        self._lidar_min_range = batch.base_setting("lidar_min_range")
 
     def update(
         self, now: float, rows: Ints, angles: Floats, ranges: Floats, limits: tuple[float, float]

@@ -5,15 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
-from nav_msgs.msg import Odometry
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 from std_srvs.srv import Empty
 
 from fish_school.common import cdr
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.messages import read_pose, seconds
+from fish_school.ros.common.messages import POSE_MESSAGES, read_pose, seconds
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.model import Robot
@@ -39,23 +38,32 @@ class PoseTracker(Protocol):
         """Return the newest pose that came since the last call, if any. It must not block."""
 
 
+class StreamTracker:
+    """A source's stream, taken as it comes. That is right if it is in the shared frame."""
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        stream = robot.base.pose_stream
+        self._message_type = stream.message_type
+        kind = POSE_MESSAGES[stream.message_type]
+        self._stream = PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
+
+    def take(self) -> StampedPose | None:
+        """Return the newest pose that came since the last call, if any."""
+        data = self._stream.take()
+        return data and StampedPose(*cdr.decode_pose(data, self._message_type))
+
+
 class OdometryTracker:
     """Odometry, brought into the shared frame through the place where it reads zero."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
-        self._odometry = PolledSubscription(
-            node, Odometry, robot.topic(robot.base.odom_topic), raw=True
-        )
+        self._odometry = StreamTracker(node, robot)
         self._move_origin(odometry_origins((robot,)).at(0))
 
     def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, if any."""
-        local = self._take_odometry()
+        local = self._odometry.take()
         return local and self._in_shared_frame(local)
-
-    def _take_odometry(self) -> StampedPose | None:
-        data = self._odometry.take()
-        return data and StampedPose(*cdr.read_pose(data))
 
     def _move_origin(self, origin: Pose) -> None:
         # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.
@@ -83,7 +91,7 @@ class AmclTracker(OdometryTracker):
 
     def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, once AMCL has spoken."""
-        if not (local := self._take_odometry()):
+        if not (local := self._odometry.take()):
             return None
         self._past.append(local)
         if message := self._amcl.take():
@@ -102,23 +110,9 @@ class AmclTracker(OdometryTracker):
         return self._in_shared_frame(local) if self._located else None
 
 
-class MocapTracker:
-    """Motion capture, which is already in the shared frame."""
-
-    def __init__(self, node: Node, robot: Robot) -> None:
-        self._poses = PolledSubscription(
-            node, PoseStamped, robot.topic(robot.base.pose_stream.name)
-        )
-
-    def take(self) -> StampedPose | None:
-        """Return the newest pose that came since the last call, if any."""
-        message = self._poses.take()
-        return message and StampedPose(*read_pose(message.pose), seconds(message.header.stamp))
-
-
 TRACKERS: dict[PoseSourceName, Callable[[Node, Robot], PoseTracker]] = {
     "odometry": OdometryTracker,
-    "mocap": MocapTracker,
+    "mocap": StreamTracker,
     "amcl": AmclTracker,
 }
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from fish_school.common.errors import InputError, suggest
 from fish_school.common.files import check_unused
 from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo.overrides import controller_overrides
 from fish_school.gazebo.programs import commands, has_display, missing_package
-from fish_school.gazebo.topics import controller_overrides
 from fish_school.gazebo.world import build_world
 from fish_school.ros.common.shutdown import LAUNCHER_VARIABLE
 from fish_school.ros.launching.processes import ProcessSpec
@@ -39,12 +39,12 @@ class LaunchOptions:
     gui: bool | None = None
     """Gazebo's window; by default wherever there is a display."""
     rviz: bool = False
-    record: Path | None = None
+    bag_folder: Path | None = None
     """A folder for a rosbag2."""
     status_line: bool = False
     stop_after: float = 0.0
     """Simulated seconds after which the simulator ends; 0 is never."""
-    true_poses: Path | None = None
+    trajectory_csv: Path | None = None
     """A CSV file for the simulator to write."""
 
     @property
@@ -88,7 +88,10 @@ def plan(scenario_name: str, overrides: Sequence[str], options: LaunchOptions) -
 
 
 def _simulator(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
-    own = shared | {"stop_after": options.stop_after, "recording": str(options.true_poses or "")}
+    own = shared | {
+        "stop_after": options.stop_after,
+        "recording": str(options.trajectory_csv or ""),
+    }
     if options.simulator == "builtin":
         yield _node("simulator", "simulator_node", own)
     elif options.simulator != "none":
@@ -123,9 +126,11 @@ def _controllers(
 
 
 def _viewers(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
-    if options.record:
-        check_unused(options.record)
-        yield _node("recorder", "recorder_node", shared | {"folder": str(options.record.resolve())})
+    if options.bag_folder:
+        check_unused(options.bag_folder)
+        yield _node(
+            "recorder", "recorder_node", shared | {"folder": str(options.bag_folder.resolve())}
+        )
     if options.rviz or not options.only:
         monitor = _node("monitor", "monitor_node", shared | {"status_line": options.status_line})
         yield ProcessSpec(monitor.name, monitor.command, monitor.environment, essential=False)

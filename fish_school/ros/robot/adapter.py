@@ -10,6 +10,7 @@ from sensor_msgs.msg import LaserScan
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
+from fish_school.control.sensing.freezing import FreezeDetector
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
@@ -51,9 +52,7 @@ class ControllerAdapter:
             if robot.base.scan_topic
         }
         self._stepped_at: float | None = None
-        self._may_freeze = np.array([robot.base.source.may_freeze for robot in self.robots])
-        self._told_to_move = np.zeros(len(names), bool)
-        """Whether each robot was commanded to move since its own pose last changed."""
+        self._freeze_detector = FreezeDetector(self._batch)
 
     def step(self, now: float, stopped: Flags) -> Command:
         """Return the commands to send at `now` (s)."""
@@ -65,7 +64,7 @@ class ControllerAdapter:
         self._read_scans(since=self._stepped_at)
         self._stepped_at = now
         command = self._controller.step(now, stopped)
-        self._told_to_move |= (command.speed != 0) | (command.turn_rate != 0)
+        self._freeze_detector.note_command(command)
         return command
 
     def set_rule(self, rule: Rule) -> None:
@@ -111,7 +110,7 @@ class ControllerAdapter:
                 "`fish-school drop NAME` goes on without a robot"
             )
         source = " with ".join(robot.topic(each.name) for each in robot.base.pose_topics)
-        frozen = ", or it has frozen" if self._may_freeze[row] else ""
+        frozen = ", or it has frozen" if robot.base.source.may_freeze else ""
         return {
             State.AVOIDING: "something is in the way that the rule wants",
             State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
@@ -135,22 +134,13 @@ class ControllerAdapter:
             own, own_arrived = heard.at(self._batch.own_index), arrived[self._batch.own_index]
         if since is None:
             return
-        own_arrived &= ~self._frozen(own, own_arrived)
+        last = self._controller.peers.poses.at(self._batch.own_cells)
+        own_arrived &= ~self._freeze_detector.frozen(own, own_arrived, last)
 
         is_peer = self._batch.is_peer
         poses = heard.where(is_peer, Pose(own.position[:, None], own.heading[:, None]))
         arrived = np.where(is_peer, arrived, own_arrived[:, None])
         self._controller.peers.update(now, poses, arrived, since)
-
-    def _frozen(self, own: Pose, arrived: Flags) -> Flags:
-        """Return which robots were told to move, and still get exactly their old pose.
-
-        Motion capture may do that when it has lost a robot. Such poses count as missing.
-        """
-        last = self._controller.peers.poses.at(self._batch.own_cells)
-        changed = arrived & ((own.position != last.position) | (own.heading != last.heading))
-        self._told_to_move[changed] = False
-        return self._may_freeze & self._told_to_move
 
     def _read_scans(self, since: float | None) -> None:
         for row, subscription in self._scans.items():

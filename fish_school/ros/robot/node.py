@@ -50,10 +50,10 @@ class ControllerNode:
                 f"-r __ns:=/NAME; {suggest(name, scenario.names)}"
             )
         self._node, self._scenario = node, scenario
-        self._controller = ControllerAdapter(node, scenario, names, settings.onboard)
+        self._adapter = ControllerAdapter(node, scenario, names, settings.onboard)
         self._cmd_vels = [
             CommandPublisher(node, robot.topic(robot.base.cmd_vel_topic), robot.base.stamped)
-            for robot in self._controller.robots
+            for robot in self._adapter.robots
         ]
         self._watchdog = Watchdog(node, self._cmd_vels) if scenario.guard.watchdog else None
         self._connection_problems = ["looking for the base"] * len(names)
@@ -69,7 +69,7 @@ class ControllerNode:
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._use_sim_time = node.get_parameter("use_sim_time").value
         self._clock = node.get_clock() if self._use_sim_time else steady
-        follow_rule_changes(node, scenario.rule, self._controller.set_rule)
+        follow_rule_changes(node, scenario.rule, self._adapter.set_rule)
         node.create_subscription(String, ORDERS_TOPIC, self._on_order, 10)
         node.create_subscription(PoseStamped, GOAL_TOPIC, self._on_goal, NEWEST_ONLY)
         node.create_timer(scenario.dt, self._control, clock=self._clock)
@@ -86,7 +86,7 @@ class ControllerNode:
         self._controlled_at = time.monotonic()
         refusal = self._permission.refusal(self._controlled_at)
         stopped = np.array([bool(refusal or problem) for problem in self._connection_problems])
-        command = self._controller.step(self._clock.now().nanoseconds / 1e9, stopped)
+        command = self._adapter.step(self._clock.now().nanoseconds / 1e9, stopped)
         if time.monotonic() - self._controlled_at > self._max_step_time:
             # The step was slow, so the guard has judged a scene that is gone.
             self._send_zero()
@@ -99,14 +99,14 @@ class ControllerNode:
         if not self._permission.obey(time.monotonic(), order):
             return
         if order.verb == START:
-            self._controller.forgive_jumps()
+            self._adapter.forgive_jumps()
         elif order.verb == DROP:
-            self._controller.drop(order.robot)
+            self._adapter.drop(order.robot)
         self._supervise()  # a stop takes effect, and any order is confirmed, at once
 
     def _on_goal(self, message: PoseStamped) -> None:
         if (goal := read_goal(message, self._scenario.world)) is not None:
-            self._controller.set_goal(goal)
+            self._adapter.set_goal(goal)
         else:
             self._node.get_logger().warning("ignored a goal that lies outside the arena")
 
@@ -114,7 +114,7 @@ class ControllerNode:
         now = time.monotonic()
         if self._heartbeats.take() is not None:
             self._permission.hear_heartbeat(now)
-        watchdog_ready = self._watchdog is None or self._watchdog.beat()
+        watchdog_ready = self._watchdog is None or self._watchdog.feed()
         self._check_connections(watchdog_ready)
 
         refusal = self._permission.refusal(now)
@@ -133,7 +133,7 @@ class ControllerNode:
 
     def _connection_problem(self, row: int, watchdog_ready: bool) -> str:
         """Return what is wrong with a robot's connections; empty if nothing is."""
-        robot, cmd_vel = self._controller.robots[row], self._cmd_vels[row]
+        robot, cmd_vel = self._adapter.robots[row], self._cmd_vels[row]
         if not cmd_vel.subscriber_count:
             kind = "TwistStamped" if cmd_vel.stamped else "Twist"
             return f"nothing takes {kind} on {cmd_vel.topic}; try `fish-school doctor`"
@@ -148,17 +148,17 @@ class ControllerNode:
 
     def _state_and_reason(self, row: int, refusal: str, clock_stalled: bool) -> tuple[str, str]:
         """Return the most pressing of all that can be said about a robot."""
-        state = self._controller.state(row)
+        state = self._adapter.state(row)
         if clock_stalled:
             return "no_clock", "use_sim_time is true, but /clock is absent or paused"
         if self._connection_problems[row]:
             return "unready", self._connection_problems[row]
         if refusal and not state.is_fault:
             return "stopped", refusal
-        return state.name.lower(), self._controller.reason(row)
+        return state.name.lower(), self._adapter.reason(row)
 
     def _report(self, states: list[tuple[str, str]]) -> None:
-        rows = zip(self._controller.robots, states, self._controller.peer_names(), strict=True)
+        rows = zip(self._adapter.robots, states, self._adapter.peer_names(), strict=True)
         statuses = [
             Status(
                 robot=robot.name,

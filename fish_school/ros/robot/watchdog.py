@@ -1,8 +1,9 @@
 """A small process that stops a base when its controller is killed or hangs.
 
 The two are joined by a socket, which the kernel closes however the controller dies. That needs
-no discovery and no network. The controller sends beats; the watchdog answers with the number of
-subscribers that it has found, so that the robot does not move before it could be stopped.
+no discovery and no network. The controller keeps feeding bytes into it. The watchdog answers with
+the number of subscribers that it has found, so that the robot does not move before it could be
+stopped.
 """
 
 import select
@@ -20,7 +21,7 @@ from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.shutdown import SIGNALS
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
-BEAT_TIMEOUT = 0.5  # s without a beat
+_TIMEOUT = 0.5  # s without being fed
 
 
 class Watchdog:
@@ -41,7 +42,7 @@ class Watchdog:
                 command, stdin=far_end.fileno(), start_new_session=True
             )
 
-    def beat(self) -> bool:
+    def feed(self) -> bool:
         """Show that the controller is alive. Return whether the watchdog can reach the base."""
         if self._process.poll() is not None:
             raise ChildProcessError(f"the watchdog ended with code {self._process.returncode}")
@@ -65,14 +66,14 @@ def _fewest_subscribers(cmd_vels: Sequence[CommandPublisher]) -> int:
 
 
 def _watch(node: Node, cmd_vels: Sequence[CommandPublisher], controller: socket.socket) -> None:
-    last_beat, hung = time.monotonic(), False
+    fed_at, hung = time.monotonic(), False
     while True:
         if select.select([controller], [], [], 0.05)[0]:
             if not controller.recv(4096):
                 return
             controller.send(bytes([_fewest_subscribers(cmd_vels)]))
-            last_beat, hung = time.monotonic(), False
-        elif time.monotonic() - last_beat > BEAT_TIMEOUT:
+            fed_at, hung = time.monotonic(), False
+        elif time.monotonic() - fed_at > _TIMEOUT:
             for cmd_vel in cmd_vels:
                 cmd_vel.send(0.0, 0.0)
             if not hung:

@@ -35,8 +35,10 @@ class SimulatorNode:
             SimulatedBase(node, each, not scenario.link.perfect) for each in batch.robots
         ]
         self._to_odometry = odometry_origins(batch.robots).inverse()
-        self._streams_odometry = batch.base_flag("streams_odometry")
-        self._drifts = batch.base_flag("stream_drifts")
+        self._streams_odometry = np.array(
+            [each.base.source.streams_odometry for each in batch.robots]
+        )
+        self._drifts = batch.base_flag("stream_in_odom_frame")
         self._clock = node.create_publisher(Clock, "/clock", 10)
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         self._publish()

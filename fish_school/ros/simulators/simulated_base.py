@@ -12,8 +12,8 @@ from fish_school.maths.geometry import Pose, wrap
 from fish_school.ros.common.messages import POSE_MESSAGES, stamp, twist_of, write_pose, write_twist
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED
-from fish_school.scenario.model import TRUTH_TOPIC, Robot
-from fish_school.scenario.pose_sources import PoseTopic
+from fish_school.scenario.model import Robot
+from fish_school.scenario.pose_sources import TRUTH_TOPIC, PoseTopic
 from fish_school.sim.robots import lidar
 
 # Nav2's AMCL speaks only after this much movement.
@@ -60,7 +60,7 @@ class SimulatedBase:
             truth = robot.with_ground_truth().base.pose_stream
             self.truth = PosePublisher(node, robot, truth, "world")
 
-        frame = f"{robot.name}/odom" if base.stream_drifts else "world"
+        frame = f"{robot.name}/odom" if base.stream_in_odom_frame else "world"
         self.stream = PosePublisher(node, robot, stream, frame)
         """The pose as the peers hear it, through the link."""
         self.onboard = None

@@ -59,7 +59,7 @@ class OperatorConsole:
         while time.monotonic() < end and not give_up():
             self._orders.publish(String(data=str(self._order)))
             if order.verb == START:
-                self.beat()
+                self.send_heartbeat()
             self.listen(_REPEAT_PERIOD)
             expected |= {name for status in self.statuses.values() for name in status.school}
             if order.verb == STOP:  # a dropped robot may be driving, out of reach
@@ -72,7 +72,7 @@ class OperatorConsole:
             for name in sorted(expected, key=lambda name: (len(name), name))
         }
 
-    def beat(self) -> None:
+    def send_heartbeat(self) -> None:
         """Send the operator's heartbeat once."""
         self._heartbeats.publish(Empty())
 

@@ -7,11 +7,12 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from fish_school.common.colours import robot_colour
 from fish_school.maths.geometry import Pose, direction
 from fish_school.ros.common.messages import write_pose
 from fish_school.ros.common.status import Status
 from fish_school.rules.rule import RADII
-from fish_school.scenario.model import Robot, Scenario, robot_colour
+from fish_school.scenario.model import Robot, Scenario
 
 Colour = tuple[float, float, float, float]
 _RING = direction(np.linspace(0, 2 * np.pi, 25))

@@ -22,7 +22,8 @@ from fish_school.ros.common.parameters import read_parameters
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, ORDERS_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.bag_writer import BagWriter
-from fish_school.scenario.model import TRUTH_TOPIC, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
 from fish_school.scenario.saving import SAVED_SCENARIO, as_yaml
 from fish_school.scenario.starts import place_robots
 

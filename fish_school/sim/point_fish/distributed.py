@@ -39,7 +39,7 @@ class DistributedSimulation(PointFishSimulation):
         """True poses, shaped (1, fish), on the root rank; on the others, of no fish."""
         nobody, everyone = np.arange(0), np.arange(len(self.state.number))
         state = self._exchange([everyone, *[nobody] * (self._ranks.size - 1)])
-        self.closest = np.min(self._ranks.allgather(self.closest), axis=0)
+        self.min_separation = np.min(self._ranks.allgather(self.min_separation), axis=0)
         if self.is_root and not np.all(
             np.bincount(state.number, minlength=self.scenario.count) == 1
         ):

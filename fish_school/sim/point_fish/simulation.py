@@ -61,8 +61,10 @@ class PointFishSimulation(Simulation):
                 list(pool.map(work, jobs))
         else:
             list(map(work, jobs))
-        by_school = nearest.reshape(len(self.closest), -1)  # the search leaves each in one piece
-        self.closest = np.minimum(self.closest, by_school.min(axis=1))
+        by_school = nearest.reshape(
+            len(self.min_separation), -1
+        )  # the search leaves each in one piece
+        self.min_separation = np.minimum(self.min_separation, by_school.min(axis=1))
 
     def _move_fish(self, found: NeighbourSearch, nearest: Floats, job: slice) -> None:
         """Move one job's fish, in place. The search keeps showing them as they were."""

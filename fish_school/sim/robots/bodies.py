@@ -18,9 +18,11 @@ class Bodies:
         """Where their wheels say they are."""
         self.velocity = Command(np.zeros(len(batch)), np.zeros(len(batch)))
         self._limits = DriveLimits(batch)
-        self._acceleration = np.array([batch.base("acceleration"), batch.base("turn_acceleration")])
-        self._half_track = batch.base("wheel_separation") / 2
-        self._slip = batch.base("wheel_slip")
+        self._acceleration = np.array(
+            [batch.base_setting("acceleration"), batch.base_setting("turn_acceleration")]
+        )
+        self._half_track = batch.base_setting("wheel_separation") / 2
+        self._slip = batch.base_setting("wheel_slip")
         self._random = batch.random
         self._time = 0.0
 

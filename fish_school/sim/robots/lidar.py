@@ -20,8 +20,8 @@ class Lidars:
         self.rows = np.flatnonzero(batch.has_lidar)
         self._batch, self._world = batch, scenario.world
         self._period_steps = max(1, int(PERIOD / scenario.dt + 1e-9))
-        yaw = np.radians(batch.base("lidar_yaw_deg"))
-        self._mount = Pose(batch.base("lidar_x").astype(complex), yaw).at(self.rows)
+        yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
+        self._mount = Pose(batch.base_setting("lidar_x").astype(complex), yaw).at(self.rows)
 
     def due(self, step: int) -> bool:
         """Return whether there are scans at this step."""
@@ -42,7 +42,7 @@ class Lidars:
             closing = np.maximum((beams * normal.conjugate()).real, 1e-9)
             ranges = np.minimum(ranges, distance[:, None] / closing)
 
-        peer_radii = self._batch.school_base("radius") * self._batch.is_peer[self.rows]
+        peer_radii = self._batch.school_base_setting("radius") * self._batch.is_peer[self.rows]
         discs = [*zip(poses.position[school].T, peer_radii.T, strict=True)]
         for centre, radius in [*discs, *zip(*self._world.obstacle_discs(), strict=True)]:
             local = (centre - lidar.position)[:, None] * beams.conj()

@@ -33,7 +33,7 @@ class RobotSimulation(Simulation):
         return self._by_school(self.bodies.pose)
 
     @property
-    def believed(self) -> Pose:
+    def estimated_poses(self) -> Pose:
         """The poses as each robot's own source gives them, shaped alike."""
         return self._by_school(
             self.bodies.odometry_pose.where(self._dead_reckons, self.bodies.pose)
@@ -43,7 +43,7 @@ class RobotSimulation(Simulation):
         """Advance by one control period."""
         position, (first, second) = self.poses.position, self._pairs
         apart = np.abs(position[:, first] - position[:, second])
-        self.closest = np.minimum(self.closest, apart.min(axis=1, initial=np.inf))
+        self.min_separation = np.minimum(self.min_separation, apart.min(axis=1, initial=np.inf))
         self._sense()
         self.bodies.step(self.controller.step(self.time), self.scenario.dt)
         self.steps += 1
@@ -52,7 +52,7 @@ class RobotSimulation(Simulation):
         return pose.reshape(-1, len(self.batch.robots))
 
     def _sense(self) -> None:
-        sent, is_peer = self.believed.at(self.batch.school_index), self.batch.is_peer
+        sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
         if heard is not sent:  # a robot's own pose does not cross the network
             heard = heard.where(is_peer, sent)

@@ -9,7 +9,7 @@ from fish_school.scenario.world import World
 def test_measures_of_a_scene_worked_by_hand():
     scene = Pose(np.array([0, 3, 3 + 4j, 4j]), np.radians([350, 10, 340, 20]))
     corners = np.angle([-3 - 4j, 3 - 4j, 3 + 4j, -3 + 4j])
-    assert measure(scene, reach=3.5) == pytest.approx(
+    assert measure(scene, group_distance=3.5) == pytest.approx(
         {
             "polarisation_deg": 15,
             "order": (np.cos(np.radians(10)) + np.cos(np.radians(20))) / 2,

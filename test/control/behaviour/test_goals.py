@@ -7,7 +7,7 @@ from helpers import simulation_of
 from benchmarks.cohesion import LINKS, journey
 from fish_school.analysis.measuring.measures import groups, polarisation_deg
 from fish_school.control.states import State
-from fish_school.scenario.world import Goal
+from fish_school.scenario.goal import Goal
 
 COHESIVE = "rule.name=cohesive"
 

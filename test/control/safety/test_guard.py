@@ -76,6 +76,15 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     assert 0 < closest < 0.03
 
 
+def test_the_guard_itself_keeps_to_the_top_speed_that_peers_assume():
+    scenario = load_scenario("school", ["robots=1", "base={profile: create3, max_speed: 1}"])
+    batch = RobotBatch(scenario)
+    guard = Guard(scenario, batch, BrakingModel(scenario, batch))
+    open_floor = Hazards(*np.zeros((3, 1, 0)))
+    sent = guard.limit(0, Command(np.ones(1), np.zeros(1)), open_floor, np.zeros(1))
+    assert sent.speed[0] == pytest.approx(1.5 * 0.127)
+
+
 @given(offset=st.complex_numbers(max_magnitude=2), uncertainty=st.floats(0, 2))
 def test_the_free_distance_is_the_distance_to_the_swept_front_half_disc(offset, uncertainty):
     angles = np.linspace(-np.pi / 2 - uncertainty, np.pi / 2 + uncertainty, 400)

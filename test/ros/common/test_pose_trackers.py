@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.serialization import serialize_message
 from std_srvs.srv import Empty
 
-from fish_school.common.cdr import POSE_TYPES, read_pose
+from fish_school.common.cdr import POSE_TYPES, decode_pose
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.pose_trackers import TRACKERS, make_tracker
 from fish_school.ros.common.topics import LATCHED
@@ -60,7 +60,7 @@ def test_raw_odometry_reads_as_the_message_does(frame, child):
     message = odometry(1.5, -2.5, 3.0)
     message.header.frame_id, message.child_frame_id = frame, child
     message.header.stamp.sec, message.header.stamp.nanosec = 7, 250_000_000
-    assert read_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
+    assert decode_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
 
 
 def test_every_pose_source_has_a_tracker_and_its_messages():

@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 PAIR = "robots: [{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9}]\n"
 
 
-class Workbench:
+class ExperimentContext:
     def __init__(self, start, probe, scenario):
         self._start, self.probe, self._scenario = start, probe, scenario
         self.odometry = {name: odometry() for name in "ab"}
@@ -38,7 +38,7 @@ class Workbench:
 
 @pytest.fixture
 def lab(start, probe, scenario_file):
-    return lambda text="": Workbench(start, probe, scenario_file(PAIR + text))
+    return lambda text="": ExperimentContext(start, probe, scenario_file(PAIR + text))
 
 
 def test_robots_wait_for_start_and_stop_holds(lab):

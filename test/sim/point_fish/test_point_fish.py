@@ -53,7 +53,7 @@ def test_a_run_depends_on_neither_threads_nor_other_seeds(monkeypatch, rule):
     together = simulation_of(*changes, seeds=[1, 2, 3])
     together.threads = 3
     np.testing.assert_allclose(together.finish().position[1], expected.position[0], atol=1e-7)
-    assert together.closest[1] == pytest.approx(alone.closest[0])
+    assert together.min_separation[1] == pytest.approx(alone.min_separation[0])
 
 
 def test_a_fish_swims_round_the_torus():
@@ -66,7 +66,7 @@ def test_a_fish_swims_round_the_torus():
 def test_the_closest_approach_is_that_of_every_step():
     simulation = simulation_of("duration=5", scenario="couzin")
     each_step = [nearest_distances(poses.position[0]).min() for _, poses in simulation.run()]
-    assert simulation.closest[0] == pytest.approx(min(each_step[:-1]))
+    assert simulation.min_separation[0] == pytest.approx(min(each_step[:-1]))
 
 
 def test_position_noise_moves_a_fish_without_turning_it():

@@ -39,7 +39,9 @@ def test_wheel_slip_misleads_only_odometry(source, drifts):
     base = f"base={{wheel_slip: 0.02, pose_source: {source}}}"
     simulation = simulation_of(base, "duration=60", seeds=range(10))
     truth = simulation.finish()
-    assert (np.median(np.abs(truth.position - simulation.believed.position)) > 0.05) == drifts
+    assert (
+        np.median(np.abs(truth.position - simulation.estimated_poses.position)) > 0.05
+    ) == drifts
 
 
 def test_the_lidar_sees_walls_obstacles_and_peers():

@@ -48,7 +48,7 @@ def start_controllers(start, scenario, rule="bhooshan"):
         start(*node_command("controller", f"__ns:=/{name}", **parameters))
 
 
-def closest_approach(relay):
+def min_separation_of(relay):
     return min(nearest_distances(pose[:, 0] + 1j * pose[:, 1]).min() for pose in relay.poses)
 
 
@@ -57,7 +57,7 @@ def test_five_robots_form_one_group_without_contact(gazebo, probe, start):
     assert not truth.schooled(within_deg=15)
     start_controllers(start, FIVE, "cohesive")  # bhooshan fails to settle in a few runs of 100
     truth.until_schooled(within_deg=5, timeout=200)
-    assert closest_approach(relay) > 2 * 0.124
+    assert min_separation_of(relay) > 2 * 0.124
 
 
 def test_pausing_and_resetting_do_no_harm(gazebo, probe, start):
@@ -77,7 +77,7 @@ def test_pausing_and_resetting_do_no_harm(gazebo, probe, start):
     assert np.abs(relay.poses[-1] - home)[:, :2].max() < 0.3
     after(probe, relay, 1)
     truth.until_schooled(within_deg=5, timeout=150)
-    assert closest_approach(relay) > 2 * 0.124
+    assert min_separation_of(relay) > 2 * 0.124
 
 
 def sdf_check(path):

@@ -1,6 +1,6 @@
-"""What the guard assumes, and the faults that the simulators put against it."""
+"""The section `guard` of a scenario: what the guard assumes."""
 
-from dataclasses import MISSING, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
 from fish_school.common.settings import SettingError, Settings, setting
@@ -43,29 +43,3 @@ class GuardSettings(Settings):
         """Refuse a timeout that the heartbeat could not meet."""
         if 0 < self.heartbeat_timeout < 0.3:
             raise SettingError("heartbeat_timeout", "must be 0, or at least 0.3")
-
-
-@dataclass(frozen=True)
-class Outage(Settings):
-    """A time in which nobody hears a robot."""
-
-    start: float = setting(MISSING, "when it begins", unit="s", least=0)
-    duration: float = setting(MISSING, "how long it lasts", unit="s", above=0)
-    robot: str | None = setting(None, "who goes unheard; by default, everyone")
-
-
-@dataclass(frozen=True)
-class LinkSettings(Settings):
-    """What the simulators do to a pose on its way to the peers."""
-
-    delay: float = setting(0.0, "rounded up to control periods", unit="s", least=0, most=10)
-    loss: float = setting(0.0, "share of poses that never arrive", least=0, most=1)
-    position_noise: float = setting(
-        0.0, "standard deviation in x and in y", unit="m", least=0, most=10
-    )
-    outages: tuple[Outage, ...] = setting((), "a list of outages")
-
-    @property
-    def perfect(self) -> bool:
-        """Whether it has no faults."""
-        return self == LinkSettings()

@@ -1,0 +1,19 @@
+"""Adapting a scenario for physical robots to what Gazebo offers."""
+
+from collections.abc import Iterator
+
+from fish_school.gazebo import CLASSIC
+from fish_school.scenario.model import Scenario
+
+
+def controller_overrides(scenario: Scenario, flavour: str) -> Iterator[str]:
+    """Yield the changes that let a scenario for physical robots run in Gazebo."""
+    bases = {"base": scenario.base}
+    if not isinstance(scenario.robots, int):
+        bases = {f"robots.{index}.base": robot.base for index, robot in enumerate(scenario.robots)}
+    for key, base in bases.items():
+        if not base.source.is_odometry_alone:  # the true pose stands in for any other source
+            yield f"{key}.pose_source=odometry"
+            yield f"{key}.odometry_frame=world"
+        if base.stamped and flavour == CLASSIC:  # its drive plugin takes only Twist
+            yield f"{key}.stamped=false"
