@@ -17,8 +17,8 @@ class FreezeDetector:
         self._told_to_move = np.zeros(len(batch), bool)
         """Whether each robot was commanded to move since its own pose last changed."""
 
-    def note_command(self, command: Command) -> None:
-        """Take the command that is being sent."""
+    def note_sent(self, command: Command) -> None:
+        """Take a command that has gone to the bases."""
         self._told_to_move |= (command.speed != 0) | (command.turn_rate != 0)
 
     def frozen(self, new: Pose, arrived: Flags, last: Pose) -> Flags:

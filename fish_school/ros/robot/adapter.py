@@ -63,9 +63,11 @@ class ControllerAdapter:
         self._read_poses(now, since=self._stepped_at)
         self._read_scans(since=self._stepped_at)
         self._stepped_at = now
-        command = self._controller.step(now, stopped)
-        self._freeze_detector.note_command(command)
-        return command
+        return self._controller.step(now, stopped)
+
+    def note_sent(self, command: Command) -> None:
+        """Say that the bases were given this command, so that their poses should now change."""
+        self._freeze_detector.note_sent(command)
 
     def set_rule(self, rule: Rule) -> None:
         """Steer by this rule from the next cycle on."""

@@ -93,6 +93,7 @@ class ControllerNode:
             return
         for cmd_vel, speed, turn_rate in zip(self._cmd_vels, *command, strict=True):
             cmd_vel.send(speed, turn_rate)
+        self._adapter.note_sent(command)
 
     def _on_order(self, message: String) -> None:
         order = Order.parse(message.data)

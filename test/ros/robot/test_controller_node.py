@@ -1,9 +1,11 @@
 """The controller node alone, with the test playing the bases."""
 
 import math
+import os
 
 import pytest
-from probe import BEST_EFFORT, node_command, odometry
+from helpers import FISH_SCHOOL
+from probe import BEST_EFFORT, Truth, node_command, odometry
 
 # isort: split
 from geometry_msgs.msg import Twist
@@ -76,3 +78,30 @@ def test_a_controller_refuses_bad_parameters(start, parameters, message):
     assert controller.wait(60) == 2
     assert message in controller.output
     assert "Traceback" not in controller.output
+
+
+SLOW_AT_FIRST = """
+import time
+from fish_school.rules import Rule
+
+delays = [1.0]
+
+class SlowAtFirst(Rule):
+    def steer(self, fish, neighbours):
+        time.sleep(delays.pop() if delays else 0)
+        return fish.velocity
+"""
+
+
+def test_a_command_that_was_never_sent_does_not_make_mocap_seem_frozen(
+    start, probe, scenario_file, tmp_path
+):
+    scenario_file(SLOW_AT_FIRST, "slow.py")
+    scenario = scenario_file(
+        "robots: [{x: 0, y: 0}]\nbase: {pose_source: mocap}\nrule: {name: 'slow:SlowAtFirst'}"
+    )
+    truth = Truth(probe, ["fish1"])
+    start(
+        *FISH_SCHOOL, "run", scenario, PYTHONPATH=f"{tmp_path}:{os.environ.get('PYTHONPATH', '')}"
+    )
+    probe.until(lambda: truth.poses.position[0].real > 0.1, "the robot to drive")
