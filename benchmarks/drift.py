@@ -8,7 +8,8 @@ from fish_school.sim.robots.simulation import RobotSimulation
 SEEDS = range(100)
 
 print(
-    "| Wheel slip | Pose source | Past `pose_error` after | Error at 10 min | Runs with contact |"
+    "| Wheel slip | Pose source | Error exceeds `guard.pose_error` after "
+    "| Error at 10 min | Runs with contact |"
 )
 print("|---|---|---|---|---|")
 for slip, source in [(0.005, "odometry"), (0.02, "odometry"), (0.02, "mocap")]:

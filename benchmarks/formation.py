@@ -14,7 +14,7 @@ CASES = {
     "8 scattered, 3 neighbours": ("school", ["robots=8", "rule.neighbours=3"]),
 }
 
-print("| Start | Schooled | Their polarisation | Their nearest-neighbour distance |")
+print("| Start | Runs that schooled | Their polarisation | Their nearest-neighbour distance |")
 print("|---|---|---|---|")
 for label, (name, overrides) in CASES.items():
     scenario = load_scenario(name, [*overrides, "duration=200"])

@@ -15,7 +15,7 @@ SAFE_SPEED_SHARE = 0.7
 The guarantee would hold with 1. But a robot at the full safe speed would fail the guard's test,
 and halt, as soon as it came any nearer to the hazard. With some to spare it slows down smoothly.
 """
-_ROUNDING = 1e-12  # m/s
+_ROUNDING = 1e-12  # m/s; a command at the top speed may exceed it by rounding alone
 
 
 class Guard:
@@ -47,9 +47,8 @@ class Guard:
 
         # The new command is cut to that bound, and never reverses: only the front is checked.
         # It also keeps to the top speed, on which the peers' term 3 relies (assumption 5).
-        speed = np.clip(
-            wanted.speed, 0, np.minimum(SAFE_SPEED_SHARE * safe_speed, self._speed_limit)
-        )
+        allowed = np.minimum(SAFE_SPEED_SHARE * safe_speed, self._speed_limit)
+        speed = np.clip(wanted.speed, 0, allowed)
 
         # Earlier commands cannot be cut. If one breaks the bound, only zero is safe: even a turn
         # would widen term 2. A robot at rest always passes (0 <= 0), so it can always turn away.
