@@ -165,11 +165,8 @@ class Scenario(Settings):
             (MAX_POINT_FISH, "point fish") if self.has_point_fish else (MAX_ROBOTS, "robots")
         )
         if not 1 <= self.count <= limit:
-            hint = (
-                ""
-                if self.has_point_fish or not self.count
-                else "; motion.mode: particle allows more"
-            )
+            too_many_robots = self.count != 0 and not self.has_point_fish
+            hint = "; motion.mode: particle allows more" if too_many_robots else ""
             raise SettingError(
                 "robots", f"must be from 1 to {limit} {kind}, not {self.count}{hint}"
             )

@@ -50,11 +50,10 @@ def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
 
 def _first_spots(scenario: Scenario, random: Random) -> Vectors:
     """Return the centre of the floor, then spots ever further out in case an obstacle is there."""
-    reach = np.linspace(0, 1, _SPOTS_TRIED) * (
-        1 + 2 * scenario.world.obstacle_discs()[1].max(initial=0)
-    )
+    _, radii = scenario.world.obstacle_discs()
+    distance = np.linspace(0, 1, _SPOTS_TRIED) * (1 + 2 * radii.max(initial=0))
     bearing = random.angle("start bearing", _SPOTS_TRIED)[0]
-    return scenario.world.centre + reach * direction(bearing)
+    return scenario.world.centre + distance * direction(bearing)
 
 
 def start_poses(robots: tuple[Robot, ...]) -> Pose:

@@ -86,9 +86,8 @@ class SweepFile:
             for key in [*MEASURES, "seed"]:
                 if row[key] and not row[key].isdigit():
                     row[key] = f"{table.number(row[key], key):.10g}"
-            if (
-                row["scenario"] not in points
-            ):  # a point of an earlier grid, or of another experiment
+            if row["scenario"] not in points:
+                # It is a point of an earlier grid, or of another experiment.
                 settings = {key: row[key] for key in keys}
                 if self._sweep_scenario.at(settings.items())[1] != row["scenario"]:
                     raise table.error(

@@ -23,7 +23,7 @@ _SAME_MOMENT = 0.2  # s
 
 
 class StampedPose(NamedTuple):
-    """A pose in the shared frame."""
+    """A position (m) and a heading (rad), with the stamp of their message."""
 
     position: complex
     heading: float
@@ -35,7 +35,7 @@ class PoseTracker(Protocol):
     """Follows one robot. Its own controller has one, and so has each of its peers."""
 
     def take(self) -> StampedPose | None:
-        """Return the newest pose that came since the last call, if any. It must not block."""
+        """Return the newest pose that came since the last call, in the shared frame, or None."""
 
 
 class StreamTracker:

@@ -26,7 +26,7 @@ class SimulatorNode:
         settings, scenario = read_parameters(node, SimulatorSettings)
         if node.get_parameter("use_sim_time").value:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
-        batch = self._batch = RobotBatch(scenario)
+        batch = RobotBatch(scenario)
         self._dt, self._steps = scenario.dt, 0
         self._bodies = Bodies(batch)
         self._lidars = Lidars(scenario, batch)
@@ -38,7 +38,7 @@ class SimulatorNode:
         self._streams_odometry = np.array(
             [each.base.source.streams_odometry for each in batch.robots]
         )
-        self._drifts = batch.base_flag("stream_in_odom_frame")
+        self._by_wheels = batch.base_flag("stream_in_odom_frame")
         self._clock = node.create_publisher(Clock, "/clock", 10)
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         self._publish()
@@ -83,5 +83,7 @@ class SimulatorNode:
     def _measure(self) -> Pose:
         """Return each pose as the robot's own source reports it."""
         truth = self._bodies.pose
-        odometry = self._to_odometry.compose(self._bodies.odometry_pose.where(self._drifts, truth))
+        odometry = self._to_odometry.compose(
+            self._bodies.odometry_pose.where(self._by_wheels, truth)
+        )
         return odometry.where(self._streams_odometry, truth)

@@ -61,9 +61,8 @@ class PointFishSimulation(Simulation):
                 list(pool.map(work, jobs))
         else:
             list(map(work, jobs))
-        by_school = nearest.reshape(
-            len(self.min_separation), -1
-        )  # the search leaves each in one piece
+        # The search leaves each school in one piece.
+        by_school = nearest.reshape(len(self._seeds), -1)
         self.min_separation = np.minimum(self.min_separation, by_school.min(axis=1))
 
     def _move_fish(self, found: NeighbourSearch, nearest: Floats, job: slice) -> None:
