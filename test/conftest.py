@@ -42,6 +42,7 @@ def scenario_file(tmp_path):
 def domain(monkeypatch, tmp_path):
     with free_domain() as number:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
+        monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros_home"))
         monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "log"))
         yield number
 

@@ -23,10 +23,11 @@ from fish_school.cli import (
     stop,
     sweep,
     world,
+    zero,
 )
 from fish_school.common.errors import InputError
 
-_COMMANDS = (sim, run, start, stop, drop, doctor, world, analyze, sweep, reproduce, rules)
+_COMMANDS = (sim, run, start, stop, zero, drop, doctor, world, analyze, sweep, reproduce, rules)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -22,12 +22,12 @@ def execute(options: Namespace) -> int:
 
     with open_console() as console:
         doctor = Doctor(console, scenario)
-        problems = doctor.examine()
+        problems, remarks = doctor.examine(), list(doctor.remarks())
     for name in scenario.names:
         print(f"{name}: {console.statuses.get(name, 'no controller is running')}")
     print(
         "",
-        *(f"NOTE {remark}" for remark in doctor.remarks()),
+        *(f"NOTE {remark}" for remark in remarks),
         *(f"PROBLEM {problem}" for problem in problems),
         sep="\n",
     )

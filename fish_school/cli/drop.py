@@ -25,15 +25,21 @@ def execute(options: Namespace) -> int:
         raise InputError(f"{gone!r} is not a robot's name")
     with open_console() as console:
         # Ask first: a robot that only some cannot hear is still on the floor.
-        console.send_order(Order(REPORT, gone), names, options.timeout)
+        console.send_order(Order(REPORT), names, options.timeout, excused=[gone])
         statuses = list(console.statuses.values())
-        if still := [
-            each.robot for each in statuses if gone in (each.robot, *each.peers_heard.split())
-        ]:
+        # Its own controller may well outlive its base, so only the poses count.
+        hearing = [
+            each.robot
+            for each in statuses
+            if gone in f"{each.poses_arriving} {each.peers_heard}".split()
+        ]
+        if hearing:
             raise InputError(
-                f"{gone} is still heard (by {', '.join(still)}), so it was not dropped"
+                f"{gone} is still heard (by {', '.join(hearing)}), so it was not dropped; "
+                "switch it off and take it off the floor first"
             )
         known = {name for each in statuses for name in (*each.school, *each.peers_dropped.split())}
         if statuses and gone not in known:
             raise InputError(f"no robot has a peer {gone!r}; {suggest(gone, known)}")
-        return print_answers("drop", console.send_order(Order(DROP, gone), names, options.timeout))
+        answers = console.send_order(Order(DROP, gone), names, options.timeout, excused=[gone])
+        return print_answers("drop", answers)

@@ -1,4 +1,4 @@
-"""What `start`, `stop` and `drop` share."""
+"""What `start`, `stop`, `zero` and `drop` share."""
 
 from __future__ import annotations
 

@@ -31,3 +31,15 @@ def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, floa
         at += 4 + length.unpack_from(data, 4 + at)[0]
     x, y, *quaternion = pose.unpack_from(data, 4 + (at + 7) // 8 * 8)
     return complex(x, y), heading_of(*quaternion), sec + nanosec / 1e9
+
+
+def decode_stamp(data: bytes) -> float:
+    """Return the stamp (s) of any message that begins with a header."""
+    sec, nanosec, _ = _LAYOUTS[data[:2]][0].unpack_from(data, 4)
+    return sec + nanosec / 1e9
+
+
+def decode_string(data: bytes) -> str:
+    """Return the text of a std_msgs/String."""
+    (length,) = _LAYOUTS[data[:2]][1].unpack_from(data, 4)
+    return data[8 : 8 + length - 1].decode(errors="replace")

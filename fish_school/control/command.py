@@ -16,19 +16,27 @@ class Command(NamedTuple):
     speed: Floats
     turn_rate: Floats
 
+    @staticmethod
+    def zero(rows: int) -> Command:
+        """Return the command to stand still."""
+        return Command(np.zeros(rows), np.zeros(rows))
+
     def zero_unless(self, allowed: Flags) -> Command:
         """Return this command for the robots that are `allowed` it, and zero for the others."""
         return Command(np.where(allowed, self.speed, 0.0), np.where(allowed, self.turn_rate, 0.0))
 
 
 class DriveLimits:
-    """The top speeds of each row's base, and its dead band: the commands too small to move it."""
+    """Each row's top speeds, accelerations and dead band: the commands too small to move it."""
 
     def __init__(self, batch: RobotBatch) -> None:
         self._max_speed = batch.base_setting("max_speed")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._max_wheel_speed = batch.base_setting("top_wheel_speed")
         self._half_track = batch.base_setting("wheel_separation") / 2
+        self._acceleration = np.array(
+            [batch.base_setting("acceleration"), batch.base_setting("turn_acceleration")]
+        )
         self._dead_band = np.array(
             [batch.base_setting("min_speed"), batch.base_setting("min_turn_rate")]
         )
@@ -43,3 +51,8 @@ class DriveLimits:
         )
         scaled = np.divide(command, np.maximum(overload, 1))
         return Command(*np.where(np.abs(scaled) >= self._dead_band, scaled, 0.0))
+
+    def accelerate(self, velocity: Floats, target: Floats, dt: float) -> Floats:
+        """Return the velocity `dt` s later. Each is a speed and a turn rate, shaped (2, rows)."""
+        max_change = self._acceleration * dt
+        return np.clip(target, velocity - max_change, velocity + max_change)

@@ -4,15 +4,15 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.planner import Planner
+from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command, DriveLimits
-from fish_school.control.safety.braking import BrakingModel
 from fish_school.control.safety.guard import Guard
 from fish_school.control.safety.hazards import HazardFinder
-from fish_school.control.safety.holds import NO_HOLD, HoldChecker
+from fish_school.control.safety.holds import HoldChecker
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.sensing.scans import Scans
-from fish_school.control.states import State
+from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags, Ints
 from fish_school.scenario.model import Scenario
 
@@ -22,21 +22,23 @@ class Controller:
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self._batch, self._pose_timeout = batch, scenario.guard.pose_timeout
-        self.peers = PeerTable(batch, scenario.guard)
-        self.scans = Scans(batch)
         self._braking = BrakingModel(scenario, batch)
+        self.peers = PeerTable(scenario, batch, self._braking)
+        self.scans = Scans(batch)
         self._hazard_finder = HazardFinder(scenario, batch, self.peers, self.scans, self._braking)
-        self.holds = HoldChecker(scenario, batch, self.peers)
+        self.holds = HoldChecker(scenario, batch, self.peers, self.scans)
         self._guard = Guard(scenario, batch, self._braking)
         self.planner = Planner(scenario, batch, self.peers, self._braking)
         self._limits = DriveLimits(batch)
         self.state: Ints = np.full(len(batch), State.POSE_STALE.value)
         """The State of each robot after the last step."""
 
-    def step(self, now: float, stopped: Flags | bool = False) -> Command:
+    def step(
+        self, now: float, stopped: Flags | bool = False, unready: Flags | bool = False
+    ) -> Command:
         """Return every robot's command at time `now` (s, on any clock that only goes forward).
 
-        Robots that are `stopped` get zero: the operator has said so, or their node is not ready.
+        Robots that the operator has `stopped`, or whose node is `unready`, get zero.
         """
         # 1. Sense: where is each robot, and how old is what it knows?
         observation = self._observe(now)
@@ -52,7 +54,7 @@ class Controller:
 
         # 3. Hold the robots that have a reason to stand still.
         peer_in_reach = peer_gap < stopping_distance[:, None]
-        hold = self.holds.check(observation, peer_in_reach, stopped)
+        hold = self.holds.check(observation, peer_in_reach, stopped | unready)
         may_move = hold == NO_HOLD
 
         # 4. Plan: where does each robot want to go? Safety does not depend on the answer.
@@ -62,13 +64,24 @@ class Controller:
         # 5. Guard. After this, the command can only be sent as it is, or replaced by zero.
         command = self._guard.limit(now, wanted, hazards, observation.data_age)
 
-        # 6. Say why each robot is, or is not, moving.
+        # 6. Remember the command, to check the next poses by, and say why each robot has it.
+        self.peers.own.note_sent(now, command, commanded=np.logical_not(stopped))
         self.state = np.where(may_move, self.planner.update_state(command, may_move), hold)
         return command
+
+    def note_zero_sent(self, now: float) -> None:
+        """Say that the bases were sent zero at `now` (s), whatever the last step returned."""
+        self.peers.own.note_zero_sent(now)
+
+    def forgive(self, now: float) -> None:
+        """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
+        self.peers.forgive(now)
+        self.scans.forgive()
 
     def _observe(self, now: float) -> Observation:
         own_cells = self._batch.own_cells
         pose_age, scan_age = self.peers.age(now), self.scans.age(now)
         # A robot with older data is held anyway. The cap keeps infinity out of the arithmetic.
         age = np.minimum(np.maximum(pose_age[own_cells], scan_age), self._pose_timeout)
-        return Observation(self.peers.poses.at(own_cells), pose_age, scan_age, age)
+        pose, uncertainty = self.peers.poses.at(own_cells), self.peers.own.uncertainty
+        return Observation(pose, uncertainty, pose_age, scan_age, age)

@@ -2,6 +2,9 @@
 
 from enum import IntEnum
 
+NO_HOLD = -1
+"""In an array of the States that hold robots, a robot that nothing holds."""
+
 
 class State(IntEnum):
     """The outcome of a robot's last control step. Arrays hold the states' values."""
@@ -17,9 +20,24 @@ class State(IntEnum):
     # Holds that point at a fault in the robot's own pose or scan.
     OUTSIDE_ARENA = 6
     SCAN_STALE = 7
-    POSE_STALE = 8
-    POSE_JUMPED = 9
-    POSE_NOT_FINITE = 10
+    SCAN_FAULTY = 8
+    POSE_STALE = 9
+    NOT_MOVING = 10
+    MOVED_OTHERWISE = 11
+    POSE_JUMPED = 12
+    ODOMETRY_RESET = 13
+    ODOMETRY_NOT_ZERO = 14
+    POSE_NOT_FINITE = 15
+
+    @property
+    def label(self) -> str:
+        """The name by which users know it. To them, a reset is one kind of jump."""
+        return (State.POSE_JUMPED if self is State.ODOMETRY_RESET else self).name.lower()
+
+    @property
+    def needs_operator(self) -> bool:
+        """Whether the robot is likely to stay held until somebody sees to it."""
+        return self is State.OUTSIDE_ARENA or State.NOT_MOVING <= self <= State.ODOMETRY_NOT_ZERO
 
     @property
     def is_fault(self) -> bool:

@@ -77,6 +77,11 @@ class Pose(NamedTuple):
             wrap(self.heading + local.heading),
         )
 
+    def along_arc(self, length: Floats, turn: Floats) -> Pose:
+        """Return the pose after an arc of this length (m) that turns by `turn` (rad)."""
+        chord = length * np.sinc(turn / (2 * np.pi)) * direction(self.heading + turn / 2)
+        return Pose(self.position + chord, wrap(self.heading + turn))
+
     def inverse(self) -> Pose:
         """Return the outer frame's origin as seen from this pose."""
         return Pose(-self.position * direction(-self.heading), -self.heading)

@@ -22,5 +22,5 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
     if not simulated and isinstance(scenario.robots, int) and base.dead_reckons:
         yield (
             "robots is a count, so the start poses are random; physical robots that steer by "
-            "odometry need a list of the poses where they really stand"
+            "odometry will not move without a list of the poses where they really stand"
         )

@@ -56,6 +56,16 @@ class Base(Settings):
         unit="s",
         least=0,
     )
+    command_lag: float = setting(
+        0.0,
+        "simulated: a command takes effect this much later, rounded up to control periods",
+        unit="s",
+        least=0,
+        most=5,
+    )
+    motor_time_constant: float = setting(
+        0.0, "simulated: of the motors' first-order response", unit="s", least=0, most=5
+    )
     wheel_slip: float = setting(
         0.0,
         "simulated: random error of each wheel's speed, drawn each second; 0.02 is 2%",

@@ -31,6 +31,12 @@ class GuardSettings(Settings):
         unit="m",
         above=0,
     )
+    slip: float = setting(
+        0.3,
+        "share by which a robot's motion may differ from its commands; 0.3 is 30%",
+        least=0.05,
+        most=1,
+    )
     lost_peers: Literal["wait", "obstacle"] = setting(
         "wait", "wait for a silent peer, or steer round the place where it was last heard"
     )

@@ -9,11 +9,11 @@ from fish_school.sim.robots.bodies import Bodies
 def test_a_robots_own_controller_commands_what_the_simulators_does():
     scenario = load_scenario("paper3")
     whole, batch = Controller(scenario, RobotBatch(scenario)), RobotBatch(scenario, members=[2])
-    single, bodies = Controller(scenario, batch), Bodies(RobotBatch(scenario))
+    single, bodies = Controller(scenario, batch), Bodies(RobotBatch(scenario), scenario.dt)
     for now in np.arange(400) * scenario.dt:
         for controller in (whole, single):
             controller.peers.update(now, bodies.pose, np.ones(3, bool))
         command = whole.step(now)
         np.testing.assert_allclose(np.ravel(single.step(now)), np.array(command)[:, 2], atol=1e-12)
-        bodies.step(command, scenario.dt)
+        bodies.step(command)
     assert single.planner.motion.cycles[0] > 5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.braking import BrakingModel
 from fish_school.control.safety.guard import SAFE_SPEED_SHARE
 from fish_school.control.safety.hazards import Hazards
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors

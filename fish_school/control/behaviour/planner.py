@@ -6,11 +6,12 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.detours import DetourPlanner
 from fish_school.control.behaviour.goals import GoalTracker
 from fish_school.control.behaviour.motion import MotionCycle
+from fish_school.control.behaviour.prediction import PosePredictor
 from fish_school.control.behaviour.rule_follower import RuleFollower
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDetector
 from fish_school.control.behaviour.steering import ObstacleSteering
+from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
-from fish_school.control.safety.braking import BrakingModel
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
@@ -32,6 +33,7 @@ class Planner:
         self.rule_follower = RuleFollower(scenario, batch, peers)
         self.goals = GoalTracker(scenario, batch)
         self.motion = MotionCycle(batch, scenario.motion, scenario.dt)
+        self.predictor = PosePredictor(scenario, batch)
         self._standstill = StandstillDetector(scenario.motion, batch.is_peer.shape)
         self._steering = ObstacleSteering(scenario)
         self._detours = DetourPlanner(scenario, braking)
@@ -49,10 +51,15 @@ class Planner:
         self, now: float, observation: Observation, hazards: Hazards, may_move: Flags
     ) -> Command:
         """Return the command that each robot would like at `now` (s)."""
-        pose, age = observation.pose, observation.data_age
         if now >= self._next_update:
-            self._update_goals(now, pose, may_move)
+            self._update_goals(now, observation.pose, may_move)
         active = may_move & ~self.goals.arrived
+
+        # A new command takes effect where the earlier ones end, so that is where to steer from.
+        pose, age = self.predictor.predict(observation.pose), observation.data_age
+        if pose is not observation.pose:
+            turned = direction(observation.pose.heading - pose.heading)
+            hazards = hazards._replace(offset=hazards.offset * turned[:, None])
 
         # A cycle ends early if its way has closed. A blocked robot looks for a way at every step.
         way_closed = self.motion.advancing & self._detours.must_slow(
@@ -67,6 +74,7 @@ class Planner:
 
     def update_state(self, sent: Command, may_move: Flags) -> Ints:
         """Take the command that the guard let through. Return each robot's State if not held."""
+        self.predictor.note_sent(sent)
         state = np.where(self.goals.arrived, State.ARRIVED.value, self._cycle_state)
         stalled = may_move & (state == State.AVOIDING.value) & (sent.speed == 0)
         self._stalled_for = np.where(stalled, self._stalled_for + self._scenario.dt, 0.0)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
-from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.history import CommandHistory
 from fish_school.control.safety.hazards import Hazards
 from fish_school.maths.arrays import Floats
 from fish_school.scenario.model import Scenario
@@ -25,7 +26,9 @@ class Guard:
         self._braking = braking
         self._heading_error = np.radians(scenario.guard.heading_error_deg)
         self._speed_limit = batch.top_speed + _ROUNDING
-        self._history = CommandHistory(scenario, len(batch), braking)
+        self._time_to_obey = braking.time_to_obey.max(axis=0)
+        longest = scenario.guard.pose_timeout + self._time_to_obey.max()
+        self._history = CommandHistory(len(batch), longest, scenario.dt)
 
     def limit(self, now: float, wanted: Command, hazards: Hazards, age: Floats) -> Command:
         """Return the command to send at `now` (s), given hazards that were seen `age` s ago.
@@ -33,7 +36,7 @@ class Guard:
         It is `wanted`, or `wanted` slowed down, or zero. Call this once in each control period.
         """
         # Earlier commands may have moved the robot since its pose was measured, or may yet.
-        in_effect = self._history.largest_in_effect(now, age)
+        in_effect = self._largest_in_effect(now, age)
 
         # Term 2: how far the true heading may be from the reported one before the robot stands.
         turn_rate = np.maximum(in_effect.turn_rate, np.abs(wanted.turn_rate))
@@ -58,35 +61,7 @@ class Guard:
         self._history.add(now, command)
         return command
 
-
-class CommandHistory:
-    """The sizes of the commands that were sent lately, in a ring buffer."""
-
-    def __init__(self, scenario: Scenario, rows: int, braking: BrakingModel) -> None:
-        self._reaction_time = braking.reaction_time
-        self._braking_time = np.maximum(braking.time_to_stop_rolling, braking.time_to_stop_turning)
-        longest = scenario.guard.pose_timeout + self._reaction_time + self._braking_time.max()
-        slots = 2 * int(longest / scenario.dt + 1)  # twice the need, for steps that come early
-        self._sizes = np.zeros((slots, 2, rows))  # of speed and of turn rate
-        self._replaced_at = np.full(slots, -np.inf)
-        """When the next command was sent. A base keeps a command until then."""
-        self._newest = 0
-        self._replaced_at[self._newest] = np.inf  # the zero that every robot starts with
-
-    def largest_in_effect(self, now: float, age: Floats) -> Command:
-        """Return the highest speed and turn rate that a base may have had since `age` s ago.
-
-        A command still shows in the base's motion after it is replaced: until its successor has
-        taken effect, and then for as long as the base needs to brake.
-        """
-        since = now - age - self._reaction_time - self._braking_time
-        slots = np.flatnonzero(self._replaced_at >= since.min())  # only to save work
-        in_effect = self._replaced_at[slots, None, None] >= since
-        return Command(*np.where(in_effect, self._sizes[slots], 0.0).max(axis=0))
-
-    def add(self, now: float, command: Command) -> None:
-        """Note the command that is sent at `now` (s), in place of the last one."""
-        self._replaced_at[self._newest] = now
-        self._newest = (self._newest + 1) % len(self._sizes)
-        self._sizes[self._newest] = np.abs(command)
-        self._replaced_at[self._newest] = np.inf
+    def _largest_in_effect(self, now: float, age: Floats) -> Command:
+        """Return the highest speed and turn rate that a base may have had since `age` s ago."""
+        least, greatest = self._history.extremes(since=now - age - self._time_to_obey)
+        return Command(*np.maximum(-least, greatest))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.control.safety.braking import BrakingModel
+from fish_school.control.braking import BrakingModel
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.sensing.scans import SECTOR_DIRECTIONS, Scans
@@ -83,24 +83,22 @@ class HazardFinder:
         self._peer_contact_distance = self._radius + batch.school_base_setting("radius")
         self._obstacle_centres, self._obstacle_radii = self._world.obstacle_discs(listed_only=True)
         self._time_to_stand = (braking.reaction_time + braking.time_to_stop_rolling)[:, None]
-        # What stands still has no term 3, and for term 4 only the robot's own error.
-        self._static_uncertainty = np.array(
-            self._settings.pose_error if self._settings.enabled else ABSENT
-        )
 
     def find(self, observation: Observation, within: Floats) -> tuple[Hazards, Floats]:
         """Return the hazards that may be `within` a distance (m), in each robot's own frame.
 
         Also return the least gap (m) that there may be to each peer, near or not.
         """
-        pose = observation.pose
-        kinds = [self._of_peers(pose, observation.pose_age)]
+        pose, own_error = observation.pose, observation.uncertainty[:, None]
+        # What stands still has no term 3, and for term 4 only the robot's own error.
+        static = own_error if self._settings.enabled else np.array(ABSENT)
+        kinds = [self._of_peers(pose, observation.pose_age, own_error)]
         if self._world.arena:
-            kinds.append(self._of_walls(pose))
+            kinds.append(self._of_walls(pose, static))
         if self._obstacle_radii.size:
-            kinds.append(self._of_obstacles(pose))
+            kinds.append(self._of_obstacles(pose, static))
         if self._scans.distance.size:
-            kinds.append(self._of_lidar_returns(pose))
+            kinds.append(self._of_lidar_returns(pose, static))
 
         gaps = [kind.gap() for kind in kinds]
         near = _pack(kinds, [gap < within[:, None] for gap in gaps])
@@ -110,7 +108,7 @@ class HazardFinder:
 
     # Each of these gives its offsets along the axes of the shared frame.
 
-    def _of_peers(self, pose: Pose, age: Floats) -> Hazards:
+    def _of_peers(self, pose: Pose, age: Floats, own_error: Floats) -> Hazards:
         settings = self._settings
         if settings.lost_peers == "obstacle":
             # A silent peer is taken to have stopped, so its disc stops growing. This gives up
@@ -119,7 +117,7 @@ class HazardFinder:
         # Term 3. A peer that was never heard has an infinite age, and so could be anywhere.
         peer_travel = self._batch.school_top_speed * (age + self._time_to_stand)
         # Term 4, once for the robot and once for the peer.
-        uncertainty = peer_travel + 2 * settings.pose_error
+        uncertainty = peer_travel + (own_error + self._peers.reports.uncertainty)
 
         is_hazard = self._batch.is_peer & ~self._peers.dropped
         if not settings.enabled:  # robots may collide, but they still wait for a silent peer
@@ -129,20 +127,20 @@ class HazardFinder:
             offset, self._peer_contact_distance, np.where(is_hazard, uncertainty, ABSENT)
         )
 
-    def _of_walls(self, pose: Pose) -> Hazards:
+    def _of_walls(self, pose: Pose, uncertainty: Floats) -> Hazards:
         """Take each wall's nearest point, which is the one that a disc would touch."""
         distance = np.maximum(self._world.wall_distances(pose.position), 0)
-        return Hazards(distance * WALL_NORMALS, self._radius, self._static_uncertainty)
+        return Hazards(distance * WALL_NORMALS, self._radius, uncertainty)
 
-    def _of_obstacles(self, pose: Pose) -> Hazards:
+    def _of_obstacles(self, pose: Pose, uncertainty: Floats) -> Hazards:
         offset = self._obstacle_centres - pose.position[:, None]
-        return Hazards(offset, self._radius + self._obstacle_radii, self._static_uncertainty)
+        return Hazards(offset, self._radius + self._obstacle_radii, uncertainty)
 
-    def _of_lidar_returns(self, pose: Pose) -> Hazards:
+    def _of_lidar_returns(self, pose: Pose, uncertainty: Floats) -> Hazards:
         seen = np.isfinite(self._scans.distance)
         in_own_frame = np.where(seen, self._scans.distance, 0) * SECTOR_DIRECTIONS
         offset = in_own_frame * direction(pose.heading)[:, None]
-        return Hazards(offset, self._radius, np.where(seen, self._static_uncertainty, ABSENT))
+        return Hazards(offset, self._radius, np.where(seen, uncertainty, ABSENT))
 
 
 def _pack(kinds: Sequence[Hazards], chosen: Sequence[Flags]) -> Hazards:

@@ -5,21 +5,22 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
-from fish_school.control.states import State
+from fish_school.control.sensing.scans import Scans
+from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags, Ints
 from fish_school.scenario.model import Scenario
-
-NO_HOLD = -1
 
 
 class HoldChecker:
     """Holds a robot when the operator says so, or when the guard lacks sound data to judge by."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, peers: PeerTable) -> None:
+    def __init__(
+        self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, scans: Scans
+    ) -> None:
         self._settings, self._world = scenario.guard, scenario.world
-        self._batch, self._peers = batch, peers
+        self._batch, self._peers, self._scans = batch, peers, scans
         self.awaited: Flags = np.zeros_like(batch.is_peer)
-        """The silent peers that could have reached each robot, at the last check."""
+        """The peers of unknown whereabouts that could be near each robot, at the last check."""
 
     def check(self, observation: Observation, peer_in_reach: Flags, stopped: Flags | bool) -> Ints:
         """Return the State that holds each robot, or NO_HOLD.
@@ -29,7 +30,10 @@ class HoldChecker:
         settings, own = self._settings, self._batch.own_cells
         stale = observation.pose_age > settings.pose_timeout
         if settings.lost_peers == "wait":
-            self.awaited = stale & peer_in_reach
+            # A peer that does not know where it is may have been carried, and so be anywhere.
+            distrusted = self._peers.reports.distrusted & ~self._peers.dropped
+            self.awaited = (stale & peer_in_reach) | distrusted
+        scan_stale = observation.scan_age > settings.pose_timeout
         beyond_a_wall = (self._world.wall_distances(observation.pose.position) < 0).any(axis=1)
 
         # If several apply, the last is reported, since it is the one to mend first.
@@ -37,12 +41,13 @@ class HoldChecker:
             State.WAITING: self.awaited.any(axis=1),
             State.STOPPED: stopped,
             State.OUTSIDE_ARENA: beyond_a_wall & settings.enabled,  # breaks assumption 1 or 2
-            State.SCAN_STALE: observation.scan_age > settings.pose_timeout,
+            State.SCAN_STALE: scan_stale,
+            State.SCAN_FAULTY: scan_stale & self._scans.faulty,
             State.POSE_STALE: stale[own],
-            State.POSE_JUMPED: self._peers.jumped[own],  # breaks assumption 2
-            State.POSE_NOT_FINITE: self._peers.not_finite[own],
         }
         hold = np.full(len(self._batch), NO_HOLD)
         for state, applies in reasons.items():
             hold[applies] = state.value
+        hold = np.maximum(hold, self._peers.own.fault)  # breaks assumption 2 or 4
+        hold[self._peers.not_finite[own]] = State.POSE_NOT_FINITE.value
         return hold

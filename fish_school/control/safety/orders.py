@@ -8,11 +8,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 START = "start"
-"""Move, and believe again any pose that has jumped."""
+"""Move, and believe again a pose or a lidar that was found faulty."""
 STOP = "stop"
 """Stand still until the next start."""
 DROP = "drop"
 """Stop waiting for the named robot, which is off the floor."""
+ZERO = "zero"
+"""Take the present odometry of the named robot, or of all, to mean its start pose."""
 REPORT = "report"
 """Only confirm, so that the sender learns each robot's status."""
 

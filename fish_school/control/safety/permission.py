@@ -3,7 +3,7 @@
 from collections import deque
 from enum import Enum, auto
 
-from fish_school.control.safety.orders import DROP, REPORT, START, STOP, Order
+from fish_school.control.safety.orders import DROP, REPORT, START, STOP, ZERO, Order
 
 _REMEMBERED_ORDERS = 100
 _MAX_QUOTED_LENGTH = 40
@@ -56,7 +56,7 @@ class MotionPermission:
             self._heartbeat_at = now
         elif order.verb == STOP:
             self._state = _Permission.STOPPED_BY_OPERATOR
-        elif order.verb in (DROP, REPORT):
+        elif order.verb in (DROP, ZERO, REPORT):
             pass  # these neither start nor stop a robot
         else:
             # It may be a misspelt stop, or a start that was meant for one robot alone.

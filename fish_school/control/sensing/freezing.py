@@ -1,4 +1,4 @@
-"""Noticing a pose source that has lost its robot, and goes on repeating the last pose."""
+"""Noticing a pose source that goes on repeating its last pose while the robot is told to move."""
 
 import numpy as np
 
@@ -6,23 +6,32 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+
+_SURE_WHEEL_SPEED = 0.02  # m/s at which a wheel is sure to overcome friction
 
 
 class FreezeDetector:
-    """The node treats a frozen pose as one that did not arrive, so the pose soon goes stale."""
+    """A frozen pose counts as one that did not arrive, so the guard allows for its growing age."""
 
-    def __init__(self, batch: RobotBatch) -> None:
-        may_freeze = np.array([robot.base.source.may_freeze for robot in batch.robots])
-        self._may_freeze: Flags = may_freeze[batch.own_index]
-        self._told_to_move = np.zeros(len(batch), bool)
-        """Whether each robot was commanded to move since its own pose last changed."""
+    def __init__(self, scenario: Scenario, batch: RobotBatch, reaction_time: float) -> None:
+        self._reaction_time = reaction_time
+        self._half_track = batch.base_setting("wheel_separation") / 2
+        self._sure_wheel_speed = np.maximum(
+            min(_SURE_WHEEL_SPEED, scenario.motion.speed / 2), batch.base_setting("min_speed")
+        )
+        self._told_to_move_since = np.full(len(batch), np.inf)
+        self.frozen: Flags = np.zeros(len(batch), bool)
+        """The robots whose pose should have changed, and has not yet."""
 
-    def note_sent(self, command: Command) -> None:
-        """Take a command that has gone to the bases."""
-        self._told_to_move |= (command.speed != 0) | (command.turn_rate != 0)
+    def note_sent(self, now: float, command: Command) -> None:
+        """Take a command that went to the bases at `now` (s)."""
+        wheel_speed = command.speed + np.abs(command.turn_rate) * self._half_track
+        since = np.minimum(self._told_to_move_since, now)
+        self._told_to_move_since = np.where(wheel_speed >= self._sure_wheel_speed, since, np.inf)
 
-    def frozen(self, new: Pose, arrived: Flags, last: Pose) -> Flags:
-        """Return which robots were told to move, and still get exactly their `last` pose."""
-        changed = arrived & ((new.position != last.position) | (new.heading != last.heading))
-        self._told_to_move[changed] = False
-        return self._may_freeze & self._told_to_move
+    def update(self, now: float, pose: Pose, arrived: Flags, previous: Pose) -> None:
+        """Take the poses that have `arrived` at `now` (s), and those that came before them."""
+        repeated = (pose.position == previous.position) & (pose.heading == previous.heading)
+        should_show = now - self._told_to_move_since > self._reaction_time
+        np.copyto(self.frozen, repeated & (self.frozen | should_show), where=arrived)

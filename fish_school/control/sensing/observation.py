@@ -11,6 +11,8 @@ class Observation(NamedTuple):
 
     pose: Pose
     """The robot's last believed pose, in the shared frame."""
+    uncertainty: Floats
+    """How wrong that position may be, m."""
     pose_age: Floats
     """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
     scan_age: Floats

@@ -3,9 +3,13 @@
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.maths.arrays import Flags, Floats
+from fish_school.control.braking import BrakingModel
+from fish_school.control.sensing.motion_check import heading_error
+from fish_school.control.sensing.own_pose import OwnPoseCheck
+from fish_school.control.sensing.reports import PeerReports, Reports
+from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
-from fish_school.scenario.guard import GuardSettings
+from fish_school.scenario.model import Scenario
 
 _NEVER = -np.inf
 """The time of something that has not happened yet, which makes its age infinite."""
@@ -18,26 +22,37 @@ _COASTING_TIME = 1.5
 class PeerTable:
     """The newest believed poses in the shared frame, shaped (rows, robots in a school).
 
-    A pose is believed if it is finite, and if the robot could have driven there from its last
-    believed pose. Otherwise the last believed pose stays and grows old, as if the robot had
-    fallen silent. The guard then allows for all that it may have driven since (docs/safety.md,
-    term 3).
+    A pose must be finite to be believed. `own` then judges the robot's own, and `_believe_peers`
+    the others. If a pose is not believed, the last believed one stays and grows old, as if the
+    robot had fallen silent. The guard then allows for all that it may have driven since
+    (docs/safety.md, term 3).
     """
 
-    def __init__(self, batch: RobotBatch, settings: GuardSettings) -> None:
-        shape = batch.is_peer.shape
+    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
+        shape, settings = batch.is_peer.shape, scenario.guard
+        dead_reckons = np.array([robot.base.dead_reckons for robot in batch.robots])
+        self.own = OwnPoseCheck(scenario, batch, braking)
+        self.reports = PeerReports(batch, settings)
         self.poses = Pose(batch.starts.position.copy(), batch.starts.heading.copy())
         """A robot that was never heard has its start pose here, with an infinite age."""
+        self.origins: Vectors = np.where(dead_reckons, batch.starts.position, np.nan)
+        """Where each robot that steers by odometry would seem to be if that were reset."""
         self.not_finite: Flags = np.zeros(shape, bool)
         """Robots whose newest pose had a NaN or an infinity in it."""
         self.jumped: Flags = np.zeros(shape, bool)
         """Robots whose newest finite pose was out of reach of their last believed one."""
         self.dropped: Flags = batch.is_peer & [robot.joins_later for robot in batch.robots]
         """Peers that are said to be off the floor, until any pose arrives, even a bad one."""
-        self._settings = settings
+        self.expected_at_start: Flags = batch.is_peer & dead_reckons
+        """Peers that steer by odometry, of which no pose has been believed yet."""
+        self._settings, self._starts = settings, batch.starts
+        self._start_heading_error = 2 * heading_error(settings)
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
         self._max_speed = batch.school_base_setting("max_speed")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
+        self._on_floor: Flags = np.zeros(shape, bool)
+        """Robots of which a pose has been believed, since the start or since they were dropped."""
+        self._newest_refused: Flags = np.zeros(shape, bool)
         self._arrived_at = np.full(shape, _NEVER)
         """When the newest pose came, believed or not."""
         self._believed_at = np.full(shape, _NEVER)
@@ -48,25 +63,50 @@ class PeerTable:
         own_travel_time = settings.pose_timeout + _COASTING_TIME
         self._max_travel_time = np.where(batch.is_peer, np.inf, own_travel_time)
 
-    def update(self, now: float, poses: Pose, arrived: Flags, since: float | None = None) -> None:
+    def update(
+        self,
+        now: float,
+        poses: Pose,
+        arrived: Flags,
+        since: float | None = None,
+        own_stamps: Floats | None = None,
+    ) -> None:
         """Take in the `poses` (shared frame) that have `arrived`, at time `now` (s).
 
         If they may have come at any time from `since` on, their age counts from then.
+        `own_stamps` say when each row's own pose was measured, on any clock (s); by default now.
         """
+        own, shape = self._own_cells, self._is_peer.shape
         self._forget_jumps_of_silent_peers(now)
         self._update_travel_time(now)
 
-        finite = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
-        reachable = self._reachable(poses)
-        believed = finite & reachable
+        finite = np.zeros(shape, bool)
+        finite[:] = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
+        poses = poses.where(finite, self.poses)
+        moved = np.abs(poses.position - self.poses.position)
+        reachable = self._reachable(poses, moved)
+        believed = finite & self._believe_peers(now, poses, moved, reachable)
+        stamps = np.full(shape[0], now) if own_stamps is None else own_stamps
+        believed[own] = self.own.believe(
+            now, poses.at(own), stamps, finite[own], ~reachable[own], self.origins[own]
+        )
 
         np.copyto(self._arrived_at, now, where=arrived)
         np.copyto(self.dropped, False, where=arrived)
         np.copyto(self.not_finite, ~finite, where=arrived)
-        np.copyto(self.jumped, ~reachable, where=finite)
+        np.copyto(self._newest_refused, ~believed, where=arrived)
+        np.copyto(self.jumped, ~reachable & ~believed, where=finite)
         np.copyto(self.poses.position, poses.position, where=believed)
         np.copyto(self.poses.heading, poses.heading, where=believed)
         np.copyto(self._believed_at, now if since is None else since, where=believed)
+        self.expected_at_start &= ~believed
+        self._on_floor |= believed
+
+    def own_reports(self) -> Reports:
+        """Return what each row would tell its peers now."""
+        had_a_pose = np.isfinite(self.own.newest.position)
+        position = np.where(had_a_pose, self.poses.position[self._own_cells], np.nan)
+        return Reports(self.own.trust, position, self.own.uncertainty)
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each believed pose arrived; infinite if none has."""
@@ -76,23 +116,78 @@ class PeerTable:
         """Return which peers have had no pose believed for longer than `guard.pose_timeout`."""
         return self._is_peer & (self.age(now) > self._settings.pose_timeout)
 
+    def is_arriving(self, now: float) -> Flags:
+        """Return of which robots a pose has come lately, believed or not."""
+        return now - self._arrived_at <= self._settings.pose_timeout
+
+    def disbelieved(self, now: float) -> Flags:
+        """Return which of the silent peers do send poses."""
+        return self.silent(now) & self.is_arriving(now) & self._newest_refused
+
+    def lost(self, now: float) -> Flags:
+        """Return which of the silent peers were last seen away from their start poses."""
+        away = np.abs(self.poses.position - self._starts.position) > 2 * self._settings.pose_error
+        return self.silent(now) & self._on_floor & away
+
     def drop(self, now: float, index: int) -> None:
         """Take the robot at `index` to be off the floor. A row that still hears it keeps it."""
-        self.dropped[:, index] |= self.silent(now)[:, index]
+        gone = self.silent(now) & (np.arange(self.dropped.shape[1]) == index)
+        self.dropped |= gone
+        self._on_floor &= ~gone
+        self._let_be_anywhere(gone)
 
-    def forgive_jumps(self) -> None:
-        """Believe the next pose of each robot that has jumped, wherever it is."""
-        self._believed_at[self.jumped] = _NEVER
-        self._travel_time[self.jumped] = np.inf
-        self.jumped[:] = False
+    def forgive(self, now: float) -> None:
+        """Believe the next pose of each robot that has been disbelieved, wherever it is.
+
+        A peer whose controller is running must still vouch for it.
+        """
+        for_itself = self.reports.is_current(now)
+        self.reports.forget(~for_itself)
+        forgiven = (self.jumped | self.disbelieved(now)) & self._is_peer & ~for_itself
+        forgiven[self._own_cells] = self.own.forgive()
+        self._let_be_anywhere(forgiven)
+
+    def place_at_start(self, now: float, index: int) -> None:
+        """Take the operator's word that the robot at `index` stands on its start pose."""
+        placed = ~self.reports.is_current(now) & (np.arange(self.dropped.shape[1]) == index)
+        self.reports.forget(placed)
+        self.own.place_at_start(placed[self._own_cells])
+        self._let_be_anywhere(placed)
+
+    def resume(self, row: int) -> None:
+        """Take a row to have been restarted in mid-run, when no robot need be at its start."""
+        self.own.resume(np.arange(len(self.dropped)) == row)
+        self.expected_at_start[row] = False
+        self._let_be_anywhere(~self._is_peer & (np.arange(len(self.dropped)) == row)[:, None])
+
+    def _let_be_anywhere(self, robots: Flags) -> None:
+        self._believed_at[robots] = _NEVER
+        self._travel_time[robots] = np.inf
+        self.jumped[robots] = False
+
+    def _believe_peers(self, now: float, poses: Pose, moved: Floats, reachable: Flags) -> Flags:
+        """Return which poses carry on from the last ones, or have their own robot's word."""
+        both_errors = 2 * self._settings.pose_error
+        believed, silent = reachable, self.silent(now)
+        if silent.any() or not reachable.all():  # only to save work
+            # A peer that returns somewhere else may have driven there, or have lost its place.
+            elsewhere = silent & (moved > both_errors)
+            seems_reset = np.abs(poses.position - self.origins) <= both_errors
+            seems_reset &= self._believed_at != _NEVER
+            needs_word = elsewhere & (self.reports.has_controller | seems_reset)
+            # Odometry that does not begin at zero is only right if its robot knows why.
+            turned = np.abs(wrap(poses.heading - self.poses.heading)) > self._start_heading_error
+            needs_word |= self.expected_at_start & (elsewhere | turned)
+            vouched = self.reports.vouch_for(now, poses.position, seen_elsewhere=self._on_floor)
+            believed = (reachable & ~needs_word) | vouched
+        return believed & ~self.reports.distrusted
 
     def _forget_jumps_of_silent_peers(self, now: float) -> None:
         """Treat a peer that jumped and then sent nothing like any other: it may have driven on.
 
         Its reach then counts from its last believed pose, and so may take in the pose that jumped.
         """
-        sent_nothing = now - self._arrived_at > self._settings.pose_timeout
-        np.copyto(self.jumped, False, where=self._is_peer & sent_nothing)
+        np.copyto(self.jumped, False, where=self._is_peer & ~self.is_arriving(now))
 
     def _update_travel_time(self, now: float) -> None:
         travel_time = np.minimum(self.age(now), self._max_travel_time) + self._settings.latency
@@ -100,13 +195,10 @@ class PeerTable:
         growing = ~self.jumped & (self._believed_at != _NEVER)
         np.copyto(self._travel_time, travel_time, where=growing)
 
-    def _reachable(self, poses: Pose) -> Flags:
+    def _reachable(self, poses: Pose, moved: Floats) -> Flags:
         """Return which poses the robots could have driven to, from their last believed ones."""
         own = self._own_cells
-        with np.errstate(invalid="ignore"):  # a pose that is not finite is simply unreachable
-            moved = np.abs(poses.position - self.poses.position)
-            own_heading = np.broadcast_to(poses.heading, moved.shape)[own]
-            turned = np.abs(wrap(own_heading - self.poses.heading[own]))
+        turned = np.abs(wrap(poses.heading[own] - self.poses.heading[own]))
         reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
         # The guard takes a peer as a disc, so only the robot's own heading bears on safety.
         reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._travel_time[own]

@@ -3,13 +3,20 @@
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.maths.arrays import Floats, Ints
+from fish_school.maths.arrays import Flags, Floats, Ints
 from fish_school.maths.geometry import direction
 
 SECTORS = 180
 SECTOR_DIRECTIONS = direction((np.arange(SECTORS) + 0.5) * 2 * np.pi / SECTORS)
 """The unit vector along the middle of each sector."""
 _MIN_RANGE = 1e-3  # m
+
+# A thing is near if it is within both of these, and so cannot be out of range by the next scan.
+_NEAR_DISTANCE, _NEAR_SHARE_OF_RANGE = 2.5, 0.7  # m; of the lidar's greatest range
+_RECEDING_DISTANCE = 0.5  # m that it may move away by then
+_MIN_NEAR_SECTORS = 3  # fewer are a thin thing, which the beams may miss
+_MAX_LOST_SECTORS = 30  # 60 degrees, more than a person who steps away uncovers
+_BLACKOUT_SHARE = 0.1  # of its returns, which is all that a scan has left in a blackout
 
 
 class Scans:
@@ -19,6 +26,9 @@ class Scans:
         sectors = SECTORS if batch.has_lidar.any() else 0
         self.distance: Floats = np.full((len(batch), sectors), np.inf)
         """Shaped (rows, sectors), m. Infinite where nothing was seen."""
+        self.faulty: Flags = np.zeros(len(batch), bool)
+        """The rows whose newest scan had lost what the last good one saw nearby."""
+        self._forgiven = np.zeros(len(batch), bool)
         # A lidar starts out infinitely stale, and a robot without one never becomes so.
         self._arrived_at = np.where(batch.has_lidar, -np.inf, np.inf)
         self._lidar_x = batch.base_setting("lidar_x")
@@ -31,7 +41,8 @@ class Scans:
         """Take in the scans of `rows` that arrived at `now` (s).
 
         `ranges` (m) is shaped (rows, beams), `angles` (rad) are in the lidar's frame, and
-        `limits` are the least and greatest range that it can measure.
+        `limits` are the least and greatest range that it can measure. A faulty scan counts as one
+        that did not arrive.
         """
         range_min, range_max = limits
         too_close = ranges == -np.inf  # as REP 117 has it
@@ -44,10 +55,35 @@ class Scans:
         row = rows[scan]
         point = self._lidar_x[row] + ranges[hit] * direction(angles[beam] + self._lidar_yaw[row])
         sector = np.floor(np.angle(point) / (2 * np.pi) * SECTORS).astype(int) % SECTORS
-        self.distance[rows] = np.inf
-        np.minimum.at(self.distance, (row, sector), np.abs(point))
-        self._arrived_at[rows] = now
+        distance = np.full((len(rows), SECTORS), np.inf)
+        np.minimum.at(distance, (scan, sector), np.abs(point))
+
+        faulty = _has_lost_near_things(self.distance[rows], distance, range_max)
+        faulty &= ~self._forgiven[rows]
+        self.faulty[rows], self._forgiven[rows] = faulty, False
+        self.distance[rows[~faulty]] = distance[~faulty]
+        self._arrived_at[rows[~faulty]] = now
+
+    def forgive(self) -> None:
+        """Believe the next scan of each faulty lidar, whatever it shows."""
+        self._forgiven |= self.faulty
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each row's scan arrived; zero for a robot without a lidar."""
         return np.maximum(now - self._arrived_at, 0)
+
+
+def _has_lost_near_things(before: Floats, now: Floats, range_max: float) -> Flags:
+    """Return which scans have no return at all in place of near ones. Both are (rows, sectors).
+
+    Sectors are only counted, so it does not matter how the robot has turned in between. What moves
+    shows up in other sectors, or uncovers what lay behind it.
+    """
+    near = min(_NEAR_DISTANCE, _NEAR_SHARE_OF_RANGE * range_max)
+    in_range = 0.95 * range_max  # some drivers give their greatest range for no return
+    near_before = (before < near).sum(axis=1)
+    still_near = (now < min(near + _RECEDING_DISTANCE, in_range)).sum(axis=1)
+    seen_before, seen_now = (before < in_range).sum(axis=1), (now < in_range).sum(axis=1)
+    lost = np.minimum(near_before - still_near, seen_before - seen_now)
+    blackout = (lost >= _MIN_NEAR_SECTORS) & (seen_now <= _BLACKOUT_SHARE * seen_before)
+    return blackout | (lost > _MAX_LOST_SECTORS)

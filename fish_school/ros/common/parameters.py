@@ -34,6 +34,14 @@ def read_parameters(node: Node, group: type[OwnSettings]) -> tuple[OwnSettings, 
 
     Any other parameter given at the start overrides the scenario's key of that name.
     """
+    settings, scenario, _ = read_parameters_and_placement(node, group)
+    return settings, scenario
+
+
+def read_parameters_and_placement(
+    node: Node, group: type[OwnSettings]
+) -> tuple[OwnSettings, Scenario, bool]:
+    """Return the same, and whether the robots were scattered, because `robots` is a count."""
     if not isinstance(node.get_parameter("use_sim_time").value, bool):
         raise InputError("parameter: use_sim_time: must be true or false")
     given = {
@@ -53,15 +61,13 @@ def read_parameters(node: Node, group: type[OwnSettings]) -> tuple[OwnSettings, 
     root = read_scenario(settings.scenario, [*settings.overrides, *changes])
     # One robot's own rule settings must not move the scatter that its peers assume.
     shared = [change for change in changes if not change.startswith("rule.")]
-    robots = place_robots(
-        build_scenario(read_scenario(settings.scenario, [*settings.overrides, *shared]))
-    )
-    scenario = replace(build_scenario(root), robots=robots)
+    of_school = build_scenario(read_scenario(settings.scenario, [*settings.overrides, *shared]))
+    scenario = replace(build_scenario(root), robots=place_robots(of_school))
 
     _declare(node, "rule.name", Spec("name", str, "", "the rule that steers"), rule_name(root))
     for key, spec, value in [*flatten(settings), *flatten(scenario)]:
         _declare(node, key, spec, value)
-    return settings, scenario
+    return settings, scenario, isinstance(of_school.robots, int)
 
 
 def follow_rule_changes(node: Node, rule: Rule, apply: Callable[[Rule], None]) -> None:

@@ -24,14 +24,22 @@ class PolledSubscription:
     def __init__(
         self, node: Node, kind: type, topic: str, qos: QoSProfile = NEWEST_ONLY, raw: bool = False
     ) -> None:
-        self._kind, self._raw = kind, raw
+        self._node, self._kind, self._raw = node, kind, raw
         self._subscription = node.create_subscription(
             kind, topic, lambda _: None, qos, callback_group=_SkippedByExecutor(), raw=raw
         )
 
     def take(self) -> Any:
         """Return the newest message that came since the last call, or None."""
+        taken = self.take_with_info()
+        return taken[0] if taken else None
+
+    def take_with_info(self) -> tuple[Any, dict[str, Any]] | None:
+        """Return the same, with what the middleware knows of it."""
         handle = self._subscription.handle
         with handle:
-            taken = handle.take_message(self._kind, self._raw)
-        return taken[0] if taken else None
+            return handle.take_message(self._kind, self._raw)
+
+    def close(self) -> None:
+        """Unsubscribe."""
+        self._node.destroy_subscription(self._subscription)

@@ -1,20 +1,23 @@
 """Reading where a robot is, in the shared frame. Each pose source has a tracker."""
 
+import cmath
 from collections import deque
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
+from std_msgs.msg import String
 from std_srvs.srv import Empty
 
 from fish_school.common import cdr
-from fish_school.maths.arrays import Flags
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import POSE_MESSAGES, read_pose, seconds
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.topics import LATCHED
+from fish_school.ros.common.topics import LATCHED, QUEUED
 from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import PoseSourceName
 from fish_school.scenario.starts import odometry_origins
@@ -29,6 +32,12 @@ class StampedPose(NamedTuple):
     heading: float
     stamp: float
     """Seconds on the robot's own clock, which says nothing about the pose's age."""
+
+
+def origin_for(reading: StampedPose, position: complex, heading: float) -> tuple[complex, float]:
+    """Return the origin by which an odometry `reading` means this pose in the shared frame."""
+    angle = heading - reading.heading
+    return position - cmath.rect(1, angle) * reading.position, angle
 
 
 class PoseTracker(Protocol):
@@ -58,21 +67,26 @@ class OdometryTracker:
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._odometry = StreamTracker(node, robot)
-        self._move_origin(odometry_origins((robot,)).at(0))
+        self.reading: StampedPose | None = None
+        """The newest odometry, as it came."""
+        self.move_origin(*odometry_origins((robot,)).at(0))
 
     def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, if any."""
-        local = self._odometry.take()
-        return local and self._in_shared_frame(local)
+        if not (local := self._odometry.take()):
+            return None
+        self.reading = local
+        return self._in_shared_frame(local)
 
-    def _move_origin(self, origin: Pose) -> None:
+    def move_origin(self, position: Any, heading: Any) -> None:
+        """Say where (m and rad, in the shared frame) the odometry reads zero."""
         # Plain numbers: numpy is slow on one value, and this runs for every peer in every period.
-        self._shift, self._angle = complex(origin.position), float(origin.heading)
-        self._turn = complex(np.exp(1j * self._angle))
+        self.origin = complex(position), float(heading)
+        self._turn = cmath.rect(1, self.origin[1])
 
     def _in_shared_frame(self, local: StampedPose) -> StampedPose:
-        position = self._shift + self._turn * local.position
-        return StampedPose(position, self._angle + local.heading, local.stamp)
+        shift, angle = self.origin
+        return StampedPose(shift + self._turn * local.position, angle + local.heading, local.stamp)
 
 
 class AmclTracker(OdometryTracker):
@@ -101,8 +115,7 @@ class AmclTracker(OdometryTracker):
             matched = abs(then.stamp - stamp) < _SAME_MOMENT
             # The robot may have moved since an older pose. It will do until AMCL looks again.
             if matched or not self._located:
-                in_map = Pose(*map(np.array, read_pose(message.pose.pose)))
-                self._move_origin(in_map.compose(Pose(*map(np.array, then[:2])).inverse()))
+                self.move_origin(*origin_for(then, *read_pose(message.pose.pose)))
             self._located, self._wants_update = True, not matched
         if self._wants_update and self._update.service_is_ready():
             self._update.call_async(Empty.Request())
@@ -126,10 +139,39 @@ class PoseTrackers:
     """The poses of several robots."""
 
     def __init__(self, node: Node, robots: Sequence[Robot]) -> None:
-        self._trackers = [make_tracker(node, robot) for robot in robots]
+        self.each = [make_tracker(node, robot) for robot in robots]
+        self.dead_reckoning: dict[str, OdometryTracker] = {
+            robot.name: tracker
+            for robot, tracker in zip(robots, self.each, strict=True)
+            if robot.base.dead_reckons and isinstance(tracker, OdometryTracker)
+        }
+        """By name, those whose origin is wherever their robot says."""
+        self.stamps: Floats = np.zeros(len(robots))
+        """Of the poses that `take` last returned, s."""
+
+    def follow(self, reports: Mapping[str, PoseReport]) -> None:
+        """Move each robot's origin to where it reports that to be."""
+        for name, report in reports.items():
+            if name in self.dead_reckoning and report.origin:
+                self.dead_reckoning[name].move_origin(*report.origin)
 
     def take(self) -> tuple[Pose, Flags]:
         """Return the newest poses, and which of them came since the last call."""
-        poses = [tracker.take() for tracker in self._trackers]
-        position, heading, _ = zip(*(stamped or (0j, 0.0, 0.0) for stamped in poses), strict=True)
+        poses = [tracker.take() for tracker in self.each]
+        position, heading, stamps = zip(*(each or (0j, 0.0, 0.0) for each in poses), strict=True)
+        self.stamps = np.array(stamps)
         return Pose(np.array(position), np.array(heading)), np.array([*map(bool, poses)])
+
+
+class ReportListener:
+    """Hears what the robots of one school report about their own poses."""
+
+    def __init__(self, node: Node, names: Collection[str]) -> None:
+        self._names = set(names)
+        self._reports = PolledSubscription(node, String, POSE_REPORTS_TOPIC, QUEUED, raw=True)
+
+    def take(self) -> dict[str, PoseReport]:
+        """Return, by name, the newest reports that came since the last call."""
+        texts = map(cdr.decode_string, iter(self._reports.take, None))
+        reports = filter(None, map(PoseReport.parse, texts))
+        return {report.robot: report for report in reports if report.robot in self._names}

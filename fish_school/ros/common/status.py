@@ -35,6 +35,8 @@ class Status:
     last_order: str
     heartbeat_timeout: str
     use_sim_time: str
+    poses_arriving: str
+    dead_reckons: str
 
     @property
     def school(self) -> list[str]:

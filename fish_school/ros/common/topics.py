@@ -9,6 +9,8 @@ STATUS_TOPIC = "/diagnostics"
 
 NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For poses and scans. Best effort hears both best-effort and reliable publishers."""
+QUEUED = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For a topic that several robots share, and for a listener that wants every message."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For a source that is silent while its robot stands, so that its last message still arrives."""
 COMMAND_QOS = QoSProfile(depth=1)

@@ -10,12 +10,11 @@ from sensor_msgs.msg import LaserScan
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
-from fish_school.control.sensing.freezing import FreezeDetector
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
-from fish_school.maths.geometry import Pose
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_trackers import PoseTrackers
+from fish_school.ros.robot.pose_exchange import PoseExchange
+from fish_school.ros.robot.reasons import names_of, own_reason, waiting_reason
 from fish_school.rules.rule import Rule
 from fish_school.scenario.model import Scenario
 
@@ -27,6 +26,8 @@ class PeerNames(NamedTuple):
     silent: str
     dropped: str
     heeded: str
+    sending: str
+    """The robots whose poses arrive, believed or not. This includes the robot itself."""
 
 
 class ControllerAdapter:
@@ -37,37 +38,45 @@ class ControllerAdapter:
 
     def __init__(self, node: Node, scenario: Scenario, names: Sequence[str], onboard: bool) -> None:
         self._scenario = scenario
-        self._names = np.array(scenario.names)
+        self._names = scenario.names
         self._batch = RobotBatch(scenario, [scenario.names.index(name) for name in names])
         self.robots = [self._batch.robots[index] for index in self._batch.own_index]
         """One for each row."""
         self._controller = Controller(scenario, self._batch)
-        self._trackers = PoseTrackers(node, self._batch.robots)
-        self._onboard = None
-        if onboard:
-            self._onboard = PoseTrackers(node, [each.with_onboard_stream() for each in self.robots])
+        self._poses = PoseExchange(node, scenario, self._batch, onboard)
         self._scans = {
             row: PolledSubscription(node, LaserScan, robot.topic(robot.base.scan_topic))
             for row, robot in enumerate(self.robots)
             if robot.base.scan_topic
         }
         self._stepped_at: float | None = None
-        self._freeze_detector = FreezeDetector(self._batch)
 
-    def step(self, now: float, stopped: Flags) -> Command:
+    def step(self, now: float, stopped: bool, unready: Flags) -> Command:
         """Return the commands to send at `now` (s)."""
         if self._stepped_at is not None and now < self._stepped_at:  # the simulator was reset
             self._start_afresh()
         # What is read now came after the last step, which is the safe time to date it from.
         # At the first step nothing can be dated, so what was waiting is thrown away.
-        self._read_poses(now, since=self._stepped_at)
+        self._poses.read(now, self._stepped_at, self._controller.peers)
         self._read_scans(since=self._stepped_at)
         self._stepped_at = now
-        return self._controller.step(now, stopped)
+        return self._controller.step(now, stopped, unready)
 
-    def note_sent(self, command: Command) -> None:
-        """Say that the bases were given this command, so that their poses should now change."""
-        self._freeze_detector.note_sent(command)
+    def note_zero_sent(self) -> None:
+        """Say that the bases were given zero, in place of the last step's command."""
+        self._controller.note_zero_sent(self._now)
+
+    def report_poses(self) -> None:
+        """Tell the peers what the last step made of each robot's own pose, if that is due."""
+        self._poses.report(self._now, self._controller.peers)
+
+    def save_places(self, running: bool, last_chance: bool = False) -> None:
+        """Keep each robot's place for a controller that is restarted."""
+        self._poses.save_places(self._controller.peers, running, last_chance)
+
+    def awaits_peers(self, row: int) -> bool:
+        """Return whether a restarted robot must first hear where its peers last saw it."""
+        return bool(self._poses.awaits_peers[row])
 
     def set_rule(self, rule: Rule) -> None:
         """Steer by this rule from the next cycle on."""
@@ -77,22 +86,39 @@ class ControllerAdapter:
         """Replace the route by one goal, in m in the shared frame."""
         self._controller.planner.goals.set_route([goal])
 
-    def forgive_jumps(self) -> None:
-        """Believe again the robots whose poses have jumped."""
-        self._controller.peers.forgive_jumps()
+    def forgive(self) -> None:
+        """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
+        self._controller.forgive(self._now)
+
+    def zero(self, name: str) -> None:
+        """Take a robot, or all if `name` is empty, to stand on its start pose, unless it drives."""
+        rows = enumerate(self.robots)
+        driving = [robot.name for row, robot in rows if self.state(row) <= State.AVOIDING]
+        names = [each for each in self._names if name in ("", each) and each not in driving]
+        self._poses.zero(self._now, self._controller.peers, names)
 
     def drop(self, name: str) -> None:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""
-        if name in self._scenario.names:
-            self._controller.peers.drop(self._stepped_at or 0.0, self._scenario.names.index(name))
+        if name in self._names:
+            self._controller.peers.drop(self._now, self._names.index(name))
 
     def peer_names(self) -> list[PeerNames]:
         """Return what each row makes of its peers."""
         peers = self._controller.peers
-        silent = peers.silent(self._stepped_at or 0.0)
+        silent = peers.silent(self._now)
         heeded = self._controller.planner.rule_follower.heeded
-        tables = (self._batch.is_peer & ~silent, silent & ~peers.dropped, peers.dropped, heeded)
-        return [PeerNames(*map(self._names_of, row)) for row in zip(*tables, strict=True)]
+        heard = self._batch.is_peer & ~silent
+        tables = (
+            heard,
+            silent & ~peers.dropped,
+            peers.dropped,
+            heeded,
+            peers.is_arriving(self._now),
+        )
+        return [
+            PeerNames(*(names_of(self._names, chosen) for chosen in row))
+            for row in zip(*tables, strict=True)
+        ]
 
     def state(self, row: int) -> State:
         """Return the outcome of a robot's last step."""
@@ -104,45 +130,18 @@ class ControllerAdapter:
         if state is State.SCHOOLING:
             return ""
         if state is State.WAITING:
-            awaited = self._controller.holds.awaited[row]
-            if jumped := self._names_of(awaited & self._controller.peers.jumped[row]):
-                return f"the pose of {jumped} jumped; mend it, then `fish-school start`"
-            return (
-                f"no believable pose from {self._names_of(awaited)}, which could be near; "
-                "`fish-school drop NAME` goes on without a robot"
-            )
-        source = " with ".join(robot.topic(each.name) for each in robot.base.pose_topics)
-        frozen = ", or it has frozen" if robot.base.source.may_freeze else ""
-        return {
-            State.AVOIDING: "something is in the way that the rule wants",
-            State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
-            State.OUTSIDE_ARENA: "its pose lies outside world.arena",
-            State.SCAN_STALE: f"no fresh scan on {robot.topic(robot.base.scan_topic or '')}",
-            State.POSE_STALE: f"no fresh pose on {source}{frozen}",
-            State.POSE_JUMPED: f"the pose on {source} jumped; mend it, then `fish-school start`",
-            State.POSE_NOT_FINITE: f"the pose on {source} is not finite",
-        }.get(state, "")
+            return waiting_reason(self._controller, row, self._names, self._now)
+        return own_reason(self._controller, row, robot, self._poses.reading(robot.name))
+
+    @property
+    def _now(self) -> float:
+        return self._stepped_at or 0.0
 
     def _start_afresh(self) -> None:
         rule = self._controller.planner.rule_follower.rule
         self._controller, self._stepped_at = Controller(self._scenario, self._batch), None
+        self._poses.start_afresh(self._controller.peers)
         self.set_rule(rule)
-
-    def _read_poses(self, now: float, since: float | None) -> None:
-        heard, arrived = self._trackers.take()
-        if self._onboard:
-            own, own_arrived = self._onboard.take()
-        else:
-            own, own_arrived = heard.at(self._batch.own_index), arrived[self._batch.own_index]
-        if since is None:
-            return
-        last = self._controller.peers.poses.at(self._batch.own_cells)
-        own_arrived &= ~self._freeze_detector.frozen(own, own_arrived, last)
-
-        is_peer = self._batch.is_peer
-        poses = heard.where(is_peer, Pose(own.position[:, None], own.heading[:, None]))
-        arrived = np.where(is_peer, arrived, own_arrived[:, None])
-        self._controller.peers.update(now, poses, arrived, since)
 
     def _read_scans(self, since: float | None) -> None:
         for row, subscription in self._scans.items():
@@ -153,6 +152,3 @@ class ControllerAdapter:
             ranges, limits = np.array([scan.ranges], float), (scan.range_min, scan.range_max)
             if np.isfinite(angles[-1]) and limits[0] < limits[1]:
                 self._controller.scans.update(since, np.array([row]), angles, ranges, limits)
-
-    def _names_of(self, chosen: Flags) -> str:
-        return " ".join(self._names[chosen].tolist())

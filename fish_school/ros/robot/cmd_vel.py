@@ -1,5 +1,6 @@
 """Commanding one base."""
 
+import math
 import time
 from collections.abc import Sequence
 
@@ -10,12 +11,16 @@ from rclpy.node import Node
 from fish_school.ros.common.messages import twist_of, write_twist
 from fish_school.ros.common.topics import COMMAND_QOS
 
+_ZEROS_TIME = 1.0  # s; long enough for some to get through to a base that does not acknowledge
+
 
 class CommandPublisher:
     """A robot's cmd_vel publisher."""
 
     def __init__(self, node: Node, topic: str, stamped: bool) -> None:
         self.stamped = stamped
+        self.kind = "TwistStamped" if stamped else "Twist"
+        self._zeros_until, self._subscribers_told = math.inf, 0
         self._clock = node.get_clock()
         self._message = TwistStamped() if stamped else Twist()
         self._publisher = node.create_publisher(type(self._message), topic, COMMAND_QOS)
@@ -29,6 +34,27 @@ class CommandPublisher:
 
     def send(self, speed: float, turn_rate: float) -> None:
         """Publish a forward speed (m/s) and a turn rate (rad/s)."""
+        self.renew_zeros()
+        self._publish(speed, turn_rate)
+
+    def release(self) -> None:
+        """Send zero until the base has surely had it, and then nothing, so that others can drive.
+
+        Call this in place of `send`, as often.
+        """
+        now, subscribers = time.monotonic(), self.subscriber_count
+        if subscribers > self._subscribers_told:  # a new base may still have an old command
+            self.renew_zeros()
+        self._subscribers_told = subscribers
+        self._zeros_until = min(self._zeros_until, now + _ZEROS_TIME)
+        if now < self._zeros_until:
+            self._publish(0.0, 0.0)
+
+    def renew_zeros(self) -> None:
+        """Make `release` begin its zeros again."""
+        self._zeros_until = math.inf
+
+    def _publish(self, speed: float, turn_rate: float) -> None:
         write_twist(twist_of(self._message), speed, turn_rate)
         if self.stamped:
             self._message.header.stamp = self._clock.now().to_msg()

@@ -14,19 +14,23 @@ from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
 from fish_school.common.errors import InputError, suggest
-from fish_school.control.safety.orders import DROP, START, Order
+from fish_school.control.command import Command
+from fish_school.control.safety.orders import DROP, START, STOP, ZERO, Order
 from fish_school.control.safety.permission import MotionPermission
 from fish_school.ros.common.messages import read_goal
 from fish_school.ros.common.node_settings import ControllerSettings
-from fish_school.ros.common.parameters import follow_rule_changes, read_parameters
+from fish_school.ros.common.parameters import follow_rule_changes, read_parameters_and_placement
 from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.start_problems import relies_on_start_pose
 from fish_school.ros.common.status import Status, StatusReporter
 from fish_school.ros.common.topics import GOAL_TOPIC, HEARTBEAT_TOPIC, NEWEST_ONLY, ORDERS_TOPIC
 from fish_school.ros.robot.adapter import ControllerAdapter
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
+from fish_school.ros.robot.connection import BaseConnection
 from fish_school.ros.robot.watchdog import Watchdog
 
 _SUPERVISION_PERIOD = 0.1  # s
+_MIN_RECHECK_TURNS = 3  # supervision periods between two looks at one robot's connections
 _CLOCK_TIMEOUT = 2.0  # s without a control step
 
 
@@ -41,7 +45,7 @@ class ControllerNode:
     finished = False
 
     def __init__(self, node: Node) -> None:
-        settings, scenario = read_parameters(node, ControllerSettings)
+        settings, scenario, scattered = read_parameters_and_placement(node, ControllerSettings)
         asked_for = settings.robot or node.get_namespace().strip("/")
         names = list(dict.fromkeys(asked_for.split(",")))
         for name in set(names) - set(scenario.names):
@@ -56,9 +60,13 @@ class ControllerNode:
             for robot in self._adapter.robots
         ]
         self._watchdog = Watchdog(node, self._cmd_vels) if scenario.guard.watchdog else None
-        self._connection_problems = ["looking for the base"] * len(names)
-        """For each robot, why it is unready; empty if it is ready."""
-        self._rows_to_recheck = cycle(range(len(names)))
+        self._connections = [
+            BaseConnection(
+                node, robot, cmd_vel, scattered and relies_on_start_pose(scenario, robot)
+            )
+            for robot, cmd_vel in zip(self._adapter.robots, self._cmd_vels, strict=True)
+        ]
+        self._rows_to_recheck = cycle(range(max(len(names), _MIN_RECHECK_TURNS)))
         self._permission = MotionPermission(scenario.autostart, scenario.guard.heartbeat_timeout)
         self._heartbeats = PolledSubscription(node, Empty, HEARTBEAT_TOPIC)
         self._reporter = StatusReporter(node)
@@ -81,26 +89,35 @@ class ControllerNode:
         self._report([("ended", reason)] * len(self._cmd_vels))
         with self._watchdog.released() if self._watchdog else nullcontext():
             halt(self._cmd_vels)
+        self._adapter.save_places(not self._permission.refusal(time.monotonic()), last_chance=True)
 
     def _control(self) -> None:
         self._controlled_at = time.monotonic()
-        refusal = self._permission.refusal(self._controlled_at)
-        stopped = np.array([bool(refusal or problem) for problem in self._connection_problems])
-        command = self._adapter.step(self._clock.now().nanoseconds / 1e9, stopped)
+        stopped = bool(self._permission.refusal(self._controlled_at))
+        unready = np.array([bool(self._why_unready(row)) for row in range(len(self._cmd_vels))])
+        command = self._adapter.step(self._clock.now().nanoseconds / 1e9, stopped, unready)
         if time.monotonic() - self._controlled_at > self._max_step_time:
             # The step was slow, so the guard has judged a scene that is gone.
-            self._send_zero()
-            return
-        for cmd_vel, speed, turn_rate in zip(self._cmd_vels, *command, strict=True):
-            cmd_vel.send(speed, turn_rate)
-        self._adapter.note_sent(command)
+            command = Command.zero(len(self._cmd_vels))
+            self._adapter.note_zero_sent()
+        for row, cmd_vel in enumerate(self._cmd_vels):
+            if stopped or unready[row] or self._adapter.state(row).needs_operator:
+                cmd_vel.release()
+            else:
+                cmd_vel.send(command.speed[row], command.turn_rate[row])
+        self._adapter.report_poses()
 
     def _on_order(self, message: String) -> None:
         order = Order.parse(message.data)
         if not self._permission.obey(time.monotonic(), order):
             return
-        if order.verb == START:
-            self._adapter.forgive_jumps()
+        if order.verb == START and not order.robot:
+            self._adapter.forgive()
+        elif order.verb == STOP:
+            for cmd_vel in self._cmd_vels:
+                cmd_vel.renew_zeros()
+        elif order.verb == ZERO:
+            self._adapter.zero(order.robot)
         elif order.verb == DROP:
             self._adapter.drop(order.robot)
         self._supervise()  # a stop takes effect, and any order is confirmed, at once
@@ -116,47 +133,42 @@ class ControllerNode:
         if self._heartbeats.take() is not None:
             self._permission.hear_heartbeat(now)
         watchdog_ready = self._watchdog is None or self._watchdog.feed()
-        self._check_connections(watchdog_ready)
+        self._check_connections(now, watchdog_ready)
 
         refusal = self._permission.refusal(now)
         clock_stalled = now - self._controlled_at > _CLOCK_TIMEOUT
         if refusal or clock_stalled:
-            self._send_zero()  # without waiting for the control clock, which may be slow or paused
+            # Without waiting for the control clock, which may be slow or paused.
+            for cmd_vel in self._cmd_vels:
+                cmd_vel.release()
+            self._adapter.note_zero_sent()
+        self._adapter.save_places(running=not refusal)
         rows = range(len(self._cmd_vels))
         self._report([self._state_and_reason(row, refusal, clock_stalled) for row in rows])
 
-    def _check_connections(self, watchdog_ready: bool) -> None:
+    def _check_connections(self, now: float, watchdog_ready: bool) -> None:
         # Asking the ROS graph is slow, so the robots that are ready take turns.
         recheck = next(self._rows_to_recheck)
-        for row, problem in enumerate(self._connection_problems):
-            if problem or row == recheck:
-                self._connection_problems[row] = self._connection_problem(row, watchdog_ready)
+        for row, connection in enumerate(self._connections):
+            if connection.problem or row == recheck:
+                connection.check(now, watchdog_ready)
 
-    def _connection_problem(self, row: int, watchdog_ready: bool) -> str:
-        """Return what is wrong with a robot's connections; empty if nothing is."""
-        robot, cmd_vel = self._adapter.robots[row], self._cmd_vels[row]
-        if not cmd_vel.subscriber_count:
-            kind = "TwistStamped" if cmd_vel.stamped else "Twist"
-            return f"nothing takes {kind} on {cmd_vel.topic}; try `fish-school doctor`"
-        pose_topic = robot.topic(robot.base.pose_stream.name)
-        if self._node.count_publishers(pose_topic) > 1:
-            return (
-                f"{pose_topic} has several publishers; is a simulator running beside real robots?"
-            )
-        if not watchdog_ready:
-            return "the watchdog has not found the base yet"
-        return ""
+    def _why_unready(self, row: int) -> str:
+        """Return what keeps a robot from being ready; empty if nothing does."""
+        if problem := self._connections[row].problem:
+            return problem
+        return "looking for its peers" if self._adapter.awaits_peers(row) else ""
 
     def _state_and_reason(self, row: int, refusal: str, clock_stalled: bool) -> tuple[str, str]:
         """Return the most pressing of all that can be said about a robot."""
         state = self._adapter.state(row)
         if clock_stalled:
             return "no_clock", "use_sim_time is true, but /clock is absent or paused"
-        if self._connection_problems[row]:
-            return "unready", self._connection_problems[row]
+        if problem := self._why_unready(row):
+            return "unready", problem
         if refusal and not state.is_fault:
             return "stopped", refusal
-        return state.name.lower(), self._adapter.reason(row)
+        return state.label, self._adapter.reason(row)
 
     def _report(self, states: list[tuple[str, str]]) -> None:
         rows = zip(self._adapter.robots, states, self._adapter.peer_names(), strict=True)
@@ -172,6 +184,8 @@ class ControllerNode:
                 last_order=self._permission.last_order_id,
                 heartbeat_timeout=str(self._scenario.guard.heartbeat_timeout),
                 use_sim_time=str(self._use_sim_time).lower(),
+                poses_arriving=peers.sending,
+                dead_reckons=str(robot.base.dead_reckons).lower(),
             )
             for robot, (state, reason), peers in rows
         ]

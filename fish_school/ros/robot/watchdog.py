@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 
 from rclpy.node import Node
 
+from fish_school.common.errors import InputError
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.shutdown import SIGNALS
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
@@ -94,4 +95,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except InputError as error:
+        sys.exit(f"watchdog: {error}")

@@ -28,7 +28,7 @@ class SimulatorNode:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
         batch = RobotBatch(scenario)
         self._dt, self._steps = scenario.dt, 0
-        self._bodies = Bodies(batch)
+        self._bodies = Bodies(batch, scenario.dt)
         self._lidars = Lidars(scenario, batch)
         self._link = Link(scenario, batch.random.of(slice(1)))
         self._bases = [
@@ -55,7 +55,7 @@ class SimulatorNode:
 
     def _tick(self) -> None:
         commands = [base.command(self._steps * self._dt) for base in self._bases]
-        self._bodies.step(Command(*np.transpose(commands)), self._dt)
+        self._bodies.step(Command(*np.transpose(commands)))
         self._steps += 1
         self._publish()
 

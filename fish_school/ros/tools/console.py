@@ -49,10 +49,11 @@ class OperatorConsole:
         names: Iterable[str],
         timeout: float,
         give_up: Callable[[], bool] = lambda: False,
+        excused: Iterable[str] = (),
     ) -> dict[str, Status | None]:
         """Repeat an order until it is confirmed, and return each robot's answer, or None.
 
-        It is expected of `names`, and of every peer that any robot mentions.
+        It is expected of `names`, and of every peer that any robot mentions, unless `excused`.
         """
         self._order, self._confirmed = order._replace(id=secrets.token_hex(4)), set()
         expected, end = set(names), time.monotonic() + timeout
@@ -64,7 +65,7 @@ class OperatorConsole:
             expected |= {name for status in self.statuses.values() for name in status.school}
             if order.verb == STOP:  # a dropped robot may be driving, out of reach
                 expected.update(*(each.peers_dropped.split() for each in self.statuses.values()))
-            expected -= {order.robot}
+            expected -= set(excused)
             if expected and expected <= self._confirmed:
                 break
         return {
@@ -89,5 +90,8 @@ class OperatorConsole:
 @contextmanager
 def open_console() -> Iterator[OperatorConsole]:
     """Join the ROS graph."""
+    if os.environ.get("ROS_DISCOVERY_SERVER"):
+        # A discovery server tells an ordinary client only of the topics that it uses itself.
+        os.environ["ROS_SUPER_CLIENT"] = "TRUE"
     with ros_node(f"fish_school_console_{os.getpid()}", start_parameter_services=False) as node:
         yield OperatorConsole(node)

@@ -1,28 +1,38 @@
 """Checking a live ROS graph against a scenario."""
 
+import math
+import os
 import time
-from collections.abc import Iterator, Sequence
-from copy import copy
+from collections.abc import Iterator
 from itertools import combinations
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from rclpy.duration import Infinite
-from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
+from fish_school.common.pose_report import PoseReport
+from fish_school.control.sensing.motion_check import heading_error
+from fish_school.ros.common.graph import is_simulated
+from fish_school.ros.common.messages import seconds
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_trackers import StampedPose, make_tracker
-from fish_school.ros.common.topics import COMMAND_QOS, LATCHED, NEWEST_ONLY
+from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener, StampedPose
+from fish_school.ros.common.start_problems import (
+    INVENTED_START,
+    odometry_not_zero,
+    relies_on_start_pose,
+)
 from fish_school.ros.tools.console import OperatorConsole
+from fish_school.ros.tools.topic_checks import InputCheck, command_problems, command_remarks
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
 _DISCOVERY_TIME = 5.0  # s
 _SAMPLING_TIME = 2.0  # s
 _MAX_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
+_SAME_CLOCK = 2.0  # s by which stamps may differ from the /clock that they follow
+_OFF_THE_MARK, _OFF_THE_MARK_DEG = 0.2, 20  # m and deg; more than placing by eye explains
 
 
 class _Stream:
@@ -42,13 +52,6 @@ class _Stream:
         return (count - 1) / (self.arrivals[-1][0] - self.arrivals[0][0]) if count > 1 else 0.0
 
 
-class _Input(NamedTuple):
-    key: str
-    topic: str
-    type: str
-    qos: QoSProfile = NEWEST_ONLY
-
-
 class Doctor:
     """Listens for a few seconds, then names each fault with the setting that mends it."""
 
@@ -56,7 +59,11 @@ class Doctor:
         self._console, self._node, self._scenario = console, console.node, scenario
         self._robots = place_robots(scenario)
         self._clock = _Stream(PolledSubscription(self._node, Clock, "/clock"))
-        self._poses = {robot: _Stream(make_tracker(self._node, robot)) for robot in self._robots}
+        self._trackers = PoseTrackers(self._node, self._robots)
+        self._poses = dict(zip(self._robots, map(_Stream, self._trackers.each), strict=True))
+        self._inputs = {robot: InputCheck(self._node, robot) for robot in self._robots}
+        self._listener = ReportListener(self._node, scenario.names)
+        self._reports: dict[str, PoseReport] = {}
         self._scans = {
             robot: _Stream(
                 PolledSubscription(self._node, LaserScan, robot.topic(robot.base.scan_topic))
@@ -70,68 +77,38 @@ class Doctor:
         self._listen()
         problems = []
         for robot in self._robots:
-            inputs = list(self._check_inputs(robot)) or list(self._check_streams(robot))
-            found = [*inputs, *self._check_commands(robot), *self._check_controller(robot)]
+            found = [
+                *(list(self._inputs[robot].problems()) or self._check_streams(robot)),
+                *command_problems(self._node, robot),
+                *self._check_clock(robot),
+                *(list(self._check_controller(robot)) or self._check_start(robot)),
+            ]
             problems += [f"{robot.name}: {problem}" for problem in found]
         return problems + list(self._check_places())
 
     def remarks(self) -> Iterator[str]:
         """After `examine`, yield what only somebody who sees the floor can judge."""
-        for robot, stream in self._poses.items():
-            status = self._console.statuses.get(robot.name)
-            unstarted = not status or (status.state == "stopped" and not status.last_order)
-            if robot.base.dead_reckons and unstarted and stream.arrivals:
-                off = abs(stream.arrivals[-1][1].position - complex(robot.x, robot.y))
-                if off > self._scenario.guard.pose_error:
-                    yield (
-                        f"{robot.name}: its odometry is {off:.2f} m from zero. If it stands on "
-                        "its start pose, reset its odometry"
-                    )
+        for robot in self._robots:
+            found = [*self._compare_with_mark(robot), *command_remarks(self._node, robot)]
+            yield from (f"{robot.name}: {remark}" for remark in found)
         for robot, stream in self._scans.items():
             ranges = np.array(stream.arrivals[-1][1].ranges if stream.arrivals else [1.0])
             if not (np.isfinite(ranges) & (ranges > 0)).any():
                 yield f"{robot.name}: its lidar sees nothing at all. Is it covered, or stalled?"
+        if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
+            each.arrivals for each in self._poses.values()
+        ):
+            yield "ROS_DISCOVERY_SERVER is set: it must list a server that knows each robot"
 
     def _listen(self) -> None:
         streams = [self._clock, *self._poses.values(), *self._scans.values()]
         end = time.monotonic() + _DISCOVERY_TIME + _SAMPLING_TIME
         while time.monotonic() < end:
             self._console.listen(0.005)
+            self._reports |= self._listener.take()
+            self._trackers.follow(self._reports)
             for stream in streams:
                 stream.poll()
-
-    def _check_inputs(self, robot: Robot) -> Iterator[str]:
-        for wanted in _inputs(robot):
-            publishers = self._node.get_publishers_info_by_topic(wanted.topic)
-            if not publishers:
-                yield (
-                    f"missing: nothing publishes {wanted.topic}. Start the robot in this "
-                    f"ROS_DOMAIN_ID, or change its name or {wanted.key}"
-                    f"{self._similar_topics(wanted.type)}"
-                )
-            elif all(each.topic_type != wanted.type for each in publishers):
-                yield (
-                    f"{wanted.topic} carries {publishers[0].topic_type}, not {wanted.type}. "
-                    f"Change {wanted.key} or base.pose_source"
-                )
-            elif len(publishers) > 1:
-                yield (
-                    f"{wanted.topic} has {len(publishers)} publishers. Give each robot its own "
-                    f"namespace or {wanted.key}, and run no simulator in this ROS_DOMAIN_ID"
-                )
-            elif mismatch := _qos_mismatch([(each.qos_profile, wanted.qos) for each in publishers]):
-                yield (
-                    f"QoS mismatch on {wanted.topic} ({mismatch}). Make its publisher reliable and "
-                    f"transient local, or point {wanted.key} at AMCL's own topic"
-                )
-
-    def _similar_topics(self, kind: str) -> str:
-        topics = [
-            topic
-            for topic, kinds in self._node.get_topic_names_and_types()
-            if kind in kinds and self._node.count_publishers(topic)
-        ]
-        return f" (topics of that type: {', '.join(sorted(topics)[:8])})" if topics else ""
 
     def _check_streams(self, robot: Robot) -> Iterator[str]:
         poses, timeout = self._poses[robot], self._scenario.guard.pose_timeout
@@ -144,40 +121,65 @@ class Doctor:
                     f"low rate: {robot.topic(topic)} gives usable data at {stream.rate:.1f} Hz "
                     f"and needs {2 / timeout:.1f} Hz. Publish faster, or raise guard.pose_timeout"
                 )
-        if poses.arrivals and not self._clock.arrivals:
-            skew = median(stamped.stamp - arrival for arrival, stamped in poses.arrivals)
-            if abs(skew) > _MAX_SKEW:
-                yield (
-                    f"clock skew: its stamps are {skew:+.2f} s from this computer's clock. "
-                    "Synchronise them with chrony; a base may drop commands sent with base.stamped"
-                )
 
-    def _check_commands(self, robot: Robot) -> Iterator[str]:
-        topic, stamped = robot.topic(robot.base.cmd_vel_topic), robot.base.stamped
-        kind = "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"
-        subscribers = self._node.get_subscriptions_info_by_topic(topic)
-        if not subscribers:
-            yield f"nothing takes commands on {topic}. Start the base, or change base.cmd_vel_topic"
-        elif others := {each.topic_type for each in subscribers} - {kind}:
-            yield (
-                f"wrong cmd_vel type: {topic} takes {others.pop()}, but gets {kind}. "
-                f"Set base.stamped: {str(not stamped).lower()}"
-            )
-        elif mismatch := _qos_mismatch([(COMMAND_QOS, each.qos_profile) for each in subscribers]):
-            yield (
-                f"QoS mismatch on {topic} ({mismatch}). Commands are reliable and volatile: change "
-                f"the base's qos_overrides.{topic}.subscription, or base.cmd_vel_topic"
-            )
-
-    def _check_controller(self, robot: Robot) -> Iterator[str]:
+    def _check_clock(self, robot: Robot) -> Iterator[str]:
+        poses, ticks = self._poses[robot].arrivals, self._clock.arrivals
         status = self._console.statuses.get(robot.name)
-        if status and status.use_sim_time == "true" and not self._clock.arrivals:
+        if status and status.use_sim_time == "true" and not ticks:
             yield (
                 "use_sim_time is true, but nothing ticks on /clock. Launch physical robots with "
                 "sim:=none, which sets use_sim_time:=false"
             )
-        elif status and status.faulty:
+        if not poses:
+            return
+        skew = median(stamped.stamp - arrival for arrival, stamped in poses)
+        if abs(skew) <= _MAX_SKEW:
+            return
+        if not ticks or abs(poses[-1][1].stamp - seconds(ticks[-1][1].clock)) > _SAME_CLOCK:
+            yield (
+                f"clock skew: its stamps are {skew:+.2f} s from this computer's clock. "
+                "Synchronise them with chrony; a base may drop commands sent with base.stamped"
+            )
+        elif status and status.use_sim_time == "false":
+            yield (
+                "its poses are stamped by a simulator's /clock, but its controller runs on the "
+                "wall clock. Start the controller with -p use_sim_time:=true"
+            )
+
+    def _check_controller(self, robot: Robot) -> Iterator[str]:
+        status = self._console.statuses.get(robot.name)
+        if status and status.faulty and status.state != "no_clock":
             yield f"its controller reports {status}"
+
+    def _check_start(self, robot: Robot) -> Iterator[str]:
+        """Check what a controller would, in case there is none yet."""
+        invented = isinstance(self._scenario.robots, int) and not is_simulated(self._node, robot)
+        if invented and relies_on_start_pose(self._scenario, robot):
+            yield INVENTED_START
+        tracker = self._trackers.dead_reckoning.get(robot.name)
+        heard = any(robot.name in s.peers_heard.split() for s in self._console.statuses.values())
+        if tracker and tracker.reading and robot.name not in self._reports and not heard:
+            guard, (position, heading, _) = self._scenario.guard, tracker.reading
+            if abs(position) > guard.pose_error or abs(heading) > heading_error(guard):
+                yield odometry_not_zero(robot, tracker.reading)
+
+    def _compare_with_mark(self, robot: Robot) -> Iterator[str]:
+        """Remark on a pose that is not the start pose, from a source that may be right anywhere."""
+        status, arrivals = self._console.statuses.get(robot.name), self._poses[robot].arrivals
+        started = status and (status.state != "stopped" or status.last_order)
+        if isinstance(self._scenario.robots, int) or robot.base.dead_reckons:
+            return
+        if started or not arrivals or not np.isfinite(arrivals[-1][1][:2]).all():
+            return
+        position, heading, _ = arrivals[-1][1]
+        off = abs(position - complex(robot.x, robot.y))
+        turned = abs(math.remainder(math.degrees(heading) - robot.heading_deg, 360))
+        if off > _OFF_THE_MARK or turned > _OFF_THE_MARK_DEG:
+            yield (
+                f"its pose is {off:.2f} m and {turned:.0f} deg from its start pose. If it does "
+                "stand on that, its pose is wrong: check the frame, and that its rigid body or "
+                "initial pose is its own and points forward"
+            )
 
     def _check_places(self) -> Iterator[str]:
         poses: dict[Robot, StampedPose] = {
@@ -198,30 +200,3 @@ class Doctor:
                     "apart). If odometry starts at zero, set base.odometry_frame: start and give "
                     "each robot its x and y"
                 )
-
-
-def _inputs(robot: Robot) -> Iterator[_Input]:
-    base = robot.base
-    for topic in base.pose_topics:
-        qos = LATCHED if topic.latched else NEWEST_ONLY
-        yield _Input(f"base.{topic.setting}", robot.topic(topic.name), topic.message_type, qos)
-    if base.scan_topic:
-        yield _Input("base.scan_topic", robot.topic(base.scan_topic), "sensor_msgs/msg/LaserScan")
-
-
-def _qos_mismatch(pairs: Sequence[tuple[QoSProfile, QoSProfile]]) -> str:
-    """Return why one of these pairs of a publisher and a subscription cannot talk, if so."""
-    for publisher, subscription in pairs:
-        verdict, reason = qos_check_compatible(_explicit(publisher), _explicit(subscription))
-        if verdict == QoSCompatibility.ERROR:
-            return str(reason).removeprefix("ERROR: ").split(";")[0]
-    return ""
-
-
-def _explicit(qos: QoSProfile) -> QoSProfile:
-    """Spell out "no limit" as the graph does. rclpy would take it to be laxer than infinity."""
-    qos = copy(qos)
-    for limit in ("deadline", "liveliness_lease_duration"):
-        if not getattr(qos, limit).nanoseconds:
-            setattr(qos, limit, Infinite)
-    return qos

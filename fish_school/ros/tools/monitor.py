@@ -22,7 +22,7 @@ from fish_school.ros.common.messages import read_goal
 from fish_school.ros.common.node_settings import MonitorSettings
 from fish_school.ros.common.parameters import read_parameters
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_trackers import PoseTrackers
+from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener
 from fish_school.ros.common.status import Status, read_statuses
 from fish_school.ros.common.topics import GOAL_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.markers import floor_markers, robot_markers
@@ -45,6 +45,7 @@ class MonitorNode:
         self._node, self._scenario, self._status_line = node, scenario, settings.status_line
         self._robots = place_robots(scenario)
         self._trackers = PoseTrackers(node, self._robots)
+        self._pose_reports = ReportListener(node, scenario.names)
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._trails: list[deque[complex]] = [deque(maxlen=_TRAIL_POINTS) for _ in self._robots]
         self._route = scenario.goal.route if scenario.goal else ()
@@ -99,6 +100,7 @@ class MonitorNode:
             self._markers.publish(MarkerArray(markers=markers))
 
     def _listen(self) -> None:
+        self._trackers.follow(self._pose_reports.take())
         fresh, arrived = self._trackers.take()
         self._poses = fresh.where(
             arrived & np.isfinite(fresh.position + fresh.heading), self._poses

@@ -9,46 +9,47 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 from fish_school.common.errors import InputError
 from fish_school.common.files import check_unused, make_folder
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.node_settings import RecorderSettings
 from fish_school.ros.common.parameters import read_parameters
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, ORDERS_TOPIC, STATUS_TOPIC
+from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, ORDERS_TOPIC, QUEUED, STATUS_TOPIC
 from fish_school.ros.tools.bag_writer import BagWriter
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 from fish_school.scenario.saving import SAVED_SCENARIO, as_yaml
 from fish_school.scenario.starts import place_robots
 
-_QUEUED = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 _POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
 
 
 def _topics(scenario: Scenario) -> dict[str, tuple[Any, QoSProfile]]:
     """Return each topic to record, with its message class and the QoS to subscribe with."""
     topics = {
-        "/clock": (Clock, _QUEUED),
-        STATUS_TOPIC: (DiagnosticArray, _QUEUED),
-        GOAL_TOPIC: (PoseStamped, _QUEUED),
-        ORDERS_TOPIC: (String, _QUEUED),
+        "/clock": (Clock, QUEUED),
+        STATUS_TOPIC: (DiagnosticArray, QUEUED),
+        GOAL_TOPIC: (PoseStamped, QUEUED),
+        ORDERS_TOPIC: (String, QUEUED),
+        POSE_REPORTS_TOPIC: (String, QUEUED),
     }
     for robot in place_robots(scenario):
         base = robot.base
-        topics[robot.topic(base.odom_topic)] = Odometry, _QUEUED
-        topics[robot.topic(TRUTH_TOPIC)] = Odometry, _QUEUED
-        topics[robot.topic(base.cmd_vel_topic)] = TwistStamped if base.stamped else Twist, _QUEUED
+        topics[robot.topic(base.odom_topic)] = Odometry, QUEUED
+        topics[robot.topic(TRUTH_TOPIC)] = Odometry, QUEUED
+        topics[robot.topic(base.cmd_vel_topic)] = TwistStamped if base.stamped else Twist, QUEUED
         for topic in base.pose_topics:
-            qos = LATCHED if topic.latched else _QUEUED
+            qos = LATCHED if topic.latched else QUEUED
             topics[robot.topic(topic.name)] = POSE_MESSAGES[topic.message_type], qos
         if base.scan_topic:
-            topics[robot.topic(base.scan_topic)] = LaserScan, _QUEUED
+            topics[robot.topic(base.scan_topic)] = LaserScan, QUEUED
     return topics
 
 

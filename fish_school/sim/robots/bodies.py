@@ -1,51 +1,56 @@
-"""Differential-drive bodies with speed and acceleration limits, and wheels that may slip."""
+"""Differential-drive bodies with limits, late commands, slow motors and wheels that slip."""
 
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command, DriveLimits
 from fish_school.maths.arrays import Floats
-from fish_school.maths.geometry import Pose, direction, wrap
 
 
 class Bodies:
     """The state of a batch of robots, in the shared frame."""
 
-    def __init__(self, batch: RobotBatch) -> None:
+    def __init__(self, batch: RobotBatch, dt: float) -> None:
+        """Stand the robots on their start poses. They will move in steps of `dt` (s)."""
         self.pose = batch.starts.at(batch.own_cells)
         """Where the robots truly are."""
         self.odometry_pose = self.pose
         """Where their wheels say they are."""
         self.velocity = Command(np.zeros(len(batch)), np.zeros(len(batch)))
-        self._limits = DriveLimits(batch)
-        self._acceleration = np.array(
-            [batch.base_setting("acceleration"), batch.base_setting("turn_acceleration")]
-        )
+        self._dt, self._limits = dt, DriveLimits(batch)
+        self._lag_steps = np.ceil(batch.base_setting("command_lag") / dt - 1e-9).astype(int)
+        self._under_way = np.zeros((self._lag_steps.max() + 1, 2, len(batch)))
+        """The latest commands, newest first."""
+        with np.errstate(divide="ignore"):
+            self._inertia = np.exp(-dt / batch.base_setting("motor_time_constant"))
+        """The share of the way to a new velocity that a motor still has to go after one step."""
         self._half_track = batch.base_setting("wheel_separation") / 2
         self._slip = batch.base_setting("wheel_slip")
         self._random = batch.random
         self._time = 0.0
 
-    def step(self, command: Command, dt: float) -> None:
-        """Follow `command` for `dt` seconds, as closely as the limits allow."""
-        before, max_change = np.array(self.velocity), self._acceleration * dt
-        after = np.clip(self._limits.apply(command), before - max_change, before + max_change)
+    def step(self, command: Command) -> None:
+        """Take `command`, and move for one step as the commands that have taken effect say."""
+        before, dt = np.array(self.velocity), self._dt
+        target = np.array(self._limits.apply(self._delayed(command)))
+        after = self._limits.accelerate(before, target + self._inertia * (before - target), dt)
         self.velocity = Command(*after)
         length, turn = (before + after) * dt / 2
-        self.odometry_pose = _drive(self.odometry_pose, length, turn)
-        slipping = self._slip.any()
-        self.pose = (
-            _drive(self.pose, *self._slipped(length, turn)) if slipping else self.odometry_pose
-        )
+        odometry_is_true = self.pose is self.odometry_pose and not self._slip.any()
+        self.odometry_pose = self.odometry_pose.along_arc(length, turn)
+        if odometry_is_true:  # only to save work
+            self.pose = self.odometry_pose
+        else:
+            self.pose = self.pose.along_arc(*self._slipped(length, turn))
         self._time += dt
+
+    def _delayed(self, command: Command) -> Command:
+        if len(self._under_way) == 1:
+            return command
+        self._under_way[1:], self._under_way[0] = self._under_way[:-1], command
+        return Command(*self._under_way[self._lag_steps, :, np.arange(len(self._lag_steps))].T)
 
     def _slipped(self, length: Floats, turn: Floats) -> tuple[Floats, Floats]:
         grip = 1 + self._slip * self._random.at(int(self._time)).normal("slip", 2).T
         left, right = grip * [length - turn * self._half_track, length + turn * self._half_track]
         return (left + right) / 2, (right - left) / (2 * self._half_track)
-
-
-def _drive(pose: Pose, length: Floats, turn: Floats) -> Pose:
-    """Move along an arc of this length (m) that turns by `turn` (rad)."""
-    chord = length * np.sinc(turn / (2 * np.pi)) * direction(pose.heading + turn / 2)
-    return Pose(pose.position + chord, wrap(pose.heading + turn))

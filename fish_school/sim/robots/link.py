@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from fish_school.control.sensing.reports import Reports
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
 from fish_school.maths.randomness import Random
@@ -19,6 +20,7 @@ class Link:
         self._perfect = scenario.link.perfect
         self._names = np.array(scenario.names)
         self._under_way: deque[Pose] = deque()
+        self._reports_under_way: deque[tuple[Reports, Flags]] = deque()
         self.delay_steps = math.ceil(scenario.link.delay / scenario.dt - 1e-9)
 
     def carry(self, step: int, sent: Pose) -> tuple[Pose, Flags]:
@@ -42,3 +44,13 @@ class Link:
             if 0 <= step * self._dt - outage.start < outage.duration:
                 arrived &= self._names != outage.robot if outage.robot else False
         return Pose(position, heading), arrived
+
+    def delay_reports(self, sent: Reports, due: Flags) -> tuple[Reports, Flags]:
+        """Send the reports that are `due` in one control period, and return those that end here.
+
+        Each is lost if the pose that was sent with it is.
+        """
+        self._reports_under_way.append((sent, due))
+        if len(self._reports_under_way) <= self.delay_steps:
+            return sent, np.zeros_like(due)
+        return self._reports_under_way.popleft()

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.command import Command
 from fish_school.control.controller import Controller
+from fish_school.control.sensing.reports import Reports, ReportSchedule
+from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.sim.robots import lidar
@@ -21,8 +24,9 @@ class RobotSimulation(Simulation):
         super().__init__(scenario, len(seeds) or 1)
         self.batch = RobotBatch(scenario, seeds=seeds)
         self.controller = Controller(scenario, self.batch)
-        self.bodies = Bodies(self.batch)
+        self.bodies = Bodies(self.batch, scenario.dt)
         self._link = Link(scenario, self.batch.random)
+        self._report_schedule = ReportSchedule(len(self.batch), scenario.guard, scenario.dt)
         self._lidars = lidar.Lidars(scenario, self.batch)
         self._dead_reckons = self.batch.base_flag("dead_reckons")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
@@ -41,22 +45,38 @@ class RobotSimulation(Simulation):
 
     def step(self) -> None:
         """Advance by one control period."""
-        position, (first, second) = self.poses.position, self._pairs
-        apart = np.abs(position[:, first] - position[:, second])
-        self.min_separation = np.minimum(self.min_separation, apart.min(axis=1, initial=np.inf))
-        self._sense()
-        self.bodies.step(self.controller.step(self.time), self.scenario.dt)
-        self.steps += 1
+        self.sense()
+        self.move(self.controller.step(self.time))
 
-    def _by_school(self, pose: Pose) -> Pose:
-        return pose.reshape(-1, len(self.batch.robots))
-
-    def _sense(self) -> None:
+    def sense(self) -> None:
+        """Give the controllers the poses, the reports and the scans that arrive in this step."""
         sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
         if heard is not sent:  # a robot's own pose does not cross the network
             heard = heard.where(is_peer, sent)
         self.controller.peers.update(self.time, heard, arrived | ~is_peer)
+        self._exchange_reports(arrived)
         if self._lidars.due(self.steps):
             ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
             self.controller.scans.update(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)
+
+    def move(self, command: Command) -> None:
+        """Move the bodies, which ends the step."""
+        position, (first, second) = self.poses.position, self._pairs
+        apart = np.abs(position[:, first] - position[:, second])
+        self.min_separation = np.minimum(self.min_separation, apart.min(axis=1, initial=np.inf))
+        self.bodies.step(command)
+        self.steps += 1
+
+    def _by_school(self, pose: Pose) -> Pose:
+        return pose.reshape(-1, len(self.batch.robots))
+
+    def _exchange_reports(self, link_is_up: Flags) -> None:
+        sent = self.controller.peers.own_reports()
+        reports, due = self._link.delay_reports(sent, self._report_schedule.due(self.time, sent))
+        if due.any():
+            # Each listener hears the rows of its own school.
+            senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
+            senders = senders[self.batch.school_index]
+            heard = Reports._make(part[senders] for part in reports)
+            self.controller.peers.reports.update(self.time, heard, due[senders] & link_is_up)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from benchmarks.contacts import LINKS, RULES, run, tight_arena
 from fish_school.control.batch import RobotBatch
+from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
-from fish_school.control.safety.braking import BrakingModel
 from fish_school.control.safety.guard import Guard
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.states import State
@@ -62,7 +62,7 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     scenario = load_scenario("school", changes)
     batch, random = RobotBatch(scenario, seeds=range(50)), np.random.default_rng(seed)
     guard = Guard(scenario, batch, BrakingModel(scenario, batch))
-    bodies, none = Bodies(batch), np.zeros(50)
+    bodies, none = Bodies(batch, scenario.dt), np.zeros(50)
     under_way, closest = [Command(none, none)] * 8, np.inf
     for step in range(600):
         if step % 10 == 0:
@@ -71,7 +71,7 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
         wall = Hazards(gap * direction(-bodies.pose.heading)[:, None], 0.124, 0.001)
         under_way.append(guard.limit(step * 0.05, wanted, wall, none))
         assert under_way[-1].speed.min() >= 0
-        bodies.step(under_way.pop(0), 0.05)
+        bodies.step(under_way.pop(0))
         closest = min(closest, gap.min() - 0.124)
     assert 0 < closest < 0.03
 

@@ -24,7 +24,7 @@ def controller_with_lidar(x=0.0, yaw=0):
     base = f"base={{scan_topic: scan, lidar_x: {x}, lidar_yaw_deg: {yaw}}}"
     robots = "robots=[{x: 0, y: 0}, {x: 0, y: 0.8, base: {scan_topic: null}}]"
     scenario = load_scenario("school", [base, robots])
-    return Controller(scenario, RobotBatch(scenario)), Bodies(RobotBatch(scenario))
+    return Controller(scenario, RobotBatch(scenario)), Bodies(RobotBatch(scenario), scenario.dt)
 
 
 def where_it_stops(first, counts, limits, reach, nothing, x, yaw):
@@ -41,7 +41,7 @@ def where_it_stops(first, counts, limits, reach, nothing, x, yaw):
         command = controller.step(now)
         if step and command.speed[0] == 0:
             return WALL_X - 0.124 - bodies.pose.position[0].real
-        bodies.step(command, 0.05)
+        bodies.step(command)
     raise AssertionError("it never stopped")
 
 
@@ -73,11 +73,14 @@ def test_a_return_from_its_own_mast_blocks_a_robot_unless_masked(mask, state):
     scenario = load_scenario(
         "school", ["robots=1", f"base={{scan_topic: scan, lidar_min_range: {mask}}}"]
     )
-    controller, bodies = Controller(scenario, RobotBatch(scenario)), Bodies(RobotBatch(scenario))
+    controller, bodies = (
+        Controller(scenario, RobotBatch(scenario)),
+        Bodies(RobotBatch(scenario), scenario.dt),
+    )
     for now in np.arange(300) * 0.05:
         controller.scans.update(
             now, np.array([0]), np.array([1.0]), np.array([[0.13]]), (0.12, 3.5)
         )
         controller.peers.update(now, bodies.pose, np.ones(1, bool))
-        bodies.step(controller.step(now), 0.05)
+        bodies.step(controller.step(now))
     assert controller.state[0] == state

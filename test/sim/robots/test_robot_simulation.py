@@ -39,10 +39,10 @@ def test_moving_the_start_poses_moves_the_whole_run():
 
 
 def test_bodies_keep_to_their_speed_and_acceleration_limits():
-    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])))
+    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])), 0.05)
     history = []
     for _ in range(20):
-        bodies.step(Command(np.array([9.0]), np.array([-90.0])), 0.05)
+        bodies.step(Command(np.array([9.0]), np.array([-90.0])))
         history.append(np.ravel(bodies.velocity))
     np.testing.assert_allclose(history[0], [0.05, -0.3])
     assert np.all(np.abs(history) <= [0.21, 2.6])
@@ -50,11 +50,11 @@ def test_bodies_keep_to_their_speed_and_acceleration_limits():
 
 
 def test_a_steady_command_drives_a_circle():
-    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])))
+    bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])), np.pi / 5)
     bodies.velocity = command = Command(np.array([0.1]), np.array([0.5]))
     start = bodies.pose
     for _ in range(10):
-        bodies.step(command, np.pi / 5)
+        bodies.step(command)
     assert bodies.pose.position == pytest.approx(0.4j * direction(start.heading))
     assert abs(wrap(bodies.pose.heading - start.heading)) == pytest.approx(np.pi)
 

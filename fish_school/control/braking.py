@@ -23,8 +23,14 @@ class BrakingModel:
         self._turn_deceleration = batch.base_setting("turn_acceleration")  # alpha
         self.time_to_stop_rolling = batch.top_speed / self._deceleration
         """How long braking takes from the top speed, s."""
-        self.time_to_stop_turning = batch.base_setting("max_turn_rate") / self._turn_deceleration
-        """The same from the top turn rate, s."""
+        time_to_stop_turning = batch.base_setting("max_turn_rate") / self._turn_deceleration
+        self.time_to_obey = self.reaction_time + np.array(
+            [self.time_to_stop_rolling, time_to_stop_turning]
+        )
+        """How long (s) a speed, and a turn rate, can still show in a pose once it is replaced.
+
+        That is until its successor has taken effect, and then for as long as the base brakes.
+        """
 
     def stopping_distance(
         self, speed: Floats, age: Floats, rows: Ints | slice = ALL_ROWS

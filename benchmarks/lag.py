@@ -1,0 +1,40 @@
+"""How often robots school when their bases obey late. Prints the table in docs/robots.md."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from fish_school.analysis.measuring.measures import groups, polarisation_deg
+from fish_school.parallel.workers import in_parallel
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim.robots.simulation import RobotSimulation
+
+SEEDS = range(1, 101)
+BASES = {"prompt": "{}", "late": "{command_lag: 0.3, motor_time_constant: 0.15}"}
+SCHOOLED_DEG = {"paper3": 1.0, "lab": 5.0}  # a school in an arena is for ever turning
+
+
+def schooled(name: str, changes: Sequence[str], seeds: Sequence[int]) -> float:
+    """Return the share of the time that the schools are one aligned group, in the second half."""
+    scenario = load_scenario(name, [*changes, "record_period=1"])
+    samples = []
+    for time, (position, heading) in RobotSimulation(scenario, seeds).run():
+        if time > scenario.duration / 2:
+            whole = [groups(school, scenario.rule.attraction_radius) == 1 for school in position]
+            samples.append((polarisation_deg(heading) < SCHOOLED_DEG[name]) & whole)
+    return float(np.mean(samples))
+
+
+def _share(name: str, mode: str, base: str) -> float:
+    return schooled(name, [f"motion.mode={mode}", f"base={BASES[base]}"], SEEDS)
+
+
+if __name__ == "__main__":
+    rows = list(product(SCHOOLED_DEG, ["quark", "smooth"]))
+    cases = [(*row, base) for row in rows for base in BASES]
+    shares = dict(in_parallel(_share, {case: case for case in cases}))
+    print("| Scenario | Mode | Schooled, with no lag | With lag |\n|---|---|---|---|")
+    for name, mode in rows:
+        cells = " | ".join(f"{shares[name, mode, base]:.1%}" for base in BASES)
+        print(f"| `{name}` | {mode} | {cells} |")

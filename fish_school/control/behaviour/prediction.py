@@ -1,0 +1,51 @@
+"""Steering a base that obeys late, by the pose that its earlier commands will bring it to.
+
+This is a Smith predictor. Without it, a robot would go on asking for a turn that is already under
+way, and overshoot. The lag is measured while the robot drives, so it needs no setting, and a base
+that has none is steered by its pose as it is.
+"""
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.command import Command, DriveLimits
+from fish_school.maths.arrays import Ints
+from fish_school.maths.geometry import Pose, wrap
+from fish_school.scenario.model import Scenario
+
+_MOTOR_TIME = 0.3  # s that a slow motor may add to guard.latency
+_MEMORY = 60.0  # s after which a turn counts for little in the estimate
+
+
+class PosePredictor:
+    """Runs a model of each base that has no lag, and finds the delay at which it fits best."""
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+        self._dt, self._limits = scenario.dt, DriveLimits(batch)
+        candidates = int((scenario.guard.latency + _MOTOR_TIME) / scenario.dt) + 2
+        self._velocity = np.zeros((2, len(batch)))
+        self._arcs = np.zeros((candidates, 2, len(batch)))
+        """The model's length (m) and turn (rad) in each of the last steps, newest first."""
+        self._misfit = np.zeros((candidates, len(batch)))
+        """For each lag, the fading sum of squares by which the real turns differed from it."""
+        self._fading = np.exp(-scenario.dt / _MEMORY)
+        self._heading = batch.starts.heading[batch.own_cells]
+        self.lag_steps: Ints = np.zeros(len(batch), int)
+        """The control periods from a command to the pose that shows it, beyond the first."""
+
+    def predict(self, pose: Pose) -> Pose:
+        """Take each robot's pose, once in each control period. Return where it is bound."""
+        turned, self._heading = wrap(pose.heading - self._heading), pose.heading
+        self._misfit = self._fading * self._misfit + (turned - self._arcs[:, 1]) ** 2
+        self.lag_steps = self._misfit.argmin(axis=0)
+        if not self.lag_steps.any():
+            return pose
+        not_seen_yet = np.arange(len(self._arcs))[:, None, None] < self.lag_steps
+        bound_for = pose.along_arc(*np.where(not_seen_yet, self._arcs, 0.0).sum(axis=0))
+        return bound_for.where(self.lag_steps > 0, pose)
+
+    def note_sent(self, command: Command) -> None:
+        """Take the command that goes to each base for the coming control period."""
+        before = self._velocity
+        self._velocity = self._limits.accelerate(before, np.array(command), self._dt)
+        self._arcs[1:], self._arcs[0] = self._arcs[:-1], (before + self._velocity) * self._dt / 2

@@ -1,0 +1,115 @@
+"""Comparing how each robot's own pose moves with what the robot was told.
+
+At any moment a base's velocity lies between the least and the greatest of the commands that may
+be in effect, give or take slip. A model robot follows the pose as closely as those bounds let it.
+What is left between the two is the *residual*. It stays within the pose's own error for as long
+as the base obeys and the pose is true, whatever the lag, and grows once either fails.
+"""
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.braking import BrakingModel
+from fish_school.control.command import Command
+from fish_school.control.history import CommandHistory
+from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import Pose, direction, wrap
+from fish_school.scenario.guard import GuardSettings
+from fish_school.scenario.model import Scenario
+
+_CREEP = np.array([[0.01], [0.05]])
+"""The speed (m/s) and turn rate (rad/s) that a base may ignore, and a pose may drift by."""
+_MIN_HEADING_ERROR = np.radians(5)
+_CORRECTION_TURN = np.radians(30)  # the most that a localiser's correction may turn a pose by
+
+
+def heading_error(settings: GuardSettings) -> float:
+    """Return the error (rad) of a heading that no check objects to."""
+    return max(np.radians(settings.heading_error_deg), _MIN_HEADING_ERROR)
+
+
+def pose_tolerance(scenario: Scenario, batch: RobotBatch) -> Floats:
+    """Return how far (m, and then rad) two poses of a standing robot can differ, by row."""
+    guard = scenario.guard
+    error = np.array([[guard.pose_error], [heading_error(guard)]])
+    # Any other source can be wrong one way and then the other. The wheels' error only drifts.
+    tolerance = np.where(batch.base_flag("dead_reckons"), error, 2 * error)
+    correction = np.array([[guard.jump], [_CORRECTION_TURN]])
+    return tolerance + np.where(batch.base_flag("pose_correction"), correction, 0.0)
+
+
+class MotionCheck:
+    """Arrays that are shaped (2, rows) hold speeds or lengths, and then turn rates or turns."""
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
+        self._settings, self._time_to_obey = scenario.guard, braking.time_to_obey
+        self._tolerance = pose_tolerance(scenario, batch)
+        self._half_track = batch.base_setting("wheel_separation") / 2
+        dead_band = [batch.base_setting("min_speed"), batch.base_setting("min_turn_rate")]
+        self._creep = np.maximum(_CREEP, dead_band)
+        longest = self._time_to_obey.max() + scenario.guard.pose_timeout
+        self._history = CommandHistory(len(batch), longest, scenario.dt)
+        self._model = batch.starts.at(batch.own_cells)
+        self._least, self._greatest = np.zeros((2, 2, len(batch)))
+        """The least and the greatest motion that was possible since the model last moved."""
+        self.top_rates: Floats = np.zeros((2, len(batch)))
+        """The highest speed (m/s) and turn rate (rad/s) that each base may have now."""
+        self.residual = Pose(np.zeros(len(batch), complex), np.zeros(len(batch)))
+        """From the model to the newest pose, in the robot's frame: x ahead, y to the left."""
+
+    def note_sent(self, now: float, command: Command) -> None:
+        """Take a command that went to the bases at `now` (s)."""
+        self._history.add(now, command)
+
+    def advance(self, now: float, elapsed: float) -> None:
+        """Allow for the motion of the `elapsed` seconds before `now`."""
+        least, greatest = self._history.extremes(since=now - elapsed - self._time_to_obey)
+        slip, margin = self._settings.slip, self._creep.copy()
+        margin[1] += slip / 2 * greatest[0] / self._half_track  # wheels that differ make it veer
+        least = least - slip * np.abs(least) - margin
+        greatest = greatest + slip * np.abs(greatest) + margin
+        self._least += least * elapsed
+        self._greatest += greatest * elapsed
+        self.top_rates = np.maximum(-least, greatest)
+
+    def allow_standing(self, robots: Flags) -> None:
+        """Allow that these bases have ignored their commands since the model last moved."""
+        np.minimum(self._least, 0, out=self._least, where=robots)
+        np.maximum(self._greatest, 0, out=self._greatest, where=robots)
+
+    def agrees(self, pose: Pose, arrived: Flags) -> Flags:
+        """Return which of the poses that have `arrived` the commands explain."""
+        (least_length, least_turn), (greatest_length, greatest_turn) = self._least, self._greatest
+        # A heading tells a turn only up to whole circles, so take the likeliest.
+        likeliest = (least_turn + greatest_turn) / 2
+        turned = likeliest + wrap(pose.heading - self._model.heading - likeliest)
+        turn = np.clip(turned, least_turn, greatest_turn)
+
+        # A robot rolls where it points, but for the heading's error and any swerve on the way.
+        moved = (pose.position - self._model.position) * direction(turn / 2 - pose.heading)
+        swerve = np.minimum(self._tolerance[1] / 2 + greatest_turn - likeliest, np.pi / 2)
+        forward = np.clip(moved.real, least_length * np.cos(swerve), greatest_length)
+        # What may creep backwards may creep sideways too.
+        max_sideways = np.abs(forward) * np.sin(swerve) + np.maximum(-least_length, 0)
+        sideways = np.clip(moved.imag, -max_sideways, max_sideways)
+
+        residual = Pose(moved - (forward + 1j * sideways), turned - turn)
+        self.residual = residual.where(arrived, self.residual)
+        return arrived & ~self.exceeded().any(axis=0)
+
+    def exceeded(self) -> Flags:
+        """Return whether the residual is too large in position, and then in heading."""
+        # Poses may be delayed by anything up to the latency, and so fall behind and catch up.
+        commanded = self.top_rates / (1 + self._settings.slip)
+        limit = np.maximum(
+            self._tolerance, self._tolerance / 2 + commanded * self._settings.latency
+        )
+        return np.abs(self.residual) > limit
+
+    def follow(self, pose: Pose, believed: Flags, afresh: Flags) -> None:
+        """Move the model on towards the `believed` poses, or right onto them where `afresh`."""
+        self.residual = self.residual.where(~(believed & afresh), Pose(*np.zeros((2, 1))))
+        behind = self.residual.position * direction(pose.heading)
+        model = Pose(pose.position - behind, pose.heading - self.residual.heading)
+        self._model = model.where(believed, self._model)
+        self._least[:, believed] = self._greatest[:, believed] = 0

@@ -1,0 +1,36 @@
+"""What the controller and the doctor both say about start poses that cannot be trusted."""
+
+import cmath
+import math
+
+from fish_school.ros.common.pose_trackers import StampedPose
+from fish_school.scenario.model import Robot, Scenario
+
+_NEAR, _NEAR_ANGLE = 0.1, math.radians(10)  # m, rad
+
+INVENTED_START = (
+    "robots is a count, so its start pose is invented, and odometry cannot tell where it really "
+    "stands; list each robot's x, y and heading_deg under robots"
+)
+
+
+def relies_on_start_pose(scenario: Scenario, robot: Robot) -> bool:
+    """Return whether a wrong start pose could make a robot run into something."""
+    has_surroundings = scenario.count > 1 or scenario.world.arena or scenario.world.obstacles
+    return robot.base.dead_reckons and bool(has_surroundings)
+
+
+def odometry_not_zero(robot: Robot, reading: StampedPose) -> str:
+    """Return the likely cause, and the remedy, of odometry that has this reading at the start."""
+    position, heading = reading.position, math.remainder(reading.heading, math.tau)
+    seen = (
+        f"{robot.topic(robot.base.odom_topic)} reads x {position.real:.2f} m, "
+        f"y {position.imag:.2f} m, {math.degrees(heading):.0f} deg"
+    )
+    turned = abs(cmath.phase(cmath.rect(1, heading - math.radians(robot.heading_deg))))
+    if abs(position - complex(robot.x, robot.y)) < _NEAR and turned < _NEAR_ANGLE:
+        return f"{seen}, which is its start pose and not zero; set base.odometry_frame: world"
+    return (
+        f"{seen}, so it was moved after bring-up, or kept its odometry from an earlier run; "
+        "put the robots on their start poses, then `fish-school zero`"
+    )

@@ -1,0 +1,77 @@
+"""Whether a robot's topics lead where they should. Until they do, it is `unready`."""
+
+import math
+
+from rclpy.node import Node
+
+from fish_school.ros.common.graph import SenderCheck, command_takers, is_simulated
+from fish_school.ros.common.messages import POSE_MESSAGES
+from fish_school.ros.common.start_problems import INVENTED_START
+from fish_school.ros.robot.cmd_vel import CommandPublisher
+from fish_school.scenario.model import Robot
+
+_LOOKING = "looking for the base"
+_SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
+_LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
+
+
+class BaseConnection:
+    """One robot's links to its base."""
+
+    def __init__(
+        self, node: Node, robot: Robot, cmd_vel: CommandPublisher, start_is_invented: bool
+    ) -> None:
+        """Take a start pose that is invented to be wrong, unless a simulator has made it true."""
+        self._node, self._robot, self._cmd_vel = node, robot, cmd_vel
+        self._start_is_invented = start_is_invented
+        self._pose_topic = robot.topic(robot.base.pose_stream.name)
+        self._senders: SenderCheck | None = None
+        self._found_at = math.inf
+        self.problem = _LOOKING
+        """What was wrong at the last check; empty if nothing was."""
+
+    def check(self, now: float, watchdog_ready: bool) -> None:
+        """Look at the ROS graph at `now`, in seconds on the steady clock."""
+        has_base = self._has_base()
+        self._found_at = min(self._found_at, now) if has_base else math.inf
+        if self._start_is_invented and is_simulated(self._node, self._robot):
+            self._start_is_invented = False
+
+        if not has_base:
+            self.problem = (
+                f"nothing takes {self._cmd_vel.kind} on {self._cmd_vel.topic}; "
+                "try `fish-school doctor`"
+            )
+        elif self._pose_has_several_senders():
+            self.problem = (
+                f"{self._pose_topic} has several publishers that send; "
+                "is a simulator running beside real robots?"
+            )
+        elif self.problem and not self._has_settled(now):
+            self.problem = _LOOKING
+        elif self._start_is_invented:
+            self.problem = INVENTED_START
+        elif not watchdog_ready:
+            self.problem = "the watchdog has not found the base yet"
+        else:
+            self.problem = ""
+
+    def _has_base(self) -> bool:
+        if not self._cmd_vel.subscriber_count:
+            return False
+        takers = command_takers(self._node, self._cmd_vel.topic)
+        return any(each.topic_type.endswith(f"/{self._cmd_vel.kind}") for each in takers)
+
+    def _pose_has_several_senders(self) -> bool:
+        several_could = self._node.count_publishers(self._pose_topic) > 1
+        if several_could and not self._senders:
+            kind = POSE_MESSAGES[self._robot.base.pose_stream.message_type]
+            self._senders = SenderCheck(self._node, kind, self._pose_topic)
+        elif self._senders and not several_could:
+            self._senders.close()
+            self._senders = None
+        return bool(self._senders and self._senders.several_send())
+
+    def _has_settled(self, now: float) -> bool:
+        still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
+        return now - self._found_at >= _SETTLING_TIME and not still_listening

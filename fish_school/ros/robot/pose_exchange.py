@@ -1,0 +1,174 @@
+"""The poses and pose reports that a controller hears, and the reports that it sends."""
+
+import cmath
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.control.batch import RobotBatch
+from fish_school.control.sensing.peer_table import PeerTable
+from fish_school.control.sensing.reports import REPORT_TIMEOUT, Reports, ReportSchedule, Trust
+from fish_school.maths.arrays import Flags
+from fish_school.maths.geometry import Pose
+from fish_school.ros.common.pose_trackers import (
+    OdometryTracker,
+    PoseTrackers,
+    ReportListener,
+    StampedPose,
+    origin_for,
+)
+from fish_school.ros.common.topics import QUEUED
+from fish_school.ros.robot.restarts import RestartMemory
+from fish_school.scenario.model import Scenario
+
+
+class PoseExchange:
+    """Fills a peer table from the topics. It also keeps the origin of each robot's odometry."""
+
+    def __init__(self, node: Node, scenario: Scenario, batch: RobotBatch, onboard: bool) -> None:
+        self._scenario, self._batch, self._names = scenario, batch, scenario.names
+        own_robots = [batch.robots[index] for index in batch.own_index]
+        self._own_names = [robot.name for robot in own_robots]
+        self._trackers = PoseTrackers(node, batch.robots)
+        self._onboard = None
+        if onboard:
+            self._onboard = PoseTrackers(node, [each.with_onboard_stream() for each in own_robots])
+        # For a robot's own odometry, the onboard stream is the truer one.
+        self._odometries = self._trackers.dead_reckoning | (
+            self._onboard.dead_reckoning if self._onboard else {}
+        )
+        self._listener = ReportListener(node, self._names)
+        self._publisher = node.create_publisher(String, POSE_REPORTS_TOPIC, QUEUED)
+        self._reports: dict[str, tuple[float, PoseReport]] = {}
+        """The last report of each robot, with the time at which it came."""
+        self._memories = {
+            row: RestartMemory(node, scenario, robot, self._odometries)
+            for row, robot in enumerate(own_robots)
+            if robot.base.dead_reckons
+        }
+        self._began_at = time.monotonic()
+        self._schedule = ReportSchedule(len(batch), scenario.guard, scenario.dt)
+        self.awaits_peers: Flags = np.zeros(len(batch), bool)
+        """The rows that have restarted, and must first hear where their peers last saw them."""
+
+    def read(self, now: float, since: float | None, table: PeerTable) -> None:
+        """Give `table` what came between `since` and `now` (s). Without `since`, discard it."""
+        self._read_reports(now, table)
+        if table.own.expected_at_start.any():
+            self._check_for_restarts(now, table)
+        heard, arrived = self._trackers.take()
+        if self._onboard:
+            (own, own_arrived), stamps = self._onboard.take(), self._onboard.stamps
+        else:
+            index = self._batch.own_index
+            own, own_arrived, stamps = heard.at(index), arrived[index], self._trackers.stamps[index]
+        if since is not None:
+            is_peer = self._batch.is_peer
+            poses = heard.where(is_peer, Pose(own.position[:, None], own.heading[:, None]))
+            arrived = np.where(is_peer, arrived, own_arrived[:, None])
+            table.update(now, poses, arrived, since, stamps)
+
+    def report(self, now: float, table: PeerTable) -> None:
+        """Tell the peers, if that is due at `now` (s), what each row makes of its own pose."""
+        reports = table.own_reports()
+        for row in np.flatnonzero(self._schedule.due(now, reports)):
+            tracker = self._trackers.each[self._batch.own_index[row]]
+            origin, angle = tracker.origin if isinstance(tracker, OdometryTracker) else (0j, 0.0)
+            position = complex(reports.position[row])
+            report = PoseReport(
+                robot=self._own_names[row],
+                trust=Trust(reports.trust[row]).name.lower(),
+                x=round(position.real, 3),
+                y=round(position.imag, 3),
+                uncertainty=float(reports.uncertainty[row]),
+                origin_x=origin.real,
+                origin_y=origin.imag,
+                origin_heading=angle,
+                uptime=round(time.monotonic() - self._began_at, 1),
+                lost=tuple(self._names[index] for index in np.flatnonzero(table.lost(now)[row])),
+            )
+            self._publisher.publish(String(data=str(report)))
+
+    def save_places(self, table: PeerTable, running: bool, last_chance: bool = False) -> None:
+        """Keep what a restarted controller will need to know."""
+        trust = table.own.trust
+        for row, memory in self._memories.items():
+            position, heading = table.poses.at((row, self._batch.own_index[row]))
+            pose = [float(position.real), float(position.imag), float(heading)]
+            memory.save(pose, bool(trust[row] == Trust.SOUND), running, last_chance)
+
+    def zero(self, now: float, table: PeerTable, names: Sequence[str]) -> None:
+        """Take the present odometry of these robots to mean their start poses.
+
+        A peer whose controller is running does that itself, and reports its new origin.
+        """
+        for name in self._odometries.keys() & names:
+            index, reading = self._names.index(name), self.reading(name)
+            for_itself = name not in self._own_names and name in self._current_reports(now)
+            if reading and table.is_arriving(now)[:, index].any() and not for_itself:
+                start = self._batch.starts.at((0, index))
+                origin = origin_for(reading, complex(start.position), float(start.heading))
+                self._move_origin(table, name, *origin)
+                table.place_at_start(now, index)
+
+    def reading(self, name: str) -> StampedPose | None:
+        """Return the newest odometry of a robot that steers by that alone, if it is finite."""
+        reading = self._odometries[name].reading if name in self._odometries else None
+        finite = reading and cmath.isfinite(reading.position) and math.isfinite(reading.heading)
+        return reading if finite else None
+
+    def start_afresh(self, table: PeerTable) -> None:
+        """Put every origin back on its start pose, after a simulator was reset."""
+        self._reports.clear()
+        self._schedule = ReportSchedule(len(self._batch), self._scenario.guard, self._scenario.dt)
+        for name in self._odometries:
+            start = self._batch.starts.at((0, self._names.index(name)))
+            self._move_origin(table, name, complex(start.position), float(start.heading))
+
+    def _read_reports(self, now: float, table: PeerTable) -> None:
+        news = self._listener.take()
+        if len(self._batch) == 1:
+            news.pop(self._own_names[0], None)  # only to save work: it hears itself too
+        if not news:
+            return
+        count = len(self._names)
+        heard = Reports(np.zeros(count, int), np.zeros(count, complex), np.zeros(count))
+        arrived = np.zeros(count, bool)
+        for name, report in news.items():
+            index = self._names.index(name)
+            arrived[index], self._reports[name] = True, (now, report)
+            heard.trust[index] = Trust[report.trust.upper()]
+            heard.position[index] = complex(report.x, report.y)
+            heard.uncertainty[index] = report.uncertainty
+            if report.origin and name in self._odometries and name not in self._own_names:
+                self._move_origin(table, name, *report.origin)
+        table.reports.update(now, heard, arrived)
+
+    def _current_reports(self, now: float) -> dict[str, PoseReport]:
+        reports = self._reports.items()
+        return {name: report for name, (came, report) in reports if now - came < REPORT_TIMEOUT}
+
+    def _check_for_restarts(self, now: float, table: PeerTable) -> None:
+        """Settle whether each row that has not set off is at its start, or somewhere in mid-run."""
+        reports = self._current_reports(now)
+        lost = {name for report in reports.values() for name in report.lost}
+        table.own.disputed = np.array([name in lost for name in self._own_names])
+        for row, memory in self._memories.items():
+            if origins := memory.resumed_origins(reports):
+                # Robots that have a controller say for themselves where their origins are.
+                others = self._odometries.keys() - reports.keys() - set(self._own_names)
+                for name in origins.keys() & {self._own_names[row], *others}:
+                    x, y, heading = origins[name]
+                    self._move_origin(table, name, complex(x, y), heading)
+                table.resume(row)
+            self.awaits_peers[row] = memory.awaits_peers(reports)
+
+    def _move_origin(self, table: PeerTable, name: str, position: complex, heading: float) -> None:
+        for tracker in (self._trackers.dead_reckoning[name], self._odometries[name]):
+            tracker.move_origin(position, heading)
+        table.origins[:, self._names.index(name)] = position

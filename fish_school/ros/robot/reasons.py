@@ -1,0 +1,89 @@
+"""Why a robot is in its state, and what the operator can do about it."""
+
+import math
+from collections.abc import Sequence
+from itertools import compress
+
+from fish_school.control.controller import Controller
+from fish_school.control.states import State
+from fish_school.maths.arrays import Flags
+from fish_school.ros.common.pose_trackers import StampedPose
+from fish_school.ros.common.start_problems import odometry_not_zero
+from fish_school.scenario.model import Robot
+
+_THEN_START = "mend it, then `fish-school start`"
+
+
+def names_of(names: Sequence[str], chosen: Flags) -> str:
+    """Return the chosen names, separated by spaces."""
+    return " ".join(compress(names, chosen.tolist()))
+
+
+def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: float) -> str:
+    """Return for which peers a robot is waiting at `now` (s), and why."""
+    peers, awaited = controller.peers, controller.holds.awaited[row]
+    disbelieved = awaited & peers.disbelieved(now)[row]
+    if who := names_of(names, awaited & peers.reports.distrusted[row]):
+        return f"{who} cannot vouch for its own pose, and says why in its state"
+    if who := names_of(names, disbelieved & peers.expected_at_start[row]):
+        return (
+            f"the odometry of {who} is not zero; put the robots on their start poses, then "
+            "`fish-school zero`"
+        )
+    if who := names_of(names, awaited & peers.jumped[row]):
+        return f"the pose of {who} jumped; {_THEN_START}"
+    if who := names_of(names, disbelieved & ~peers.not_finite[row]):
+        return (
+            f"{who} is back somewhere else, and its controller has not vouched for that; start "
+            "its controller, or check its pose and `fish-school start`"
+        )
+    return (
+        f"no believable pose from {names_of(names, awaited)}, which could be near; "
+        "`fish-school drop NAME` goes on without a robot"
+    )
+
+
+def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedPose | None) -> str:
+    """Return the reason for any other state. `reading` is the robot's odometry, as it comes."""
+    state, base = State(controller.state[row]), robot.base
+    if state is State.ODOMETRY_NOT_ZERO and reading:
+        return odometry_not_zero(robot, reading)
+    source = " with ".join(robot.topic(each.name) for each in base.pose_topics)
+    if state is State.MOVED_OTHERWISE:
+        return (
+            f"by {source} it {_mismatch(controller, row)}: it was pushed, carried or driven by "
+            f"hand, or its pose is turned round or another robot's; {_THEN_START}"
+        )
+    scan = robot.topic(base.scan_topic or "")
+    frozen = ", or it has frozen" if base.source.may_freeze else ""
+    return {
+        State.AVOIDING: "something is in the way that the rule wants",
+        State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
+        State.OUTSIDE_ARENA: "its pose lies outside world.arena",
+        State.SCAN_STALE: f"no fresh scan on {scan}",
+        State.SCAN_FAULTY: f"{scan} has suddenly lost what it saw nearby; {_THEN_START}",
+        State.POSE_STALE: f"no fresh pose on {source}{frozen}",
+        State.NOT_MOVING: (
+            f"it was told to move, but {source} stood still: its motors are off, it is stuck, or "
+            f"its pose has frozen; {_THEN_START}"
+        ),
+        State.POSE_JUMPED: f"the pose on {source} jumped; {_THEN_START}",
+        State.ODOMETRY_RESET: (
+            f"the pose on {source} jumped to zero, as when a driver restarts; put the robot on "
+            f"its start pose, then `fish-school zero --robot {robot.name}`"
+        ),
+        State.POSE_NOT_FINITE: f"the pose on {source} is not finite",
+    }.get(state, "")
+
+
+def _mismatch(controller: Controller, row: int) -> str:
+    """Return in words how a robot's motion differed from its commands."""
+    position, heading = controller.peers.own.mismatch.at(row)
+    if not position:
+        side = "left" if heading > 0 else "right"
+        return f"turned {abs(math.degrees(heading)):.0f} deg further {side} than it was told"
+    if abs(position.imag) > abs(position.real):
+        return f"moved {abs(position.imag):.2f} m sideways"
+    if position.real > 0:
+        return f"moved {position.real:.2f} m further than it was told"
+    return f"went backwards, or fell short, by {-position.real:.2f} m"
