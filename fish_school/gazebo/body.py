@@ -33,7 +33,7 @@ def add_body(world: Element, robot: Robot, number: int) -> Element:
 def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     """Add the built-in simulator's lidar as a sensor of this kind, described in this block."""
     (chassis,) = model.findall(f"link[@name='{CHASSIS}']")
-    at = sdf.pose(base.lidar_x, 0, _top(base) + 0.02, yaw=math.radians(base.lidar_yaw_deg))
+    at = sdf.pose(base.lidar_x, 0, shell_top(base) + 0.02, yaw=math.radians(base.lidar_yaw_deg))
     beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
     reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
     content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}
@@ -41,7 +41,8 @@ def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     return sdf.add(chassis, "sensor", content, name="lidar", type=kind)
 
 
-def _top(base: Base) -> float:
+def shell_top(base: Base) -> float:
+    """Return the height (m) of the top of the chassis above the floor."""
     return 2.5 * base.wheel_radius
 
 
@@ -52,7 +53,7 @@ def _add_inertia(link: Element, at: tuple[float, ...], kg: float, flat: float, u
 
 def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
     link = sdf.add(model, "link", name=CHASSIS)
-    radius, clearance, top, kg = base.radius, base.wheel_radius / 2, _top(base), mass(base)
+    radius, clearance, top, kg = base.radius, base.wheel_radius / 2, shell_top(base), mass(base)
     height = top - clearance
     # Low and a little behind the axle: it rests on its caster, and the wheels carry the most.
     weight = sdf.pose(-0.1 * radius, 0, base.wheel_radius)

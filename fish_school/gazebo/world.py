@@ -11,6 +11,7 @@ from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write
 from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
 from fish_school.gazebo.body import add_body
+from fish_school.gazebo.clear_start import check_starts
 from fish_school.gazebo.scenery import add_scenery, open_floor, read_world
 from fish_school.gazebo.topics import publish_rate
 from fish_school.scenario.model import Scenario
@@ -34,6 +35,7 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
     taken = {"world", *(each.get("name") or each.findtext("name", "") for each in world)}
     if clashes := taken.intersection(scenario.names):
         raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
+    check_starts(world, scenario, robots, flavour)
     _set_physics(world, scenario, plugins.MAX_STEP)
     plugins.add_world_plugins(world, lidars=any(robot.base.scan_topic for robot in robots))
     for number, robot in enumerate(robots):

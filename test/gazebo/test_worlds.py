@@ -89,6 +89,7 @@ OWN = """<?xml version="1.0" encoding="{}"?>
 def test_a_users_world_is_kept_and_gets_the_robots(scenario_file, tmp_path, encoding):
     scenario_file(OWN.format(encoding).encode(encoding), "office.world")
     (tmp_path / "desk").mkdir()
+    scenario_file("<sdf><model name='desk'/></sdf>", "desk/model.sdf")
     scenario = load_scenario(scenario_file("gazebo: {world: office.world}"))
     world = ElementTree.fromstring(as_xml(build_world(scenario, MODERN))).find("world")
     assert world.get("name") == "Büro & Flur"

@@ -1,0 +1,56 @@
+"""Refusing start poses that a user's own world leaves no room for.
+
+Gazebo would throw such a robot out. Its wheels do not feel that, so its odometry would be wrong
+for the whole run. Robots are never moved instead: a seed gives the same starts in every process.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from fish_school.common.errors import InputError
+from fish_school.gazebo import body
+from fish_school.gazebo.furniture import Furniture
+from fish_school.gazebo.solids import UprightCylinders
+from fish_school.scenario.model import Robot, Scenario
+
+_LIST_STARTS = "list clear start poses, as in robots: [{name: fish1, x: -2, y: 0.5}, ...]"
+
+
+def check_starts(world: Element, scenario: Scenario, robots: Sequence[Robot], flavour: str) -> None:
+    """Raise InputError if a robot starts in something, or is scattered among unknown shapes.
+
+    `world` is that of `gazebo.world`, and does not hold the robots yet.
+    """
+    if not scenario.gazebo.world:
+        return  # the scenario has already checked its own walls and obstacles
+    path, scattered = Path(scenario.gazebo.world), isinstance(scenario.robots, int)
+    furniture, bodies = Furniture(world, flavour, path), _bodies(robots)
+    for name, solid in furniture.solids:
+        for index in np.flatnonzero(bodies.overlap(solid)).tolist():
+            robot, remedy = robots[index], _LIST_STARTS if scattered else "move its start pose"
+            if scattered and not furniture.unknown:  # otherwise no count will do
+                remedy += ", or describe it under world.obstacles"
+                if index:  # the first robot has the centre, whatever the seed
+                    remedy += ", or try another seed"
+            raise InputError(
+                f"robots: {robot.name}, at x = {robot.x:.2f}, y = {robot.y:.2f}, would start "
+                f"inside {name!r} of {path}; {remedy}"
+            )
+    if scattered and furniture.unknown:
+        name, reason = furniture.unknown[0]
+        raise InputError(
+            f"robots: a count could put a robot inside {name!r} of {path}, which cannot be "
+            f"checked ({reason}); {_LIST_STARTS}"
+        )
+
+
+def _bodies(robots: Sequence[Robot]) -> UprightCylinders:
+    """Return each robot from its axle up. What is lower, such as a mat, it comes to stand on."""
+    axle = np.array([robot.base.wheel_radius for robot in robots])
+    top = np.array([body.shell_top(robot.base) for robot in robots])
+    centre = np.column_stack([[(robot.x, robot.y) for robot in robots], (axle + top) / 2])
+    radius = np.array([robot.base.radius for robot in robots])
+    return UprightCylinders(centre, radius, half_height=(top - axle) / 2)

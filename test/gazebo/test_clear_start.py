@@ -1,0 +1,184 @@
+"""In a world of the user's, the robots get a clear start or a refusal."""
+
+import pytest
+from helpers import ROOT
+
+from fish_school.cli import main
+from fish_school.common.errors import InputError
+from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo.world import build_world
+from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.starts import place_robots
+
+PILLAR = "<cylinder><radius>0.15</radius><length>0.5</length></cylinder>"
+WALL = "<box><size>4 0.01 1</size></box>"
+BALL = "<sphere><radius>1</radius></sphere>"
+MESH = "<mesh><uri>model://hall/hall.dae</uri></mesh>"
+FUEL = "https://fuel.gazebosim.org/1.0/OpenRobotics/models"
+
+
+def model(shape=PILLAR, pose="0 0 0 0 0 0", attributes=""):
+    return (
+        f"<model name='thing'><pose {attributes}>{pose}</pose><link name='link'>"
+        f"<collision name='solid'><geometry>{shape}</geometry></collision></link></model>"
+    )
+
+
+def include(uri, more=""):
+    return f"<include><uri>{uri}</uri>{more}</include>"
+
+
+def at(x, y):
+    return f"robots=[{{name: nemo, x: {x}, y: {y}}}]"
+
+
+@pytest.fixture
+def refusal(scenario_file, tmp_path, monkeypatch):
+    """Return why a world with this content is refused, or an empty string."""
+    for variable in ("HOME", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH"):
+        monkeypatch.setenv(variable, str(tmp_path))
+
+    def try_world(content, *changes, flavour=CLASSIC):
+        path = scenario_file(f"<sdf><world name='own'>{content}</world></sdf>", "own.sdf")
+        try:
+            build_world(load_scenario("school", [f"gazebo.world={path}", *changes]), flavour)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    return try_world
+
+
+@pytest.fixture
+def install(tmp_path):
+    def write(name, content):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "new.sdf").write_text(f"<sdf>{content}</sdf>")
+        (tmp_path / name / "model.config").write_text(
+            "<model><sdf version='1.9'>old.sdf</sdf><sdf version='1.10'>new.sdf</sdf></model>"
+        )
+
+    return write
+
+
+@pytest.mark.parametrize("flavour", [CLASSIC, MODERN])
+def test_a_count_is_not_scattered_into_an_included_pillar(refusal, install, flavour):
+    install("hall", model())
+    hall = f"<model name='hall'>{include('model://hall')}</model>"
+    message = refusal(hall, "robots=4", flavour=flavour)
+    assert "fish1, at x = 0.00, y = 0.00, would start inside 'hall::thing::link::solid'" in message
+    assert "seed" not in message, "no seed moves the first robot"
+    described = "world.obstacles=[{x: 0, y: 0, radius: 0.15}]"
+    assert not refusal(hall, "robots=4", described, flavour=flavour)
+
+
+def test_another_seed_is_offered_where_it_helps(refusal):
+    third = place_robots(load_scenario("school", ["robots=4", "seed=1"]))[2]
+    pillar = model(pose=f"{third.x} {third.y} 0 0 0 0")
+    message = refusal(pillar, "robots=4", "seed=1")
+    assert "fish3" in message
+    assert "another seed" in message
+    assert not refusal(pillar, "robots=4", "seed=2")
+
+
+# A Burger's radius is 0.124 m, and its top is 0.0825 m up.
+@pytest.mark.parametrize(
+    ("content", "inside", "clear"),
+    [
+        (model(), (0.27, 0), (0.274, 0)),
+        (model(WALL), (2.1, 0.05), (2.1, 0.1)),
+        (model(WALL, "1 0 0 0 0 0.7854"), (2, 1), (2, -1)),
+        (model(WALL, "0 0 0 0 0 90", "degrees='true'"), (0, 1.9), (0.13, 1.9)),
+        (model(WALL, "0 0 0 0 0 1 1", "rotation_format='quat_xyzw'"), (0, 1.9), (1.9, 0)),
+        (model(BALL, "0 0 1 0 0 0"), (0.5, 0), (0.55, 0)),
+        (model(pose="0 0 0.15 1.5708 0 0"), (0, 0.36), (0.27, 0)),
+        (model("<box><size>4 1 0.01</size></box>", "0 0 0 0 -0.1 0"), (0.5, 0), (1.1, 0)),
+        (f"<model name='a'><pose>1 0 0 0 0 1.5708</pose>{model(pose='2 0 0 0 0 0')}</model>",
+         (1, 2), (3, 0)),
+        (model() + model(MESH), (0, 0), (1, 0)),
+    ],
+    ids=["pillar", "corner", "turned", "degrees", "quaternion", "under a ball", "lying",
+         "under a ramp", "nested", "beside a mesh"],
+)  # fmt: skip
+def test_a_listed_start_is_refused_only_inside_a_solid(refusal, content, inside, clear):
+    assert "nemo" in refusal(content, at(*inside))
+    assert not refusal(content, at(*clear))
+
+
+def test_each_robot_is_checked_at_its_own_size(refusal):
+    assert not refusal(model(), at(0.3, 0))
+    assert refusal(model(), at(0.3, 0), "robots.0.base.profile=turtlebot3_waffle")
+
+
+def test_an_include_replaces_the_name_and_the_pose(refusal, install):
+    install("post", model(pose="1 0 0 0 0 0"))
+    assert refusal(include("post"), at(1, 0))
+    moved = include("post", "<name>gate</name><pose>0 2 0 0 0 0</pose>")
+    assert "'gate::link::solid'" in refusal(moved, at(0, 2))
+    assert not refusal(moved, at(1, 2))
+
+
+@pytest.mark.parametrize("link", ["", "<link name='link'><pose>3 0 0 0 0 0</pose></link>"])
+def test_only_classic_moves_things_to_their_saved_state(refusal, link):
+    saved = f"{model()}<state><model name='thing'><pose>3 0 0 0 0 0</pose>{link}</model></state>"
+    assert refusal(saved, at(3, 0))
+    assert not refusal(saved, at(0, 0))
+    assert refusal(saved, at(0, 0), flavour=MODERN)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        include("model://ground_plane") + include("model://sun"),
+        include(f"{FUEL}/Ground Plane") + include(f"\n{FUEL}/Sun\n"),
+        include(f"{FUEL}/Ground%20Plane/5"),
+        model("<plane/>"),
+        model("<box><size>50 50 0.04</size></box>"),
+        model("<box><size>50 50 0.1</size></box>", "0 0 0.7 0 0 0"),
+        model(pose="20 0 0 0 0 0"),
+        model(MESH).replace("collision", "visual"),
+    ],
+)
+def test_a_count_starts_where_nothing_is_in_the_way(refusal, content):
+    assert not refusal(content, "robots=4")
+
+
+@pytest.mark.parametrize("scenario", ["school", "lab", "obstacles"])
+@pytest.mark.parametrize("world", ["open_floor", "walled_arena", "obstacle_field"])
+def test_a_count_starts_in_the_shipped_worlds(world, scenario):
+    changes = [f"gazebo.world={ROOT}/worlds/{world}.sdf", "robots=4"]
+    built = build_world(load_scenario(scenario, changes), MODERN)
+    assert built.find("world/model[@name='fish4']") is not None
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (model(MESH), "<mesh>"),
+        (model("<plane><normal>1 0 0</normal></plane>"), "other than the floor"),
+        (include("model://absent"), "not on GAZEBO_MODEL_PATH"),
+        (include(f"{FUEL}/Table"), "not a file on this computer"),
+        (include("model://broken"), "cannot read"),
+        (include("model://loop"), "includes itself"),
+        (model(attributes="relative_to='door'"), "'door'"),
+        (model(pose="0,5 0 0 0 0 0"), "'0,5 0 0 0 0 0'"),
+        (model(pose="nan 0 0 0 0 0"), "<pose>"),
+        (f"<population>{model()}</population>", "<population>"),
+        (model() + "<state><model name='thing'><scale>2 2 2</scale></model></state>", "rescaled"),
+        ("<model>" * 50 + "</model>" * 50, "nested too deeply"),
+    ],
+)
+def test_what_cannot_be_read_refuses_a_count_but_not_a_list(refusal, install, content, reason):
+    install("broken", "<model>")
+    install("loop", f"<model name='loop'>{include('model://loop') * 2}</model>")
+    message = refusal(content, "robots=4")
+    assert reason in message
+    assert "list clear start poses" in message
+    assert not refusal(content, at(5, 5))
+
+
+def test_a_run_is_refused_in_one_line_before_anything_starts(scenario_file, capsys):
+    path = scenario_file(f"<sdf><world>{model()}</world></sdf>", "own.sdf")
+    assert main(["run", "--robots=4", "--set", f"gazebo.world={path}", "--sim=gazebo"]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "fish1" in line
