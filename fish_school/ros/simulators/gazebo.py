@@ -4,24 +4,67 @@ Gazebo would outlive a launcher that is killed. This node notices, and takes it 
 """
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from rclpy.node import Node
 
+from fish_school.common.errors import InputError
 from fish_school.gazebo.programs import commands
+from fish_school.gazebo.topics import topics
 from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.node_settings import GazeboNodeSettings
 from fish_school.ros.common.parameters import read_parameters
-from fish_school.ros.common.pose_trackers import PoseTrackers
+from fish_school.ros.common.pose_trackers import PoseTrackers, StampedPose, StreamTracker
 from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
+from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import place_robots
 
 _GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience
 _OFFLINE = {"GAZEBO_MODEL_DATABASE_URI": ""}
+_START_PERIOD = 2.0  # s for which a robot's start is watched
+_MAX_PUSH = 0.05  # m
+
+
+class StartMonitor:
+    """Notices a robot that Gazebo pushes out of something which `check_starts` could not read.
+
+    The robot may already be driving, so its wheels say how far from its start it should be.
+    """
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        self._robot, true_robot = robot, robot.with_ground_truth()
+        wheels = replace(true_robot.base, odom_topic=topics(robot).wheel_odometry)
+        self._truth = StreamTracker(node, true_robot)
+        self._wheels = StreamTracker(node, replace(robot, base=wheels))
+        self._odometry: StampedPose | None = None
+        self._first_stamp: float | None = None
+        self._finished = False
+
+    def check(self) -> None:
+        """Raise InputError if the robot has just started, and has gone further than it drove."""
+        if self._finished:
+            return
+        truth, self._odometry = self._truth.take(), self._wheels.take() or self._odometry
+        if not (truth and self._odometry):
+            return
+        if self._first_stamp is None:
+            self._first_stamp = truth.stamp
+        self._finished = abs(truth.stamp - self._first_stamp) >= _START_PERIOD
+        robot = self._robot
+        # One-sided, because wheels that spin against a wall say nothing about the start.
+        pushed = abs(truth.position - complex(robot.x, robot.y)) - abs(self._odometry.position)
+        driven_between = robot.base.max_speed * abs(truth.stamp - self._odometry.stamp)
+        if pushed > _MAX_PUSH + driven_between:
+            raise InputError(
+                f"robots: Gazebo pushed {robot.name} {pushed:.2f} m from its start at "
+                f"x = {robot.x:.2f}, y = {robot.y:.2f}, so something of gazebo.world is in the "
+                "way there; list a clear start pose for it"
+            )
 
 
 class GazeboNode:
@@ -30,9 +73,10 @@ class GazeboNode:
     def __init__(self, node: Node) -> None:
         settings, scenario = read_parameters(node, GazeboNodeSettings)
         self._dt, self._clock = scenario.dt, node.get_clock()
-        self._truth = PoseTrackers(
-            node, [robot.with_ground_truth() for robot in place_robots(scenario)]
-        )
+        robots = place_robots(scenario)
+        self._truth = PoseTrackers(node, [robot.with_ground_truth() for robot in robots])
+        watched = robots if scenario.gazebo.world else ()
+        self._start_monitors = [StartMonitor(node, robot) for robot in watched]
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._elapsed = 0.0
         self._last_time: float | None = None
@@ -64,6 +108,8 @@ class GazeboNode:
         self._cleanup.close()
 
     def _tick(self) -> None:
+        for monitor in self._start_monitors:
+            monitor.check()
         fresh, arrived = self._truth.take()
         self._poses = fresh.where(arrived, self._poses)
         if np.isnan(self._poses.position).any():
