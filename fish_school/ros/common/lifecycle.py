@@ -9,9 +9,18 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from fish_school.common.errors import InputError
 from fish_school.ros.common.shutdown import ShutdownSignal
+
+# Cyclone reads a list of files and XML fragments, so this keeps the user's own settings.
+# Above 119, the ports would be those of the next domain.
+RAISE_CYCLONE_LIMIT = (
+    'export CYCLONEDDS_URI="$CYCLONEDDS_URI,<CycloneDDS><Domain><Discovery>'
+    "<MaxAutoParticipantIndex>119</MaxAutoParticipantIndex>"
+    '</Discovery></Domain></CycloneDDS>"'
+)
 
 
 class NodeProgram(Protocol):
@@ -25,6 +34,22 @@ class NodeProgram(Protocol):
         """Clean up, while publishing still works."""
 
 
+def start_advice(error: str, middleware: str) -> str:
+    """Say what to change when rclpy refuses to start a node with this error."""
+    if "error creating node" not in error:  # rclpy's words when the middleware refuses
+        return "A scenario is given as -p scenario:=FILE"
+    if middleware != "rmw_cyclonedds_cpp":
+        return f"Check the settings of the middleware, {middleware}"
+    # Cyclone prints its reason but does not return it. Nor can its limit be known beforehand:
+    # that depends on the distribution, the interface, and which other programs are running.
+    return (
+        "Cyclone DDS gives its reason above. If it found no free participant index, this computer "
+        "runs more ROS processes than MaxAutoParticipantIndex allows, and each robot takes two. "
+        "Set share_process in the scenario, so that all robots here take two together, "
+        f"or raise the limit in every terminal:\n{RAISE_CYCLONE_LIMIT}"
+    )
+
+
 @contextmanager
 def ros_node(name: str, **options: bool) -> Iterator[Node]:
     """Start ROS with one node."""
@@ -34,9 +59,8 @@ def ros_node(name: str, **options: bool) -> Iterator[Node]:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
             node = rclpy.create_node(name, **options)
         except Exception as error:  # rclpy has no one class for bad arguments
-            raise InputError(
-                f"ROS could not start the node: {error}. A scenario is given as -p scenario:=FILE"
-            ) from error
+            advice = start_advice(str(error), get_rmw_implementation_identifier())
+            raise InputError(f"ROS could not start the node: {error}. {advice}") from error
         try:
             yield node
         finally:

@@ -23,7 +23,8 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
-# DDS has ports for about 120 processes on one computer.
+# DDS has ports for about 120 processes on one computer, and a robot takes two. Cyclone DDS may
+# allow fewer; the node that it refuses then names the setting.
 MAX_LOCAL_ROBOTS = 50
 # Discovery grows with the square of the processes: 20 robots apart take a minute on two cores.
 _MAX_SEPARATE_PROCESSES = 8

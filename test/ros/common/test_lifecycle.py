@@ -1,0 +1,41 @@
+"""What a node says when it cannot start."""
+
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from helpers import ROOT
+
+pytest.importorskip("rclpy", reason="source ROS 2, or install the `ros` extra")
+
+from fish_school.ros.common.lifecycle import RAISE_CYCLONE_LIMIT, start_advice
+
+CYCLONE = "rmw_cyclonedds_cpp"
+# As rclpy raised it when Cyclone DDS 0.10.5 had no participant index left.
+REFUSED = "error creating node: error not set, at /project/src/rcl/node.c:249"
+
+
+def test_a_node_that_cyclone_refuses_names_both_remedies():
+    advice = start_advice(REFUSED, CYCLONE)
+    assert "share_process" in advice
+    assert advice.splitlines()[-1] == RAISE_CYCLONE_LIMIT
+    assert "scenario:=" not in advice
+
+
+def test_other_failures_do_not_blame_the_limit():
+    assert "scenario:=" in start_advice("failed to initialize rcl: Couldn't parse", CYCLONE)
+    advice = start_advice(REFUSED, "rmw_fastrtps_cpp")
+    assert "rmw_fastrtps_cpp" in advice
+    assert "Cyclone" not in advice
+
+
+def test_the_advised_line_adds_to_the_users_settings():
+    script = f"CYCLONEDDS_URI=mine.xml; {RAISE_CYCLONE_LIMIT}; printenv CYCLONEDDS_URI"
+    own, added = subprocess.check_output(["sh", "-c", script], text=True).split(",")
+    assert own == "mine.xml"
+    limit = ElementTree.fromstring(added).findtext("Domain/Discovery/MaxAutoParticipantIndex")
+    assert limit == "119"
+
+
+def test_the_manual_gives_the_same_line():
+    assert RAISE_CYCLONE_LIMIT in (ROOT / "docs/networks.md").read_text(encoding="utf-8")
