@@ -25,7 +25,6 @@ LAB = [
     "link={delay: 0.2, loss: 0.3, position_noise: 0.02}",
     "base={command_lag: 0.15, motor_time_constant: 0.05}",  # with the link, all of guard.latency
 ]
-_ONSET, _AFTERMATH = (2, 25), 25  # s
 _JITTER = 0.0005  # m, and rad, of motion capture
 _CARRYING_SPEED, _SET_DOWN_GAP = 0.5, 0.1  # m/s, m
 
@@ -49,11 +48,13 @@ class JitteringSimulation(RobotSimulation):
 class FaultySimulation(JitteringSimulation):
     """The first robot of each school, the victim, has a fault from a random time on."""
 
-    def __init__(self, scenario: Scenario, seeds: Sequence[int], fault: str) -> None:
+    def __init__(
+        self, scenario: Scenario, seeds: Sequence[int], fault: str, onset: tuple[float, float]
+    ) -> None:
         super().__init__(scenario, seeds)
         self._fault, self.victims = fault, np.flatnonzero(self.batch.own_index == 0)
         random = self._random = self.batch.random.of(self.victims)
-        first, last = (0, 0) if fault == "wrong from the start" else _ONSET
+        first, last = (0, 0) if fault == "wrong from the start" else onset
         self._onset = first + (last - first) * random.uniform("onset")
         self.angle = random.angle("fault")
         """By which a heading is wrong, or in which direction a robot is carried, rad."""
@@ -149,10 +150,16 @@ class Outcome(NamedTuple):
     angle: Floats
 
 
-def run(fault: str, changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
-    """Watch the true poses of one run for each seed, at every step."""
-    scenario = load_scenario("school", [*changes, f"duration={_ONSET[1] + _AFTERMATH}"])
-    simulation = FaultySimulation(scenario, seeds, fault)
+def run(
+    fault: str,
+    changes: Sequence[str],
+    seeds: Sequence[int],
+    onset: tuple[float, float] = (2, 25),
+    after: float = 25,
+) -> Outcome:
+    """Watch each seed's true poses, until `after` s past the end of the span of `onset` times."""
+    scenario = load_scenario("school", [*changes, f"duration={onset[1] + after}"])
+    simulation = FaultySimulation(scenario, seeds, fault, onset)
     touched, driven = np.zeros(len(seeds), bool), np.zeros(len(seeds))
     for _ in simulation.run():
         gaps = simulation.gaps()

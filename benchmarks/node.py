@@ -16,7 +16,11 @@ from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.serialization import serialize_message
+from std_msgs.msg import String
 
+from benchmarks.bases import Wheels
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.control.sensing.reports import REPORT_PERIOD
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
 from fish_school.ros.common.polling import PolledSubscription
@@ -35,16 +39,32 @@ def plain(robots: int) -> None:
 
 
 def bases(robots: int, bursts: int) -> None:
-    """Publish standing robots' odometry at 20 Hz, spread over this many bursts a period."""
+    """Publish odometry at 20 Hz, spread over this many bursts a period, and the pose reports.
+
+    The first robot drives as it is told. The others stand, and report as controllers would.
+    """
     with ros_node("bases") as node:
         publishers = [
             node.create_publisher(Odometry, f"/fish{n + 1}/odom", 10) for n in range(robots)
         ]
-        message, started = serialize_message(Odometry()), time.monotonic()
+        reporter = node.create_publisher(String, POSE_REPORTS_TOPIC, QUEUED)
+        commands, wheels = PolledSubscription(node, TwistStamped, "/fish1/cmd_vel"), Wheels()
+        standing, started = serialize_message(Odometry()), time.monotonic()
         for beat in count():
             time.sleep(max(0, started + beat * DT / bursts - time.monotonic()))
-            for publisher in publishers[beat % bursts :: bursts]:
-                publisher.publish(message)
+            for number in range(beat % bursts, robots, bursts):
+                if number == 0 and (command := commands.take()):
+                    wheels.speed, wheels.turn_rate = command.twist.linear.x, command.twist.angular.z
+                publishers[number].publish(standing if number else wheels.odometry())
+                if number and (beat // bursts + number) % round(REPORT_PERIOD / DT) == 0:
+                    x, y = start_of(number)
+                    report = PoseReport(f"fish{number + 1}", "sound", x, y, 0.05, x, y, 0, 0)
+                    reporter.publish(String(data=str(report)))
+
+
+def start_of(number: int) -> tuple[float, float]:
+    """Return a robot's place (m) in a grid."""
+    return 0.9 * (number // 7), 0.9 * (number % 7)
 
 
 def cost(process: psutil.Process) -> tuple[float, float]:
@@ -58,7 +78,8 @@ def cost(process: psutil.Process) -> tuple[float, float]:
 
 def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     """Return a row of the table. The controller is that of the first robot."""
-    shared = ["--ros-args", "-p", f"robots:={robots}", "-p", "base.stamped:=true"]
+    starts = ", ".join("{{x: {}, y: {}}}".format(*start_of(number)) for number in range(robots))
+    shared = ["--ros-args", "-p", f'overrides:=["robots=[{starts}]"]', "-p", "base.stamped:=true"]
     module = [sys.executable, "-m"]
     own = ["-p", "robot:=fish1", "-p", "autostart:=true", "-p", "rule.name:=cohesive"]
     started = [psutil.Popen([*module, "benchmarks.node", "bases", str(robots), str(bursts)])]

@@ -21,6 +21,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from tqdm import tqdm
 
+from benchmarks.bases import Wheels
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
 
@@ -74,10 +75,11 @@ class StubbornBase:
 
     def __init__(self, node: Node) -> None:
         self.moving, self.changed_at = False, 0.0
+        self.wheels = Wheels()
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
         odometry = node.create_publisher(Odometry, "/solo/odom", 10)
-        node.create_timer(0.05, lambda: odometry.publish(Odometry()))
+        node.create_timer(0.05, lambda: odometry.publish(self.wheels.odometry()))
         node.create_subscription(Twist, "/solo/cmd_vel", self._on_command, 10)
 
     def run_until(self, condition: Callable[[], bool], timeout: float) -> bool:
@@ -88,6 +90,7 @@ class StubbornBase:
         return condition()
 
     def _on_command(self, command: Twist) -> None:
+        self.wheels.speed, self.wheels.turn_rate = command.linear.x, command.angular.z
         if (moving := command != Twist()) != self.moving:
             self.moving, self.changed_at = moving, time.monotonic()
 
@@ -101,12 +104,15 @@ def _ended(process: psutil.Process) -> bool:
 def trial(base: StubbornBase, ending: str) -> float:
     """Return the seconds until the base stood for good; infinite if it never did."""
     with TemporaryDirectory() as name:
-        folder = Path(name)
+        folder, base.wheels = Path(name), Wheels()
         (folder / "solo.yaml").write_text(SCENARIO.format(folder=folder))
         command = [sys.executable, "-m", "fish_school", "run", f"{folder}/solo.yaml", "--sim=none"]
         checkout = Path(__file__).parents[1]
         with (folder / "log").open("w") as log:
-            launcher = subprocess.Popen(command, cwd=checkout, stderr=log, start_new_session=True)
+            environment = os.environ | {"ROS_HOME": name}
+            launcher = subprocess.Popen(
+                command, cwd=checkout, env=environment, stderr=log, start_new_session=True
+            )
         family = [psutil.Process(launcher.pid)]
         try:
             if not base.run_until(lambda: base.moving, 60):

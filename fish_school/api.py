@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from fish_school.analysis.measuring.summary import SummaryBuilder, min_separation_of
+from fish_school.analysis.measuring.summary import SummaryBuilder, encounters_of
 from fish_school.analysis.reading.runs import read_run
 from fish_school.analysis.trajectory import CsvWriter, Trajectory
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.arrays import Floats
 from fish_school.scenario import loading
+from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import as_plain_data
 from fish_school.sim.factory import make_simulation
@@ -36,6 +38,7 @@ class Run:
     scenario: Scenario
     _trajectory: Trajectory
     _min_separation: float | None = None
+    _contacts: float = math.inf
 
     def __repr__(self) -> str:
         return (
@@ -74,8 +77,8 @@ class Run:
         for snapshot in self._trajectory.snapshots():
             builder.add(*snapshot)
         if self._min_separation is None:
-            return builder.summary(min_separation_of(self._trajectory, self.scenario))
-        return builder.summary(self._min_separation)
+            return builder.summary(encounters_of(self._trajectory, self.scenario))
+        return builder.summary(Encounters(self._min_separation, self._contacts))
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
@@ -119,7 +122,7 @@ def simulate(scenario: Scenario | PathLike = "school") -> Run:
         raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; raise record_period")
     simulation = make_simulation(scenario)
     run = Trajectory.of(scenario.names, ((time, poses.at(0)) for time, poses in simulation.run()))
-    return Run(scenario, run, float(simulation.min_separation[0]))
+    return Run(scenario, run, *simulation.encounters(0))
 
 
 def load_run(

@@ -1,5 +1,6 @@
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -54,6 +55,13 @@ def probe(domain):
     probe = Probe(domain)
     yield probe
     probe.close()
+
+
+@pytest.fixture
+def lab(start, probe, scenario_file):
+    from lab import Lab
+
+    return partial(Lab, start, probe, scenario_file)
 
 
 @pytest.fixture

@@ -11,12 +11,14 @@ from fish_school.analysis.measuring.summary import (
     SummaryBuilder,
     as_json,
     as_text,
-    min_separation_of,
+    contact_warning,
+    encounters_of,
 )
 from fish_school.analysis.trajectory import CsvWriter, SnapshotSampler, Trajectory
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 
@@ -43,7 +45,7 @@ def title_of(options: Namespace, scenario: Scenario) -> str:
 
 def report(
     snapshots: Iterable[tuple[float, Pose]],
-    min_separation: Callable[[], float],
+    encounters: Callable[[], Encounters],
     names: Callable[[], Sequence[str]],
     scenario: Scenario,
     options: Namespace,
@@ -51,7 +53,7 @@ def report(
 ) -> None:
     """Write the CSV as the snapshots come; then print the measures and draw the picture.
 
-    `min_separation` is known only at the end, and a million `names` are made only if needed.
+    `encounters` are known only at the end, and a million `names` are made only if needed.
     """
     builder, sample = SummaryBuilder(scenario), SnapshotSampler()
     with ExitStack() as stack:
@@ -63,8 +65,10 @@ def report(
         for snapshot in snapshots:
             for consume in consumers:
                 consume(*snapshot)
-    summary = builder.summary(min_separation())
+    summary = builder.summary(encounters())
     print(as_json(summary) if options.json else as_text(summary), flush=True)
+    if warning := contact_warning(summary):
+        print(f"fish-school: {warning}", file=sys.stderr)
     if options.plot:
         save_picture(sample.trajectory(names()), scenario, options.plot, title)
     for path in filter(None, [options.out, options.plot]):
@@ -75,7 +79,7 @@ def report_recording(run: Trajectory, scenario: Scenario, options: Namespace, ti
     """Report a run that is already whole."""
     report(
         run.snapshots(),
-        lambda: min_separation_of(run, scenario),
+        lambda: encounters_of(run, scenario),
         lambda: run.names,
         scenario,
         options,

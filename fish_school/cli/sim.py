@@ -67,6 +67,6 @@ def _simulate(options: Namespace, ranks: object) -> int:
         from fish_school.analysis.drawing.film import watch
 
         shown = watch(shown, scenario)
-    min_separation, names = lambda: float(simulation.min_separation[0]), lambda: scenario.names
-    report(shown, min_separation, names, scenario, options, title_of(options, scenario))
+    encounters, names = lambda: simulation.encounters(0), lambda: scenario.names
+    report(shown, encounters, names, scenario, options, title_of(options, scenario))
     return 130 if simulation.interrupted else 0

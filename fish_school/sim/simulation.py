@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.model import Scenario
 
 
@@ -33,6 +34,10 @@ class Simulation(ABC):
     @abstractmethod
     def poses(self) -> Pose:
         """True poses in the shared frame, shaped (seeds, fish)."""
+
+    def encounters(self, school: int) -> Encounters:
+        """Return how close one school has come to things so far."""
+        return Encounters(float(self.min_separation[school]), contacts=np.inf)
 
     @abstractmethod
     def step(self) -> None:

@@ -10,6 +10,7 @@ from fish_school.analysis.measuring.measures import angular_momentum, measure, n
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.contacts import Encounters, body_radii, touching
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
 
@@ -25,6 +26,7 @@ MEASURES = {
     "angular_momentum_normalised": "  normalised                {:.3f} (1 is a mill)",
     "groups": "groups                      {}",
     "min_separation": "closest approach            {:.3f} m between centres",
+    "contacts": "robots that touched         {:.0f}",
     "response_time": "first at the goal after     {:.1f} s",
 }
 """Every measure of a run: its key in `--json` and in a sweep, and its line in the text."""
@@ -59,8 +61,8 @@ class SummaryBuilder:
             self._route.popleft()
             self._arrival = time
 
-    def summary(self, min_separation: float) -> dict[str, float]:
-        """Return the measures at the end, given the `min_separation` (m) until then."""
+    def summary(self, encounters: Encounters) -> dict[str, float]:
+        """Return the measures at the end, given the `encounters` until then."""
         (before, earlier), (time, pose) = self._snapshots[0], self._snapshots[-1]
         world, group_distance = self._scenario.world, self._scenario.rule.attraction_radius
         velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
@@ -69,17 +71,36 @@ class SummaryBuilder:
             "duration": round(float(time - self._start), 9),
             "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
             "min_separation": float(
-                min(min_separation, nearest_distances(pose.position, world).min())
+                min(encounters.min_separation, nearest_distances(pose.position, world).min())
             ),
+            "contacts": encounters.contacts,
             "response_time": float(self._arrival - self._start),
         }
         return {key: found[key] for key in MEASURES}
 
 
-def min_separation_of(trajectory: Trajectory, scenario: Scenario) -> float:
-    """Return the least distance (m) between two fish in any recorded snapshot."""
-    snapshots = trajectory.poses.position
-    return float(min(nearest_distances(snapshot, scenario.world).min() for snapshot in snapshots))
+def encounters_of(trajectory: Trajectory, scenario: Scenario) -> Encounters:
+    """Return how close a school came to things in its recorded snapshots."""
+    snapshots, world = trajectory.poses.position, scenario.world
+    nearest = [float(nearest_distances(snapshot, world).min()) for snapshot in snapshots]
+    if scenario.has_point_fish:
+        return Encounters(min(nearest), contacts=math.inf)
+    radius = body_radii(scenario, trajectory.names)
+    touched = np.zeros(len(radius), bool)
+    for snapshot, least in zip(snapshots, nearest, strict=True):
+        if not touched.all():
+            touched |= touching(snapshot, radius, world, least)
+    return Encounters(min(nearest), contacts=int(touched.sum()))
+
+
+def contact_warning(summary: dict[str, float]) -> str:
+    """Return a sentence if any robot touched anything, and else nothing."""
+    if not 0 < summary["contacts"] < math.inf:
+        return ""
+    return (
+        f"{summary['contacts']:.0f} of {summary['robots']} robot(s) touched another robot, "
+        "a wall or an obstacle"
+    )
 
 
 def as_json(summary: dict[str, float]) -> str:

@@ -13,9 +13,10 @@ from tqdm import tqdm
 from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.analysis.reading.tracks import Track, align
 from fish_school.analysis.trajectory import Trajectory
-from fish_school.common.cdr import POSE_TYPES, decode_pose
+from fish_school.common.cdr import POSE_TYPES, decode_pose, decode_string
 from fish_school.common.errors import InputError
-from fish_school.maths.arrays import Floats
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot, Scenario
@@ -40,12 +41,16 @@ def read_bag(path: Path, scenario: Scenario | None, truth: bool = True) -> Traje
             types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
             robots = _choose_sources(types, scenario, truth)
             tables = _read_tables(reader, {topic for robot in robots for topic in _topics(robot)})
+            origins = _read_origins(reader)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except Exception as error:  # a damaged file can fail anywhere in the library
         raise InputError(f"{path}: not a readable rosbag2 ({error})") from error
 
-    tracks = {robot.name: _track(robot, tables, "/clock" in types) for robot in robots}
+    tracks = {
+        robot.name: _track(robot, tables, origins.get(robot.name), "/clock" in types)
+        for robot in robots
+    }
     run = align(tracks, (scenario or Scenario()).dt)
     if scenario is None and nearest_distances(run.poses.position[0]).min() < 0.05:
         raise InputError(
@@ -101,13 +106,30 @@ def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
     return {topic: np.frombuffer(rows).reshape(-1, 5) for topic, rows in numbers.items()}
 
 
-def _track(robot: Robot, tables: Mapping[str, Floats], simulated: bool) -> Track:
+def _read_origins(reader: Any) -> dict[str, Floats]:
+    """Return each robot's reported origins, as rows of arrival (s), x, y (m) and heading (rad)."""
+    connections = [each for each in reader.connections if each.topic == POSE_REPORTS_TOPIC]
+    rows: dict[str, list[tuple[float, ...]]] = {}
+    for _, arrival, data in reader.messages(connections) if connections else ():
+        report = PoseReport.parse(decode_string(bytes(data)))
+        if report and report.origin:
+            row = arrival / 1e9, report.origin_x, report.origin_y, report.origin_heading
+            rows.setdefault(report.robot, []).append(row)
+    return {name: np.array(origins) for name, origins in rows.items()}
+
+
+def _track(
+    robot: Robot, tables: Mapping[str, Floats], origins: Floats | None, simulated: bool
+) -> Track:
     """Return a robot's poses in the shared frame, as its tracker would have worked them out."""
     base = robot.base
     arrival, stamp, x, y, heading = tables[robot.topic(base.pose_stream.name)].T
     pose = Pose(x + 1j * y, heading)
     if base.pose_correction:
         pose = _corrected(Track(stamp, pose), tables[robot.topic(base.pose_correction.name)])
+    elif base.dead_reckons and origins is not None:  # `fish-school zero` may have moved them
+        reported_at, x, y, heading = origins.T
+        pose = Pose(x + 1j * y, heading).at(_latest(reported_at, arrival)).compose(pose)
     elif base.source.streams_odometry:
         pose = odometry_origins((robot,)).compose(pose)
     return Track(_times(arrival, stamp, simulated), pose)
@@ -117,8 +139,12 @@ def _corrected(stream: Track, corrections: Floats) -> Pose:
     """Move a stream into the shared frame. Each correction holds from its own stamp on."""
     _, stamp, x, y, heading = corrections.T
     origins = Pose(x + 1j * y, heading).compose(stream.tidied().at(stamp).inverse())
-    latest = np.maximum(np.searchsorted(stamp, stream.time, side="right") - 1, 0)
-    return origins.at(latest).compose(stream.pose)
+    return origins.at(_latest(stamp, stream.time)).compose(stream.pose)
+
+
+def _latest(events: Floats, times: Floats) -> Ints:
+    """Return the index of the last event before each time; before any, that of the first."""
+    return np.maximum(np.searchsorted(events, times, side="right") - 1, 0)
 
 
 def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:

@@ -22,7 +22,8 @@ def read_run(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenar
         scenario = Scenario()
         reach = scenario.rule.attraction_radius
         warnings.warn(
-            f"no scenario: assuming an open floor, and groups within {reach} m", stacklevel=3
+            f"no scenario: assuming Burgers on an open floor, and groups within {reach} m",
+            stacklevel=3,
         )
     return scenario, trajectory
 

@@ -73,10 +73,8 @@ class SeedBatch:
             for school, builder in enumerate(builders):
                 builder.add(time, poses.at(school))
         rows = []
-        for seed, builder, min_separation in zip(
-            self.seeds, builders, simulation.min_separation, strict=True
-        ):
-            found = builder.summary(min_separation)
+        for school, (seed, builder) in enumerate(zip(self.seeds, builders, strict=True)):
+            found = builder.summary(simulation.encounters(school))
             figures = {key: f"{x:.10g}" if math.isfinite(x) else "" for key, x in found.items()}
             labels = {"seed": str(seed), "phase": phase(found), "scenario": self.fingerprint}
             rows.append(figures | dict(self.settings) | labels)

@@ -79,22 +79,26 @@ class OwnPoseCheck:
         """Return which of the finite poses that have `arrived` at `now` (s) are believed.
 
         Those that have `jumped` are out of the base's reach. `origin` is the position that a
-        robot's pose would go to if its odometry were reset.
+        robot's pose would go to if its odometry were reset, or NaN if it has another source.
         """
         self._advance(now)
         pose, previous = pose.where(arrived, self._start), self.newest
         self.newest = pose.where(arrived, previous)
-        judged = self._commanded & ~self._unjudged
+        comparable = ~self._unjudged & ~self.expected_at_start
+        judged = comparable & self._commanded
         self._freezing.update(now, pose, arrived, previous)
         self._steps.update(pose, stamp, arrived, previous, self.motion.top_rates)
         if not judged.all():
-            self._steps.forget(~judged & (self.fault == NO_HOLD))
+            self._steps.forget(~comparable | (~judged & (self.fault == NO_HOLD)))
         fresh = arrived & ~self._freezing.frozen
         mismatched = fresh & judged & ~self.motion.agrees(pose, fresh)
         self._note_movement(now, pose, arrived)
 
-        fault = self._diagnose(now, pose, jumped | self._steps.stepped, mismatched, origin)
-        self._take_faults(fault, arrived & ~self._latched)
+        # Odometry that is reset goes to its origin at one stroke.
+        to_origin = np.abs(pose.position - origin) < self._tolerance[0]
+        to_origin &= np.abs(pose.position - previous.position) > self._tolerance[0]
+        fault = self._diagnose(now, pose, jumped | self._steps.stepped, mismatched, to_origin)
+        self._take_faults(fault, arrived)
 
         believed = fresh & (self.fault == NO_HOLD)
         self.motion.follow(pose, believed, afresh=~judged)
@@ -111,7 +115,9 @@ class OwnPoseCheck:
     @property
     def uncertainty(self) -> Floats:
         """How wrong (m) each position may be: `guard.pose_error`, or more if a residual says so."""
-        residual = np.where(self._is_corrected, 0.0, np.abs(self.motion.residual.position))
+        # A larger residual is a fault, and a localiser's corrections leave one that means nothing.
+        largest = np.where(self._is_corrected, 0.0, 2 * self._tolerance[0])
+        residual = np.minimum(np.abs(self.motion.residual.position), largest)
         return np.maximum(self._settings.pose_error, _UNCERTAINTY_PER_RESIDUAL * residual)
 
     def forgive(self) -> Flags:
@@ -159,7 +165,7 @@ class OwnPoseCheck:
         self._moved_at[moved] = now
 
     def _diagnose(
-        self, now: float, pose: Pose, jumped: Flags, mismatched: Flags, origin: Vectors
+        self, now: float, pose: Pose, jumped: Flags, mismatched: Flags, to_origin: Flags
     ) -> Ints:
         """Return what is wrong with each pose. If several things are, the last is reported."""
         fault, frozen = np.full(len(self.fault), NO_HOLD), self._freezing.frozen
@@ -172,8 +178,8 @@ class OwnPoseCheck:
         stood = now - self._moved_at > self._time_to_obey
         fault[mismatched & stood] = State.NOT_MOVING.value
         fault[jumped] = State.POSE_JUMPED.value
-        at_origin = self._dead_reckons & (np.abs(pose.position - origin) < self._tolerance[0])
-        fault[at_origin & (jumped | (mismatched & ~stood))] = State.ODOMETRY_RESET.value
+        reset = to_origin | (self.fault == State.ODOMETRY_RESET.value)
+        fault[reset & (jumped | mismatched)] = State.ODOMETRY_RESET.value
 
         # Until a robot sets off, all that counts is whether its odometry puts it on its start pose.
         waiting = self.expected_at_start
@@ -182,11 +188,14 @@ class OwnPoseCheck:
         fault[waiting & _differ(pose, self._start, self._tolerance)] = State.ODOMETRY_NOT_ZERO.value
         return fault
 
-    def _take_faults(self, fault: Ints, judged: Flags) -> None:
+    def _take_faults(self, fault: Ints, arrived: Flags) -> None:
+        """Note the faults of the poses that have `arrived`, and latch those that need it."""
         disobeyed = (fault == State.NOT_MOVING.value) | (fault == State.MOVED_OTHERWISE.value)
         # A reset while the robot is stopped is how it is put back on its start pose.
         new_reset = (fault == State.ODOMETRY_RESET.value) & (self.fault != fault)
         reset_in_mid_run = new_reset & self._commanded & ~self.expected_at_start
+        # A latched fault stays as it is, unless the robot has now lost its place as well.
+        judged = arrived & (~self._latched | reset_in_mid_run)
         self._latched |= judged & (disobeyed | reset_in_mid_run)
         if disobeyed.any():
             position, heading = self.motion.residual

@@ -10,6 +10,7 @@ from fish_school.control.controller import Controller
 from fish_school.control.sensing.reports import Reports, ReportSchedule
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
+from fish_school.scenario.contacts import Encounters, touching
 from fish_school.scenario.model import Scenario
 from fish_school.sim.robots import lidar
 from fish_school.sim.robots.bodies import Bodies
@@ -30,6 +31,8 @@ class RobotSimulation(Simulation):
         self._lidars = lidar.Lidars(scenario, self.batch)
         self._dead_reckons = self.batch.base_flag("dead_reckons")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
+        self._radius = self.batch.school_base_setting("radius")
+        self._touched = np.zeros(self.poses.heading.shape, bool)
 
     @property
     def poses(self) -> Pose:
@@ -65,8 +68,18 @@ class RobotSimulation(Simulation):
         position, (first, second) = self.poses.position, self._pairs
         apart = np.abs(position[:, first] - position[:, second])
         self.min_separation = np.minimum(self.min_separation, apart.min(axis=1, initial=np.inf))
+        self._touched |= touching(
+            position, self._radius, self.scenario.world, apart.min(initial=np.inf)
+        )
         self.bodies.step(command)
         self.steps += 1
+
+    def encounters(self, school: int) -> Encounters:
+        """Return how close one school has come to things so far."""
+        now = touching(self.poses.position[school], self._radius, self.scenario.world, nearest=0)
+        return (
+            super().encounters(school)._replace(contacts=int((self._touched[school] | now).sum()))
+        )
 
     def _by_school(self, pose: Pose) -> Pose:
         return pose.reshape(-1, len(self.batch.robots))

@@ -11,11 +11,16 @@ from fish_school.scenario.loading import load_scenario
 
 
 class Scene:
-    """Robot 0's controller. All stand still: robot 1 beside it, robot 2 five metres off."""
+    """Robot 0's controller, with robot 1 beside it and robot 2 five metres off.
+
+    Robot 0 goes where it is told, and the others stand still.
+    """
 
     def __init__(self, *overrides):
         robots = "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}, {x: 0, y: 5}]"
-        scenario = load_scenario("school", [robots, "rule.neighbours=1", *overrides])
+        # So slowly that the scene hardly changes, but the peers may go at the usual top speed.
+        slowly = ["motion={speed: 0.002, max_speed: 0.1905}", "base.min_speed=0"]
+        scenario = load_scenario("school", [robots, "rule.neighbours=1", *slowly, *overrides])
         self.controller = Controller(scenario, RobotBatch(scenario, [0]))
         self.poses = Pose(np.array([0, 0.9j, 5j]), np.zeros(3))
         self.arriving = np.ones(3, bool)
@@ -28,6 +33,9 @@ class Scene:
             self.command = self.controller.step(self.now)
             if self.controller.state[0] >= State.WAITING:
                 assert not np.any(self.command)
+            else:
+                arc = np.ravel(self.command) * 0.05
+                self.poses.position[0], self.poses.heading[0] = self.poses.at(0).along_arc(*arc)
         return self.controller.state[0]
 
 
@@ -35,7 +43,7 @@ class Scene:
 def scene():
     scene = Scene()
     assert scene.after(1) == State.SCHOOLING
-    assert scene.command.speed[0] == 0.127
+    assert scene.command.speed[0] == 0.002
     return scene
 
 
@@ -58,7 +66,12 @@ def test_an_own_pose_that_is_not_finite_stops_it_at_once(scene, part, value):
 
 @pytest.mark.parametrize(("part", "value"), [(0, -1.0), (1, 3.0)])
 def test_a_jump_holds_until_it_is_undone_or_forgiven(scene, part, value):
-    for mend in (lambda: scene.poses[part].put(0, 0), scene.controller.peers.forgive_jumps):
+    scene.after(30)  # away from where a reset would put it
+    right = scene.poses[part][0]
+    for mend in (
+        lambda: scene.poses[part].put(0, right),
+        lambda: scene.controller.forgive(scene.now),
+    ):
         scene.poses[part][0] = value
         assert scene.after(0.05) == State.POSE_JUMPED
         assert scene.after(30) == State.POSE_JUMPED
@@ -114,16 +127,17 @@ def test_a_dropped_peer_is_ignored_until_it_returns(scene):
 
 
 def test_a_lost_peer_can_be_an_obstacle_instead():
-    scene = Scene("guard.lost_peers=obstacle")
+    scene = Scene("guard.lost_peers=obstacle", "robots.2={x: 0.5, y: 0}")
     scene.poses.position[2] = 0.5
     scene.after(1)
     scene.arriving[2] = False
-    assert scene.after(8) == State.AVOIDING
-    assert scene.command.speed[0] == 0
-    assert abs(scene.command.turn_rate[0]) > 1
+    states = {scene.after(0.05) for _ in range(160)}
+    assert states <= {State.SCHOOLING, State.AVOIDING}
+    assert State.AVOIDING in states
+    assert abs(scene.poses.heading[0]) > 1
 
 
 def test_a_robot_outside_the_arena_stands():
-    scene = Scene("world.arena=[-1, -1, 1, 6]")
+    scene = Scene("world.arena=[-1, -1, 1, 6]", "base.pose_source=mocap")
     scene.poses.position[0] = -1.1
     assert scene.after(1) == State.OUTSIDE_ARENA

@@ -8,6 +8,7 @@ from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.bodies import Bodies
+from fish_school.sim.robots.lidar import ANGLES
 
 WALL_X = 1.0
 # first angle, beam counts, declared limits, true reach, what no return reads as, x and yaw
@@ -84,3 +85,61 @@ def test_a_return_from_its_own_mast_blocks_a_robot_unless_masked(mask, state):
         controller.peers.update(now, bodies.pose, np.ones(1, bool))
         bodies.step(controller.step(now))
     assert controller.state[0] == state
+
+
+def state_after(before, after, limits=(0.12, 3.5)):
+    """The state and the controller, a second after a lidar's 360 ranges have changed."""
+    controller, bodies = controller_with_lidar()
+    for step in range(30):
+        ranges = np.array([before if step < 8 else after], float)
+        controller.scans.update(step * 0.05, np.array([0]), ANGLES, ranges, limits)
+        controller.peers.update(step * 0.05, bodies.pose, np.ones(2, bool))
+        controller.step(step * 0.05, stopped=True)
+    return controller.state[0], controller
+
+
+def view(*things, background=np.inf):
+    """Ranges that show things, each given as its first beam, its last and its distance."""
+    ranges = np.full(360, background)
+    for first, last, distance in things:
+        ranges[first:last] = distance
+    return ranges
+
+
+@pytest.mark.parametrize("nothing", [np.nan, np.inf, 0.0, 3.5])
+@pytest.mark.parametrize(
+    ("before", "left"),
+    [(view((0, 12, 1.0)), []), (view(background=2.0), []), (view(background=1.0), [(90, 360, 1)])],
+    ids=["a pillar", "a room", "a quarter of a room"],
+)
+def test_a_lidar_that_suddenly_loses_near_things_is_faulty_until_they_are_back(
+    before, left, nothing
+):
+    state, controller = state_after(before, view(*left, background=nothing))
+    assert state == State.SCAN_FAULTY
+    controller.scans.update(1.5, np.array([0]), ANGLES, before[None], (0.12, 3.5))
+    controller.step(1.5, stopped=True)
+    assert controller.state[0] == State.STOPPED
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (view((0, 90, 0.5)), view((100, 190, 0.5))),
+        (view((0, 90, 0.4), background=3.0), view(background=3.0)),
+        (view((0, 70, 0.3)), view((15, 55, 0.6))),
+        (view((0, 90, 3.4)), view()),
+        (view((0, 2, 1.0)), view()),
+    ],
+    ids=["it turns", "a box is lifted", "a person steps back", "a far wall fades", "a thin leg"],
+)
+def test_an_ordinary_change_of_view_is_no_fault(before, after):
+    assert state_after(before, after)[0] == State.STOPPED
+
+
+def test_start_accepts_that_a_thing_has_really_gone():
+    _, controller = state_after(view((0, 30, 1.0)), view())
+    controller.forgive(1.5)
+    controller.scans.update(1.5, np.array([0]), ANGLES, view()[None], (0.12, 3.5))
+    controller.step(1.5, stopped=True)
+    assert controller.state[0] == State.STOPPED

@@ -5,10 +5,10 @@ import os
 
 import pytest
 from helpers import FISH_SCHOOL
+from lab import Base
 from probe import BEST_EFFORT, Truth, node_command, odometry
 
 # isort: split
-from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
@@ -22,13 +22,12 @@ robots:
 
 
 @pytest.fixture
-def commands(start, probe, scenario_file):
-    """Robot a's commands, while both bases stand still."""
-    probe.repeat("/a/odom", odometry())
+def base(start, probe, scenario_file):
+    """Robot a's base. Robot b stands still."""
     probe.repeat("/b/odom", odometry(), qos=BEST_EFFORT)
     parameters = {"scenario": scenario_file(PAIR), "rule.attraction_radius": 2}
     start(*node_command("controller", "__ns:=/a", **parameters))
-    return probe.listen(Twist, "/a/cmd_vel")
+    return Base(probe, "a", 3, 4, math.pi / 2)
 
 
 def set_parameter(probe, name, value):
@@ -38,14 +37,14 @@ def set_parameter(probe, name, value):
     ]
 
 
-def test_peers_are_placed_by_their_start_poses_and_the_rule_changes_live(probe, commands):
-    probe.until(lambda: commands and commands[-1].angular.z > 1, "a left turn, towards b")
-    assert commands[-1].linear.x == 0
+def test_peers_are_placed_by_their_start_poses_and_the_rule_changes_live(probe, base):
+    probe.until(lambda: base.driven > 0.02, "an advance")
+    assert base.heading == pytest.approx(math.pi, abs=0.2), "it turned in place, towards b"
     assert set_parameter(probe, "rule.orientation_radius", 2).successful
-    probe.until(lambda: commands[-1].angular.z < -1, "a right turn, to b's heading")
+    probe.until(lambda: base.heading < math.pi / 4 + 0.1, "a right turn, to b's heading")
 
 
-def test_parameters_are_described_and_bad_values_refused(probe, commands):
+def test_parameters_are_described_and_bad_values_refused(probe, base):
     for name, value, reason in [
         ("rule.repulsion_radius", 1.5, "radii out of order"),
         ("rule.repulsion_radius", math.nan, "finite number"),

@@ -26,14 +26,17 @@ robots:
   - {name: blind, x: 9, y: 0, base: {scan_topic: scan}}
   - {name: unplaced, x: 10, y: 0, base: {pose_source: amcl}}
   - {name: tracked, x: 11, y: 0, base: {pose_source: mocap, pose_topic: odom}}
+  - {name: turned, x: 12, y: 0}
+  - {name: gazebo, x: 13, y: 0}
+  - {name: twice, x: 14, y: 0}
 """
 
 
-def play_base(probe, name, period=0.05, skew=0, command=Twist, qos=10):
+def play_base(probe, name, period=0.05, skew=0, command=Twist, qos=10, pose=()):
     publisher = probe.node.create_publisher(type(odometry()), f"/{name}/odom", 10)
 
     def publish():
-        message = odometry()
+        message = odometry(*pose)
         message.header.stamp.sec, message.header.stamp.nanosec = divmod(time.time_ns(), 10**9)
         message.header.stamp.sec += skew
         publisher.publish(message)
@@ -57,6 +60,10 @@ def report(tmp_path_factory):
         )
         play_base(probe, "slow", period=0.5)
         play_base(probe, "skewed", skew=-90)
+        play_base(probe, "turned", pose=(0, 0, 0.6))
+        play_base(probe, "gazebo", pose=(13, 0, 0))
+        play_base(probe, "twice")
+        play_base(probe, "twice", period=0.07)
         play_base(probe, "deaf", command=None)
         probe.repeat("/unplaced/amcl_pose", PoseWithCovarianceStamped(), period=1)
         command = node_command("controller", scenario=scenario, robot="dreamer", use_sim_time=True)
@@ -83,6 +90,9 @@ def report(tmp_path_factory):
         ("skewed", "clock skew", "chrony"),
         ("dreamer", "nothing ticks on /clock", "use_sim_time:=false"),
         ("well and worldly", "stand on one spot", "base.odometry_frame: start"),
+        ("turned", "34 deg", "fish-school zero"),
+        ("gazebo", "its start pose and not zero", "base.odometry_frame: world"),
+        ("twice", "several publishers", "its own namespace"),
         ("deaf", "nothing takes commands", "base.cmd_vel_topic"),
         ("blind", "nothing publishes /blind/scan", "base.scan_topic"),
         ("tracked", "carries nav_msgs/msg/Odometry", "base.pose_source"),
@@ -95,6 +105,17 @@ def test_each_fault_is_named_with_its_remedy(report, robot, diagnosis, remedy):
 
 def test_a_healthy_robot_among_them_gets_no_diagnosis(report):
     assert not [line for line in report if line.startswith("PROBLEM well:")]
+
+
+def test_a_controller_on_the_wall_clock_under_a_simulator_is_flagged(start, probe, scenario_file):
+    scenario = scenario_file("robots: [{x: 0, y: 0}]")
+    start(*node_command("simulator", scenario=scenario))
+    start(*FISH_SCHOOL, "run", scenario, "--sim", "none")
+    Statuses(probe).until("fish1", "stopped")
+    doctor = start(*FISH_SCHOOL, "doctor", scenario)
+    assert probe.finish(doctor) == 1
+    assert "use_sim_time:=true" in doctor.output
+    assert "1 problem(s)" in doctor.output
 
 
 def test_a_simulated_school_with_every_pose_source_is_healthy(start, probe, scenario_file):

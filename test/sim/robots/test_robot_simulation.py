@@ -49,6 +49,19 @@ def test_bodies_keep_to_their_speed_and_acceleration_limits():
     assert np.all(np.abs(history[-1]) > [0.05, 1.0])
 
 
+def test_a_command_acts_after_its_lag_and_a_motor_follows_by_its_time_constant():
+    robots = "[{x: 0, y: 0}, {x: 1, y: 0, base: {command_lag: 0.3, motor_time_constant: 0.2}}]"
+    bodies = Bodies(RobotBatch(load_scenario("school", [f"robots={robots}"])), 0.05)
+    speeds = []
+    for _ in range(10):
+        bodies.step(Command(np.full(2, 0.05), np.zeros(2)))
+        speeds.append(bodies.velocity.speed)
+    prompt, late = np.transpose(speeds)
+    np.testing.assert_allclose(prompt, 0.05)
+    assert list(late[:6]) == [0] * 6
+    assert late[9] == pytest.approx(0.05 * (1 - 1 / np.e))
+
+
 def test_a_steady_command_drives_a_circle():
     bodies = Bodies(RobotBatch(load_scenario("school", ["robots=1"])), np.pi / 5)
     bodies.velocity = command = Command(np.array([0.1]), np.array([0.5]))

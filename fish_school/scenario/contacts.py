@@ -1,0 +1,42 @@
+"""Which robots touch something, going by their true poses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import World
+
+
+class Encounters(NamedTuple):
+    """How close a school came to things, at any time in a run."""
+
+    min_separation: float
+    """The least distance between two fish, m."""
+    contacts: float
+    """How many robots touched anything; infinite for point fish, which have no body."""
+
+
+def body_radii(scenario: Scenario, names: Sequence[str]) -> Floats:
+    """Return each robot's radius (m). One that the scenario does not list has its shared base."""
+    listed = () if isinstance(scenario.robots, int) else scenario.robots
+    bases = {robot.name: robot.base for robot in listed}
+    return np.array([bases.get(name, scenario.base).radius for name in names])
+
+
+def touching(position: Vectors, radius: Floats, world: World, nearest: float) -> Flags:
+    """Return which robots overlap another, a wall or an obstacle. Robots lie along the last axis.
+
+    `nearest` is the least distance (m) between any two, which the callers have at hand.
+    """
+    touches = np.zeros(position.shape, bool)
+    if world.arena or world.obstacles:
+        touches |= world.clearance(position) < radius
+    if nearest < 2 * radius.max():
+        for index in range(len(radius)):
+            overlaps = np.abs(position - position[..., [index]]) < radius + radius[index]
+            overlaps[..., index] = False
+            touches |= overlaps
+    return touches

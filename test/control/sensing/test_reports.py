@@ -1,0 +1,106 @@
+"""What a robot believes of a peer, given what that peer reports of itself."""
+
+import numpy as np
+import pytest
+
+from fish_school.common.pose_report import PoseReport
+from fish_school.control.batch import RobotBatch
+from fish_school.control.controller import Controller
+from fish_school.control.sensing.reports import Reports, Trust
+from fish_school.control.states import State
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.loading import load_scenario
+
+
+class Listener:
+    """Robot 0, which is stopped, and a peer that starts 2 m ahead of it."""
+
+    def __init__(self, *changes):
+        scenario = load_scenario("school", ["robots=[{x: 0, y: 0}, {x: 2, y: 0}]", *changes])
+        self.controller = Controller(scenario, RobotBatch(scenario, [0]))
+        self.peers, self.now = self.controller.peers, 0.0
+
+    def hear(self, x, trust=None, claims=None, seconds=1.0, heading=0.0, uncertainty=0.05):
+        """Let the peer send the pose `x`, unless that is None. Return whether it is believed."""
+        for _ in range(round(seconds / 0.05)):
+            self.now += 0.05
+            if trust is not None:
+                report = Reports(trust, x if claims is None else claims, uncertainty)
+                self.peers.reports.update(self.now, report, np.ones(2, bool))
+            poses = Pose(np.array([0, x or 0], complex), np.array([0, heading]))
+            self.peers.update(self.now, poses, np.array([True, x is not None]))
+            self.controller.step(self.now, stopped=True)
+        return not self.peers.silent(self.now)[0, 1]
+
+    def drive_peer_to(self, x, trust):
+        for step in np.linspace(2, x, 100):
+            assert self.hear(step, trust, seconds=0.05)
+
+
+def test_a_peer_that_distrusts_its_pose_is_awaited_at_once_however_far_off():
+    robot = Listener()
+    assert robot.hear(2, Trust.SOUND)
+    robot.hear(2, Trust.UNSOUND, seconds=0.05)
+    assert robot.controller.holds.awaited[0, 1]
+    assert not robot.hear(2, seconds=10), "its last word stands after its controller has gone"
+    assert robot.hear(2, Trust.SOUND)
+    assert not robot.controller.holds.awaited.any()
+
+
+def test_a_peer_that_returns_elsewhere_needs_its_controllers_word_for_that_very_place():
+    robot = Listener()
+    robot.drive_peer_to(3, Trust.SOUND)
+    robot.hear(None, seconds=10)
+    assert not robot.hear(4)
+    assert not robot.hear(4, Trust.SOUND, claims=3)
+    assert robot.hear(4, Trust.SOUND)
+
+
+def test_a_rebooted_peer_that_only_assumes_its_start_pose_is_disputed_until_dropped():
+    robot = Listener()
+    robot.drive_peer_to(3, Trust.SOUND)
+    robot.hear(None, seconds=30)
+    assert not robot.hear(2, Trust.ASSUMED)
+    assert robot.peers.lost(robot.now)[0, 1]
+    robot.hear(None)
+    robot.peers.drop(robot.now, 1)
+    assert robot.hear(2, Trust.ASSUMED)
+
+
+def test_a_robot_without_a_controller_is_believed_but_for_a_reset():
+    robot = Listener()
+    robot.drive_peer_to(3, trust=None)
+    robot.hear(None, seconds=5)
+    assert robot.hear(3.5)
+    robot.hear(None, seconds=10)
+    assert not robot.hear(2)
+    robot.controller.forgive(robot.now)
+    assert robot.hear(2)
+
+
+@pytest.mark.parametrize("first", [{"x": 2.5}, {"x": 2, "heading": 0.6}])
+def test_a_peers_odometry_must_begin_at_zero_unless_it_vouches_or_is_tracked(first):
+    robot = Listener()
+    assert not robot.hear(**first)
+    robot.controller.forgive(robot.now)
+    assert not robot.hear(**first)
+    assert robot.hear(**first, trust=Trust.SOUND)
+    assert Listener("base.pose_source=mocap").hear(**first)
+
+
+@pytest.mark.parametrize(("uncertainty", "state"), [(0.01, State.SCHOOLING), (1.6, State.AVOIDING)])
+def test_the_guard_allows_for_the_uncertainty_that_a_peer_reports(uncertainty, state):
+    robot = Listener("rule.name=cohesive")
+    robot.hear(2, Trust.SOUND, uncertainty=uncertainty)
+    robot.controller.step(robot.now)
+    assert robot.controller.state[0] == state
+    assert robot.peers.reports.uncertainty[0, 1] == max(uncertainty, 0.05)
+
+
+def test_a_report_survives_its_text_and_anything_else_is_no_report():
+    report = PoseReport("a", "sound", 1, 2, 0.05, 3, 4, 0.5, 60, ("b",))
+    text = str(report)
+    assert PoseReport.parse(text) == PoseReport.parse(text.replace("{", '{"later":1,')) == report
+    spoilt = [text.replace(*change) for change in [("0.05", "NaN"), ("sound", "fine"), ("x", "z")]]
+    for other in ["", "stop", "[]", "3", "[" * 10**5, text.replace("60", "9" * 400), *spoilt]:
+        assert PoseReport.parse(other) is None

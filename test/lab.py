@@ -1,0 +1,105 @@
+"""Physical robots, played by the test over real DDS, for the real controllers to drive."""
+
+import cmath
+import math
+import time
+
+from helpers import FISH_SCHOOL
+from probe import Odometry, Statuses, odometry
+
+# isort: split
+from geometry_msgs.msg import PoseStamped, Twist
+
+
+class Base:
+    """Keeps its last command for ever, as a TurtleBot3 does, and knows where it truly is."""
+
+    def __init__(self, probe, name, x=0.0, y=0.0, heading=0.0, mocap=False):
+        self._node, self._name, self._mocap = probe.node, name, mocap
+        self.position, self.heading = complex(x, y), heading
+        self.wheel_position, self.wheel_heading = 0j, 0.0
+        self.commands, self.motors_on, self.driven = [], True, 0.0
+        self.tamper = lambda message: None
+        self.switch_on()
+
+    def switch_on(self):
+        node, name = self._node, self._name
+        self._command, self._moved_at = Twist(), time.monotonic()
+        self._subscription = node.create_subscription(Twist, f"/{name}/cmd_vel", self._obey, 10)
+        kind, topic = (
+            (PoseStamped, "/vrpn_mocap/%s/pose") if self._mocap else (Odometry, "/%s/odom")
+        )
+        self._publisher = node.create_publisher(kind, topic % name, 10)
+        self.timer = node.create_timer(0.05, self._publish)
+
+    def switch_off(self):
+        self._node.destroy_timer(self.timer)
+        self._node.destroy_publisher(self._publisher)
+        self._node.destroy_subscription(self._subscription)
+
+    @property
+    def told_to_move(self):
+        return self._command != Twist()
+
+    def _obey(self, command):
+        self._move()
+        self._command = command
+        self.commands.append(command)
+
+    def _move(self):
+        now = time.monotonic()
+        elapsed, self._moved_at = (now - self._moved_at) * self.motors_on, now
+        length, turn = self._command.linear.x * elapsed, self._command.angular.z * elapsed
+        self.position += cmath.rect(length, self.heading + turn / 2)
+        self.wheel_position += cmath.rect(length, self.wheel_heading + turn / 2)
+        self.heading, self.wheel_heading = self.heading + turn, self.wheel_heading + turn
+        self.driven += abs(length)
+
+    def _publish(self):
+        self._move()
+        if self._mocap:
+            pose = odometry(self.position.real, self.position.imag, self.heading).pose.pose
+            message = PoseStamped(pose=pose)
+        else:
+            at = self.wheel_position
+            message = odometry(at.real, at.imag, math.remainder(self.wheel_heading, math.tau))
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self.tamper(message)
+        self._publisher.publish(message)
+
+
+class Lab:
+    """Two robots side by side, a and b, and an operator."""
+
+    def __init__(self, start, probe, scenario_file, text="", mocap=False):
+        self._start, self.probe = start, probe
+        self.scenario = scenario_file(
+            "robots: [{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9}]\n"
+            + ("base: {pose_source: mocap}\n" if mocap else "")
+            + text
+        )
+        self.a, self.b = Base(probe, "a", mocap=mocap), Base(probe, "b", y=0.9, mocap=mocap)
+        self.statuses = Statuses(probe)
+
+    def spawn(self, *words):
+        """Start `fish-school`, with the scenario in the place of an ellipsis."""
+        return self._start(*FISH_SCHOOL, *(self.scenario if w is ... else w for w in words))
+
+    def say(self, *words):
+        child = self.spawn(*words)
+        return self.probe.finish(child), child.output
+
+    def until_driven(self, base, metres=0.02):
+        goal = base.driven + metres
+        self.probe.until(lambda: base.driven > goal, "a robot to drive")
+
+    def wait(self, seconds):
+        """Play on, to show that something does not happen."""
+        end = time.monotonic() + seconds
+        self.probe.until(lambda: time.monotonic() > end, "time to pass")
+
+    def assert_still(self, base):
+        self.probe.until(lambda: not base.told_to_move, "a zero")
+        base.commands.clear()
+        self.wait(0.5)
+        assert all(command == Twist() for command in base.commands)

@@ -1,0 +1,57 @@
+"""Recorders, bridges and discovery servers neither hide a fault nor invent one."""
+
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+from lab import Lab
+from probe import Odometry, Probe, rclpy
+
+# isort: split
+from geometry_msgs.msg import Twist
+
+
+def other_node(probe, name):
+    return rclpy.create_node(name, context=probe.node.context)
+
+
+def test_a_recorder_is_no_base_and_a_bridges_idle_publisher_is_no_second_robot(lab):
+    lab = lab("autostart: true")
+    recorder, bridge = other_node(lab.probe, "rosbag2_recorder"), other_node(lab.probe, "bridge")
+    for name in "ab":
+        recorder.create_subscription(Twist, f"/{name}/cmd_vel", lambda _: None, 10)
+    bridge.create_publisher(Odometry, "/a/odom", 10)
+    lab.probe.node.destroy_subscription(lab.b._subscription)
+    lab.spawn("run", ..., "--sim", "none")
+    lab.until_driven(lab.a)
+    code, output = lab.say("doctor", ...)
+    assert [line for line in output.splitlines() if line.startswith("PROBLEM")] == [
+        "PROBLEM b: nothing takes commands on /b/cmd_vel (rosbag2_recorder only listens). "
+        "Start the base, or change base.cmd_vel_topic"
+    ]
+    assert (code, lab.statuses["b"]["state"]) == (1, "unready")
+
+
+def test_the_doctor_finds_nothing_behind_a_discovery_server(
+    start, domain, scenario_file, monkeypatch
+):
+    tool = shutil.which("fastdds") or shutil.which("fastdds", path=Path(sys.executable).parent)
+    if not tool:
+        pytest.skip("the fastdds command is missing")
+    with socket.socket(type=socket.SOCK_DGRAM) as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    start(tool, "discovery", "-i", 0, "-l", "127.0.0.1", "-p", port)
+    monkeypatch.setenv("ROS_DISCOVERY_SERVER", f"127.0.0.1:{port}")
+    monkeypatch.setenv("ROS_SUPER_CLIENT", "False")  # as a TurtleBot4 has it
+    probe = Probe(domain)
+    try:
+        lab = Lab(start, probe, scenario_file, "autostart: true")
+        lab.spawn("run", ..., "--sim", "none")
+        lab.until_driven(lab.a)
+        code, output = lab.say("doctor", ...)
+    finally:
+        probe.close()
+    assert (code, "no problems found" in output) == (0, True)
