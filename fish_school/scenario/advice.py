@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.tuning import tuning_advice
 
 
 def advice(scenario: Scenario, sim: str) -> Iterator[str]:
@@ -24,3 +25,4 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
             "robots is a count, so the start poses are random; physical robots that steer by "
             "odometry will not move without a list of the poses where they really stand"
         )
+    yield from tuning_advice(scenario)
