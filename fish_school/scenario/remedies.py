@@ -38,9 +38,11 @@ def remedies(scenario: Scenario) -> Iterator[Scenario]:
     speed = max(min(motion.speed, fastest), *(body.min_speed for body in school))
     if scenario.world.arena and motion.look_ahead < _LOOK_AHEAD_TIME * speed:
         motion = replace(motion, look_ahead=_rounded(_LOOK_AHEAD_TIME * speed))
-    # Walls split a bhooshan school, and a pair of them can swap headings for ever.
+    # Walls split a bhooshan school, and so do listed starts inside its new repulsion zone.
+    # A pair often fails whatever its zones.
     keep_bhooshan = (
         type(scenario.rule) is Bhooshan
+        and isinstance(scenario.robots, int)
         and 2 < scenario.count <= BHOOSHAN_MAX_ROBOTS
         and scenario.world.arena is None
     )

@@ -44,7 +44,7 @@ def _faults(scenario: Scenario) -> Iterator[str]:
         yield f"motion.speed leaves behind a base whose top speed is {slowest:g} m/s"
     side = needs.least_side(scenario, scenario.count)
     if needs.has_walls_to_turn_at(scenario) and needs.arena_side(scenario) < side:
-        yield f"with this rule, {scenario.count} {robots} need an arena of {_square(side)}"
+        yield f"as set, {scenario.count} {robots} need an arena of {_square(side)}"
 
 
 def _jammed_starts(scenario: Scenario) -> Iterator[str]:
@@ -80,7 +80,7 @@ def _remedy(scenario: Scenario) -> str:
     side = math.ceil(10 * AMPLE_MARGIN * needs.least_side(compact, count)) / 10
     holds = f"only {most} robots" if most else "no school"
     return (
-        f"even at {compact.motion.speed:g} m/s this arena suits {holds}, and {count} want "
+        f"even at {compact.motion.speed:g} m/s this arena suits {holds}, and {count} need "
         f"{_square(side)}; try {_overrides(scenario, compact)} --set {_enlarged(scenario, side)}"
     )
 
