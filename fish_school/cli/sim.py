@@ -4,6 +4,7 @@ import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from typing import Any
 
 from fish_school.cli.options import add_outputs, add_scenario, overrides
 
@@ -24,7 +25,7 @@ def execute(options: Namespace) -> int:
         return _simulate(options, ranks)
 
 
-def _simulate(options: Namespace, ranks: object) -> int:
+def _simulate(options: Namespace, ranks: Any) -> int:
     from tqdm import tqdm
 
     from fish_school.cli.report import check_outputs, report, title_of
@@ -34,6 +35,9 @@ def _simulate(options: Namespace, ranks: object) -> int:
     from fish_school.sim.factory import make_simulation
 
     scenario = load_scenario(options.scenario, overrides(options))
+    # First, since it also says what to do about robots that find no room to start.
+    for remark in advice(scenario, "builtin") if ranks is None or ranks.rank == 0 else ():
+        print(f"fish-school: {remark}", file=sys.stderr)
     simulation = make_simulation(scenario, ranks=ranks)
     if not (options.out or options.plot or options.show or scenario.goal):
         simulation.record_every = simulation.total_steps
@@ -42,8 +46,6 @@ def _simulate(options: Namespace, ranks: object) -> int:
             pass
         return 0
     check_outputs(options)
-    for remark in advice(scenario, "builtin"):
-        print(f"fish-school: {remark}", file=sys.stderr)
 
     def interrupt(number: int, _frame: object) -> None:
         """End at the next step, so that what has run is reported whole. A second signal kills."""

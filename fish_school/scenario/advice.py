@@ -14,8 +14,13 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
         yield "bhooshan holds only about four robots together; for more, use the rule cohesive"
     if sim.startswith("gazebo") and not scenario.link.perfect:
         yield "link has no effect in Gazebo"
-    if sim == "builtin" and guard.enabled and scenario.link.delay > guard.latency:
-        yield "link.delay is above guard.latency, so the guard's guarantee does not hold"
+    bases = [base] if isinstance(scenario.robots, int) else [each.base for each in scenario.robots]
+    lag = max(each.command_lag for each in bases)
+    if sim.startswith("gazebo") and any(b.command_lag or b.motor_time_constant for b in bases):
+        yield "base.command_lag and base.motor_time_constant have no effect in Gazebo"
+    if sim == "builtin" and guard.enabled and scenario.link.delay + lag > guard.latency + 1e-9:
+        delays = "link.delay plus base.command_lag" if lag else "link.delay"
+        yield f"{delays} is above guard.latency, so the guard's guarantee does not hold"
     if guard.lost_peers == "obstacle":
         yield "guard.lost_peers is obstacle: robots that do not hear each other can touch"
     if not simulated and not guard.enabled:

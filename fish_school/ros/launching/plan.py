@@ -68,6 +68,8 @@ def require_rclpy() -> None:
 def plan(scenario_name: str, overrides: Sequence[str], options: LaunchOptions) -> list[ProcessSpec]:
     """Check a scenario and return its processes."""
     sim, scenario = options.simulator, load_scenario(scenario_name, overrides)
+    for remark in advice(scenario, sim):
+        print(f"fish-school: {remark}", file=sys.stderr)
     place_robots(scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
@@ -83,8 +85,6 @@ def plan(scenario_name: str, overrides: Sequence[str], options: LaunchOptions) -
         *_viewers(options, shared),
     ]
     require_rclpy()
-    for remark in advice(scenario, sim):
-        print(f"fish-school: {remark}", file=sys.stderr)
     return processes
 
 

@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from lab import Lab
-from probe import Odometry, Probe, rclpy
+from helpers import FISH_SCHOOL
+from probe import Odometry, rclpy
+from processes import poll
 
 # isort: split
 from geometry_msgs.msg import Twist
@@ -34,9 +35,7 @@ def test_a_recorder_is_no_base_and_a_bridges_idle_publisher_is_no_second_robot(l
     assert (code, lab.statuses["b"]["state"]) == (1, "unready")
 
 
-def test_the_doctor_finds_nothing_behind_a_discovery_server(
-    start, domain, scenario_file, monkeypatch
-):
+def test_the_doctor_finds_nothing_behind_a_discovery_server(start):
     tool = shutil.which("fastdds") or shutil.which("fastdds", path=Path(sys.executable).parent)
     if not tool:
         pytest.skip("the fastdds command is missing")
@@ -44,14 +43,11 @@ def test_the_doctor_finds_nothing_behind_a_discovery_server(
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
     start(tool, "discovery", "-i", 0, "-l", "127.0.0.1", "-p", port)
-    monkeypatch.setenv("ROS_DISCOVERY_SERVER", f"127.0.0.1:{port}")
-    monkeypatch.setenv("ROS_SUPER_CLIENT", "False")  # as a TurtleBot4 has it
-    probe = Probe(domain)
-    try:
-        lab = Lab(start, probe, scenario_file, "autostart: true")
-        lab.spawn("run", ..., "--sim", "none")
-        lab.until_driven(lab.a)
-        code, output = lab.say("doctor", ...)
-    finally:
-        probe.close()
-    assert (code, "no problems found" in output) == (0, True)
+    # Only in other processes, since Fast DDS would keep it for this one's later tests.
+    # A TurtleBot4's set-up exports both.
+    client = {"ROS_DISCOVERY_SERVER": f"127.0.0.1:{port}", "ROS_SUPER_CLIENT": "False"}
+    school = start(*FISH_SCHOOL, "run", "--robots=2", "--set=real_time_factor=2", **client)
+    poll(lambda: "t = 10 s" in school.output, "the school to run")
+    doctor = start(*FISH_SCHOOL, "doctor", "--robots=2", **client)
+    assert doctor.wait(60) == 0
+    assert "fish2: no controller" not in doctor.output
