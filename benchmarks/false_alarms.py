@@ -41,7 +41,7 @@ def run(changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
         if time > 0:
             alarms += int(((own.fault >= 0) | (controller.state >= State.OUTSIDE_ARENA)).sum())
         waiting += (controller.state == State.WAITING).mean() if time > 1 else 0
-        residual = max(residual, np.abs(own.motion.residual.position).max())
+        residual = max(residual, np.abs(own.symptoms.motion.residual.position).max())
     hours = len(simulation.batch) * simulation.time / 3600
     return Outcome(hours, alarms, waiting / simulation.steps, residual)
 

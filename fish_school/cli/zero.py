@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    """Give the order, unless one of the robots is driving."""
+    """Give the order, unless one of the robots is under way."""
     from fish_school.control.safety.orders import REPORT, ZERO, Order
     from fish_school.ros.launching.plan import require_rclpy
 
@@ -54,9 +54,10 @@ def _check(chosen: list[str], school: Mapping[str, Status | None]) -> None:
     for name in chosen:
         if name not in school:
             raise InputError(f"the school has no robot {name!r}; {suggest(name, school)}")
-        if (status := school[name]) and status.state in ("schooling", "avoiding"):
+        if (status := school[name]) and status.accepts_zero == "false":
             raise InputError(
-                f"{name} is driving, so it is not on its start pose; `fish-school stop` first"
+                f"{name} is under way, and its pose is sound; `fish-school stop` first, "
+                "or name the robots to zero with --robot"
             )
 
 

@@ -30,6 +30,8 @@ class Controller:
         self._guard = Guard(scenario, batch, self._braking)
         self.planner = Planner(scenario, batch, self.peers, self._braking)
         self._limits = DriveLimits(batch)
+        self._held_by_lidar: Flags = np.zeros(len(batch), bool)
+        """A lidar that fails before a start must hold its robot, and not be forgiven unseen."""
         self.state: Ints = np.full(len(batch), State.POSE_STALE.value)
         """The State of each robot after the last step."""
 
@@ -65,18 +67,20 @@ class Controller:
         command = self._guard.limit(now, wanted, hazards, observation.data_age)
 
         # 6. Remember the command, to check the next poses by, and say why each robot has it.
-        self.peers.own.note_sent(now, command, commanded=np.logical_not(stopped))
+        self.peers.own.note_sent(now, command, running=np.logical_not(stopped))
+        self._held_by_lidar = self.scans.faulty & (self._held_by_lidar | self.peers.own.running)
         self.state = np.where(may_move, self.planner.update_state(command, may_move), hold)
         return command
 
     def note_zero_sent(self, now: float) -> None:
         """Say that the bases were sent zero at `now` (s), whatever the last step returned."""
-        self.peers.own.note_zero_sent(now)
+        self.peers.own.symptoms.note_zero_sent(now)
 
     def forgive(self, now: float) -> None:
         """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
         self.peers.forgive(now)
-        self.scans.forgive()
+        self.scans.forgive(self._held_by_lidar)
+        self._held_by_lidar[:] = False
 
     def _observe(self, now: float) -> Observation:
         own_cells = self._batch.own_cells

@@ -30,7 +30,7 @@ class Planner:
     def __init__(
         self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, braking: BrakingModel
     ) -> None:
-        self.rule_follower = RuleFollower(scenario, batch, peers)
+        self.rule_follower = RuleFollower(scenario, batch)
         self.goals = GoalTracker(scenario, batch)
         self.motion = MotionCycle(batch, scenario.motion, scenario.dt)
         self.predictor = PosePredictor(scenario, batch)
@@ -56,7 +56,10 @@ class Planner:
         active = may_move & ~self.goals.arrived
 
         # A new command takes effect where the earlier ones end, so that is where to steer from.
-        pose, age = self.predictor.predict(observation.pose), observation.data_age
+        pose, age = (
+            self.predictor.predict(observation.pose, self._peers.poses),
+            observation.data_age,
+        )
         if pose is not observation.pose:
             turned = direction(observation.pose.heading - pose.heading)
             hazards = hazards._replace(offset=hazards.offset * turned[:, None])
@@ -98,6 +101,7 @@ class Planner:
         by_rule = self.rule_follower.velocity(
             rows,
             pose,
+            self.predictor.predict_peers(rows, self._peers.poses.at(rows)),
             self._schoolmates(now, rows),
             self.motion.cycles[rows],
             self.goals.pull[rows],

@@ -3,7 +3,6 @@
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.maths.arrays import Flags, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.rules.evaluation import desired_velocity
@@ -15,23 +14,28 @@ from fish_school.scenario.model import Scenario
 class RuleFollower:
     """Presents robots to a rule as fish with neighbours, and keeps its answer to the top speed."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, peers: PeerTable) -> None:
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self.rule = scenario.rule
         """May be replaced at any time; the next decisions use it."""
         self.heeded: Flags = np.zeros_like(batch.is_peer)
         """The peers that each robot's rule was last given as its neighbours."""
-        self._motion, self._batch, self._peers = scenario.motion, batch, peers
+        self._motion, self._batch = scenario.motion, batch
         self._last_speed = np.full(len(batch), scenario.motion.speed)
 
     def velocity(
-        self, rows: Ints, pose: Pose, schoolmates: Flags, cycles: Ints, goal_pull: Vectors
+        self,
+        rows: Ints,
+        pose: Pose,
+        peers: Pose,
+        schoolmates: Flags,
+        cycles: Ints,
+        goal_pull: Vectors,
     ) -> Vectors:
         """Return the velocity (m/s, shared frame) that the rule wants for `rows`, at `pose`.
 
-        Neighbours are chosen among the `schoolmates`. `cycles` numbers the random draws.
+        Neighbours are chosen among the `peers` that are `schoolmates`. `cycles` numbers the random draws.
         """
         motion, rule = self._motion, self.rule
-        peers = self._peers.poses.at(rows)
         offset = peers.position - pose.position[:, None]
         peer_speed = np.array(motion.speed)  # robots stop to turn, so they count as cruising
         neighbours = nearest(offset, peers.heading, peer_speed, schoolmates, rule.slots, rule.sight)

@@ -1,37 +1,98 @@
-"""Noticing a pose source that goes on repeating its last pose while the robot is told to move."""
+"""Noticing a pose that stays where it is, exactly or but for noise, while its robot should move."""
 
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.control.command import Command
-from fish_school.maths.arrays import Flags
-from fish_school.maths.geometry import Pose
+from fish_school.control.command import Command, DriveLimits
+from fish_school.control.sensing.motion_check import veer_per_metre
+from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.model import Scenario
 
 _SURE_WHEEL_SPEED = 0.02  # m/s at which a wheel is sure to overcome friction
+
+
+class _Friction:
+    """Tells the commands that surely move a base from those that may not."""
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+        self._half_track = batch.base_setting("wheel_separation") / 2
+        self._sure_wheel_speed = np.maximum(
+            min(_SURE_WHEEL_SPEED, scenario.motion.speed / 2), batch.base_setting("min_speed")
+        )
+
+    def overcome_by(self, command: Command) -> Flags:
+        wheel_speed = command.speed + np.abs(command.turn_rate) * self._half_track
+        return wheel_speed >= self._sure_wheel_speed
 
 
 class FreezeDetector:
     """A frozen pose counts as one that did not arrive, so the guard allows for its growing age."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, reaction_time: float) -> None:
-        self._reaction_time = reaction_time
-        self._half_track = batch.base_setting("wheel_separation") / 2
-        self._sure_wheel_speed = np.maximum(
-            min(_SURE_WHEEL_SPEED, scenario.motion.speed / 2), batch.base_setting("min_speed")
-        )
+        self._reaction_time, self._friction = reaction_time, _Friction(scenario, batch)
         self._told_to_move_since = np.full(len(batch), np.inf)
         self.frozen: Flags = np.zeros(len(batch), bool)
         """The robots whose pose should have changed, and has not yet."""
 
     def note_sent(self, now: float, command: Command) -> None:
         """Take a command that went to the bases at `now` (s)."""
-        wheel_speed = command.speed + np.abs(command.turn_rate) * self._half_track
         since = np.minimum(self._told_to_move_since, now)
-        self._told_to_move_since = np.where(wheel_speed >= self._sure_wheel_speed, since, np.inf)
+        self._told_to_move_since = np.where(self._friction.overcome_by(command), since, np.inf)
 
     def update(self, now: float, pose: Pose, arrived: Flags, previous: Pose) -> None:
         """Take the poses that have `arrived` at `now` (s), and those that came before them."""
         repeated = (pose.position == previous.position) & (pose.heading == previous.heading)
         should_show = now - self._told_to_move_since > self._reaction_time
         np.copyto(self.frozen, repeated & (self.frozen | should_show), where=arrived)
+
+
+class StallDetector:
+    """Adds up the motion that a robot was told to make since its pose last moved.
+
+    The motion check cannot see a stall under commands that come in short bursts, since at any one
+    moment the base might be between two of them.
+    """
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch, tolerance: Floats) -> None:
+        """Take the `tolerance` (m, and then rad) of each pose, shaped (2, rows)."""
+        self._dt, self._slip = scenario.dt, scenario.guard.slip
+        self._friction, self._limits = _Friction(scenario, batch), DriveLimits(batch)
+        self._veer_per_metre = veer_per_metre(scenario, batch)
+        self._noise = tolerance / 4
+        self._resting_place = batch.starts.at(batch.own_cells)
+        self._velocity = np.zeros((2, len(batch)))
+        """Of a base that is as slow to speed up as its settings allow."""
+        self._unanswered = np.zeros((2, len(batch)), complex)
+        """The displacement (m), and the turn (rad), that have not shown yet."""
+        self.moved_at: Floats = np.full(len(batch), -np.inf)
+        """When each pose last moved by more than its noise, s."""
+
+    def note_sent(self, command: Command) -> None:
+        """Take the command that goes to the bases for the coming control period."""
+        sure = np.where(self._friction.overcome_by(command), command, 0.0)
+        self._velocity = self._limits.accelerate(self._velocity, sure, self._dt)
+        length, turn = self._velocity * self._dt
+        veer = self._veer_per_metre * length  # it may be steering just to go straight
+        self._unanswered[0] += length * direction(self._resting_place.heading)
+        self._unanswered[1] += turn - np.clip(turn, -veer, veer)
+
+    def update(self, now: float, pose: Pose, arrived: Flags, under_way: Floats) -> Flags:
+        """Take the poses that have `arrived` at `now` (s), and return which have stalled.
+
+        `under_way` is the most motion (m, and then rad) that may be yet to show, through lag.
+        """
+        position, heading = self._resting_place
+        change = [pose.position - position, wrap(pose.heading - heading)]
+        moved = arrived & (np.abs(change) > self._noise)
+        self._resting_place = Pose(
+            np.where(moved[0], pose.position, position), np.where(moved[1], pose.heading, heading)
+        )
+        self._unanswered[moved] = 0
+        self.moved_at[moved.any(axis=0)] = now
+        overdue = (np.abs(self._unanswered) - under_way) * (1 - self._slip)
+        return arrived & (overdue > 2 * self._noise).any(axis=0)
+
+    def forget(self, robots: Flags) -> None:
+        """Allow that these bases never got their commands."""
+        self._unanswered[:, robots] = 0

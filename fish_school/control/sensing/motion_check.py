@@ -38,13 +38,18 @@ def pose_tolerance(scenario: Scenario, batch: RobotBatch) -> Floats:
     return tolerance + np.where(batch.base_flag("pose_correction"), correction, 0.0)
 
 
+def veer_per_metre(scenario: Scenario, batch: RobotBatch) -> Floats:
+    """Return how far (rad) each base may turn in a metre, through wheels that slip unequally."""
+    return scenario.guard.slip / batch.base_setting("wheel_separation")
+
+
 class MotionCheck:
     """Arrays that are shaped (2, rows) hold speeds or lengths, and then turn rates or turns."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
         self._settings, self._time_to_obey = scenario.guard, braking.time_to_obey
         self._tolerance = pose_tolerance(scenario, batch)
-        self._half_track = batch.base_setting("wheel_separation") / 2
+        self._veer_per_metre = veer_per_metre(scenario, batch)
         dead_band = [batch.base_setting("min_speed"), batch.base_setting("min_turn_rate")]
         self._creep = np.maximum(_CREEP, dead_band)
         longest = self._time_to_obey.max() + scenario.guard.pose_timeout
@@ -54,6 +59,8 @@ class MotionCheck:
         """The least and the greatest motion that was possible since the model last moved."""
         self.top_rates: Floats = np.zeros((2, len(batch)))
         """The highest speed (m/s) and turn rate (rad/s) that each base may have now."""
+        self.top_commands: Floats = np.zeros((2, len(batch)))
+        """The same without slip: the largest commands that may be in effect."""
         self.residual = Pose(np.zeros(len(batch), complex), np.zeros(len(batch)))
         """From the model to the newest pose, in the robot's frame: x ahead, y to the left."""
 
@@ -64,8 +71,9 @@ class MotionCheck:
     def advance(self, now: float, elapsed: float) -> None:
         """Allow for the motion of the `elapsed` seconds before `now`."""
         least, greatest = self._history.extremes(since=now - elapsed - self._time_to_obey)
+        self.top_commands = np.maximum(-least, greatest)
         slip, margin = self._settings.slip, self._creep.copy()
-        margin[1] += slip / 2 * greatest[0] / self._half_track  # wheels that differ make it veer
+        margin[1] += self._veer_per_metre * greatest[0]
         least = least - slip * np.abs(least) - margin
         greatest = greatest + slip * np.abs(greatest) + margin
         self._least += least * elapsed
@@ -100,9 +108,8 @@ class MotionCheck:
     def exceeded(self) -> Flags:
         """Return whether the residual is too large in position, and then in heading."""
         # Poses may be delayed by anything up to the latency, and so fall behind and catch up.
-        commanded = self.top_rates / (1 + self._settings.slip)
         limit = np.maximum(
-            self._tolerance, self._tolerance / 2 + commanded * self._settings.latency
+            self._tolerance, self._tolerance / 2 + self.top_commands * self._settings.latency
         )
         return np.abs(self.residual) > limit
 

@@ -52,6 +52,10 @@ class PeerTable:
         self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._on_floor: Flags = np.zeros(shape, bool)
         """Robots of which a pose has been believed, since the start or since they were dropped."""
+        self._seen_in_run: Flags = np.zeros(shape, bool)
+        """Robots whose last believed pose came while the school ran, and was not being handled."""
+        self.seems_reset: Flags = np.zeros(shape, bool)
+        """Peers that have come back from elsewhere with odometry that reads zero."""
         self._newest_refused: Flags = np.zeros(shape, bool)
         self._arrived_at = np.full(shape, _NEVER)
         """When the newest pose came, believed or not."""
@@ -100,6 +104,7 @@ class PeerTable:
         np.copyto(self.poses.heading, poses.heading, where=believed)
         np.copyto(self._believed_at, now if since is None else since, where=believed)
         self.expected_at_start &= ~believed
+        np.copyto(self._seen_in_run, self.own.running[:, None], where=believed)
         self._on_floor |= believed
 
     def own_reports(self) -> Reports:
@@ -125,25 +130,25 @@ class PeerTable:
         return self.silent(now) & self.is_arriving(now) & self._newest_refused
 
     def lost(self, now: float) -> Flags:
-        """Return which of the silent peers were last seen away from their start poses."""
+        """Return which of the silent peers were last seen in a run, away from their starts."""
         away = np.abs(self.poses.position - self._starts.position) > 2 * self._settings.pose_error
-        return self.silent(now) & self._on_floor & away
+        return self.silent(now) & self._on_floor & self._seen_in_run & away
 
     def drop(self, now: float, index: int) -> None:
         """Take the robot at `index` to be off the floor. A row that still hears it keeps it."""
         gone = self.silent(now) & (np.arange(self.dropped.shape[1]) == index)
         self.dropped |= gone
-        self._on_floor &= ~gone
         self._let_be_anywhere(gone)
 
     def forgive(self, now: float) -> None:
         """Believe the next pose of each robot that has been disbelieved, wherever it is.
 
-        A peer whose controller is running must still vouch for it.
+        A peer whose controller is running must still vouch for it, and one whose odometry was
+        reset in mid-run needs `place_at_start`.
         """
-        for_itself = self.reports.is_current(now)
-        self.reports.forget(~for_itself)
-        forgiven = (self.jumped | self.disbelieved(now)) & self._is_peer & ~for_itself
+        excepted = self.reports.is_current(now) | (self.seems_reset & self.lost(now))
+        self.reports.forget(~excepted)
+        forgiven = (self.jumped | self.disbelieved(now)) & self._is_peer & ~excepted
         forgiven[self._own_cells] = self.own.forgive()
         self._let_be_anywhere(forgiven)
 
@@ -154,13 +159,25 @@ class PeerTable:
         self.own.place_at_start(placed[self._own_cells])
         self._let_be_anywhere(placed)
 
-    def resume(self, row: int) -> None:
-        """Take a row to have been restarted in mid-run, when no robot need be at its start."""
-        self.own.resume(np.arange(len(self.dropped)) == row)
+    def resume(self, row: int, last_seen: Vectors) -> None:
+        """Take a row to have been restarted in mid-run, when no robot need be at its start.
+
+        `last_seen` is where it had each robot before (m, shared frame), or NaN.
+        """
+        resumed = np.arange(len(self.dropped)) == row
+        known = resumed[:, None] & np.isfinite(last_seen)
+        self.own.resume(resumed)
         self.expected_at_start[row] = False
-        self._let_be_anywhere(~self._is_peer & (np.arange(len(self.dropped)) == row)[:, None])
+        self._let_be_anywhere(known | (resumed[:, None] & ~self._is_peer))
+        np.copyto(self.poses.position, last_seen, where=known)
+        self._on_floor[known] = self._seen_in_run[known] = True
+
+    def last_seen(self, row: int) -> Vectors:
+        """Return where a row last believed each robot to be (m); NaN if it is off the floor."""
+        return np.where(self._on_floor[row], self.poses.position[row], np.nan)
 
     def _let_be_anywhere(self, robots: Flags) -> None:
+        self._on_floor[robots] = False
         self._believed_at[robots] = _NEVER
         self._travel_time[robots] = np.inf
         self.jumped[robots] = False
@@ -172,9 +189,9 @@ class PeerTable:
         if silent.any() or not reachable.all():  # only to save work
             # A peer that returns somewhere else may have driven there, or have lost its place.
             elsewhere = silent & (moved > both_errors)
-            seems_reset = np.abs(poses.position - self.origins) <= both_errors
-            seems_reset &= self._believed_at != _NEVER
-            needs_word = elsewhere & (self.reports.has_controller | seems_reset)
+            at_origin = np.abs(poses.position - self.origins) <= both_errors
+            np.copyto(self.seems_reset, at_origin & self._on_floor, where=elsewhere)
+            needs_word = elsewhere & (self.reports.has_controller | self.seems_reset)
             # Odometry that does not begin at zero is only right if its robot knows why.
             turned = np.abs(wrap(poses.heading - self.poses.heading)) > self._start_heading_error
             needs_word |= self.expected_at_start & (elsewhere | turned)

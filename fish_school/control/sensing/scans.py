@@ -64,9 +64,9 @@ class Scans:
         self.distance[rows[~faulty]] = distance[~faulty]
         self._arrived_at[rows[~faulty]] = now
 
-    def forgive(self) -> None:
-        """Believe the next scan of each faulty lidar, whatever it shows."""
-        self._forgiven |= self.faulty
+    def forgive(self, robots: Flags) -> None:
+        """Believe the next scan of these robots, whatever it shows."""
+        self._forgiven |= robots
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each row's scan arrived; zero for a robot without a lidar."""

@@ -6,43 +6,68 @@ tell how much time truly lay between them, and in that time a base can only move
 
 import numpy as np
 
-from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
 
 _STAMP_JITTER = 0.03  # s
 
 
 class StepCheck:
-    """A pose that has stepped stays wrong until it steps back, as after a tracker's glitch."""
+    """A pose that has stepped stays wrong until it comes back, as after a tracker's glitch."""
 
-    def __init__(self, tolerance: Floats) -> None:
-        """Take the step (m, and then rad) that a pose's own error explains, shaped (2, rows)."""
-        rows = tolerance.shape[1]
-        self._tolerance = tolerance
+    def __init__(self, tolerance: Floats, is_tracked: Flags) -> None:
+        """Take the step (m, and then rad) that a pose's own error explains, shaped (2, rows).
+
+        The pose of a robot that `is_tracked` may also come back by degrees, through a filter.
+        """
+        rows = len(is_tracked)
+        self._tolerance, self._is_tracked = tolerance, is_tracked
         self._stamp, self._interval = np.full(rows, np.nan), np.zeros(rows)
-        self._sum_of_steps = np.zeros((2, rows), complex)
+        self._top_rates = np.zeros((2, rows))
+        """The highest speed and turn rate that each base may have had since its last pose."""
+        self._sum_of_steps, self._change_since = np.zeros((2, 2, rows), complex)
         self.stepped: Flags = np.zeros(rows, bool)
 
     def update(
-        self, pose: Pose, stamp: Floats, arrived: Flags, previous: Pose, top_rates: Floats
+        self,
+        pose: Pose,
+        stamp: Floats,
+        arrived: Flags,
+        previous: Pose,
+        top_rates: Floats,
+        judged: Flags,
     ) -> None:
-        """Take the poses that have `arrived`, with their stamps (s) and those before them."""
-        interval = stamp - self._stamp
+        """Take the poses that have `arrived`, with their stamps (s) and those before them.
+
+        Call this in each control period, with the `top_rates` (m/s, rad/s) that are in effect.
+        Only robots that are `judged` are bound by those.
+        """
+        interval, rates = stamp - self._stamp, np.maximum(self._top_rates, top_rates)
         # The longer of two, since a bridge may stamp a burst of late poses as they come in.
-        longest = np.maximum(interval, self._interval)
-        limit = self._tolerance + top_rates * (longest + _STAMP_JITTER)
-        step = np.array([pose.position - previous.position, wrap(pose.heading - previous.heading)])
+        limit = self._tolerance + rates * (np.maximum(interval, self._interval) + _STAMP_JITTER)
+        change = np.array(
+            [pose.position - previous.position, wrap(pose.heading - previous.heading)]
+        )
         # Stamps that stand still, or go back, tell nothing.
-        too_far = arrived & (interval > 0) & (np.abs(step) > limit).any(axis=0)
+        too_far = arrived & judged & (interval > 0) & (np.abs(change) > limit).any(axis=0)
+
+        ends_a_gap = interval > 2 * self._interval  # the rest of a burst may follow
+        self._top_rates = np.where(arrived & ~ends_a_gap, top_rates, rates)
         np.copyto(self._interval, np.nan_to_num(interval), where=arrived)
         np.copyto(self._stamp, stamp, where=arrived)
-        if too_far.any():
-            self._sum_of_steps[:, too_far] += step[:, too_far]
-            self._sum_of_steps[1] = wrap(self._sum_of_steps[1].real)
-            self.stepped |= too_far
-            self.forget(too_far & (np.abs(self._sum_of_steps) <= limit).all(axis=0))
+        self.stepped |= too_far
+        if self.stepped.any():
+            self._sum_of_steps[:, too_far] += change[:, too_far]
+            self._change_since[:, self.stepped & arrived] += change[:, self.stepped & arrived]
+            stepped_back = too_far & _within(self._sum_of_steps, limit)
+            came_back = self._is_tracked & _within(self._change_since, self._tolerance / 2)
+            self.forget(stepped_back | came_back)
 
     def forget(self, robots: Flags) -> None:
         """Take these robots' poses to be right as they are."""
-        self._sum_of_steps[:, robots] = 0
+        self._sum_of_steps[:, robots] = self._change_since[:, robots] = 0
         self.stepped[robots] = False
+
+
+def _within(change: Vectors, limit: Floats) -> Flags:
+    return (np.abs(change[0]) <= limit[0]) & (np.abs(wrap(change[1].real)) <= limit[1])

@@ -7,6 +7,7 @@ from fish_school.ros.common.pose_trackers import StampedPose
 from fish_school.scenario.model import Robot, Scenario
 
 _NEAR, _NEAR_ANGLE = 0.1, math.radians(10)  # m, rad
+_ZERO_AGAIN = "put the robots on their start poses, then `fish-school zero`"
 
 INVENTED_START = (
     "robots is a count, so its start pose is invented, and odometry cannot tell where it really "
@@ -27,10 +28,12 @@ def odometry_not_zero(robot: Robot, reading: StampedPose) -> str:
         f"{robot.topic(robot.base.odom_topic)} reads x {position.real:.2f} m, "
         f"y {position.imag:.2f} m, {math.degrees(heading):.0f} deg"
     )
+    if abs(position) < _NEAR / 10 and abs(heading) < _NEAR_ANGLE / 10:
+        return f"{seen}, so it was reset since the last `fish-school zero`; {_ZERO_AGAIN}"
     turned = abs(cmath.phase(cmath.rect(1, heading - math.radians(robot.heading_deg))))
     if abs(position - complex(robot.x, robot.y)) < _NEAR and turned < _NEAR_ANGLE:
         return f"{seen}, which is its start pose and not zero; set base.odometry_frame: world"
     return (
         f"{seen}, so it was moved after bring-up, or kept its odometry from an earlier run; "
-        "put the robots on their start poses, then `fish-school zero`"
+        + _ZERO_AGAIN
     )

@@ -37,6 +37,7 @@ class Status:
     use_sim_time: str
     poses_arriving: str
     dead_reckons: str
+    accepts_zero: str
 
     @property
     def school(self) -> list[str]:

@@ -70,9 +70,9 @@ class ControllerAdapter:
         """Tell the peers what the last step made of each robot's own pose, if that is due."""
         self._poses.report(self._now, self._controller.peers)
 
-    def save_places(self, running: bool, last_chance: bool = False) -> None:
+    def save_places(self, running: bool, ended: bool = False) -> None:
         """Keep each robot's place for a controller that is restarted."""
-        self._poses.save_places(self._controller.peers, running, last_chance)
+        self._poses.save_places(self._controller.peers, running, ended)
 
     def awaits_peers(self, row: int) -> bool:
         """Return whether a restarted robot must first hear where its peers last saw it."""
@@ -91,11 +91,15 @@ class ControllerAdapter:
         self._controller.forgive(self._now)
 
     def zero(self, name: str) -> None:
-        """Take a robot, or all if `name` is empty, to stand on its start pose, unless it drives."""
-        rows = enumerate(self.robots)
-        driving = [robot.name for row, robot in rows if self.state(row) <= State.AVOIDING]
-        names = [each for each in self._names if name in ("", each) and each not in driving]
+        """Take a robot, or all if `name` is empty, to stand on its start pose."""
+        refusing = [each.name for row, each in enumerate(self.robots) if not self.accepts_zero(row)]
+        names = [each for each in self._names if name in ("", each) and each not in refusing]
         self._poses.zero(self._now, self._controller.peers, names)
+
+    def accepts_zero(self, row: int) -> bool:
+        """Return false for a robot that is under way on odometry which it has no cause to doubt."""
+        accepts = self._controller.peers.own.accepts_zero[row]
+        return bool(accepts or not self.robots[row].base.dead_reckons)
 
     def drop(self, name: str) -> None:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""

@@ -89,7 +89,7 @@ class ControllerNode:
         self._report([("ended", reason)] * len(self._cmd_vels))
         with self._watchdog.released() if self._watchdog else nullcontext():
             halt(self._cmd_vels)
-        self._adapter.save_places(not self._permission.refusal(time.monotonic()), last_chance=True)
+        self._adapter.save_places(not self._permission.refusal(time.monotonic()), ended=True)
 
     def _control(self) -> None:
         self._controlled_at = time.monotonic()
@@ -186,8 +186,9 @@ class ControllerNode:
                 use_sim_time=str(self._use_sim_time).lower(),
                 poses_arriving=peers.sending,
                 dead_reckons=str(robot.base.dead_reckons).lower(),
+                accepts_zero=str(self._adapter.accepts_zero(row)).lower(),
             )
-            for robot, (state, reason), peers in rows
+            for row, (robot, (state, reason), peers) in enumerate(rows)
         ]
         self._reporter.report(time.monotonic(), statuses)
 

@@ -94,13 +94,13 @@ class PoseExchange:
             )
             self._publisher.publish(String(data=str(report)))
 
-    def save_places(self, table: PeerTable, running: bool, last_chance: bool = False) -> None:
+    def save_places(self, table: PeerTable, running: bool, ended: bool) -> None:
         """Keep what a restarted controller will need to know."""
         trust = table.own.trust
         for row, memory in self._memories.items():
             position, heading = table.poses.at((row, self._batch.own_index[row]))
             pose = [float(position.real), float(position.imag), float(heading)]
-            memory.save(pose, bool(trust[row] == Trust.SOUND), running, last_chance)
+            memory.save(pose, table.last_seen(row), bool(trust[row] == Trust.SOUND), running, ended)
 
     def zero(self, now: float, table: PeerTable, names: Sequence[str]) -> None:
         """Take the present odometry of these robots to mean their start poses.
@@ -159,13 +159,16 @@ class PoseExchange:
         lost = {name for report in reports.values() for name in report.lost}
         table.own.disputed = np.array([name in lost for name in self._own_names])
         for row, memory in self._memories.items():
-            if origins := memory.resumed_origins(reports):
+            if place := memory.place_to_resume(reports):
                 # Robots that have a controller say for themselves where their origins are.
                 others = self._odometries.keys() - reports.keys() - set(self._own_names)
-                for name in origins.keys() & {self._own_names[row], *others}:
-                    x, y, heading = origins[name]
+                for name in place.origins.keys() & {self._own_names[row], *others}:
+                    x, y, heading = place.origins[name]
                     self._move_origin(table, name, complex(x, y), heading)
-                table.resume(row)
+                last_seen = [
+                    complex(*place.last_seen.get(name, [math.nan])) for name in self._names
+                ]
+                table.resume(row, np.array(last_seen))
             self.awaits_peers[row] = memory.awaits_peers(reports)
 
     def _move_origin(self, table: PeerTable, name: str, position: complex, heading: float) -> None:

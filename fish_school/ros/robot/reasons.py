@@ -30,6 +30,11 @@ def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: 
             f"the odometry of {who} is not zero; put the robots on their start poses, then "
             "`fish-school zero`"
         )
+    if who := names_of(names, disbelieved & peers.seems_reset[row]):
+        return (
+            f"the pose of {who} jumped to zero, as when a driver restarts; put it on its start "
+            "pose, then `fish-school zero --robot NAME`"
+        )
     if who := names_of(names, awaited & peers.jumped[row]):
         return f"the pose of {who} jumped; {_THEN_START}"
     if who := names_of(names, disbelieved & ~peers.not_finite[row]):
@@ -55,7 +60,7 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
             f"hand, or its pose is turned round or another robot's; {_THEN_START}"
         )
     scan = robot.topic(base.scan_topic or "")
-    frozen = ", or it has frozen" if base.source.may_freeze else ""
+    frozen = ", or it has frozen and must be seen to move" if base.source.may_freeze else ""
     return {
         State.AVOIDING: "something is in the way that the rule wants",
         State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
@@ -64,8 +69,9 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
         State.SCAN_FAULTY: f"{scan} has suddenly lost what it saw nearby; {_THEN_START}",
         State.POSE_STALE: f"no fresh pose on {source}{frozen}",
         State.NOT_MOVING: (
-            f"it was told to move, but {source} stood still: its motors are off, it is stuck, or "
-            f"its pose has frozen; {_THEN_START}"
+            f"it was told to move, but {source} stood still: its motors are off, it is stuck, its "
+            "pose has frozen, or base.min_speed or base.min_turn_rate is too low for it; "
+            + _THEN_START
         ),
         State.POSE_JUMPED: f"the pose on {source} jumped; {_THEN_START}",
         State.ODOMETRY_RESET: (

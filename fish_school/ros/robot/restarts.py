@@ -10,14 +10,17 @@ from rclpy.node import Node
 from fish_school.common.errors import InputError
 from fish_school.common.pose_report import PoseReport
 from fish_school.control.sensing.motion_check import heading_error
+from fish_school.control.sensing.own_pose import ZERO
+from fish_school.maths.arrays import Vectors
 from fish_school.ros.common.pose_trackers import OdometryTracker
 from fish_school.ros.robot.saved_place import SAVING_PERIOD, Place, PlaceFile
 from fish_school.scenario.model import Robot, Scenario
 
-_QUICK_RESTART = 30.0  # s; too short to have carried a school back to its start poses
-_COASTING_TIME = 1.5  # s from the death of a controller until its watchdog has stopped the base
+# With no peer to say that the run went on, a restart must be too quick for anybody to have carried
+# the robots back to their start poses. Somebody who ends a controller may well be about to.
+_QUICK_AFTER_CRASH, _QUICK_AFTER_END = 30.0, 10.0  # s
+_WATCHDOG_TIME = 1.5  # s from the death of a controller until its base stands
 _WITNESS_TIME = 5.0  # s in which the peers' controllers are discovered
-_ZERO = 0.005  # m; odometry that is this near zero has just been reset
 
 
 class RestartMemory:
@@ -34,16 +37,21 @@ class RestartMemory:
         self._last: Place | None = None
         self._warned = False
 
-    def resumed_origins(self, peers: Mapping[str, PoseReport]) -> dict[str, list[float]]:
-        """Return the origins to go on with if this is a restart in mid-run, and else none."""
+    def place_to_resume(self, peers: Mapping[str, PoseReport]) -> Place | None:
+        """Return the saved place, once, if this turns out to be a restart in mid-run."""
         place = self._earlier
         if not (place and place.sound and self._odometry_continues(place)):
-            return {}
+            return None
         school_ran_on = any(report.uptime > place.age for report in peers.values())
-        if not (school_ran_on or (place.running and place.age < _QUICK_RESTART)):
-            return {}
+        quick = place.age < (_QUICK_AFTER_END if place.ended else _QUICK_AFTER_CRASH)
+        if not (school_ran_on or (place.running and quick)):
+            return None
         self._earlier = None
-        return place.origins
+        self._node.get_logger().info(
+            f"{self._name} was restarted in mid-run, and goes on from x {place.pose[0]:.2f} m, "
+            f"y {place.pose[1]:.2f} m. If it has been moved: `fish-school stop`, then `zero`"
+        )
+        return place
 
     def awaits_peers(self, peers: Mapping[str, PoseReport]) -> bool:
         """Return whether peers may yet say that they last saw this robot away from its start."""
@@ -52,22 +60,31 @@ class RestartMemory:
             time.monotonic() - self._began_at < _WITNESS_TIME
         )
 
-    def save(self, pose: list[float], sound: bool, running: bool, last_chance: bool) -> None:
-        """Note the robot's pose (m and rad), from when that is first sound."""
+    def save(
+        self, pose: list[float], last_seen: Vectors, sound: bool, running: bool, ended: bool
+    ) -> None:
+        """Note the robot's pose and its peers' positions, from when its own is first sound."""
         if not (sound or self._last):
             return
         self._earlier, now = None, time.monotonic()
         same_state = self._last and (self._last.sound, self._last.running) == (sound, running)
-        if same_state and not last_chance and now - self._saved_at < SAVING_PERIOD:
+        if same_state and not ended and now - self._saved_at < SAVING_PERIOD:
             return
         origins = {
             name: [tracker.origin[0].real, tracker.origin[0].imag, tracker.origin[1]]
             for name, tracker in self._trackers.items()
         }
-        place = Place(self._file.start, pose, origins, sound, running, time.time())
+        positions = {
+            name: [at.real, at.imag]
+            for name, at in zip(self._scenario.names, last_seen.tolist(), strict=True)
+            if name in origins and cmath.isfinite(at)
+        }
+        place = Place(
+            self._file.start, pose, origins, positions, sound, running, ended, time.time()
+        )
         # A robot that waits for hours must not wear out its memory card.
         is_news = not self._last or not self._is_near(self._last.pose, pose, 0, turned=False)
-        if is_news or running or last_chance or not same_state or origins != self._origins():
+        if is_news or running or ended or not same_state or origins != self._origins():
             self._write(place)
         self._saved_at = now
 
@@ -91,8 +108,8 @@ class RestartMemory:
         position = complex(x, y) + cmath.rect(1, angle) * reading.position
         pose = [position.real, position.imag, angle + reading.heading]
         # A robot that was running drove on a little, unless its driver has restarted as well.
-        drove_on = place.running and abs(reading.position) > _ZERO
-        coasted = self._scenario.motion.top_speed * (SAVING_PERIOD + _COASTING_TIME)
+        drove_on = place.running and abs(reading.position) > ZERO
+        coasted = self._scenario.motion.top_speed * (SAVING_PERIOD + _WATCHDOG_TIME)
         return self._is_near(place.pose, pose, coasted if drove_on else 0, turned=drove_on)
 
     def _is_near(

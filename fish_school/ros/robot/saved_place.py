@@ -29,9 +29,13 @@ class Place(NamedTuple):
     pose: list[float]
     origins: dict[str, list[float]]
     """Of the odometry of the robot and of its peers, by name."""
+    last_seen: dict[str, list[float]]
+    """The last believed x and y of each of those robots that was on the floor."""
     sound: bool
     running: bool
     """Whether the operator was letting it move."""
+    ended: bool
+    """Whether its controller was ended on purpose, and was not killed."""
     saved_at: float
     """Seconds on the wall clock."""
 
@@ -56,6 +60,7 @@ class PlaceFile:
         with suppress(OSError, ValueError, TypeError, AttributeError):
             place = Place(**json.loads(self._path.read_text(encoding="utf-8")))
             poses = [place.pose, *place.origins.values()]
+            poses += [[*position, 0] for position in place.last_seen.values()]
             numbers = [place.saved_at, *(number for pose in poses for number in pose)]
             whole = {*map(len, poses)} == {3} and all(map(math.isfinite, numbers))
             return place if whole and place.start == self.start else None

@@ -161,7 +161,7 @@ class Doctor:
         if tracker and tracker.reading and robot.name not in self._reports and not heard:
             guard, (position, heading, _) = self._scenario.guard, tracker.reading
             if abs(position) > guard.pose_error or abs(heading) > heading_error(guard):
-                yield odometry_not_zero(robot, tracker.reading)
+                yield f"{odometry_not_zero(robot, tracker.reading)}. Its controller must be running"
 
     def _compare_with_mark(self, robot: Robot) -> Iterator[str]:
         """Remark on a pose that is not the start pose, from a source that may be right anywhere."""

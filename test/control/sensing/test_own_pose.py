@@ -121,15 +121,52 @@ def test_start_accepts_a_reset_only_if_the_robot_was_stopped_for_it(stop_first, 
     assert robot.after(1) == State[then]
 
 
-def test_start_does_not_accept_a_driver_that_was_restarted_to_mend_dead_motors():
+@pytest.mark.parametrize("stop_first", [False, True])
+def test_start_does_not_accept_a_driver_that_was_restarted_to_mend_dead_motors(stop_first):
     robot = Tampered()
     robot.after(8)
     robot.motors_on = False
     assert robot.after(3) == State.NOT_MOVING
+    robot.stopped = stop_first
+    robot.after(1)
     robot.tamper, robot.motors_on = shifted(-robot.x), True
     robot.after(1)
     robot.start()
     assert robot.after(1) == State.ODOMETRY_RESET
+
+
+def test_odometry_that_is_reset_on_the_mark_must_read_zero_there_as_at_first():
+    robot = Tampered()
+    robot.after(2)
+    robot.stopped = True
+    robot.after(1)
+    robot.tamper = shifted(-robot.x, turned=0.6)
+    robot.after(1)
+    robot.start()
+    assert robot.after(1) == State.ODOMETRY_NOT_ZERO
+
+
+def test_a_glitch_that_a_trackers_filter_smooths_away_holds_only_for_a_moment():
+    robot = Tampered("base.pose_source=mocap")
+    robot.after(2)
+    for step in range(20):
+        robot.tamper = shifted(0.15j * 0.5**step)
+        assert robot.after(0.05) == State.POSE_JUMPED or step
+    assert robot.after(1) == State.SCHOOLING
+
+
+@pytest.mark.parametrize("source", ["odometry", "mocap"])
+def test_a_gap_in_a_robots_own_poses_holds_it_no_longer_than_it_lasts(source):
+    changes = [f"base={{pose_source: {source}, command_lag: 0.2}}", "duration=30"]
+    simulation = simulation_of(*changes, seeds=range(20))
+    controller, everyone = simulation.controller, np.ones(simulation.batch.is_peer.shape, bool)
+    gap = np.repeat(np.linspace(0.3, 5, 20), 4)[:, None]
+    while simulation.time < 30:
+        arrived = everyone & (simulation.time % 8 < 8 - gap)
+        poses = simulation.poses.at(simulation.batch.school_index)
+        controller.peers.update(simulation.time, poses, arrived)
+        simulation.move(controller.step(simulation.time))
+        assert controller.state.max() <= State.POSE_STALE
 
 
 @pytest.mark.parametrize(("stopped", "then"), [(True, "SCHOOLING"), (False, "MOVED_OTHERWISE")])
@@ -190,5 +227,5 @@ def test_the_checks_change_nothing_in_a_faultless_run():
     simulation = simulation_of("duration=20", seeds=range(5))
     for _ in simulation.run():
         own = simulation.controller.peers.own
-        assert np.abs(own.motion.residual).max() < 1e-9
+        assert np.abs(own.symptoms.motion.residual).max() < 1e-9
         assert (own.uncertainty == 0.05).all()

@@ -13,12 +13,13 @@ from fish_school.scenario.loading import load_scenario
 
 
 class Listener:
-    """Robot 0, which is stopped, and a peer that starts 2 m ahead of it."""
+    """Robot 0, which stands still, and a peer that starts 2 m ahead of it."""
 
     def __init__(self, *changes):
         scenario = load_scenario("school", ["robots=[{x: 0, y: 0}, {x: 2, y: 0}]", *changes])
         self.controller = Controller(scenario, RobotBatch(scenario, [0]))
         self.peers, self.now = self.controller.peers, 0.0
+        self.stopped = False
 
     def hear(self, x, trust=None, claims=None, seconds=1.0, heading=0.0, uncertainty=0.05):
         """Let the peer send the pose `x`, unless that is None. Return whether it is believed."""
@@ -29,7 +30,7 @@ class Listener:
                 self.peers.reports.update(self.now, report, np.ones(2, bool))
             poses = Pose(np.array([0, x or 0], complex), np.array([0, heading]))
             self.peers.update(self.now, poses, np.array([True, x is not None]))
-            self.controller.step(self.now, stopped=True)
+            self.controller.step(self.now, self.stopped, unready=True)
         return not self.peers.silent(self.now)[0, 1]
 
     def drive_peer_to(self, x, trust):
@@ -67,15 +68,27 @@ def test_a_rebooted_peer_that_only_assumes_its_start_pose_is_disputed_until_drop
     assert robot.hear(2, Trust.ASSUMED)
 
 
-def test_a_robot_without_a_controller_is_believed_but_for_a_reset():
+@pytest.mark.parametrize("stopped", [False, True])
+def test_a_robot_without_a_controller_is_believed_but_for_a_reset(stopped):
     robot = Listener()
+    robot.stopped = stopped
     robot.drive_peer_to(3, trust=None)
     robot.hear(None, seconds=5)
     assert robot.hear(3.5)
     robot.hear(None, seconds=10)
     assert not robot.hear(2)
     robot.controller.forgive(robot.now)
+    assert robot.hear(2) == stopped
+    robot.peers.place_at_start(robot.now, 1)
     assert robot.hear(2)
+
+
+def test_a_restarted_robot_remembers_where_it_last_saw_a_peer_that_has_rebooted_since():
+    robot = Listener()
+    assert robot.hear(2)
+    robot.peers.resume(0, np.array([0, 4], complex))
+    assert not robot.hear(2, Trust.ASSUMED)
+    assert robot.peers.lost(robot.now)[0, 1]
 
 
 @pytest.mark.parametrize("first", [{"x": 2.5}, {"x": 2, "heading": 0.6}])

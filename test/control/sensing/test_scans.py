@@ -137,9 +137,10 @@ def test_an_ordinary_change_of_view_is_no_fault(before, after):
     assert state_after(before, after)[0] == State.STOPPED
 
 
-def test_start_accepts_that_a_thing_has_really_gone():
+def test_only_a_start_after_the_lidar_has_held_the_robot_accepts_that_a_thing_has_gone():
     _, controller = state_after(view((0, 30, 1.0)), view())
-    controller.forgive(1.5)
-    controller.scans.update(1.5, np.array([0]), ANGLES, view()[None], (0.12, 3.5))
-    controller.step(1.5, stopped=True)
-    assert controller.state[0] == State.STOPPED
+    for now, state in [(1.5, State.SCAN_FAULTY), (1.55, State.SCHOOLING)]:
+        controller.forgive(now)
+        controller.scans.update(now, np.array([0]), ANGLES, view()[None], (0.12, 3.5))
+        controller.step(now)
+        assert controller.state[0] == state

@@ -26,7 +26,7 @@ def test_odometry_that_is_not_zero_holds_the_school_until_zero_and_a_bag_knows(l
     assert (code, "a: confirmed zero" in output) == (0, True)
     lab.until_driven(lab.a, 0.3)
     code, output = lab.say("zero")
-    assert (code, "is driving" in output) == (2, True)
+    assert (code, "is under way" in output) == (2, True)
     assert abs(lab.b.position - lab.a.position) == pytest.approx(0.9, abs=0.1)
     school.terminate()
     lab.probe.finish(school)
@@ -59,6 +59,7 @@ def test_a_driver_that_restarts_at_zero_holds_both_robots_until_zero(lab):
     assert (lab.statuses["a"]["state"], lab.statuses["b"]["state"]) == ("waiting", "pose_jumped")
 
     lab.b.position, lab.b.heading = 0.9j, 0.0
+    assert lab.say("zero")[0] == 2, "a waits in mid-floor, and knows it"
     assert lab.say("zero", "--robot", "b")[0] == 0
     lab.until_driven(lab.a)
     lab.until_driven(lab.b)
