@@ -182,17 +182,22 @@ def outcomes(fault: str, source: str, first_seed: int = 0, each: int = SEEDS_A_C
 
 
 def _row(fault: str, source: str) -> str:
-    noticed, touched, driven, _ = outcomes(fault, source)
-    cells = [fault, source, f"{noticed.sum()} of {len(noticed)}", f"{(touched & noticed).sum()}"]
-    cells.append(f"{(touched & ~noticed).sum()} of {(~noticed).sum()}" if not noticed.all() else "")
+    noticed, touched, driven, angle = outcomes(fault, source)
+    cells = [fault, source, f"{noticed.sum()}", f"{(touched & noticed).sum()}", "", ""]
     if noticed.any():
-        cells.append(f"{np.median(driven[noticed]):.2f} m, {driven[noticed].max():.2f} m")
+        cells[4] = "{:.2f}, {:.2f}, {:.2f} m".format(*np.percentile(driven[noticed], [50, 95, 100]))
+    if not noticed.all():
+        cells[5] = f"{(touched & ~noticed).sum()} of {(~noticed).sum()}"
+        if fault in ("wrong from the start", "turned"):
+            cells[5] += f", all under {np.ceil(np.degrees(angle[~noticed].max())):.0f} deg"
     return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
     cases = list(product(FAULTS, SOURCES))
-    rows = dict(tqdm(in_parallel(_row, {case: case for case in cases}), total=12, disable=None))
-    print("| Fault | Source | Noticed | Contacts among those | Among the others ", end="")
-    print("| Driven before stopping: median, most |\n" + "|---" * 6 + "|")
+    rows = dict(
+        tqdm(in_parallel(_row, {case: case for case in cases}), total=len(cases), disable=None)
+    )
+    print("| Fault | Source | Noticed | Contacts among those ", end="")
+    print("| Driven: median, 95%, most | Contacts among the others |\n" + "|---" * 6 + "|")
     print(*(rows[case] for case in cases), sep="\n")

@@ -10,7 +10,7 @@ from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
-SEEDS = range(1, 101)
+SEEDS = {"paper3": range(1, 501), "lab": range(1, 101)}  # one that fails mostly fails for good
 BASES = {"prompt": "{}", "late": "{command_lag: 0.3, motor_time_constant: 0.15}"}
 SCHOOLED_DEG = {"paper3": 1.0, "lab": 5.0}  # a school in an arena is for ever turning
 
@@ -27,7 +27,7 @@ def schooled(name: str, changes: Sequence[str], seeds: Sequence[int]) -> float:
 
 
 def _share(name: str, mode: str, base: str) -> float:
-    return schooled(name, [f"motion.mode={mode}", f"base={BASES[base]}"], SEEDS)
+    return schooled(name, [f"motion.mode={mode}", f"base={BASES[base]}"], SEEDS[name])
 
 
 if __name__ == "__main__":

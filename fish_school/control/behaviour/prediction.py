@@ -40,7 +40,7 @@ class PosePredictor:
         """The control periods from a command to the pose that shows it, beyond the first."""
 
     def predict(self, pose: Pose, peers: Pose) -> Pose:
-        """Take each robot's pose and its table of peers, once a period. Return where it is bound."""
+        """Take each robot's pose and its peers', once a period. Return where it is bound."""
         turned, self._heading = wrap(pose.heading - self._heading), pose.heading
         self._misfit = self._fading * self._misfit + (turned - self._arcs[:, 1]) ** 2
         self.lag_steps = self._misfit.argmin(axis=0)

@@ -33,7 +33,8 @@ class RuleFollower:
     ) -> Vectors:
         """Return the velocity (m/s, shared frame) that the rule wants for `rows`, at `pose`.
 
-        Neighbours are chosen among the `peers` that are `schoolmates`. `cycles` numbers the random draws.
+        Neighbours are chosen among the `peers` that are `schoolmates`. `cycles` numbers the
+        random draws.
         """
         motion, rule = self._motion, self.rule
         offset = peers.position - pose.position[:, None]
