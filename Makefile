@@ -22,18 +22,22 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-oldest test-install test-papers test-mpi test-network test-gazebo lint
+.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-gazebo lint
 
 demo: $(VENV)/ready
 	mkdir -p out
 	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
 
 test: $(VENV)/ready
-	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 --dist loadfile -m 'not slow' $(ARGS)
+
+# Long runs: whole schools over many seeds, and real controllers with faulty bases.
+test-slow: $(VENV)/ready
+	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 -m slow $(ARGS)
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest --ignore test/ros
+	.venv-oldest/bin/pytest --ignore test/ros -m 'not slow'
 
 # Installs a wheel and a git URL into new environments, so it needs the package index.
 test-install: $(VENV)/ready

@@ -23,6 +23,7 @@ def warnings(changes, name="school"):
     return list(tuning_advice(load_scenario(name, changes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

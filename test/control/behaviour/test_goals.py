@@ -18,6 +18,7 @@ def run_until(simulation, time):
     return simulation.poses.position
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [[], ["world.obstacles=[]", "goal.informed=0.2"]], ids=["pillars", "few know"]
 )
@@ -40,6 +41,7 @@ def test_waypoints_are_visited_in_turn_under_any_rule(rule):
     assert np.mean(simulation.controller.state == State.ARRIVED) > 0.8
 
 
+@pytest.mark.slow
 def test_a_new_goal_wakes_the_uninformed_too():
     changes = [COHESIVE, "robots=10", "goal={x: 4, y: 0, informed: 0.2}", f"link={LINKS['faulty']}"]
     simulation = simulation_of(*changes, seeds=range(4))

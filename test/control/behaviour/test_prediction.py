@@ -26,5 +26,6 @@ def test_a_turn_settles_with_any_lag_that_the_latency_allows(mode, lag, motor):
     assert lag - 0.01 < found < lag + motor + 0.01
 
 
+@pytest.mark.slow
 def test_the_papers_three_school_with_a_late_base():
     assert schooled("paper3", [f"base={BASES['late']}", "duration=120"], range(20)) > 0.8

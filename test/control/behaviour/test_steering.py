@@ -1,6 +1,7 @@
 from benchmarks.cohesion import arena
 
 
+@pytest.mark.slow
 def test_the_lab_school_turns_from_the_walls_before_the_guard_must_act():
     gap, halt, whole, detours = arena(["duration=150"], range(5))
     assert gap.min() > 0

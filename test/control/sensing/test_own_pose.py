@@ -208,6 +208,7 @@ def test_a_fault_that_the_source_reveals_stops_the_robot_before_any_contact(faul
         assert np.median(found.driven) < 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -92,6 +92,7 @@ def test_launch_names_a_bad_argument(start):
     assert "did you mean 'bhooshan'" in launcher.output
 
 
+@pytest.mark.slow
 def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe):
     changes = ["--set=motion.mode=smooth", "--set=real_time_factor=3", "--set=link.loss=0.1"]
     launcher = start(*FISH_SCHOOL, "run", "--robots=9", "--rule=sync", *changes)
@@ -101,6 +102,7 @@ def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe
     assert len(launcher.family()) == 4, "simulator, monitor, the controllers and their watchdog"
 
 
+@pytest.mark.slow
 def test_a_goal_on_goal_pose_brings_the_school_there(start, probe):
     truth, statuses = Truth(probe, NAMES), Statuses(probe)
     start(*FISH_SCHOOL, "run", FOUR, "--rule=cohesive", "--set=goal.informed=0.5")

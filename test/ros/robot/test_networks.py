@@ -13,6 +13,8 @@ from processes import poll
 # isort: split
 from geometry_msgs.msg import Twist
 
+pytestmark = pytest.mark.slow
+
 
 def other_node(probe, name):
     return rclpy.create_node(name, context=probe.node.context)

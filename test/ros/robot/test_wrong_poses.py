@@ -8,6 +8,7 @@ from probe import odometry
 
 from fish_school import load_run
 
+pytestmark = pytest.mark.slow
 COHESIVE = "autostart: true\nrule: {name: cohesive}\n"
 
 

@@ -10,6 +10,7 @@ from probe import Odometry, Truth, node_command, pose_of
 from fish_school import load_run
 
 
+@pytest.mark.slow
 def test_a_mixed_school_forms_over_a_faulty_link(start, probe, scenario_file):
     scenario = scenario_file("""
 real_time_factor: 2
@@ -45,6 +46,7 @@ def test_the_simulator_degrades_odometry_but_not_the_onboard_copy(start, probe, 
     assert {pose_of(message)[0] for message in onboard} == {0}
 
 
+@pytest.mark.slow
 def test_a_lidar_keeps_a_node_off_an_unlisted_obstacle(start, probe, scenario_file, tmp_path):
     scenario = scenario_file("""
 real_time_factor: 2

@@ -92,6 +92,7 @@ def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
     lab.assert_still(lab.a)
 
 
+@pytest.mark.slow
 def test_a_stopped_controller_falls_silent_so_that_a_joystick_can_drive(lab):
     lab = lab("autostart: true")
     lab.spawn("run", ..., "--sim", "none")
@@ -109,6 +110,7 @@ def test_a_stopped_controller_falls_silent_so_that_a_joystick_can_drive(lab):
     assert lab.statuses["a"]["state"] == "stopped"
 
 
+@pytest.mark.slow
 def test_a_dead_base_can_be_dropped_while_its_controller_lives(lab):
     lab = lab("autostart: true")
     lab.spawn("run", ..., "--sim", "none")

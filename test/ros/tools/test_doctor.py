@@ -107,6 +107,7 @@ def test_a_healthy_robot_among_them_gets_no_diagnosis(report):
     assert not [line for line in report if line.startswith("PROBLEM well:")]
 
 
+@pytest.mark.slow
 def test_a_controller_on_the_wall_clock_under_a_simulator_is_flagged(start, probe, scenario_file):
     scenario = scenario_file("robots: [{x: 0, y: 0}]")
     start(*node_command("simulator", scenario=scenario))

@@ -11,6 +11,7 @@ from probe import node_command
 FOUR = ROOT / "test/four.yaml"
 
 
+@pytest.mark.slow
 def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
     pytest.importorskip("rosbags")
     bag = tmp_path / "bag"
