@@ -5,6 +5,8 @@ from helpers import simulation_of
 from fish_school.analysis.measuring.measures import groups, order
 from fish_school.rules.registry import BUILT_IN
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
 @pytest.mark.parametrize("rule", BUILT_IN)

@@ -4,6 +4,7 @@ import math
 import signal
 
 import probe  # noqa: F401 (skips without rclpy)
+import pytest
 
 # isort: split
 from geometry_msgs.msg import Twist
