@@ -4,6 +4,7 @@ import cmath
 import math
 import time
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from rclpy.node import Node
@@ -25,6 +26,8 @@ from fish_school.ros.common.pose_trackers import (
 from fish_school.ros.common.topics import QUEUED
 from fish_school.ros.robot.restarts import RestartMemory
 from fish_school.scenario.model import Scenario
+
+_SAVING_TURNS = 5
 
 
 class PoseExchange:
@@ -51,6 +54,7 @@ class PoseExchange:
             for row, robot in enumerate(own_robots)
             if robot.base.dead_reckons
         }
+        self._saves = 0
         self._began_at = time.monotonic()
         self._schedule = ReportSchedule(len(batch), scenario.guard, scenario.dt)
         self.awaits_peers: Flags = np.zeros(len(batch), bool)
@@ -76,7 +80,10 @@ class PoseExchange:
     def report(self, now: float, table: PeerTable) -> None:
         """Tell the peers, if that is due at `now` (s), what each row makes of its own pose."""
         reports = table.own_reports()
-        for row in np.flatnonzero(self._schedule.due(now, reports)):
+        if not (due := self._schedule.due(now, reports)).any():
+            return
+        lost = table.lost(now)
+        for row in np.flatnonzero(due):
             tracker = self._trackers.each[self._batch.own_index[row]]
             origin, angle = tracker.origin if isinstance(tracker, OdometryTracker) else (0j, 0.0)
             position = complex(reports.position[row])
@@ -90,14 +97,17 @@ class PoseExchange:
                 origin_y=origin.imag,
                 origin_heading=angle,
                 uptime=round(time.monotonic() - self._began_at, 1),
-                lost=tuple(self._names[index] for index in np.flatnonzero(table.lost(now)[row])),
+                lost=tuple(compress(self._names, lost[row].tolist())),
             )
             self._publisher.publish(String(data=str(report)))
 
     def save_places(self, table: PeerTable, running: bool, ended: bool) -> None:
         """Keep what a restarted controller will need to know."""
-        trust = table.own.trust
+        trust, self._saves = table.own.trust, self._saves + 1
         for row, memory in self._memories.items():
+            # Robots that share a process take turns, or their files would hold up a control step.
+            if (row + self._saves) % _SAVING_TURNS and not ended:
+                continue
             position, heading = table.poses.at((row, self._batch.own_index[row]))
             pose = [float(position.real), float(position.imag), float(heading)]
             memory.save(pose, table.last_seen(row), bool(trust[row] == Trust.SOUND), running, ended)
