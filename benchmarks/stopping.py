@@ -109,7 +109,7 @@ def trial(base: StubbornBase, ending: str) -> float:
         command = [sys.executable, "-m", "fish_school", "run", f"{folder}/solo.yaml", "--sim=none"]
         checkout = Path(__file__).parents[1]
         with (folder / "log").open("w") as log:
-            environment = os.environ | {"ROS_HOME": name}
+            environment = os.environ | {"ROS_HOME": str(folder / "ros")}
             launcher = subprocess.Popen(
                 command, cwd=checkout, env=environment, stderr=log, start_new_session=True
             )
