@@ -1,5 +1,6 @@
 """Recorders, bridges and discovery servers neither hide a fault nor invent one."""
 
+import os
 import shutil
 import socket
 import sys
@@ -38,13 +39,13 @@ def test_a_recorder_is_no_base_and_a_bridges_idle_publisher_is_no_second_robot(l
 
 
 def test_the_doctor_finds_nothing_behind_a_discovery_server(start):
-    tool = shutil.which("fastdds") or shutil.which("fastdds", path=Path(sys.executable).parent)
-    if not tool:
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"  # it looks for its server there
+    if not (tool := shutil.which("fastdds", path=path)):
         pytest.skip("the fastdds command is missing")
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    start(tool, "discovery", "-i", 0, "-l", "127.0.0.1", "-p", port)
+    start(tool, "discovery", "-i", 0, "-l", "127.0.0.1", "-p", port, PATH=path)
     # Only in other processes, since Fast DDS would keep it for this one's later tests.
     # A TurtleBot4's set-up exports both.
     client = {"ROS_DISCOVERY_SERVER": f"127.0.0.1:{port}", "ROS_SUPER_CLIENT": "False"}
