@@ -60,9 +60,9 @@ class CommandPublisher:
             self._message.header.stamp = self._clock.now().to_msg()
         self._publisher.publish(self._message)
 
-    def wait_until_heard(self, seconds: float) -> None:
-        """Wait, for at most this long, until the reliable subscribers have the last command."""
-        self._publisher.wait_for_all_acked(Duration(seconds=seconds))
+    def wait_until_heard(self, seconds: float) -> bool:
+        """Return whether the reliable subscribers have the last command within this time."""
+        return bool(self._publisher.wait_for_all_acked(Duration(seconds=seconds)))
 
 
 def halt(cmd_vels: Sequence[CommandPublisher]) -> None:

@@ -12,6 +12,7 @@ from fish_school.scenario.model import Robot
 
 _LOOKING = "looking for the base"
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
+_MAX_SETTLING_TIME = 5.0  # s, after which a subscriber that does not acknowledge is no obstacle
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
 
 
@@ -74,4 +75,7 @@ class BaseConnection:
 
     def _has_settled(self, now: float) -> bool:
         still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
-        return now - self._found_at >= _SETTLING_TIME and not still_listening
+        if now - self._found_at < _SETTLING_TIME or still_listening:
+            return False
+        # A base that has not acknowledged our zeros would miss commands, and seem not to move.
+        return self._cmd_vel.wait_until_heard(0.001) or now - self._found_at > _MAX_SETTLING_TIME
