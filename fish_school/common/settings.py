@@ -42,6 +42,11 @@ def setting(
     return field(default=default, metadata={"setting": details})
 
 
+def derived(default: Any) -> Any:
+    """Declare a field that is no setting: the program fills it in, and files never hold it."""
+    return field(default=default, compare=False, metadata={"derived": True})
+
+
 @dataclass(frozen=True)
 class Spec:
     """All that is known of one setting."""
@@ -118,7 +123,7 @@ def specs(group: type) -> dict[str, Spec]:
 def _specs(group: Any) -> dict[str, Spec]:
     hints = get_type_hints(group)
     found = {}
-    for item in filter(lambda item: item.init, fields(group)):
+    for item in filter(lambda item: item.init and "derived" not in item.metadata, fields(group)):
         hint = hints[item.name]
         if get_origin(hint) in (Union, UnionType) and type(None) in get_args(hint):
             hint = get_args(hint)[0]

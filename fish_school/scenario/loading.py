@@ -54,7 +54,11 @@ def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
     root = read_yaml(_read_text(path), str(path))
-    root = _with_world_beside(Entry(root.mapping(), root.place), path)
+    return overridden(_with_world_beside(Entry(root.mapping(), root.place), path), overrides)
+
+
+def overridden(root: Entry, overrides: Iterable[str]) -> Entry:
+    """Return a scenario's entries after overrides of the form `a.b=value`."""
     for override in overrides:
         key, equals, text = (part.strip() for part in override.partition("="))
         if not equals or not all(key.split(".")) or key.count(".") > 10:
@@ -68,7 +72,7 @@ def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
 
 def shorthand_overrides(arguments: Mapping[str, str | None]) -> list[str]:
     """Return the overrides for flags such as `--seed`, or launch arguments such as `seed:=`."""
-    keys = {"robots": "robots", "rule": "rule.name", "seed": "seed", "duration": "duration"}
+    keys = {key: key for key in ("robots", "seed", "duration", "namespace")} | {"rule": "rule.name"}
     return [
         f"{key}={json.dumps(text, ensure_ascii=False)}"
         for name, key in keys.items()

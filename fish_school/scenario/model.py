@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fish_school.common.errors import suggest
-from fish_school.common.settings import SettingError, Settings, setting
+from fish_school.common.settings import SettingError, Settings, derived, setting
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
@@ -15,6 +15,7 @@ from fish_school.scenario.gazebo import GazeboSettings
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.link import LinkSettings
+from fish_school.scenario.namespaces import as_prefix, robot_topic
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 from fish_school.scenario.world import World, coordinate
 
@@ -36,6 +37,8 @@ class Robot(Settings):
     heading_deg: float = setting(0.0, "start heading, anticlockwise from +x", unit="deg")
     base: Base = setting(Base(), "keys of `base` that differ for this robot")
     joins_later: bool = setting(False, "it is off the floor at first, so nobody waits for it")
+    school_prefix: str = derived("")
+    """The scenario's `prefix`, which `place_robots` fills in."""
 
     def check(self) -> None:
         """Refuse a name that cannot be a ROS namespace."""
@@ -48,7 +51,7 @@ class Robot(Settings):
 
     def topic(self, pattern: str) -> str:
         """Return a topic's full name. A relative one lies in this robot's namespace."""
-        return _full_topic(self.name, pattern)
+        return robot_topic(self.school_prefix, self.name, pattern)
 
     def with_ground_truth(self) -> "Robot":
         """Return this robot with a simulator's true poses as its odometry."""
@@ -124,6 +127,9 @@ class Scenario(Settings):
     real_time_factor: float = setting(
         1.0, "simulated seconds in a real one, for simulators under ROS", least=0.01, most=100
     )
+    namespace: str | None = setting(
+        None, "the ROS namespace of the robots, and of the topics and services that they share"
+    )
     robots: int | tuple[Robot, ...] = setting(
         4, "a list of start poses, or a count to scatter as one connected group"
     )
@@ -141,6 +147,11 @@ class Scenario(Settings):
     guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
     link: LinkSettings = setting(LinkSettings(), "simulated faults of the network")
     gazebo: GazeboSettings = setting(GazeboSettings(), "what only Gazebo needs")
+
+    @property
+    def prefix(self) -> str:
+        """What goes before the name of each of the school's topics, such as `/lab`; or nothing."""
+        return as_prefix(self.namespace)
 
     @property
     def names(self) -> list[str]:
@@ -161,6 +172,7 @@ class Scenario(Settings):
 
     def check(self) -> None:
         """Refuse sections that do not fit together."""
+        as_prefix(self.namespace)
         limit, kind = (
             (MAX_POINT_FISH, "point fish") if self.has_point_fish else (MAX_ROBOTS, "robots")
         )
@@ -191,7 +203,7 @@ class Scenario(Settings):
         if not isinstance(self.robots, int):
             bases = [robot.base for robot in self.robots]
             _check_apart(self.robots, self.world)
-        _check_own_topics(self.names, bases * (self.count // len(bases)))
+        _check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")
         if self.guard.pose_timeout < 2 * self.dt:
@@ -209,17 +221,12 @@ def _check_distinct(robots: tuple[Robot, ...]) -> None:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
 
 
-def _full_topic(name: str, pattern: str) -> str:
-    topic = pattern.replace("{name}", name)
-    return topic if topic.startswith("/") else f"/{name}/{topic}"
-
-
-def _check_own_topics(names: list[str], bases: list[Base]) -> None:
+def _check_own_topics(prefix: str, names: list[str], bases: list[Base]) -> None:
     owners: dict[str, str] = {}
     for name, base in zip(names, bases, strict=True):
         pose_topics = [topic.name for topic in base.pose_topics]
         for pattern in filter(None, [base.cmd_vel_topic, *pose_topics, base.scan_topic]):
-            if (topic := _full_topic(name, pattern)) in owners:
+            if (topic := robot_topic(prefix, name, pattern)) in owners:
                 problem = f"{owners[topic]} and {name} both use {topic}; each needs its own topics"
                 raise SettingError("base", problem)
             owners[topic] = name

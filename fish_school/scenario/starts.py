@@ -1,5 +1,7 @@
 """Where the robots start."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fish_school.common.errors import InputError
@@ -13,16 +15,21 @@ _WALL_GAP = 0.2  # m
 
 
 def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
-    """Return the listed robots, or scatter a count of them as the seed decides.
-
-    The scatter is one connected group: each robot in turn takes a random spot in the
-    orientation zone of an earlier one and in nobody's repulsion zone, and a random heading.
-    """
+    """Return the listed robots, or scatter a count of them as the seed decides."""
     if scenario.has_point_fish:
         raise InputError("motion.mode: point fish run only headless; robots need quark or smooth")
-    if not isinstance(scenario.robots, int):
-        return scenario.robots
-    count, rule = scenario.robots, scenario.rule
+    robots = _scatter(scenario) if isinstance(scenario.robots, int) else scenario.robots
+    prefix = scenario.prefix
+    return tuple(replace(robot, school_prefix=prefix) for robot in robots) if prefix else robots
+
+
+def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
+    """Return the robots as one connected group.
+
+    Each in turn takes a random spot in the orientation zone of an earlier one and in nobody's
+    repulsion zone, and a random heading.
+    """
+    count, rule = scenario.count, scenario.rule
     random = Random.seeded(np.array([scenario.seed]), np.arange(count))
     closest = max(rule.repulsion_radius, 3 * scenario.base.radius)
     furthest = np.clip(rule.orientation_radius, 1.2 * closest, 2 * closest)

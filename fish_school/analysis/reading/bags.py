@@ -36,20 +36,21 @@ def read_bag(path: Path, scenario: Scenario | None, truth: bool = True) -> Traje
         from rosbags.rosbag2 import Reader
     except ImportError as error:
         raise InputError("reading bags needs the rosbags library: pip install rosbags") from error
+    prefix = scenario.prefix if scenario else ""
     try:
         with Reader(path) as reader:
             types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
             robots = _choose_sources(types, scenario, truth)
             tables = _read_tables(reader, {topic for robot in robots for topic in _topics(robot)})
-            origins = _read_origins(reader)
+            origins = _read_origins(reader, prefix + POSE_REPORTS_TOPIC)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except Exception as error:  # a damaged file can fail anywhere in the library
         raise InputError(f"{path}: not a readable rosbag2 ({error})") from error
 
+    simulated = "/clock" in types or f"{prefix}/clock" in types
     tracks = {
-        robot.name: _track(robot, tables, origins.get(robot.name), "/clock" in types)
-        for robot in robots
+        robot.name: _track(robot, tables, origins.get(robot.name), simulated) for robot in robots
     }
     run = align(tracks, (scenario or Scenario()).dt)
     if scenario is None and nearest_distances(run.poses.position[0]).min() < 0.05:
@@ -83,7 +84,7 @@ def _choose_sources(
             f"{', '.join(sorted(posed)) or 'no topic'}. Is --scenario the one that was run?"
         )
     named = [f"/{robot.name}/" for robot in robots]
-    if others := [t for t in sorted(posed - {"/goal_pose"}) if not any(n in t for n in named)]:
+    if others := [t for t in sorted(posed) if not any(n in t for n in [*named, "/goal_pose"])]:
         warnings.warn(
             f"left out the poses on {', '.join(others)}, which are no robot's", stacklevel=2
         )
@@ -106,9 +107,9 @@ def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
     return {topic: np.frombuffer(rows).reshape(-1, 5) for topic, rows in numbers.items()}
 
 
-def _read_origins(reader: Any) -> dict[str, Floats]:
+def _read_origins(reader: Any, topic: str) -> dict[str, Floats]:
     """Return each robot's reported origins, as rows of arrival (s), x, y (m) and heading (rad)."""
-    connections = [each for each in reader.connections if each.topic == POSE_REPORTS_TOPIC]
+    connections = [each for each in reader.connections if each.topic == topic]
     rows: dict[str, list[tuple[float, ...]]] = {}
     for _, arrival, data in reader.messages(connections) if connections else ():
         report = PoseReport.parse(decode_string(bytes(data)))
