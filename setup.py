@@ -17,6 +17,13 @@ ROS_WHEELS = [
     "ros-std-srvs==5.5.1",
     "ros-visualization-msgs==5.5.1",
 ]
+NODES = [
+    "scripts/controller",
+    "scripts/gazebo",
+    "scripts/monitor",
+    "scripts/recorder",
+    "scripts/simulator",
+]
 
 setup(
     name="fish_school",
@@ -35,7 +42,7 @@ setup(
         ("share/fish_school/worlds", glob("worlds/*")),
         # `ros2 run` looks here. As data files the nodes land here under pip too, and
         # the fish-school command stays in bin/, which colcon puts on the PATH.
-        ("lib/fish_school", ["scripts/controller", "scripts/monitor", "scripts/simulator"]),
+        ("lib/fish_school", NODES),
     ],
     install_requires=["matplotlib>=3.5", "numpy>=1.21", "PyYAML>=5.4", "scipy>=1.8", "tqdm>=4.57"],
     extras_require={

@@ -15,6 +15,7 @@ from fish_school.cli import (
     analyze,
     doctor,
     drop,
+    goto,
     reproduce,
     rules,
     run,
@@ -27,7 +28,21 @@ from fish_school.cli import (
 )
 from fish_school.common.errors import InputError
 
-_COMMANDS = (sim, run, start, stop, zero, drop, doctor, world, analyze, sweep, reproduce, rules)
+_COMMANDS = (
+    sim,
+    run,
+    start,
+    stop,
+    goto,
+    zero,
+    drop,
+    doctor,
+    world,
+    analyze,
+    sweep,
+    reproduce,
+    rules,
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

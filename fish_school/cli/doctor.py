@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fish_school.cli.options import add_scenario, overrides
+from fish_school.cli.options import add_namespace, add_scenario, overrides
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
+    add_namespace(parser)
 
 
 def execute(options: Namespace) -> int:
@@ -20,7 +21,7 @@ def execute(options: Namespace) -> int:
     from fish_school.ros.tools.console import open_console
     from fish_school.ros.tools.doctor import Doctor
 
-    with open_console() as console:
+    with open_console(scenario.prefix) as console:
         doctor = Doctor(console, scenario)
         problems, remarks = doctor.examine(), list(doctor.remarks())
     for name in scenario.names:

@@ -2,7 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
 from fish_school.common.errors import InputError, suggest
 
 
@@ -15,15 +20,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     """Give the order, if nobody hears the robot."""
     from fish_school.control.safety.orders import DROP, REPORT, Order
-    from fish_school.ros.launching.plan import require_rclpy
 
-    names, gone = expected_robots(options), options.robot
-    require_rclpy()
-    from fish_school.ros.tools.console import open_console
-
+    (prefix, names), gone = meant_school(options), options.robot
     if not gone.isidentifier():
         raise InputError(f"{gone!r} is not a robot's name")
-    with open_console() as console:
+    with console_for(prefix) as console:
         # Ask first: a robot that only some cannot hear is still on the floor.
         console.send_order(Order(REPORT), names, options.timeout, excused=[gone])
         statuses = list(console.statuses.values())

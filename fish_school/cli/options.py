@@ -21,6 +21,13 @@ def add_scenario(parser: ArgumentParser) -> None:
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="such as motion.speed=0.1")
 
 
+def add_namespace(parser: ArgumentParser) -> None:
+    """Add the flag that overrides the scenario's namespace."""
+    parser.add_argument(
+        "--namespace", metavar="NS", help="the school's ROS namespace (default: the scenario's)"
+    )
+
+
 def overrides(options: Namespace) -> list[str]:
     """Return the changes to the scenario that the arguments ask for."""
     from fish_school.scenario.loading import shorthand_overrides

@@ -1,14 +1,26 @@
-"""What `start`, `stop`, `zero` and `drop` share."""
+"""What the commands that give a live school an order share."""
 
 from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from fish_school.cli.options import add_namespace
 
 if TYPE_CHECKING:
-    from fish_school.ros.common.status import Status
+    from fish_school.ros.common.roll_call import Answers
+    from fish_school.ros.tools.console import OperatorConsole
+
+
+class School(NamedTuple):
+    """Whom an order is for."""
+
+    prefix: str
+    names: tuple[str, ...]
+    """Empty if no scenario says."""
 
 
 def _seconds(text: str) -> float:
@@ -18,33 +30,59 @@ def _seconds(text: str) -> float:
 
 
 def add_order_arguments(parser: ArgumentParser) -> None:
-    """Add the scenario, which only says who must confirm, and the time to wait for them."""
+    """Add the ways to say which school is meant, and the time to wait for it."""
     parser.add_argument(
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help="whose robots must confirm (default: the robots that answer, and their peers)",
+        help="whose robots are meant (default: the robots that answer, and their peers)",
     )
+    add_namespace(parser)
     parser.add_argument(
-        "--timeout", type=_seconds, default=10.0, metavar="T", help="seconds to wait (default: 10)"
+        "--timeout",
+        type=_seconds,
+        default=10.0,
+        metavar="T",
+        help="seconds to wait for the robots to confirm (default: 10)",
     )
 
 
-def expected_robots(options: Namespace) -> list[str]:
-    """Return the names in the scenario, if one was given."""
-    if not options.scenario:
-        return []
+def meant_school(options: Namespace) -> School:
+    """Return the school that the scenario and `--namespace` name."""
     from fish_school.scenario.loading import load_scenario
+    from fish_school.scenario.namespaces import as_prefix
 
-    return load_scenario(options.scenario).names
+    school = School("", ())
+    if options.scenario:
+        scenario = load_scenario(options.scenario)
+        school = School(scenario.prefix, tuple(scenario.names))
+    if options.namespace is None:
+        return school
+    return school._replace(prefix=as_prefix(options.namespace))
 
 
-def print_answers(verb: str, answers: Mapping[str, Status | None]) -> int:
-    """Print who confirmed an order, and return the exit code."""
+@contextmanager
+def console_for(prefix: str) -> Iterator[OperatorConsole]:
+    """Open a console. If it never hears a robot, say where else there are schools."""
+    from fish_school.ros.launching.plan import require_rclpy
+
+    require_rclpy()
+    from fish_school.ros.tools.console import find_schools, open_console
+
+    with open_console(prefix) as console:
+        yield console
+        others = [each or "/" for each in find_schools(console.node) if each != prefix]
+        if others and not console.statuses:
+            print(f"--namespace names another school: there is one in {' and in '.join(others)}")
+
+
+def print_answers(verb: str, answers: Answers, prefix: str = "") -> int:
+    """Print who confirmed an order, and return the exit code. `prefix` tells schools apart."""
+    from fish_school.ros.common.roll_call import all_confirmed, answer_line
+
     for name, status in answers.items():
-        print(
-            f"{name}: confirmed {verb} ({status})" if status else f"{name}: NO ANSWER", flush=True
-        )
+        print(answer_line(f"{prefix}/{name}" if prefix else name, verb, status), flush=True)
     if not answers:
-        print("no robot answered; are the controllers running in this ROS_DOMAIN_ID?")
-    return 0 if answers and all(answers.values()) else 1
+        where = f" in {prefix}" if prefix else ""
+        print(f"no robot answered{where}; are the controllers running in this ROS_DOMAIN_ID?")
+    return 0 if all_confirmed(answers) else 1

@@ -1,18 +1,26 @@
 """Run a school as ROS 2 nodes, as the launch file does. Needs only rclpy."""
 
+import math
 import os
+import re
 import sys
 import time
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from fish_school.cli.options import add_outputs, add_scenario, overrides
+from fish_school.cli.options import add_namespace, add_outputs, add_scenario, overrides
 from fish_school.common.errors import InputError
 
 # Each log line first wipes the status line.
 _LOG_FORMAT = "\r\x1b[K[{severity}] [{name}]: {message}"
+
+
+def _remapping_rule(text: str) -> str:
+    if not re.fullmatch(r"(?!__)[^\s=]+:=[^\s=]+", text):
+        raise ArgumentTypeError(f"{text!r} does not rename a topic, as cmd_vel:=cmd_vel_nav does")
+    return text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,6 +35,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--robot", action="append", default=[], metavar="NAME", help="start only this robot")
     add("--rviz", action="store_true", help="open RViz")
     add("--record", type=Path, metavar="DIR", help="record a rosbag2, with the scenario")
+    add_namespace(parser)
+    add(
+        "--use-sim-time",
+        action=BooleanOptionalAction,
+        help="with --sim none, follow the /clock of a simulator of your own",
+    )
+    add("--params-file", type=Path, metavar="F", help="a ROS parameter file for every node")
+    add(
+        "--remap",
+        action="append",
+        default=[],
+        type=_remapping_rule,
+        metavar="FROM:=TO",
+        help="a ROS remapping rule for every node",
+    )
     add_outputs(parser)
 
 
@@ -41,21 +64,31 @@ def execute(options: Namespace) -> int:
     # The file's own duration is for headless runs; one given on the command line counts here.
     limited = any(change.partition("=")[0].strip() == "duration" for change in changes)
     launch_options = LaunchOptions(
-        options.sim, options.robot, options.gui, options.rviz, options.record
+        sim=options.sim,
+        only=options.robot,
+        gui=options.gui,
+        rviz=options.rviz,
+        bag_folder=options.record,
+        use_sim_time=options.use_sim_time,
+        params_file=options.params_file,
     )
     if sys.stderr.isatty():
         launch_options = replace(launch_options, status_line=True)
         os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", _LOG_FORMAT)
 
-    if launch_options.simulator == "none":
+    def run_nodes(launch_options: LaunchOptions, end: float = math.inf) -> int:
+        with TemporaryDirectory(prefix="fish_school_") as folder:
+            nodes = plan(options.scenario, changes, launch_options, Path(folder))
+            processes = [node.as_process(options.remap) for node in nodes]
+            return supervise(processes, lambda: time.monotonic() > end)
+
+    if not launch_options.simulated:
         if options.out or options.plot or options.json:
             raise InputError(
                 "--out, --plot and --json need a simulator; use --record, then analyze"
             )
-        end = time.monotonic() + (scenario.duration if limited else float("inf"))
-        return supervise(
-            plan(options.scenario, changes, launch_options), lambda: time.monotonic() > end
-        )
+        end = time.monotonic() + scenario.duration if limited else math.inf
+        return run_nodes(launch_options, end)
 
     from fish_school.analysis.trajectory import read_whole_snapshots
     from fish_school.cli.report import check_outputs, report_recording, title_of
@@ -66,7 +99,7 @@ def execute(options: Namespace) -> int:
         launch_options = replace(
             launch_options, stop_after=scenario.duration * limited, trajectory_csv=trajectory_csv
         )
-        code = supervise(plan(options.scenario, changes, launch_options))
+        code = run_nodes(launch_options)
         if trajectory := read_whole_snapshots(trajectory_csv, scenario.names):
             report_recording(trajectory, scenario, options, title_of(options, scenario))
     return code

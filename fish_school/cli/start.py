@@ -2,7 +2,12 @@
 
 from argparse import Namespace
 
-from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
 
 add_arguments = add_order_arguments
 
@@ -11,19 +16,16 @@ def execute(options: Namespace) -> int:
     """Give the order. An interruption stops the robots again."""
     from fish_school.control.safety.orders import START, STOP, Order
     from fish_school.ros.common.shutdown import ShutdownSignal
-    from fish_school.ros.launching.plan import require_rclpy
 
-    names = expected_robots(options)
-    require_rclpy()
-    from fish_school.ros.tools.console import open_console
-
+    prefix, names = meant_school(options)
     shutdown = ShutdownSignal()
-    with open_console() as console:
+    with console_for(prefix) as console:
 
         def interrupted() -> bool:
             return bool(shutdown.reason or console.stop_heard)
 
-        answers = console.send_order(Order(START), names, options.timeout, interrupted)
+        order = Order(START, addressees=names)
+        answers = console.send_order(order, names, options.timeout, interrupted)
         code = print_answers("start", answers)
         if any(float(status.heartbeat_timeout) for status in filter(None, answers.values())):
             print("sending the heartbeat; Ctrl-C stops the school", flush=True)

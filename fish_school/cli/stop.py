@@ -1,25 +1,39 @@
-"""Halt every robot until the next start, and report which ones confirmed."""
+"""Halt a school, or every school, until the next start, and report which robots confirmed."""
 
 from argparse import Namespace
 
-from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
 from fish_school.common.errors import InputError
 
 add_arguments = add_order_arguments
 
 
 def execute(options: Namespace) -> int:
-    """Give the order, even if the scenario cannot be read."""
+    """Give the order. If it is not clear which school is meant, all are."""
     from fish_school.control.safety.orders import STOP, Order
+
+    if options.scenario is None and options.namespace is None:
+        return _stop_every_school(options.timeout)
+    try:
+        prefix, names = meant_school(options)
+    except InputError:
+        _stop_every_school(options.timeout)
+        raise
+    with console_for(prefix) as console:
+        return print_answers("stop", console.send_order(Order(STOP), names, options.timeout))
+
+
+def _stop_every_school(timeout: float) -> int:
     from fish_school.ros.launching.plan import require_rclpy
 
     require_rclpy()
-    from fish_school.ros.tools.console import open_console
+    from fish_school.ros.tools.console import open_console, stop_every_school
 
-    with open_console() as console:
-        try:
-            names = expected_robots(options)
-        except InputError:
-            print_answers("stop", console.send_order(Order(STOP), [], options.timeout))
-            raise
-        return print_answers("stop", console.send_order(Order(STOP), names, options.timeout))
+    with open_console("") as console:
+        schools = stop_every_school(console, timeout) or {"": {}}
+    return max([print_answers("stop", answers, prefix) for prefix, answers in schools.items()])

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fish_school.cli.options import add_scenario, overrides
+from fish_school.cli.options import add_namespace, add_scenario, overrides
 from fish_school.common.files import make_folder
 from fish_school.gazebo import CLASSIC, MODERN
 
@@ -11,6 +11,7 @@ from fish_school.gazebo import CLASSIC, MODERN
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
+    add_namespace(parser)
     kind = parser.add_mutually_exclusive_group(required=True)
     kind.add_argument("--sim", choices=[MODERN, CLASSIC], help="which Gazebo the world is for")
     kind.add_argument("--scenery", action="store_true", help="no robots; opens in either Gazebo")

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from fish_school.cli.order_options import add_order_arguments, expected_robots, print_answers
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
 from fish_school.common.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -26,13 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     """Give the order, unless one of the robots is under way."""
     from fish_school.control.safety.orders import REPORT, ZERO, Order
-    from fish_school.ros.launching.plan import require_rclpy
 
-    names = expected_robots(options)
-    require_rclpy()
-    from fish_school.ros.tools.console import open_console
-
-    with open_console() as console:
+    prefix, names = meant_school(options)
+    with console_for(prefix) as console:
         school = console.send_order(Order(REPORT), names, options.timeout)
         if not any(school.values()):
             return print_answers("zero", school)
@@ -50,7 +51,7 @@ def execute(options: Namespace) -> int:
     return 0 if all(done) else 1
 
 
-def _check(chosen: list[str], school: Mapping[str, Status | None]) -> None:
+def _check(chosen: Sequence[str], school: Mapping[str, Status | None]) -> None:
     for name in chosen:
         if name not in school:
             raise InputError(f"the school has no robot {name!r}; {suggest(name, school)}")

@@ -45,6 +45,8 @@ class RobotBatch:
         """The speed (m/s) that each robot in a school never exceeds."""
         self.top_speed = self.school_top_speed[self.own_index]
         """The same for each row."""
+        self.motion = scenario.motion
+        """Its cruise speed may be changed while the robots run. The top speeds stay."""
         self.has_lidar = self.base_flag("scan_topic")
         self.random = Random.seeded(np.array(seeds)[self.school_index], self.own_index)
 

@@ -53,7 +53,7 @@ def load_scenario(name: str = DEFAULT_SCENARIO, overrides: Iterable[str] = ()) -
 def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
-    root = read_yaml(_read_text(path), str(path))
+    root = read_yaml(read_text(path), str(path))
     return overridden(_with_world_beside(Entry(root.mapping(), root.place), path), overrides)
 
 
@@ -98,7 +98,8 @@ def rule_name(root: Entry) -> str:
     return parse(str, name) if name else DEFAULT_RULE
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """Return the text of a YAML file, in whichever encoding it was saved."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

@@ -17,7 +17,7 @@ from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.link import LinkSettings
 from fish_school.scenario.namespaces import as_prefix, robot_topic
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
-from fish_school.scenario.world import World, coordinate
+from fish_school.scenario.world import MAX_COORDINATE, World, coordinate
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
@@ -169,6 +169,16 @@ class Scenario(Settings):
     def has_point_fish(self) -> bool:
         """Whether the fish are points, and not robots."""
         return self.motion.mode == "particle"
+
+    def goal_problem(self, goal: complex) -> str:
+        """Return why the school cannot be sent to a point (m, shared frame); empty if it can."""
+        if not all(abs(each) <= MAX_COORDINATE for each in (goal.real, goal.imag)):
+            return f"is not a point within {MAX_COORDINATE:,.0f} m of the origin"
+        if (self.world.wall_distances(np.array(goal)) < 0).any():
+            return "lies outside the arena"
+        if self.goal and not self.goal.informed:
+            return "would be known to no robot, since goal.informed is 0"
+        return ""
 
     def check(self) -> None:
         """Refuse sections that do not fit together."""

@@ -8,13 +8,14 @@ from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.maths.arrays import Floats, Vectors
 
 MAX_OBSTACLES = 1000
+MAX_COORDINATE = 1e7  # m
 WALL_NORMALS = np.array([-1, -1j, 1, 1j])
 """Pointing out of the arena, in the order of its four numbers."""
 
 
 def coordinate(help: str) -> float:
     """Declare a required coordinate in the shared frame."""
-    declared: float = setting(MISSING, help, unit="m", least=-1e7, most=1e7)
+    declared: float = setting(MISSING, help, unit="m", least=-MAX_COORDINATE, most=MAX_COORDINATE)
     return declared
 
 

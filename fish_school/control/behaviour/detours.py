@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.safety.guard import SAFE_SPEED_SHARE
 from fish_school.control.safety.hazards import Hazards
@@ -24,11 +25,14 @@ _MAX_MISSING_DISTANCE = 10  # m; keeps the cost finite beside a peer that could 
 class DetourPlanner:
     """Foresees the guard's verdict with the guard's own geometry. The guard still decides."""
 
-    def __init__(self, scenario: Scenario, braking: BrakingModel) -> None:
-        self._braking = braking
+    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
+        self._batch, self._braking = batch, braking
         self._heading_uncertainty = np.radians(scenario.guard.heading_error_deg) + _HEADING_WOBBLE
-        self.detour_length = min(scenario.motion.advance, scenario.motion.speed * _DETOUR_TIME)
+
+    @property
+    def detour_length(self) -> float:
         """How far (m) a detour should stay open."""
+        return min(self._batch.motion.advance, self._batch.motion.speed * _DETOUR_TIME)
 
     def must_slow(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
         """Return which robots the guard would soon halt, going straight on at `speed` (m/s)."""

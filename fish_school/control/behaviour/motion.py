@@ -23,14 +23,13 @@ class MotionCycle:
     """Each robot's own cycle. Robots fall out of step because their turns differ."""
 
     def __init__(self, batch: RobotBatch, settings: Motion, dt: float) -> None:
-        self._settings, self._dt = settings, dt
+        self._batch, self._settings, self._dt = batch, settings, dt
         self._turn_gain = min(_TURN_GAIN, _MAX_SHARE_OF_TURN_PER_STEP / dt)
         self._turn_tolerance = np.radians(settings.turn_tolerance_deg)
         self._min_turn_rate = batch.base_setting("min_turn_rate")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._turn_acceleration = batch.base_setting("turn_acceleration")
         self._rotation_timeout = _ROTATION_TIME_MARGIN + 2 * np.pi / self._max_turn_rate
-        self._advance_time = settings.advance / np.minimum(settings.speed, batch.top_speed)
 
         self.cycles: Ints = np.zeros(len(batch), int)
         """How many cycles each robot has begun."""
@@ -76,9 +75,12 @@ class MotionCycle:
         aimed = np.abs(error) <= self._turn_tolerance
 
         starting = aimed & ~self.advancing & ~self._smooth
-        self.advancing |= starting
-        self._advance_start[starting] = pose.position[starting]
-        self._deadline[starting] = now + 2 * self._advance_time[starting] + _ADVANCE_TIME_MARGIN
+        if starting.any():
+            cruise_speed = np.minimum(self._batch.motion.speed, self._batch.top_speed[starting])
+            advance_time = self._settings.advance / cruise_speed
+            self.advancing |= starting
+            self._advance_start[starting] = pose.position[starting]
+            self._deadline[starting] = now + 2 * advance_time + _ADVANCE_TIME_MARGIN
 
         quark_speed = np.where(self.advancing, self.speed, 0.0)
         smooth_speed = self.speed * np.maximum(np.cos(error), 0)

@@ -34,11 +34,9 @@ class Planner:
         self.goals = GoalTracker(scenario, batch)
         self.motion = MotionCycle(batch, scenario.motion, scenario.dt)
         self.predictor = PosePredictor(scenario, batch)
-        self._standstill = StandstillDetector(scenario.motion, batch.is_peer.shape)
+        self._standstill = StandstillDetector(batch)
         self._steering = ObstacleSteering(scenario)
-        self._detours = DetourPlanner(scenario, braking)
-        self.detour_length = self._detours.detour_length
-        """How far (m) beyond the stopping distance it needs to know the hazards."""
+        self._detours = DetourPlanner(scenario, batch, braking)
         self._scenario, self._batch, self._peers = scenario, batch, peers
         self._radius = batch.base_setting("radius")
         self._min_detour_speed = np.maximum(2 * batch.base_setting("min_speed"), _MIN_DETOUR_SPEED)
@@ -46,6 +44,11 @@ class Planner:
         """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
         self._stalled_for = np.zeros(len(batch))
         self._next_update = -np.inf
+
+    @property
+    def detour_length(self) -> float:
+        """How far (m) beyond the stopping distance it needs to know the hazards."""
+        return self._detours.detour_length
 
     def propose(
         self, now: float, observation: Observation, hazards: Hazards, may_move: Flags

@@ -34,7 +34,7 @@ class PosePredictor:
         """For each lag, the fading sum of squares by which the real turns differed from it."""
         self._fading = np.exp(-scenario.dt / _MEMORY)
         self._heading = batch.starts.heading[batch.own_cells]
-        self._cruise_speed = scenario.motion.speed
+        self._batch = batch
         self._peer_headings: deque[Floats] = deque(maxlen=round(_PEER_RATE_TIME / scenario.dt) + 2)
         self.lag_steps: Ints = np.zeros(len(batch), int)
         """The control periods from a command to the pose that shows it, beyond the first."""
@@ -59,8 +59,9 @@ class PosePredictor:
         lag_steps = self.lag_steps[rows, None]
         turned = wrap(peers.heading - self._peer_headings[0][rows])
         turn = turned * lag_steps / (len(self._peer_headings) - 1)
+        distance = self._batch.motion.speed * lag_steps * self._dt
         return Pose(
-            peers.position + self._cruise_speed * lag_steps * self._dt * direction(peers.heading),
+            peers.position + distance * direction(peers.heading),
             peers.heading + np.clip(turn, -_MAX_PEER_TURN, _MAX_PEER_TURN),
         )
 

@@ -19,7 +19,7 @@ class RuleFollower:
         """May be replaced at any time; the next decisions use it."""
         self.heeded: Flags = np.zeros_like(batch.is_peer)
         """The peers that each robot's rule was last given as its neighbours."""
-        self._motion, self._batch = scenario.motion, batch
+        self._batch = batch
         self._last_speed = np.full(len(batch), scenario.motion.speed)
 
     def velocity(
@@ -36,7 +36,7 @@ class RuleFollower:
         Neighbours are chosen among the `peers` that are `schoolmates`. `cycles` numbers the
         random draws.
         """
-        motion, rule = self._motion, self.rule
+        motion, rule = self._batch.motion, self.rule
         offset = peers.position - pose.position[:, None]
         peer_speed = np.array(motion.speed)  # robots stop to turn, so they count as cruising
         neighbours = nearest(offset, peers.heading, peer_speed, schoolmates, rule.slots, rule.sight)

@@ -1,10 +1,11 @@
-"""What an operator tells the school, as one line of text: `VERB [ROBOT] [#ID]`.
+"""What an operator tells the school, as one line of text: `VERB [ARGUMENT] [@NAME,NAME] [#ID]`.
 
 The sender repeats an order, with the same id, until every robot has confirmed that id.
 """
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 START = "start"
@@ -15,6 +16,8 @@ DROP = "drop"
 """Stop waiting for the named robot, which is off the floor."""
 ZERO = "zero"
 """Take the present odometry of the named robot, or of all, to mean its start pose."""
+GOTO = "goto"
+"""Head for the point X Y, in m in the shared frame."""
 REPORT = "report"
 """Only confirm, so that the sender learns each robot's status."""
 
@@ -23,18 +26,51 @@ class Order(NamedTuple):
     """One order. The verb may be any word, since anyone can publish one."""
 
     verb: str
-    robot: str = ""
+    argument: str = ""
     id: str = ""
+    addressees: tuple[str, ...] = ()
+    """The robots that it is for; with none, it is for all that hear it."""
 
     @classmethod
     def parse(cls, text: str) -> Order:
         """Read the text of a message. A part that is missing is empty."""
-        command, _, order_id = text.partition("#")
-        words = command.split()
-        verb = words[0].lower() if words else ""
-        robot = words[1] if len(words) > 1 else ""
-        return cls(verb, robot, order_id.strip())
+        addressed, _, order_id = text.partition("#")
+        command, at_sign, names = addressed.partition("@")
+        verb, *words = command.split() or [""]
+        addressees = tuple(name.strip() for name in names.split(",")) if at_sign else ()
+        return cls(verb.lower(), " ".join(words), order_id.strip(), addressees)
+
+    @property
+    def robot(self) -> str:
+        """The robot that a `drop` or a `zero` names."""
+        return self.argument.partition(" ")[0]
+
+    @property
+    def halts(self) -> bool:
+        """Whether it is a stop, or unknown: a misspelt stop, or a start for one robot alone."""
+        if self.verb == START:
+            return bool(self.argument)
+        return self.verb not in (DROP, ZERO, GOTO, REPORT)
+
+    def is_for(self, names: Collection[str]) -> bool:
+        """Return whether the controller of these robots must obey. A stop is for everybody."""
+        return self.halts or not self.addressees or set(names) <= set(self.addressees)
 
     def __str__(self) -> str:
-        parts = [self.verb, self.robot, f"#{self.id}" if self.id else ""]
+        addressees = f"@{','.join(self.addressees)}" if self.addressees else ""
+        parts = [self.verb, self.argument, addressees, f"#{self.id}" if self.id else ""]
         return " ".join(part for part in parts if part)
+
+
+def point_as_text(point: complex) -> str:
+    """Return a point as `X Y`, with every digit."""
+    return f"{float(point.real)!r} {float(point.imag)!r}"
+
+
+def point_from_text(text: str) -> complex | None:
+    """Read `X Y`, or return None if the text is anything else."""
+    try:
+        x, y = map(float, text.split())
+    except ValueError:
+        return None
+    return complex(x, y)

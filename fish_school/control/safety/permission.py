@@ -1,9 +1,10 @@
 """Whether the operator lets a robot move."""
 
+import math
 from collections import deque
 from enum import Enum, auto
 
-from fish_school.control.safety.orders import DROP, REPORT, START, STOP, ZERO, Order
+from fish_school.control.safety.orders import START, STOP, Order
 
 _REMEMBERED_ORDERS = 100
 _MAX_QUOTED_LENGTH = 40
@@ -39,7 +40,7 @@ class MotionPermission:
         self._state = _Permission.GRANTED if starts_by_itself else _Permission.NOT_STARTED
         self._unknown_order = ""
         self._heartbeat_timeout = heartbeat_timeout
-        self._heartbeat_at = 0.0
+        self._heartbeat_at = self._started_at = -math.inf
         self._obeyed_ids: deque[str] = deque(maxlen=_REMEMBERED_ORDERS)
 
     def obey(self, now: float, order: Order) -> bool:
@@ -51,18 +52,20 @@ class MotionPermission:
             self._obeyed_ids.append(order.id)
         self.last_order_id = order.id
 
-        if order.verb == START and not order.robot:
-            self._state = _Permission.GRANTED
-            self._heartbeat_at = now
-        elif order.verb == STOP:
+        if order.verb == STOP:
             self._state = _Permission.STOPPED_BY_OPERATOR
-        elif order.verb in (DROP, ZERO, REPORT):
-            pass  # these neither start nor stop a robot
-        else:
-            # It may be a misspelt stop, or a start that was meant for one robot alone.
+        elif order.halts:
             self._state = _Permission.UNKNOWN_ORDER
-            self._unknown_order = str(Order(order.verb, order.robot))[:_MAX_QUOTED_LENGTH]
+            self._unknown_order = str(Order(order.verb, order.argument))[:_MAX_QUOTED_LENGTH]
+        elif order.verb == START:
+            self._state = _Permission.GRANTED
+            self._started_at = now
         return True
+
+    def stop_with_peer(self) -> None:
+        """Take a stop that a peer has heard."""
+        if self._state is not _Permission.UNKNOWN_ORDER:  # which says more
+            self._state = _Permission.STOPPED_BY_OPERATOR
 
     def hear_heartbeat(self, now: float) -> None:
         """Note that the operator is still there. This alone never restarts a robot."""
@@ -76,5 +79,9 @@ class MotionPermission:
             return ""
         return _REFUSALS[self._state].format(order=self._unknown_order)
 
-    def _heartbeat_is_overdue(self, now: float) -> bool:
+    def lacks_heartbeat(self, now: float) -> bool:
+        """Return whether a heartbeat is needed, and has not been heard of late."""
         return self._heartbeat_timeout > 0 and now - self._heartbeat_at > self._heartbeat_timeout
+
+    def _heartbeat_is_overdue(self, now: float) -> bool:
+        return self.lacks_heartbeat(now) and now - self._started_at > self._heartbeat_timeout

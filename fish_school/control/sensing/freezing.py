@@ -15,22 +15,21 @@ _SURE_WHEEL_SPEED = 0.02  # m/s at which a wheel is sure to overcome friction
 class _Friction:
     """Tells the commands that surely move a base from those that may not."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+    def __init__(self, batch: RobotBatch) -> None:
+        self._batch, self._min_speed = batch, batch.base_setting("min_speed")
         self._half_track = batch.base_setting("wheel_separation") / 2
-        self._sure_wheel_speed = np.maximum(
-            min(_SURE_WHEEL_SPEED, scenario.motion.speed / 2), batch.base_setting("min_speed")
-        )
 
     def overcome_by(self, command: Command) -> Flags:
         wheel_speed = command.speed + np.abs(command.turn_rate) * self._half_track
-        return wheel_speed >= self._sure_wheel_speed
+        sure_speed = min(_SURE_WHEEL_SPEED, self._batch.motion.speed / 2)
+        return wheel_speed >= np.maximum(sure_speed, self._min_speed)
 
 
 class FreezeDetector:
     """A frozen pose counts as one that did not arrive, so the guard allows for its growing age."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, reaction_time: float) -> None:
-        self._reaction_time, self._friction = reaction_time, _Friction(scenario, batch)
+    def __init__(self, batch: RobotBatch, reaction_time: float) -> None:
+        self._reaction_time, self._friction = reaction_time, _Friction(batch)
         self._told_to_move_since = np.full(len(batch), np.inf)
         self.frozen: Flags = np.zeros(len(batch), bool)
         """The robots whose pose should have changed, and has not yet."""
@@ -57,7 +56,7 @@ class StallDetector:
     def __init__(self, scenario: Scenario, batch: RobotBatch, tolerance: Floats) -> None:
         """Take the `tolerance` (m, and then rad) of each pose, shaped (2, rows)."""
         self._dt, self._slip = scenario.dt, scenario.guard.slip
-        self._friction, self._limits = _Friction(scenario, batch), DriveLimits(batch)
+        self._friction, self._limits = _Friction(batch), DriveLimits(batch)
         self._veer_per_metre = veer_per_metre(scenario, batch)
         self._noise = tolerance / 4
         self._resting_place = batch.starts.at(batch.own_cells)

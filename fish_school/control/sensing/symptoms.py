@@ -39,7 +39,7 @@ class SymptomFinder:
         self.tolerance = pose_tolerance(scenario, batch)
         self.motion = MotionCheck(scenario, batch, braking)
         self._steps = StepCheck(self.tolerance, is_tracked=~batch.base_flag("dead_reckons"))
-        self._freezing = FreezeDetector(scenario, batch, braking.reaction_time)
+        self._freezing = FreezeDetector(batch, braking.reaction_time)
         self._stalls = StallDetector(scenario, batch, self.tolerance)
         self._arrived_at = np.full(len(batch), -np.inf)
         self._checked_at: float | None = None

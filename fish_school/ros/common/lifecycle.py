@@ -1,10 +1,12 @@
 """Starting a node, spinning it, and closing it in good order."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
@@ -21,6 +23,8 @@ RAISE_CYCLONE_LIMIT = (
     "<MaxAutoParticipantIndex>119</MaxAutoParticipantIndex>"
     '</Discovery></Domain></CycloneDDS>"'
 )
+_FINISHED = "finished"
+_UNREMARKABLE_ENDS = (_FINISHED, "received SIGINT")
 
 
 class NodeProgram(Protocol):
@@ -50,13 +54,24 @@ def start_advice(error: str, middleware: str) -> str:
     )
 
 
+def steady_clock() -> Clock:
+    """Return a clock for a timer that must go on while a simulator's clock stands."""
+    return Clock(clock_type=ClockType.STEADY_TIME)
+
+
+def _arguments() -> list[str]:
+    # If rclpy declared this itself, it would be read-only, and a parameter dump would not load.
+    default = ["--ros-args", "-p", "start_type_description_service:=true", "--"]
+    return [*sys.argv[:1], *default, *sys.argv[1:]]
+
+
 @contextmanager
 def ros_node(name: str, **options: bool) -> Iterator[Node]:
     """Start ROS with one node."""
     # rclpy's own handlers would shut ROS down before a last stop command could be sent.
     try:
         try:
-            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            rclpy.init(args=_arguments(), signal_handler_options=SignalHandlerOptions.NO)
             node = rclpy.create_node(name, **options)
         except Exception as error:  # rclpy has no one class for bad arguments
             advice = start_advice(str(error), get_rmw_implementation_identifier())
@@ -75,7 +90,8 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
     try:
         with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
             reason = _spin(node, start(node), shutdown)
-            node.get_logger().info(f"ended: {reason}")
+            if reason not in _UNREMARKABLE_ENDS:
+                node.get_logger().info(f"ended: {reason}")
     except (InputError, ChildProcessError) as error:
         get_logger(name).error(str(error))
         return 2 if isinstance(error, InputError) else 1
@@ -89,7 +105,7 @@ def _spin(node: Node, program: NodeProgram, shutdown: ShutdownSignal) -> str:
         executor.add_node(node)
         while not (shutdown.reason or program.finished):
             executor.spin_once(timeout_sec=0.1)
-        reason = shutdown.reason or "finished"
+        reason = shutdown.reason or _FINISHED
     except Exception as error:
         reason = str(error)
         raise

@@ -3,14 +3,20 @@
 import math
 from typing import Any
 
-import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped, Twist
 from nav_msgs.msg import Odometry
 
 from fish_school.common import cdr
 from fish_school.maths.geometry import heading_of
-from fish_school.scenario.world import World
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # it is not among the rclpy wheels
+    TFMessage = None
+
+TF_MESSAGE: Any = TFMessage
+"""The class of a message on /tf, or None."""
 
 POSE_MESSAGES: dict[str, Any] = {
     cdr.ODOMETRY: Odometry,
@@ -24,12 +30,6 @@ def read_pose(pose: Pose) -> tuple[complex, float]:
     """Return a position (m) and a heading (rad)."""
     q = pose.orientation
     return complex(pose.position.x, pose.position.y), heading_of(q.x, q.y, q.z, q.w)
-
-
-def read_goal(message: PoseStamped, world: World) -> complex | None:
-    """Return a goal's position (m), unless the robots could not go there."""
-    goal = read_pose(message.pose)[0]
-    return goal if np.isfinite(goal) and (world.wall_distances(np.array(goal)) >= 0).all() else None
 
 
 def write_pose(pose: Pose, position: Any, heading: Any) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fish_school.common.settings import Settings, setting
+from fish_school.common.settings import Settings, setting, specs
 from fish_school.scenario.loading import DEFAULT_SCENARIO
 
 
@@ -16,11 +16,20 @@ class NodeSettings(Settings):
 
 
 @dataclass(frozen=True)
-class ControllerSettings(NodeSettings):
+class AwaitedSettings(NodeSettings):
+    """The parameters of a node that a simulator can wait for."""
+
+    start_together: bool = setting(
+        False, "tell the simulator when this node is ready, and wait for its signal to start"
+    )
+
+
+@dataclass(frozen=True)
+class ControllerSettings(AwaitedSettings):
     """The controller node's own parameters."""
 
     robot: str = setting(
-        "", "which robot this is, or several with commas; by default the namespace"
+        "", "which robot this is, or several with commas; by default the end of the namespace"
     )
     onboard: bool = setting(
         False, "read its own pose from the simulator's odom/onboard, which has no link faults"
@@ -33,6 +42,15 @@ class SimulatorSettings(NodeSettings):
 
     stop_after: float = setting(0.0, "simulated time to run; 0 is for ever", unit="s", least=0)
     recording: str = setting("", "a CSV file for the true poses")
+    wait_for: tuple[str, ...] = setting(
+        (), "the robots, and `the recorder`, whose nodes must be ready before the run starts"
+    )
+    wait_limit: float = setting(
+        30.0, "it starts without them after this long with no other turning up", unit="s", above=0
+    )
+    tf: Literal["map", "odom", "none"] = setting(
+        "map", "the frame that TF reaches up to; odom leaves room for a localiser of your own"
+    )
 
 
 @dataclass(frozen=True)
@@ -51,7 +69,17 @@ class MonitorSettings(NodeSettings):
 
 
 @dataclass(frozen=True)
-class RecorderSettings(NodeSettings):
+class RecorderSettings(AwaitedSettings):
     """The recorder node's own parameters."""
 
     folder: str = setting("bag", "a new or empty folder for the rosbag2")
+
+
+RECORDER = "the recorder"
+"""Its name in `wait_for`, which no robot can have."""
+NODE_KEYS = {
+    key
+    for group in (ControllerSettings, GazeboNodeSettings, MonitorSettings, RecorderSettings)
+    for key in specs(group)
+}
+"""Every node's own parameters. One file may hold them all."""

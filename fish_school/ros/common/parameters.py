@@ -1,108 +1,93 @@
-"""A scenario as a node's ROS parameters."""
+"""From the ROS parameters that a node was started with to its settings and its scenario."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from difflib import get_close_matches
+from typing import Any, Generic, TypeVar
 
-from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 
 from fish_school.common.errors import InputError
-from fish_school.common.settings import Spec, flatten, specs
-from fish_school.ros.common.node_settings import NodeSettings
-from fish_school.rules.rule import Rule
+from fish_school.common.settings import flatten, specs
+from fish_school.ros.common.live_parameters import RCLPY_OWN, LiveParameters, as_overrides, plain
+from fish_school.ros.common.node_settings import NODE_KEYS, NodeSettings
 from fish_school.scenario.entries import Entry, read_yaml
-from fish_school.scenario.loading import (
-    build_scenario,
-    read_scenario,
-    rule_name,
-)
+from fish_school.scenario.loading import build_scenario, overridden, read_scenario
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.namespaces import school_prefix
 from fish_school.scenario.parsing import build
 from fish_school.scenario.starts import place_robots
 
-_RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
-
-
 OwnSettings = TypeVar("OwnSettings", bound=NodeSettings)
 
-
-def read_parameters(node: Node, group: type[OwnSettings]) -> tuple[OwnSettings, Scenario]:
-    """Return a node's own settings and its scenario, with the robots placed, and declare both.
-
-    Any other parameter given at the start overrides the scenario's key of that name.
-    """
-    settings, scenario, _ = read_parameters_and_placement(node, group)
-    return settings, scenario
+_MISSPELT = 0.85  # difflib's likeness
+_MIN_MISSPELT_LENGTH = 6  # shorter words are alike by chance, as `speed` and `seed` are
 
 
-def read_parameters_and_placement(
-    node: Node, group: type[OwnSettings]
-) -> tuple[OwnSettings, Scenario, bool]:
-    """Return the same, and whether the robots were scattered, because `robots` is a count."""
-    if not isinstance(node.get_parameter("use_sim_time").value, bool):
-        raise InputError("parameter: use_sim_time: must be true or false")
-    given = {
-        name: json.dumps(_plain(parameter.value), ensure_ascii=False)
-        for name, parameter in node.get_parameters_by_prefix("").items()
-        if not name.startswith(_RCLPY_OWN)
-    }
-    for name in given:
-        node.undeclare_parameter(name)
-    entries = {
-        name: read_yaml(given.pop(name), "parameter", name) for name in given.keys() & specs(group)
-    }
-    settings = build(group, Entry(entries, "parameter"))
+class NodeParameters(Generic[OwnSettings]):
+    """Reads and declares a node's parameters. One that is a key of the scenario overrides it."""
 
-    # The rule's name goes first, because a change of rule drops the old rule's settings.
-    changes = [f"{key}={given[key]}" for key in sorted(given, key=lambda key: key != "rule.name")]
-    root = read_scenario(settings.scenario, [*settings.overrides, *changes])
-    # One robot's own rule settings must not move the scatter that its peers assume.
-    shared = [change for change in changes if not change.startswith("rule.")]
-    of_school = build_scenario(read_scenario(settings.scenario, [*settings.overrides, *shared]))
-    scenario = replace(build_scenario(root), robots=place_robots(of_school))
-
-    _declare(node, "rule.name", Spec("name", str, "", "the rule that steers"), rule_name(root))
-    for key, spec, value in [*flatten(settings), *flatten(scenario)]:
-        _declare(node, key, spec, value)
-    return settings, scenario, isinstance(of_school.robots, int)
-
-
-def follow_rule_changes(node: Node, rule: Rule, apply: Callable[[Rule], None]) -> None:
-    """Let `rule.*` be set while the node runs. A bad value is refused with the reason."""
-
-    def on_set(parameters: Sequence[Parameter]) -> SetParametersResult:
-        nonlocal rule
-        changes = {
-            parameter.name.removeprefix("rule."): parameter.value
-            for parameter in parameters
-            if parameter.name.startswith("rule.")
+    def __init__(self, node: Node, group: type[OwnSettings]) -> None:
+        if not isinstance(node.get_parameter("use_sim_time").value, bool):
+            raise InputError("parameter: use_sim_time: must be true or false")
+        given = _take_given(node, group)
+        entries = {
+            key: read_yaml(json.dumps(given.pop(key), ensure_ascii=False), "parameter", key)
+            for key in given.keys() & specs(group)
         }
-        try:
-            rule = replace(rule, **changes)
-        except (ValueError, TypeError) as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        apply(rule)
-        return SetParametersResult(successful=True)
+        self.settings: OwnSettings = build(group, Entry(entries, "parameter"))
 
-    node.add_on_set_parameters_callback(on_set)
+        root = read_scenario(self.settings.scenario, self.settings.overrides)
+        given = _without_dumped_base(given, root)
+        # One robot's own rule settings must not move the scatter that its peers assume.
+        shared = {key: value for key, value in given.items() if not key.startswith("rule.")}
+        school = build_scenario(overridden(root, as_overrides(shared)))
+        self.scattered = isinstance(school.robots, int)
+        """Whether the start poses are invented, because `robots` is a count."""
+        prefix = school_prefix(node.get_namespace(), school.prefix, school.names)
+        school = replace(school, namespace=prefix[1:] or None)
+
+        root = overridden(root, as_overrides(given))
+        own = replace(build_scenario(root), namespace=school.namespace, robots=place_robots(school))
+        self.live = LiveParameters(node, self.settings, root, own)
+
+    @property
+    def scenario(self) -> Scenario:
+        """With its robots placed in the node's namespace, and with every change so far."""
+        return self.live.scenario
 
 
-def _plain(value: Any) -> Any:
-    return value if isinstance(value, str | int | float | None) else list(value)
+def _take_given(node: Node, group: type[NodeSettings]) -> dict[str, Any]:
+    """Undeclare and return the parameters that are ours. A shared file holds other nodes' too."""
+    known, given, foreign = [*specs(group), *specs(Scenario)], {}, []
+    for key, parameter in node.get_parameters_by_prefix("").items():
+        if key.startswith(RCLPY_OWN) or key in NODE_KEYS.difference(known):
+            continue
+        first = key.partition(".")[0]
+        if first in known:
+            given[key] = plain(parameter.value)
+            node.undeclare_parameter(key)
+        elif len(first) >= _MIN_MISSPELT_LENGTH and (
+            meant := get_close_matches(first, known, n=1, cutoff=_MISSPELT)
+        ):
+            raise InputError(f"parameter: {key}: unknown key; did you mean {meant[0]!r}?")
+        else:
+            foreign.append(key)
+    if foreign:
+        node.get_logger().warning(f"ignoring parameters that are not ours: {', '.join(foreign)}")
+    return given
 
 
-def _declare(node: Node, key: str, spec: Spec, value: Any) -> None:
-    if isinstance(value, tuple) and value and all(isinstance(x, str | float) for x in value):
-        value = list(value)
-    elif not isinstance(value, str | int | float):
-        return  # ROS parameters cannot hold nothing, or a list of sections
-    descriptor = ParameterDescriptor(
-        description=f"{spec.help} ({spec.unit})" if spec.unit else spec.help,
-        additional_constraints=spec.allowed,
-        read_only=key == "rule.name" or not key.startswith("rule."),
-        dynamic_typing=True,  # so that 1 will do for 1.0; the settings check types themselves
-    )
-    node.declare_parameter(key, value, descriptor, ignore_override=True)
+def _without_dumped_base(given: Mapping[str, Any], root: Entry) -> dict[str, Any]:
+    """Leave out the keys of `base` that only a parameter dump has spelt out.
+
+    Listed robots would inherit them, in place of what their own profiles say.
+    """
+    if "base.profile" not in given or not isinstance(root.section("robots").value, list):
+        return dict(given)
+    base = flatten(build_scenario(root).base, "base.")
+    dump = {key: value for key, _, value in base if value is not None}
+    if not dump.keys() <= given.keys() or given["base.profile"] != dump["base.profile"]:
+        return dict(given)
+    return {key: value for key, value in given.items() if key not in dump or dump[key] != value}

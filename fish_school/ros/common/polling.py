@@ -1,9 +1,10 @@
-"""Subscriptions that are read once a control period instead of through callbacks.
+"""Subscriptions and services that are read periodically, instead of through callbacks.
 
 Only the newest message matters to a controller, and rclpy's executor costs more for each
 message the more subscriptions it watches.
 """
 
+from contextlib import suppress
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -43,3 +44,29 @@ class PolledSubscription:
     def close(self) -> None:
         """Unsubscribe."""
         self._node.destroy_subscription(self._subscription)
+
+
+class PolledService:
+    """A service that takes no arguments, and whose answer may come long after the call."""
+
+    def __init__(self, node: Node, kind: Any, name: str) -> None:
+        self._node, self._kind = node, kind
+        self._service = node.create_service(
+            kind, name, lambda _, response: response, callback_group=_SkippedByExecutor()
+        )
+
+    def take(self) -> Any:
+        """Return the next caller that is waiting, or None."""
+        handle = self._service.handle
+        with handle:
+            _, caller = handle.service_take_request(self._kind.Request)
+        return caller
+
+    def answer(self, caller: Any, **fields: Any) -> None:
+        """Send a caller its response."""
+        with suppress(RuntimeError):  # some releases raise if the caller has gone
+            self._service.send_response(self._kind.Response(**fields), caller)
+
+    def close(self) -> None:
+        """Withdraw the service."""
+        self._node.destroy_service(self._service)

@@ -166,9 +166,10 @@ class PoseTrackers:
 class ReportListener:
     """Hears what the robots of one school report about their own poses."""
 
-    def __init__(self, node: Node, names: Collection[str]) -> None:
+    def __init__(self, node: Node, prefix: str, names: Collection[str]) -> None:
         self._names = set(names)
-        self._reports = PolledSubscription(node, String, POSE_REPORTS_TOPIC, QUEUED, raw=True)
+        topic = prefix + POSE_REPORTS_TOPIC
+        self._reports = PolledSubscription(node, String, topic, QUEUED, raw=True)
 
     def take(self) -> dict[str, PoseReport]:
         """Return, by name, the newest reports that came since the last call."""

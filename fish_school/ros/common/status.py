@@ -19,6 +19,7 @@ _MOVING = "moving"  # in the log
 # Every state that is in neither of these is a fault.
 _NOT_HELD = ("schooling", "avoiding", "arrived")
 _ORDINARY_HOLDS = ("blocked", "waiting", "stopped", "unready", "ended")
+_DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "waiting")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ class Status:
     poses_arriving: str
     dead_reckons: str
     accepts_zero: str
+    order_refusal: str
+    goal: str
+    remaps: str
 
     @property
     def school(self) -> list[str]:
@@ -54,6 +58,11 @@ class Status:
         """Whether the state is an error."""
         return self.state not in _NOT_HELD + _ORDINARY_HOLDS
 
+    def topic(self, usual: str) -> str:
+        """Return the topic that the robot's controller really has in the place of this one."""
+        rules = (rule.partition(":=") for rule in self.remaps.split())
+        return next((new for old, _, new in rules if old == usual), usual)
+
     def __str__(self) -> str:
         return f"{self.state}: {self.reason}" if self.reason else self.state
 
@@ -69,15 +78,18 @@ def read_statuses(message: DiagnosticArray) -> Iterator[Status]:
 class StatusReporter:
     """Publishes a status at once when it changes, and logs a hold that lasts."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, prefix: str) -> None:
         self._node = node
-        self._publisher = node.create_publisher(DiagnosticArray, STATUS_TOPIC, 10)
+        self._publisher = node.create_publisher(DiagnosticArray, prefix + STATUS_TOPIC, 10)
         self._published: set[Status] = set()
         self._published_at = self._changed_at = 0.0
         self._line = self._logged = _MOVING
 
-    def report(self, now: float, statuses: Sequence[Status]) -> None:
-        """Take the node's robots' statuses at `now`, in seconds on a steady clock."""
+    def report(self, now: float, statuses: Sequence[Status], starting: bool) -> None:
+        """Take the node's robots' statuses at `now`, in seconds on a steady clock.
+
+        While it is `starting`, a hold that discovery explains is not logged.
+        """
         if now - self._published_at >= _PERIOD:
             self._published, self._published_at = set(), now
         if news := [status for status in statuses if status not in self._published]:
@@ -85,7 +97,8 @@ class StatusReporter:
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)
         self._published = set(statuses)
-        self._log(now, statuses)
+        if not (starting and any(status.state in _DISCOVERY_HOLDS for status in statuses)):
+            self._log(now, statuses)
 
     def _log(self, now: float, statuses: Sequence[Status]) -> None:
         held = [status for status in statuses if status.held]

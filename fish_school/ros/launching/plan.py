@@ -1,11 +1,10 @@
-"""Which processes a scenario needs. The launch file and `fish-school run` only start them."""
+"""Which nodes a scenario needs. The launch file and `fish-school run` only start them."""
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,11 +14,14 @@ from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.overrides import controller_overrides
 from fish_school.gazebo.programs import commands, has_display, missing_package
 from fish_school.gazebo.world import build_world
-from fish_school.ros.common.shutdown import LAUNCHER_VARIABLE
-from fish_school.ros.launching.processes import ProcessSpec
+from fish_school.ros.common.node_settings import RECORDER
+from fish_school.ros.launching.node_spec import NodeSpec, our_node
+from fish_school.ros.launching.params_file import check_params_file
+from fish_school.ros.launching.rviz import write_configuration
 from fish_school.scenario.advice import advice
-from fish_school.scenario.loading import find_scenario, load_scenario, shipped_scenarios
+from fish_school.scenario.loading import find_scenario, load_scenario
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.namespaces import school_prefix
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
@@ -42,6 +44,11 @@ class LaunchOptions:
     rviz: bool = False
     bag_folder: Path | None = None
     """A folder for a rosbag2."""
+    use_sim_time: bool | None = None
+    """Whether the robots are in somebody else's simulator. With one of ours, it has no say."""
+    params_file: Path | None = None
+    outer_namespace: str = ""
+    """The namespace that a parent launch file has pushed."""
     status_line: bool = False
     stop_after: float = 0.0
     """Simulated seconds after which the simulator ends; 0 is never."""
@@ -56,6 +63,11 @@ class LaunchOptions:
             raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
         return sim
 
+    @property
+    def simulated(self) -> bool:
+        """Whether one of our simulators runs."""
+        return self.simulator != "none"
+
 
 def require_rclpy() -> None:
     """Say how to get ROS 2 if it is missing."""
@@ -65,92 +77,119 @@ def require_rclpy() -> None:
         )
 
 
-def plan(scenario_name: str, overrides: Sequence[str], options: LaunchOptions) -> list[ProcessSpec]:
-    """Check a scenario and return its processes."""
+def plan(
+    scenario_name: str, overrides: Sequence[str], options: LaunchOptions, folder: Path
+) -> list[NodeSpec]:
+    """Check a scenario and return its nodes. Any file that they need is written to `folder`."""
     sim, scenario = options.simulator, load_scenario(scenario_name, overrides)
+    prefix = school_prefix(options.outer_namespace, scenario.prefix, options.only)
+    if prefix != scenario.prefix:
+        scenario = replace(scenario, namespace=prefix[1:])
+        overrides = [*overrides, f"namespace={json.dumps(prefix[1:])}"]
     for remark in advice(scenario, sim):
         print(f"fish-school: {remark}", file=sys.stderr)
     place_robots(scenario)
+    if options.params_file:
+        check_params_file(options.params_file, scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
         build_world(scenario, sim)
         commands(scenario, sim, Path(), gui=False)
         overrides = [*overrides, *controller_overrides(scenario, sim)]
-    shared: dict[str, object] = {"scenario": str(find_scenario(scenario_name).resolve())}
-    if overrides:
-        shared["overrides"] = list(overrides)
-    processes = [
-        *_simulator(options, shared),
-        *_controllers(scenario, options, shared),
-        *_viewers(options, shared),
-    ]
-    require_rclpy()
-    return processes
 
-
-def _simulator(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
-    own = shared | {
-        "stop_after": options.stop_after,
-        "recording": str(options.trajectory_csv or ""),
-    }
-    if options.simulator == "builtin":
-        yield _node("simulator", "simulator_node", own)
-    elif options.simulator != "none":
-        own["gui"] = has_display() if options.gui is None else options.gui
-        yield _node(
-            "gazebo", "gazebo_node", own | {"flavour": options.simulator, "use_sim_time": True}
-        )
-
-
-def _controllers(
-    scenario: Scenario, options: LaunchOptions, shared: dict[str, object]
-) -> Iterator[ProcessSpec]:
-    for name in set(options.only) - set(scenario.names):
-        raise InputError(f"robot: the scenario has no {name!r}; {suggest(name, scenario.names)}")
-    names = [name for name in scenario.names if not options.only or name in options.only]
-    simulated = options.simulator != "none"
-    own = shared | {"use_sim_time": simulated}
-    if simulated:
-        own["autostart"] = True
-        own["onboard"] = options.simulator == "builtin" and not scenario.link.perfect
-    together = scenario.share_process
-    if together or (together is None and simulated and len(names) > _MAX_SEPARATE_PROCESSES):
-        yield _node("controllers", "controller_node", own | {"robot": ",".join(names)})
-    elif len(names) > MAX_LOCAL_ROBOTS:
-        raise InputError(
-            f"{len(names)} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
-            "name the robots that run here, or set share_process"
-        )
-    else:
-        for name in names:
-            yield _node(name, "controller_node", own | {"robot": name}, f"__ns:=/{name}")
-
-
-def _viewers(options: LaunchOptions, shared: dict[str, object]) -> Iterator[ProcessSpec]:
-    if options.bag_folder:
-        check_unused(options.bag_folder)
-        yield _node(
-            "recorder", "recorder_node", shared | {"folder": str(options.bag_folder.resolve())}
-        )
-    if options.rviz or not options.only:
-        monitor = _node("monitor", "monitor_node", shared | {"status_line": options.status_line})
-        yield ProcessSpec(monitor.name, monitor.command, monitor.environment, essential=False)
+    planner = _Planner(scenario, options, find_scenario(scenario_name).resolve(), overrides)
+    nodes = [*planner.simulator(), *planner.controllers(), *planner.listeners()]
     if options.rviz:
+        nodes.append(planner.rviz(folder))
+    require_rclpy()
+    return nodes
+
+
+class _Planner:
+    def __init__(
+        self, scenario: Scenario, options: LaunchOptions, file: Path, overrides: Sequence[str]
+    ) -> None:
+        self._scenario, self._options, self._overrides = scenario, options, list(overrides)
+        self._file = file
+        for name in set(options.only) - set(scenario.names):
+            advice = suggest(name, scenario.names)
+            raise InputError(f"robot: the scenario has no {name!r}; {advice}")
+        self._names = [name for name in scenario.names if name in (options.only or [name])]
+        # What is left unsaid here, a parent launch file can say.
+        use_sim_time = options.simulated or options.use_sim_time
+        self._time = {} if use_sim_time is None else {"use_sim_time": use_sim_time}
+
+    def simulator(self) -> Iterator[NodeSpec]:
+        options = self._options
+        own = {
+            "stop_after": options.stop_after,
+            "recording": str(options.trajectory_csv or ""),
+            "wait_for": [*self._names, RECORDER] if options.bag_folder else self._names,
+        }
+        if options.simulator == "builtin":
+            yield self._node("simulator", "simulator", own | {"use_sim_time": False})
+        elif options.simulated:
+            own["gui"] = has_display() if options.gui is None else options.gui
+            yield self._node("gazebo", "gazebo", own | self._time | {"flavour": options.simulator})
+
+    def controllers(self) -> Iterator[NodeSpec]:
+        scenario, options, names = self._scenario, self._options, self._names
+        own: dict[str, object] = dict(self._time)
+        if options.simulated:
+            own["start_together"] = True
+            own["onboard"] = options.simulator == "builtin" and not scenario.link.perfect
+            own["overrides"] = ["autostart=true", *self._overrides]  # first, so that it yields
+        together = scenario.share_process
+        if together is None:
+            together = options.simulated and len(names) > _MAX_SEPARATE_PROCESSES
+        if together:
+            yield self._node("controllers", "controller", own | {"robot": ",".join(names)})
+        elif len(names) > MAX_LOCAL_ROBOTS:
+            raise InputError(
+                f"{len(names)} robots are over the limit of {MAX_LOCAL_ROBOTS} for one computer; "
+                "name the robots that run here, or set share_process"
+            )
+        else:
+            for name in names:
+                node = self._node(name, "controller", own | {"robot": name})
+                yield replace(node, namespace=f"{scenario.prefix}/{name}")
+
+    def listeners(self) -> Iterator[NodeSpec]:
+        options = self._options
+        if options.bag_folder:
+            check_unused(options.bag_folder)
+            own = {"folder": str(options.bag_folder.resolve()), "start_together": options.simulated}
+            yield self._node("recorder", "recorder", own)
+        if options.rviz or not options.only:
+            monitor = self._node("monitor", "monitor", {"status_line": options.status_line})
+            yield replace(monitor, essential=False)
+
+    def rviz(self, folder: Path) -> NodeSpec:
         if not shutil.which("rviz2"):
             raise missing_package("RViz", "rviz2")
-        configuration = shipped_scenarios()["school"].with_suffix(".rviz")
-        yield ProcessSpec("rviz", ["rviz2", "-d", str(configuration)], essential=False)
+        has_tf = self._options.simulated and find_spec("tf2_msgs") is not None
+        configuration, prefix = (
+            write_configuration(self._scenario, has_tf, folder),
+            self._scenario.prefix,
+        )
+        remaps = self._remaps() | {each: prefix + each for each in ("/tf", "/tf_static") if prefix}
+        program = ["rviz2", "-d", str(configuration)]
+        return NodeSpec("rviz", program, prefix or "/", self._time, remaps, essential=False)
 
+    def _node(self, label: str, kind: str, own: Mapping[str, object]) -> NodeSpec:
+        parameters: dict[str, object] = {"scenario": str(self._file)}
+        if self._overrides:
+            parameters["overrides"] = self._overrides
+        node = our_node(label, kind, self._scenario.prefix or "/", {**parameters, **own})
+        return replace(node, remaps=self._remaps(), params_file=self._options.params_file)
 
-def _node(name: str, module: str, parameters: Mapping[str, object], *remaps: str) -> ProcessSpec:
-    # `python -m` finds the node under colcon and pip alike, in the launcher's own environment.
-    command = [sys.executable, "-m", f"fish_school.ros.{module}", "--ros-args"]
-    for key, value in parameters.items():
-        # ROS reads the value as YAML, where JSON's quoting keeps any text as it is.
-        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
-    for remap in remaps:
-        command += ["-r", remap]
-    # Threads of numpy's matrix library would only cost memory here.
-    return ProcessSpec(
-        name, command, {LAUNCHER_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
-    )
+    def _remaps(self) -> dict[str, str]:
+        """Move into the school's namespace what its simulator would otherwise publish outside."""
+        prefix, topics = self._scenario.prefix, ["/clock"]
+        if not (prefix and self._options.simulated):
+            return {}
+        for robot in place_robots(self._scenario) if self._options.simulator == "builtin" else ():
+            base, onboard = robot.base, robot.with_onboard_stream().base.pose_stream
+            poses = [each.name for each in (*base.pose_topics, onboard)]
+            topics += map(robot.topic, filter(None, [*poses, base.cmd_vel_topic, base.scan_topic]))
+        return {each: prefix + each for each in topics if not each.startswith(f"{prefix}/")}

@@ -1,6 +1,6 @@
 """Joining the controller, which knows no ROS, to the topics of poses and scans."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,12 @@ from sensor_msgs.msg import LaserScan
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
+from fish_school.control.safety.orders import point_as_text
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.robot.pose_exchange import PoseExchange
 from fish_school.ros.robot.reasons import names_of, own_reason, waiting_reason
-from fish_school.rules.rule import Rule
 from fish_school.scenario.model import Scenario
 
 
@@ -78,9 +78,29 @@ class ControllerAdapter:
         """Return whether a restarted robot must first hear where its peers last saw it."""
         return bool(self._poses.awaits_peers[row])
 
-    def set_rule(self, rule: Rule) -> None:
-        """Steer by this rule from the next cycle on."""
-        self._controller.planner.rule_follower.rule = rule
+    def has_heard_all(self) -> bool:
+        """Return whether a pose has come from every robot, even if the clock has not started."""
+        if self._stepped_at is None:
+            self._poses.discard_poses()
+        return bool(self._poses.ever_heard.all())
+
+    def running_controllers(self) -> Collection[str]:
+        """Return the robots whose controllers have been heard of late."""
+        return self._poses.current_reports(self._now).keys()
+
+    def dropped(self) -> list[str]:
+        """Return the peers that are not waited for."""
+        return names_of(self._names, self._controller.peers.dropped.any(axis=0)).split()
+
+    def retune(self, scenario: Scenario) -> None:
+        """Steer by this scenario's rule and cruise speed from the next cycle on."""
+        self._scenario, self._batch.motion = scenario, scenario.motion
+        self._controller.planner.rule_follower.rule = scenario.rule
+
+    def goal_as_text(self) -> str:
+        """Return the end of the route as `X Y`; empty if there is none."""
+        route = self._controller.planner.goals.route
+        return point_as_text(route[-1]) if route.size else ""
 
     def set_goal(self, goal: complex) -> None:
         """Replace the route by one goal, in m in the shared frame."""
@@ -142,10 +162,8 @@ class ControllerAdapter:
         return self._stepped_at or 0.0
 
     def _start_afresh(self) -> None:
-        rule = self._controller.planner.rule_follower.rule
         self._controller, self._stepped_at = Controller(self._scenario, self._batch), None
         self._poses.start_afresh(self._controller.peers)
-        self.set_rule(rule)
 
     def _read_scans(self, since: float | None) -> None:
         for row, subscription in self._scans.items():

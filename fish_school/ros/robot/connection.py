@@ -25,7 +25,7 @@ class BaseConnection:
         """Take a start pose that is invented to be wrong, unless a simulator has made it true."""
         self._node, self._robot, self._cmd_vel = node, robot, cmd_vel
         self._start_is_invented = start_is_invented
-        self._pose_topic = robot.topic(robot.base.pose_stream.name)
+        self._pose_topic = node.resolve_topic_name(robot.topic(robot.base.pose_stream.name))
         self._senders: SenderCheck | None = None
         self._found_at = math.inf
         self.problem = _LOOKING

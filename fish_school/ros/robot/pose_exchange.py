@@ -45,8 +45,10 @@ class PoseExchange:
         self._odometries = self._trackers.dead_reckoning | (
             self._onboard.dead_reckoning if self._onboard else {}
         )
-        self._listener = ReportListener(node, self._names)
-        self._publisher = node.create_publisher(String, POSE_REPORTS_TOPIC, QUEUED)
+        self._listener = ReportListener(node, scenario.prefix, self._names)
+        self._publisher = node.create_publisher(
+            String, scenario.prefix + POSE_REPORTS_TOPIC, QUEUED
+        )
         self._reports: dict[str, tuple[float, PoseReport]] = {}
         """The last report of each robot, with the time at which it came."""
         self._memories = {
@@ -59,6 +61,12 @@ class PoseExchange:
         self._schedule = ReportSchedule(len(batch), scenario.guard, scenario.dt)
         self.awaits_peers: Flags = np.zeros(len(batch), bool)
         """The rows that have restarted, and must first hear where their peers last saw them."""
+        self.ever_heard: Flags = np.zeros(len(self._names), bool)
+        """The robots of which a pose has come."""
+
+    def discard_poses(self) -> None:
+        """Only note whose poses have come."""
+        self.ever_heard |= self._trackers.take()[1]
 
     def read(self, now: float, since: float | None, table: PeerTable) -> None:
         """Give `table` what came between `since` and `now` (s). Without `since`, discard it."""
@@ -66,6 +74,7 @@ class PoseExchange:
         if table.own.expected_at_start.any():
             self._check_for_restarts(now, table)
         heard, arrived = self._trackers.take()
+        self.ever_heard |= arrived
         if self._onboard:
             (own, own_arrived), stamps = self._onboard.take(), self._onboard.stamps
         else:
@@ -119,7 +128,7 @@ class PoseExchange:
         """
         for name in self._odometries.keys() & names:
             index, reading = self._names.index(name), self.reading(name)
-            for_itself = name not in self._own_names and name in self._current_reports(now)
+            for_itself = name not in self._own_names and name in self.current_reports(now)
             if reading and table.is_arriving(now)[:, index].any() and not for_itself:
                 start = self._batch.starts.at((0, index))
                 origin = origin_for(reading, complex(start.position), float(start.heading))
@@ -131,6 +140,11 @@ class PoseExchange:
         reading = self._odometries[name].reading if name in self._odometries else None
         finite = reading and cmath.isfinite(reading.position) and math.isfinite(reading.heading)
         return reading if finite else None
+
+    def current_reports(self, now: float) -> dict[str, PoseReport]:
+        """Return, by name, the reports that have not timed out at `now` (s)."""
+        reports = self._reports.items()
+        return {name: report for name, (came, report) in reports if now - came < REPORT_TIMEOUT}
 
     def start_afresh(self, table: PeerTable) -> None:
         """Put every origin back on its start pose, after a simulator was reset."""
@@ -159,13 +173,9 @@ class PoseExchange:
                 self._move_origin(table, name, *report.origin)
         table.reports.update(now, heard, arrived)
 
-    def _current_reports(self, now: float) -> dict[str, PoseReport]:
-        reports = self._reports.items()
-        return {name: report for name, (came, report) in reports if now - came < REPORT_TIMEOUT}
-
     def _check_for_restarts(self, now: float, table: PeerTable) -> None:
         """Settle whether each row that has not set off is at its start, or somewhere in mid-run."""
-        reports = self._current_reports(now)
+        reports = self.current_reports(now)
         lost = {name for report in reports.values() for name in report.lost}
         table.own.disputed = np.array([name in lost for name in self._own_names])
         for row, memory in self._memories.items():

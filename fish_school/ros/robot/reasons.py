@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from itertools import compress
 
+from rclpy.node import Node
+
 from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.ros.common.pose_trackers import StampedPose
 from fish_school.ros.common.start_problems import odometry_not_zero
+from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.scenario.model import Robot
 
 _THEN_START = "mend it, then `fish-school start`"
@@ -17,6 +20,15 @@ _THEN_START = "mend it, then `fish-school start`"
 def names_of(names: Sequence[str], chosen: Flags) -> str:
     """Return the chosen names, separated by spaces."""
     return " ".join(compress(names, chosen.tolist()))
+
+
+def no_clock_reason(node: Node, prefix: str) -> str:
+    """Return why a node on simulated time takes no steps. `prefix` is its school's."""
+    topic, schools = node.resolve_topic_name(CLOCK_TOPIC), prefix + CLOCK_TOPIC
+    reason = f"use_sim_time is true, but {topic} is absent or paused"
+    if topic != schools and node.count_publishers(schools):
+        return f"{reason}; for this school's simulator, add -r {CLOCK_TOPIC}:={schools}"
+    return reason
 
 
 def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: float) -> str:

@@ -20,6 +20,7 @@ from rclpy.node import Node
 from fish_school.common.errors import InputError
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.shutdown import SIGNALS
+from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
 _TIMEOUT = 0.5  # s without being fed
@@ -34,9 +35,11 @@ class Watchdog:
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
         simulated = bool(node.get_parameter("use_sim_time").value)
+        # The watchdog gets the names that remapping has led to, and so needs no other rule.
         topics = [f"{cmd_vel.topic}={cmd_vel.stamped}" for cmd_vel in cmd_vels]
         command = [sys.executable, "-m", "fish_school.ros.robot.watchdog", *topics, "--ros-args"]
         command += ["-r", f"__ns:={node.get_namespace()}", "-p", f"use_sim_time:={simulated}"]
+        command += ["-r", f"{CLOCK_TOPIC}:={node.resolve_topic_name(CLOCK_TOPIC)}"]
         with far_end:
             # In its own session, a signal to the controller's whole group does not reach it.
             self._process = subprocess.Popen(

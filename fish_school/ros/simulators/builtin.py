@@ -10,9 +10,12 @@ from fish_school.control.command import Command
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import stamp
 from fish_school.ros.common.node_settings import SimulatorSettings
-from fish_school.ros.common.parameters import read_parameters
-from fish_school.ros.simulators.simulated_base import SimulatedBase
+from fish_school.ros.common.parameters import NodeParameters
+from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
+from fish_school.ros.common.topics import CLOCK_TOPIC, remapped
+from fish_school.ros.simulators.simulated_base import SimulatedBase, scan_frame
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
+from fish_school.ros.simulators.transforms import TransformPublisher
 from fish_school.scenario.starts import odometry_origins
 from fish_school.sim.robots.bodies import Bodies
 from fish_school.sim.robots.lidar import Lidars
@@ -20,14 +23,16 @@ from fish_school.sim.robots.link import Link
 
 
 class SimulatorNode:
-    """Takes cmd_vel; publishes /clock, odometry from zero, scans and the true poses."""
+    """Takes cmd_vel; publishes /clock, odometry from zero, scans, TF and the true poses."""
 
     def __init__(self, node: Node) -> None:
-        settings, scenario = read_parameters(node, SimulatorSettings)
+        parameters = NodeParameters(node, SimulatorSettings)
+        settings, scenario = parameters.settings, parameters.scenario
         if node.get_parameter("use_sim_time").value:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
         batch = RobotBatch(scenario)
-        self._dt, self._steps = scenario.dt, 0
+        self._node, self._dt, self._steps = node, scenario.dt, 0
+        self._period = scenario.dt / scenario.real_time_factor
         self._bodies = Bodies(batch, scenario.dt)
         self._lidars = Lidars(scenario, batch)
         self._link = Link(scenario, batch.random.of(slice(1)))
@@ -39,10 +44,12 @@ class SimulatorNode:
             [each.base.source.streams_odometry for each in batch.robots]
         )
         self._by_wheels = batch.base_flag("stream_in_odom_frame")
-        self._clock = node.create_publisher(Clock, "/clock", 10)
+        clock_topic = remapped(node, CLOCK_TOPIC) or scenario.prefix + CLOCK_TOPIC
+        self._clock = node.create_publisher(Clock, clock_topic, 10)
+        self._transforms = TransformPublisher(node, batch.robots, settings.tf, scan_frame)
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
-        self._publish()
-        node.create_timer(scenario.dt / scenario.real_time_factor, self._tick)
+        self._gate = StartGate(node, scenario.prefix, settings.wait_for, settings.wait_limit)
+        self._gate_timer = node.create_timer(GATE_PERIOD, self._wait)
 
     @property
     def finished(self) -> bool:
@@ -52,6 +59,23 @@ class SimulatorNode:
     def close(self, reason: str) -> None:
         """Finish the recording."""
         self._trajectory_logger.close()
+
+    def _wait(self) -> None:
+        """Hold the clock at zero. It starts a period after the gate opens, so that all know."""
+        if self._gate.is_open:
+            self._gate_timer.cancel()
+            self._publish()
+            self._node.create_timer(self._period, self._tick)
+            return
+        # A node is ready once it hears these. No controller steers by them.
+        truth, measured, at_rest = self._bodies.pose, self._measure(), np.zeros(2)
+        for index, base in enumerate(self._bases):
+            if base.truth:
+                base.truth.publish(0.0, truth.at(index), at_rest)
+            base.correct(0.0, truth.at(index))
+            base.stream.publish(0.0, measured.at(index), at_rest)
+        self._clock.publish(Clock())
+        self._gate.update()
 
     def _tick(self) -> None:
         commands = [base.command(self._steps * self._dt) for base in self._bases]
@@ -72,6 +96,9 @@ class SimulatorNode:
             if arrived[0, index]:
                 sent_at = time - self._link.delay_steps * self._dt
                 base.stream.publish(sent_at, heard.at((0, index)), twist)
+        if self._transforms.is_wanted:
+            wheel_odometry = self._to_odometry.compose(self._bodies.odometry_pose)
+            self._transforms.publish(time, truth, wheel_odometry)
         if self._lidars.due(self._steps):
             scans = self._lidars.scan(truth.at(None))
             for row, ranges in zip(self._lidars.rows, scans, strict=True):

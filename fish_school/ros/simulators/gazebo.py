@@ -16,11 +16,14 @@ from fish_school.gazebo.programs import commands
 from fish_school.gazebo.topics import topics
 from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
+from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.node_settings import GazeboNodeSettings
-from fish_school.ros.common.parameters import read_parameters
+from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.pose_trackers import PoseTrackers, StampedPose, StreamTracker
+from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
 from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
+from fish_school.ros.simulators.transforms import TransformPublisher
 from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import place_robots
 
@@ -30,6 +33,12 @@ _START_PERIOD = 2.0  # s for which a robot's start is watched
 _MAX_PUSH = 0.05  # m
 
 
+def _with_wheel_odometry(robot: Robot) -> Robot:
+    """Return a robot whose pose is what its wheels say, taken as it comes."""
+    base = robot.with_ground_truth().base
+    return replace(robot, base=replace(base, odom_topic=topics(robot).wheel_odometry))
+
+
 class StartMonitor:
     """Notices a robot that Gazebo pushes out of something which `check_starts` could not read.
 
@@ -37,10 +46,9 @@ class StartMonitor:
     """
 
     def __init__(self, node: Node, robot: Robot) -> None:
-        self._robot, true_robot = robot, robot.with_ground_truth()
-        wheels = replace(true_robot.base, odom_topic=topics(robot).wheel_odometry)
-        self._truth = StreamTracker(node, true_robot)
-        self._wheels = StreamTracker(node, replace(robot, base=wheels))
+        self._robot = robot
+        self._truth = StreamTracker(node, robot.with_ground_truth())
+        self._wheels = StreamTracker(node, _with_wheel_odometry(robot))
         self._odometry: StampedPose | None = None
         self._first_stamp: float | None = None
         self._finished = False
@@ -68,16 +76,26 @@ class StartMonitor:
 
 
 class GazeboNode:
-    """Runs on Gazebo's clock. The robots do not depend on it."""
+    """Runs on Gazebo's clock. Once it has given them the signal to start, no robot needs it.
+
+    Gazebo's clock cannot wait for the controllers, because a paused Gazebo publishes no poses
+    for them to find. The run's own time begins at the signal.
+    """
 
     def __init__(self, node: Node) -> None:
-        settings, scenario = read_parameters(node, GazeboNodeSettings)
+        parameters = NodeParameters(node, GazeboNodeSettings)
+        settings, scenario = parameters.settings, parameters.scenario
         self._dt, self._clock = scenario.dt, node.get_clock()
         robots = place_robots(scenario)
         self._truth = PoseTrackers(node, [robot.with_ground_truth() for robot in robots])
+        self._wheels = PoseTrackers(node, [*map(_with_wheel_odometry, robots)])
+        self._transforms = TransformPublisher(
+            node, robots, settings.tf, lambda robot: robot.name + "/base_scan"
+        )
         watched = robots if scenario.gazebo.world else ()
         self._start_monitors = [StartMonitor(node, robot) for robot in watched]
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
+        self._wheel_odometry = self._poses
         self._elapsed = 0.0
         self._last_time: float | None = None
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
@@ -93,6 +111,8 @@ class GazeboNode:
             ]
             self._children = stack.enter_context(ChildProcesses(processes, _GRACE, detached=True))
             self._cleanup = stack.pop_all()
+        self._gate = StartGate(node, scenario.prefix, settings.wait_for, settings.wait_limit)
+        node.create_timer(GATE_PERIOD, self._gate.update, clock=steady_clock())
         node.create_timer(scenario.dt, self._tick)
 
     @property
@@ -112,9 +132,13 @@ class GazeboNode:
             monitor.check()
         fresh, arrived = self._truth.take()
         self._poses = fresh.where(arrived, self._poses)
-        if np.isnan(self._poses.position).any():
-            return
         now = self._clock.now().nanoseconds / 1e9
+        if self._transforms.is_wanted:
+            fresh, arrived = self._wheels.take()
+            self._wheel_odometry = fresh.where(arrived, self._wheel_odometry)
+            self._transforms.publish(now, self._poses, self._wheel_odometry)
+        if np.isnan(self._poses.position).any() or not self._gate.is_open:
+            return
         if self._last_time is not None:  # after a reset of the world, the record just goes on
             self._elapsed += now - self._last_time if now > self._last_time else self._dt
         self._last_time = now

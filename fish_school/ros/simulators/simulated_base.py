@@ -21,6 +21,11 @@ _AMCL_DISTANCE = 0.25  # m
 _AMCL_ANGLE = 0.2  # rad
 
 
+def scan_frame(robot: Robot) -> str:
+    """Return the frame of a robot's scans."""
+    return f"{robot.name}/base_scan"
+
+
 class PosePublisher:
     """Publishes poses as Odometry, PoseStamped or PoseWithCovarianceStamped."""
 
@@ -76,7 +81,7 @@ class SimulatedBase:
         if base.scan_topic:
             topic = robot.topic(base.scan_topic)
             self._scans = node.create_publisher(LaserScan, topic, qos_profile_sensor_data)
-            self._scan_frame = f"{robot.name}/base_scan"
+            self._scan_frame = scan_frame(robot)
 
     def command(self, time: float) -> tuple[float, float]:
         """Return the speed (m/s) and the turn rate (rad/s) in force at `time` (s)."""

@@ -5,7 +5,7 @@ installed everywhere that this runs.
 """
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import yaml
@@ -20,21 +20,36 @@ CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER NOT NULL,
                       timestamp INTEGER NOT NULL, data BLOB NOT NULL);
 CREATE INDEX timestamp_idx ON messages (timestamp ASC);
 """
+_FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
+# rmw's numbers for keep last, reliable, transient local and automatic.
+_LATCHED_QOS = yaml.safe_dump(
+    [
+        {"history": 1, "depth": 1, "reliability": 1, "durability": 1, "liveliness": 1}
+        | {key: dict(_FOR_EVER) for key in ("deadline", "lifespan", "liveliness_lease_duration")}
+        | {"avoid_ros_namespace_conventions": False}
+    ]
+)
 
 
 class BagWriter:
     """Writes version 5 of the format, which Humble writes and later releases read."""
 
-    def __init__(self, folder: Path, types: Mapping[str, str]) -> None:
+    def __init__(
+        self, folder: Path, types: Mapping[str, str], latched: Collection[str] = ()
+    ) -> None:
+        """Take each topic's type. A replay will publish the `latched` ones as transient local."""
         self._folder, self._types = folder, types
+        self._qos = {topic: _LATCHED_QOS if topic in latched else "" for topic in types}
         self._ids = {topic: number for number, topic in enumerate(types, start=1)}
         self._counts = dict.fromkeys(types, 0)
         self._first = self._last = 0
         self._waiting: list[tuple[int, int, bytes]] = []
         self._database = sqlite3.connect(folder / _FILE)
         self._database.executescript(_SCHEMA)
-        topics = [(self._ids[topic], topic, kind) for topic, kind in types.items()]
-        self._database.executemany("INSERT INTO topics VALUES (?, ?, ?, 'cdr', '')", topics)
+        topics = [
+            (self._ids[topic], topic, kind, self._qos[topic]) for topic, kind in types.items()
+        ]
+        self._database.executemany("INSERT INTO topics VALUES (?, ?, ?, 'cdr', ?)", topics)
         self.flush()
 
     def write(self, topic: str, nanoseconds: int, data: bytes) -> None:
@@ -67,10 +82,14 @@ class BagWriter:
                 "message_count": sum(self._counts.values()),
             }
 
-        plain = {"serialization_format": "cdr", "offered_qos_profiles": ""}
         topics = [
             {
-                "topic_metadata": {"name": topic, "type": kind} | plain,
+                "topic_metadata": {
+                    "name": topic,
+                    "type": kind,
+                    "serialization_format": "cdr",
+                    "offered_qos_profiles": self._qos[topic],
+                },
                 "message_count": self._counts[topic],
             }
             for topic, kind in self._types.items()

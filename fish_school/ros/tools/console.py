@@ -1,47 +1,57 @@
 """The operator's end: giving orders and hearing the robots' reports."""
 
 import os
-import secrets
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
 from fish_school.control.safety.orders import START, STOP, Order
 from fish_school.ros.common.lifecycle import ros_node
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.roll_call import Answers, RollCall
 from fish_school.ros.common.status import Status, read_statuses
-from fish_school.ros.common.topics import HEARTBEAT_TOPIC, ORDERS_TOPIC, STATUS_TOPIC
+from fish_school.ros.common.topics import (
+    HEARTBEAT_TOPIC,
+    ORDERS_TOPIC,
+    RELIABLY_QUEUED,
+    STATUS_TOPIC,
+    STOPS_TOPIC,
+)
 
 _REPEAT_PERIOD = 0.1  # s
+_POLL_PERIOD = 0.005  # s
+_DISCOVERY_TIME = 3.5  # s without a new school, after which there is taken to be no other
 
 
 class OperatorConsole:
-    """A short-lived node on the operator's computer."""
+    """Talks to the school whose topics have this `prefix`."""
 
-    def __init__(self, node: Node) -> None:
-        self.node = node
+    def __init__(self, node: Node, prefix: str) -> None:
+        self.node, self.prefix = node, prefix
         self.statuses: dict[str, Status] = {}
+        self.heard_at: dict[str, float] = {}
+        """When each status came, in seconds on a steady clock."""
         self.stop_heard = False
-        """Whether somebody else has said stop."""
-        self._order: Order | None = None
-        self._confirmed: set[str] = set()
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(node)
-        self._orders = node.create_publisher(String, ORDERS_TOPIC, 10)
-        self._heartbeats = node.create_publisher(Empty, HEARTBEAT_TOPIC, 1)
-        node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._on_diagnostics, 200)
-        node.create_subscription(String, ORDERS_TOPIC, self._on_order, 10)
+        """Whether somebody has said stop."""
+        self._roll_call: RollCall | None = None
+        self._orders = node.create_publisher(String, prefix + ORDERS_TOPIC, 10)
+        self._heartbeats = node.create_publisher(Empty, prefix + HEARTBEAT_TOPIC, 1)
+        self._reports, self._others_orders = (
+            PolledSubscription(node, kind, prefix + topic, RELIABLY_QUEUED)
+            for kind, topic in [(DiagnosticArray, STATUS_TOPIC), (String, ORDERS_TOPIC)]
+        )
 
     def listen(self, seconds: float) -> None:
         """Take in messages for a while."""
         end = time.monotonic() + seconds
-        # The timeout is constant, because with a new one rclpy starts again at the first topic.
+        self._take_messages()
         while time.monotonic() < end:
-            self._executor.spin_once(timeout_sec=0.005)
+            time.sleep(_POLL_PERIOD)
+            self._take_messages()
 
     def send_order(
         self,
@@ -50,48 +60,77 @@ class OperatorConsole:
         timeout: float,
         give_up: Callable[[], bool] = lambda: False,
         excused: Iterable[str] = (),
-    ) -> dict[str, Status | None]:
-        """Repeat an order until it is confirmed, and return each robot's answer, or None.
-
-        It is expected of `names`, and of every peer that any robot mentions, unless `excused`.
-        """
-        self._order, self._confirmed = order._replace(id=secrets.token_hex(4)), set()
-        expected, end = set(names), time.monotonic() + timeout
-        while time.monotonic() < end and not give_up():
-            self._orders.publish(String(data=str(self._order)))
-            if order.verb == START:
-                self.send_heartbeat()
+    ) -> Answers:
+        """Repeat an order until it is confirmed by the robots that `RollCall` expects."""
+        roll_call, end = self.begin_order(order, names, excused), time.monotonic() + timeout
+        while time.monotonic() < end and not give_up() and not roll_call.complete:
+            self.repeat_order()
             self.listen(_REPEAT_PERIOD)
-            expected |= {name for status in self.statuses.values() for name in status.school}
-            if order.verb == STOP:  # a dropped robot may be driving, out of reach
-                expected.update(*(each.peers_dropped.split() for each in self.statuses.values()))
-            expected -= set(excused)
-            if expected and expected <= self._confirmed:
-                break
-        return {
-            name: self.statuses[name] if name in self._confirmed else None
-            for name in sorted(expected, key=lambda name: (len(name), name))
-        }
+        return roll_call.answers
+
+    def begin_order(self, order: Order, names: Iterable[str], excused: Iterable[str]) -> RollCall:
+        """Make this the order that `repeat_order` sends, and whose answers `listen` takes in."""
+        self._roll_call = RollCall(order, names, excused)
+        for status in self.statuses.values():
+            self._roll_call.hear(status)
+        return self._roll_call
+
+    def repeat_order(self) -> None:
+        """Send the present order once."""
+        if self._roll_call:
+            self._orders.publish(String(data=str(self._roll_call.order)))
+            if self._roll_call.order.verb == START:
+                self.send_heartbeat()
 
     def send_heartbeat(self) -> None:
         """Send the operator's heartbeat once."""
         self._heartbeats.publish(Empty())
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in read_statuses(message):
-            self.statuses[status.robot] = status
-            if self._order and status.last_order == self._order.id:
-                self._confirmed.add(status.robot)
+    def _take_messages(self) -> None:
+        for message in iter(self._reports.take, None):
+            for status in read_statuses(message):
+                self.statuses[status.robot], self.heard_at[status.robot] = status, time.monotonic()
+                if self._roll_call:
+                    self._roll_call.hear(status)
+        for message in iter(self._others_orders.take, None):
+            self.stop_heard |= Order.parse(message.data).verb == STOP
 
-    def _on_order(self, message: String) -> None:
-        self.stop_heard |= Order.parse(message.data).verb == STOP
+
+def find_schools(node: Node) -> list[str]:
+    """Return the prefix of each school that has been discovered so far."""
+    topics = [topic for topic, _ in node.get_topic_names_and_types()]
+    return sorted(each.removesuffix(STOPS_TOPIC) for each in topics if each.endswith(STOPS_TOPIC))
+
+
+def stop_every_school(first: OperatorConsole, timeout: float) -> dict[str, Answers]:
+    """Stop each school as soon as it is discovered. Return the answers of each, by its prefix."""
+    consoles = {first.prefix: first}
+    roll_calls = {first.prefix: first.begin_order(Order(STOP), [], [])}
+    schools: set[str] = set()
+    began_at = found_at = time.monotonic()
+    while (now := time.monotonic()) - began_at < timeout:
+        for prefix in set(find_schools(first.node)) - schools:
+            schools.add(prefix)
+            found_at = now
+            if prefix not in consoles:
+                consoles[prefix] = OperatorConsole(first.node, prefix)
+                roll_calls[prefix] = consoles[prefix].begin_order(Order(STOP), [], [])
+        for console in consoles.values():
+            console.repeat_order()
+            console.listen(_REPEAT_PERIOD / len(consoles))
+        if first.statuses:
+            schools.add(first.prefix)
+        all_stopped = schools and all(roll_calls[prefix].complete for prefix in schools)
+        if all_stopped and now - found_at > _DISCOVERY_TIME:
+            break
+    return {prefix: roll_calls[prefix].answers for prefix in sorted(schools)}
 
 
 @contextmanager
-def open_console() -> Iterator[OperatorConsole]:
-    """Join the ROS graph."""
+def open_console(prefix: str) -> Iterator[OperatorConsole]:
+    """Join the ROS graph, as a short-lived node on the operator's computer."""
     if os.environ.get("ROS_DISCOVERY_SERVER"):
         # A discovery server tells an ordinary client only of the topics that it uses itself.
         os.environ["ROS_SUPER_CLIENT"] = "TRUE"
     with ros_node(f"fish_school_console_{os.getpid()}", start_parameter_services=False) as node:
-        yield OperatorConsole(node)
+        yield OperatorConsole(node, prefix)

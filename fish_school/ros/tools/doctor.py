@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from statistics import median
 from typing import Any
@@ -13,6 +14,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
 from fish_school.common.pose_report import PoseReport
+from fish_school.common.settings import SettingError
 from fish_school.control.sensing.motion_check import heading_error
 from fish_school.ros.common.graph import is_simulated
 from fish_school.ros.common.messages import seconds
@@ -23,13 +25,14 @@ from fish_school.ros.common.start_problems import (
     odometry_not_zero,
     relies_on_start_pose,
 )
+from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.tools.console import OperatorConsole
 from fish_school.ros.tools.topic_checks import InputCheck, command_problems, command_remarks
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
-_DISCOVERY_TIME = 5.0  # s
-_SAMPLING_TIME = 2.0  # s
+_DISCOVERY_TIME = 4.0  # s
+_SAMPLING_TIME = 3.0  # s
 _MAX_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
 _SAME_CLOCK = 2.0  # s by which stamps may differ from the /clock that they follow
 _OFF_THE_MARK, _OFF_THE_MARK_DEG = 0.2, 20  # m and deg; more than placing by eye explains
@@ -57,12 +60,15 @@ class Doctor:
 
     def __init__(self, console: OperatorConsole, scenario: Scenario) -> None:
         self._console, self._node, self._scenario = console, console.node, scenario
-        self._robots = place_robots(scenario)
-        self._clock = _Stream(PolledSubscription(self._node, Clock, "/clock"))
+        # First hear the controllers, which say where remapping has put their topics.
+        console.listen(_DISCOVERY_TIME)
+        self._robots = [*map(self._as_remapped, place_robots(scenario))]
+        self._clock_topic = self._find_clock()
+        self._clock = _Stream(PolledSubscription(self._node, Clock, self._clock_topic))
         self._trackers = PoseTrackers(self._node, self._robots)
         self._poses = dict(zip(self._robots, map(_Stream, self._trackers.each), strict=True))
         self._inputs = {robot: InputCheck(self._node, robot) for robot in self._robots}
-        self._listener = ReportListener(self._node, scenario.names)
+        self._listener = ReportListener(self._node, scenario.prefix, scenario.names)
         self._reports: dict[str, PoseReport] = {}
         self._scans = {
             robot: _Stream(
@@ -79,7 +85,7 @@ class Doctor:
         for robot in self._robots:
             found = [
                 *(list(self._inputs[robot].problems()) or self._check_streams(robot)),
-                *command_problems(self._node, robot),
+                *command_problems(self._node, self._as_remapped(robot)),
                 *self._check_clock(robot),
                 *(list(self._check_controller(robot)) or self._check_start(robot)),
             ]
@@ -100,9 +106,30 @@ class Doctor:
         ):
             yield "ROS_DISCOVERY_SERVER is set: it must list a server that knows each robot"
 
+    def _as_remapped(self, robot: Robot) -> Robot:
+        """Return a robot with the topics that its controller really uses."""
+        base, status = robot.base, self._console.statuses.get(robot.name)
+        names = {each.setting: each.name for each in base.pose_topics}
+        topics = {**names, "cmd_vel_topic": base.cmd_vel_topic, "scan_topic": base.scan_topic}
+        changes: dict[str, Any] = {
+            key: status.topic(robot.topic(name)) for key, name in topics.items() if status and name
+        }
+        try:
+            return replace(robot, base=replace(base, **changes))
+        except SettingError:  # ROS allows a few names that a scenario does not
+            return robot
+
+    def _find_clock(self) -> str:
+        """Return the clock that the controllers follow, or else the one that they could."""
+        for name in self._scenario.names:
+            if (status := self._console.statuses.get(name)) and status.use_sim_time == "true":
+                return status.topic(CLOCK_TOPIC)
+        own = self._scenario.prefix + CLOCK_TOPIC
+        return own if self._node.count_publishers(own) else CLOCK_TOPIC
+
     def _listen(self) -> None:
         streams = [self._clock, *self._poses.values(), *self._scans.values()]
-        end = time.monotonic() + _DISCOVERY_TIME + _SAMPLING_TIME
+        end = time.monotonic() + _SAMPLING_TIME
         while time.monotonic() < end:
             self._console.listen(0.005)
             self._reports |= self._listener.take()
@@ -127,8 +154,8 @@ class Doctor:
         status = self._console.statuses.get(robot.name)
         if status and status.use_sim_time == "true" and not ticks:
             yield (
-                "use_sim_time is true, but nothing ticks on /clock. Launch physical robots with "
-                "sim:=none, which sets use_sim_time:=false"
+                f"use_sim_time is true, but nothing ticks on {self._clock_topic}. Launch physical "
+                "robots with sim:=none and use_sim_time:=false"
             )
         if not poses:
             return
@@ -143,7 +170,7 @@ class Doctor:
         elif status and status.use_sim_time == "false":
             yield (
                 "its poses are stamped by a simulator's /clock, but its controller runs on the "
-                "wall clock. Start the controller with -p use_sim_time:=true"
+                "wall clock. Launch it with use_sim_time:=true"
             )
 
     def _check_controller(self, robot: Robot) -> Iterator[str]:

@@ -17,15 +17,18 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from fish_school.analysis.measuring.measures import measure
 from fish_school.analysis.measuring.summary import as_line
+from fish_school.control.safety.orders import point_from_text
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.messages import read_goal
+from fish_school.ros.common.lifecycle import steady_clock
+from fish_school.ros.common.messages import read_pose
 from fish_school.ros.common.node_settings import MonitorSettings
-from fish_school.ros.common.parameters import read_parameters
+from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener
 from fish_school.ros.common.status import Status, read_statuses
 from fish_school.ros.common.topics import GOAL_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.markers import floor_markers, robot_markers
+from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
 _PUBLISHED_MEASURES = ("polarisation_deg", "order", "nnd", "expanse", "groups")
@@ -41,23 +44,28 @@ class MonitorNode:
     finished = False
 
     def __init__(self, node: Node) -> None:
-        settings, scenario = read_parameters(node, MonitorSettings)
-        self._node, self._scenario, self._status_line = node, scenario, settings.status_line
-        self._robots = place_robots(scenario)
+        self._parameters = NodeParameters(node, MonitorSettings)
+        self._status_line = self._parameters.settings.status_line
+        scenario, prefix = self._scenario, self._scenario.prefix
+        self._robots, self._names = place_robots(scenario), set(scenario.names)
         self._trackers = PoseTrackers(node, self._robots)
-        self._pose_reports = ReportListener(node, scenario.names)
+        self._pose_reports = ReportListener(node, prefix, scenario.names)
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
         self._trails: list[deque[complex]] = [deque(maxlen=_TRAIL_POINTS) for _ in self._robots]
         self._route = scenario.goal.route if scenario.goal else ()
-        self._goals = PolledSubscription(node, PoseStamped, GOAL_TOPIC)
+        self._goals = PolledSubscription(node, PoseStamped, prefix + GOAL_TOPIC)
         self._statuses: dict[str, tuple[float, Status]] = {}
-        self._markers = node.create_publisher(MarkerArray, "/fish_school/markers", 1)
+        self._markers = node.create_publisher(MarkerArray, f"{prefix}/fish_school/markers", 1)
         self._measures = {
-            name: node.create_publisher(Float64, f"/fish_school/{name}", 1)
+            name: node.create_publisher(Float64, f"{prefix}/fish_school/{name}", 1)
             for name in _PUBLISHED_MEASURES
         }
-        node.create_subscription(DiagnosticArray, STATUS_TOPIC, self._on_diagnostics, 100)
-        node.create_timer(_PERIOD, self._tick)
+        node.create_subscription(DiagnosticArray, prefix + STATUS_TOPIC, self._on_diagnostics, 100)
+        node.create_timer(_PERIOD, self._tick, clock=steady_clock())
+
+    @property
+    def _scenario(self) -> Scenario:
+        return self._parameters.scenario
 
     def close(self, reason: str) -> None:
         """Leave the terminal clean."""
@@ -65,7 +73,15 @@ class MonitorNode:
             print(end=_CLEAR_LINE, file=sys.stderr, flush=True)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        self._statuses |= {each.robot: (time.monotonic(), each) for each in read_statuses(message)}
+        for status in read_statuses(message):
+            if status.robot not in self._names:
+                continue  # of another school in the same namespace
+            _, earlier = self._statuses.get(status.robot, (0.0, None))
+            self._statuses[status.robot] = time.monotonic(), status
+            goal = point_from_text(status.goal)
+            is_news = not earlier or earlier.goal != status.goal
+            if is_news and goal is not None and self._route[-1:] != (goal,):
+                self._route = (goal,)
 
     def _tick(self) -> None:
         self._listen()
@@ -108,7 +124,7 @@ class MonitorNode:
         for trail, at in zip(self._trails, self._poses.position.tolist(), strict=True):
             if np.isfinite(at) and not (trail and abs(at - trail[-1]) < _TRAIL_STEP):
                 trail.append(at)
-        if (message := self._goals.take()) and (
-            goal := read_goal(message, self._scenario.world)
-        ) is not None:
-            self._route = (goal,)
+        if message := self._goals.take():
+            goal, _ = read_pose(message.pose)
+            if not self._scenario.goal_problem(goal):
+                self._route = (goal,)

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
@@ -17,11 +17,23 @@ from std_msgs.msg import String
 from fish_school.common.errors import InputError
 from fish_school.common.files import check_unused, make_folder
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC
-from fish_school.ros.common.messages import POSE_MESSAGES
-from fish_school.ros.common.node_settings import RecorderSettings
-from fish_school.ros.common.parameters import read_parameters
+from fish_school.ros.common.lifecycle import steady_clock
+from fish_school.ros.common.messages import POSE_MESSAGES, TF_MESSAGE
+from fish_school.ros.common.node_settings import RECORDER, RecorderSettings
+from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, ORDERS_TOPIC, QUEUED, STATUS_TOPIC
+from fish_school.ros.common.start_gate import GATE_PERIOD, StartSignal
+from fish_school.ros.common.topics import (
+    CLOCK_TOPIC,
+    EACH_LATCHED,
+    GOAL_TOPIC,
+    LATCHED,
+    ORDERS_TOPIC,
+    QUEUED,
+    STATIC_TF_TOPIC,
+    STATUS_TOPIC,
+    TF_TOPIC,
+)
 from fish_school.ros.tools.bag_writer import BagWriter
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
@@ -33,13 +45,17 @@ _POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
 
 def _topics(scenario: Scenario) -> dict[str, tuple[Any, QoSProfile]]:
     """Return each topic to record, with its message class and the QoS to subscribe with."""
-    topics = {
-        "/clock": (Clock, QUEUED),
+    shared = {
         STATUS_TOPIC: (DiagnosticArray, QUEUED),
         GOAL_TOPIC: (PoseStamped, QUEUED),
         ORDERS_TOPIC: (String, QUEUED),
         POSE_REPORTS_TOPIC: (String, QUEUED),
     }
+    if TF_MESSAGE:
+        shared |= {TF_TOPIC: (TF_MESSAGE, QUEUED), STATIC_TF_TOPIC: (TF_MESSAGE, EACH_LATCHED)}
+    # A school's own clock is remapped to this name, under which a replay needs it.
+    topics = {CLOCK_TOPIC: (Clock, QUEUED)}
+    topics |= {scenario.prefix + topic: how for topic, how in shared.items()}
     for robot in place_robots(scenario):
         base = robot.base
         topics[robot.topic(base.odom_topic)] = Odometry, QUEUED
@@ -59,7 +75,8 @@ class RecorderNode:
     finished = False
 
     def __init__(self, node: Node) -> None:
-        settings, scenario = read_parameters(node, RecorderSettings)
+        parameters = NodeParameters(node, RecorderSettings)
+        settings, scenario = parameters.settings, parameters.scenario
         folder, topics = Path(settings.folder), _topics(scenario)
         check_unused(folder)
         make_folder(folder)
@@ -68,13 +85,23 @@ class RecorderNode:
             topic: f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
             for topic, (kind, _) in topics.items()
         }
-        self._bag = BagWriter(folder, names)
+        latched = [
+            topic
+            for topic, (_, qos) in topics.items()
+            if qos.durability == DurabilityPolicy.TRANSIENT_LOCAL
+        ]
+        self._bag = BagWriter(folder, names, latched)
         self._subscriptions = {
             topic: PolledSubscription(node, kind, topic, qos, raw=True)
             for topic, (kind, qos) in topics.items()
         }
-        node.create_timer(_POLL_PERIOD, self._poll)
-        node.create_timer(_FLUSH_PERIOD, self._flush)
+        robots = place_robots(scenario)
+        self._unheard = {CLOCK_TOPIC, *(robot.topic(TRUTH_TOPIC) for robot in robots)}
+        self._start_signal = StartSignal(node, scenario.prefix, [RECORDER], settings.start_together)
+        steady = steady_clock()
+        node.create_timer(_POLL_PERIOD, self._poll, clock=steady)
+        node.create_timer(_FLUSH_PERIOD, self._flush, clock=steady)
+        node.create_timer(GATE_PERIOD, self._say_if_ready, clock=steady)
 
     def close(self, reason: str) -> None:
         """Finish the bag."""
@@ -87,6 +114,11 @@ class RecorderNode:
         for topic, subscription in self._subscriptions.items():
             for order, data in enumerate(iter(subscription.take, None)):
                 self._bag.write(topic, now + order, data)
+                self._unheard.discard(topic)
+
+    def _say_if_ready(self) -> None:
+        if not (self._start_signal.is_given() or self._unheard):
+            self._start_signal.say_ready()
 
     def _flush(self) -> None:
         try:

@@ -1,0 +1,73 @@
+"""Send a live school to a goal, and report which robots confirmed."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import TYPE_CHECKING
+
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
+
+if TYPE_CHECKING:
+    from fish_school.ros.tools.journey import Journey
+
+_PROGRESS_PERIOD = 2.0  # s
+
+
+def _metres(text: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"must be a number of metres, such as -1.5, not {text!r}")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    for axis in "xy":
+        parser.add_argument(axis, type=_metres, metavar=axis.upper(), help="m, in the shared frame")
+    add_order_arguments(parser)
+    parser.add_argument(
+        "--wait", action="store_true", help="show progress, and exit with 0 on arrival"
+    )
+
+
+def execute(options: Namespace) -> int:
+    """Give the order. It does not start a school that is stopped."""
+    from fish_school.control.safety.orders import GOTO, Order, point_as_text
+
+    (prefix, names), goal = meant_school(options), complex(options.x, options.y)
+    with console_for(prefix) as console:
+        order = Order(GOTO, point_as_text(goal), addressees=names)
+        answers = console.send_order(order, names, options.timeout)
+        code = print_answers("goto", answers)
+        if any(status and status.order_refusal for status in answers.values()):
+            return 2
+        if code or not options.wait:
+            return code
+        from fish_school.ros.tools.journey import Journey
+
+        return _wait(Journey(console, list(answers), goal))
+
+
+def _wait(journey: Journey) -> int:
+    shown, shown_at = "", -math.inf
+    while True:
+        journey.listen(0.2)
+        if failure := journey.failure:
+            print(f"not arrived: {failure}")
+            return 1
+        if journey.arrived:
+            print("arrived")
+            return 0
+        if journey.progress != shown and time.monotonic() - shown_at > _PROGRESS_PERIOD:
+            shown, shown_at = journey.progress, time.monotonic()
+            print(shown, file=sys.stderr, flush=True)

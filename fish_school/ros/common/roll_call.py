@@ -1,0 +1,59 @@
+"""Finding out which robots have confirmed an order."""
+
+import secrets
+from collections.abc import Iterable, Mapping
+
+from fish_school.control.safety.orders import STOP, Order
+from fish_school.ros.common.status import Status
+
+Answers = Mapping[str, Status | None]
+"""By name, the status of each robot that has confirmed, and None for each that has not."""
+
+
+class RollCall:
+    """The answers to one order, which its sender repeats until they are `complete`."""
+
+    def __init__(self, order: Order, names: Iterable[str], excused: Iterable[str] = ()) -> None:
+        """Expect an answer of `names`, and of every peer that a robot mentions, unless `excused`.
+
+        An order that has addressees is expected of no other robot.
+        """
+        self.order = order._replace(id=secrets.token_hex(4))
+        """With the id that confirms it."""
+        self._excused = set(excused)
+        self._expected = set(names) - self._excused
+        self._confirmed: dict[str, Status] = {}
+
+    def hear(self, status: Status) -> None:
+        """Take a robot's report."""
+        if status.last_order == self.order.id or status.robot in self._confirmed:
+            self._confirmed[status.robot] = status
+        if not self.order.addressees:
+            # A dropped robot may be driving, out of reach.
+            dropped = status.peers_dropped.split() if self.order.verb == STOP else []
+            self._expected |= {*status.school, *dropped} - self._excused
+
+    @property
+    def complete(self) -> bool:
+        """Whether any robot is expected to confirm, and all of those have."""
+        return bool(self._expected) and self._expected <= self._confirmed.keys()
+
+    @property
+    def answers(self) -> Answers:
+        """Of the robots that are expected to confirm."""
+        names = sorted(self._expected, key=lambda name: (len(name), name))
+        return {name: self._confirmed.get(name) for name in names}
+
+
+def answer_line(name: str, verb: str, status: Status | None) -> str:
+    """Return one robot's answer in words."""
+    if not status:
+        return f"{name}: NO ANSWER"
+    if status.order_refusal:
+        return f"{name}: REFUSED {verb}: {status.order_refusal}"
+    return f"{name}: confirmed {verb} ({status})"
+
+
+def all_confirmed(answers: Answers) -> bool:
+    """Return whether there are robots, and each has taken the order."""
+    return bool(answers) and all(each and not each.order_refusal for each in answers.values())

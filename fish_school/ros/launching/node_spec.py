@@ -1,0 +1,62 @@
+"""A ROS node to start, in terms that suit both a launch file and a command line."""
+
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fish_school.ros.common.shutdown import LAUNCHER_VARIABLE
+from fish_school.ros.launching.processes import ProcessSpec
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """`parameters` outrank those in `params_file`."""
+
+    label: str
+    """The name of its process in logs."""
+    program: list[str]
+    namespace: str
+    parameters: Mapping[str, object]
+    remaps: Mapping[str, str] = field(default_factory=dict)
+    params_file: Path | None = None
+    environment: dict[str, str] = field(default_factory=dict)
+    essential: bool = True
+    """Whether all should end when it does."""
+
+    def as_process(self, users_remaps: Sequence[str] = ()) -> ProcessSpec:
+        """Return its command. The user's rules, each `FROM:=TO`, come first and so win."""
+        command = [*self.program, "--ros-args"]
+        if self.params_file:
+            command += ["--params-file", str(self.params_file)]
+        for key, value in self.parameters.items():
+            command += ["-p", f"{key}:={_as_yaml(value)}"]
+        own_remaps = [f"{old}:={new}" for old, new in self.remaps.items()]
+        for rule in [f"__ns:={self.namespace}", *users_remaps, *own_remaps]:
+            command += ["-r", rule]
+        return ProcessSpec(self.label, command, self.environment, self.essential)
+
+    def write_parameters(self, folder: Path) -> list[Path]:
+        """Return the files that give it its parameters, after writing its own to `folder`."""
+        files = [self.params_file] if self.params_file else []
+        if self.parameters:
+            files.append(folder / f"{self.label}.yaml")
+            document = {"/**": {"ros__parameters": dict(self.parameters)}}
+            files[-1].write_text(_as_yaml(document), encoding="utf-8")
+        return files
+
+
+def our_node(label: str, kind: str, namespace: str, parameters: Mapping[str, object]) -> NodeSpec:
+    """Return the node that `ros2 run fish_school KIND` starts."""
+    # `python -m` finds the node under colcon and pip alike, in the launcher's own environment.
+    program = [sys.executable, "-m", f"fish_school.ros.{kind}_node"]
+    # Threads of numpy's matrix library would only cost memory here.
+    environment = {LAUNCHER_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
+    return NodeSpec(label, program, namespace, parameters, environment=environment)
+
+
+def _as_yaml(value: object) -> str:
+    # JSON's quoting keeps any text as it is. Unquoted, ROS would read a robot called y as true.
+    return json.dumps(value, ensure_ascii=False)

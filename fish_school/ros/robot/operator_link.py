@@ -1,0 +1,90 @@
+"""All that comes to a controller from the operator: orders, goals and the heartbeat."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import Empty, String
+
+from fish_school.control.safety.orders import DROP, GOTO, START, ZERO, Order, point_from_text
+from fish_school.control.safety.permission import MotionPermission
+from fish_school.ros.common.messages import read_pose
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import GOAL_TOPIC, HEARTBEAT_TOPIC, NEWEST_ONLY, ORDERS_TOPIC
+from fish_school.ros.robot.adapter import ControllerAdapter
+from fish_school.ros.robot.services import SchoolServices
+from fish_school.ros.robot.stop_relay import StopRelay
+from fish_school.scenario.model import Scenario
+
+
+class OperatorLink:
+    """Carries out orders. Times are seconds on a steady clock."""
+
+    def __init__(
+        self,
+        node: Node,
+        scenario: Scenario,
+        names: Sequence[str],
+        adapter: ControllerAdapter,
+        after_order: Callable[[Order], None],
+    ) -> None:
+        self._logger, self._scenario, self._names = node.get_logger(), scenario, names
+        self._adapter, self._after_order = adapter, after_order
+        self.permission = MotionPermission(scenario.autostart, scenario.guard.heartbeat_timeout)
+        self.order_refusal = ""
+        """Why the last order was not carried out; empty if it was."""
+        self._stops = StopRelay(node, scenario, names[0])
+        self._services = SchoolServices(node, scenario, names)
+        prefix = scenario.prefix
+        self._heartbeats = PolledSubscription(node, Empty, prefix + HEARTBEAT_TOPIC)
+        node.create_subscription(String, prefix + ORDERS_TOPIC, self._on_order, 10)
+        node.create_subscription(PoseStamped, prefix + GOAL_TOPIC, self._on_goal, NEWEST_ONLY)
+
+    def refusal(self, now: float) -> str:
+        """Return why the robots may not move at `now`; empty if they may."""
+        if self._stops.hears_stop(now):
+            self.permission.stop_with_peer()
+            self._services.note_stop()
+        return self.permission.refusal(now)
+
+    def attend(self, now: float, clock_runs: bool) -> None:
+        """Hear the heartbeat and serve the services. Call this several times a second."""
+        if self._heartbeats.take() is not None:
+            self.permission.hear_heartbeat(now)
+        if clock_runs:  # the peers' controllers are silent while it stands
+            self._services.take_turn(now, self._adapter.running_controllers())
+        self._services.serve(now, self._adapter.dropped(), self.permission.lacks_heartbeat(now))
+
+    def _on_order(self, message: String) -> None:
+        now, order = time.monotonic(), Order.parse(message.data)
+        self.refusal(now)  # a peer's stop that has been waiting must not undo a later start
+        if not (order.is_for(self._names) and self.permission.obey(now, order)):
+            return
+        self.order_refusal = ""
+        if order.halts:
+            self._stops.announce(now)
+            self._services.note_stop()
+        elif order.verb == START:
+            self._stops.withdraw()
+            self._adapter.forgive()
+        elif order.verb == ZERO:
+            self._adapter.zero(order.robot)
+        elif order.verb == DROP:
+            self._adapter.drop(order.robot)
+        elif order.verb == GOTO:
+            self.order_refusal = self._go_to(point_from_text(order.argument))
+        self._after_order(order)
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        self._go_to(read_pose(message.pose)[0])
+
+    def _go_to(self, goal: complex | None) -> str:
+        """Head for a goal (m, shared frame), or return why not."""
+        if goal is None:
+            problem = "must be two numbers, as in `goto 2 -1.5`"
+        elif not (problem := self._scenario.goal_problem(goal)):
+            self._adapter.set_goal(goal)
+            return ""
+        self._logger.warning(f"ignored a goal that {problem}")
+        return f"the goal {problem}"
