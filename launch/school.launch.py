@@ -38,7 +38,9 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in ARGUMENTS.items()
     ]
-    school = OpaqueFunction(function=lambda context: start(context, find_origins(context, school)))
+    school: Action = OpaqueFunction(
+        function=lambda context: start(context, find_origins(context, school))
+    )
     return LaunchDescription([GroupAction([*declarations, school])])
 
 

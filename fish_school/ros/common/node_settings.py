@@ -38,7 +38,7 @@ class ControllerSettings(AwaitedSettings):
 
 @dataclass(frozen=True)
 class SimulatorSettings(NodeSettings):
-    """The simulator node's own parameters."""
+    """The parameters of either simulator's node."""
 
     stop_after: float = setting(0.0, "simulated time to run; 0 is for ever", unit="s", least=0)
     recording: str = setting("", "a CSV file for the true poses")
@@ -50,6 +50,15 @@ class SimulatorSettings(NodeSettings):
     )
     tf: Literal["map", "odom", "none"] = setting(
         "map", "the frame that TF reaches up to; odom leaves room for a localiser of your own"
+    )
+
+
+@dataclass(frozen=True)
+class BuiltinSimulatorSettings(SimulatorSettings):
+    """The built-in simulator's own parameters."""
+
+    lockstep: bool = setting(
+        True, "each step waits up to 0.5 s for the controllers that have start_together"
     )
 
 
@@ -79,7 +88,13 @@ RECORDER = "the recorder"
 """Its name in `wait_for`, which no robot can have."""
 NODE_KEYS = {
     key
-    for group in (ControllerSettings, GazeboNodeSettings, MonitorSettings, RecorderSettings)
+    for group in (
+        ControllerSettings,
+        BuiltinSimulatorSettings,
+        GazeboNodeSettings,
+        MonitorSettings,
+        RecorderSettings,
+    )
     for key in specs(group)
 }
 """Every node's own parameters. One file may hold them all."""

@@ -74,6 +74,10 @@ class ControllerAdapter:
         """Keep each robot's place for a controller that is restarted."""
         self._poses.save_places(self._controller.peers, running, ended)
 
+    def forget_saved_places(self) -> None:
+        """Take it as certain that this is no restart in mid-run."""
+        self._poses.forget_saved_places()
+
     def awaits_peers(self, row: int) -> bool:
         """Return whether a restarted robot must first hear where its peers last saw it."""
         return bool(self._poses.awaits_peers[row])
@@ -90,7 +94,7 @@ class ControllerAdapter:
 
     def dropped(self) -> list[str]:
         """Return the peers that are not waited for."""
-        return names_of(self._names, self._controller.peers.dropped.any(axis=0)).split()
+        return names_of(self._names, self._controller.peers.dropped[0]).split()
 
     def retune(self, scenario: Scenario) -> None:
         """Steer by this scenario's rule and cruise speed from the next cycle on."""

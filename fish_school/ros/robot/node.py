@@ -90,7 +90,8 @@ class ControllerNode:
         self._controlled_at, self._order_awaits_step = time.monotonic(), False
         stopped = bool(self._operator.refusal(self._controlled_at))
         unready = np.array([bool(self._why_unready(row)) for row in range(len(self._cmd_vels))])
-        command = self._adapter.step(self._clock.now().nanoseconds / 1e9, stopped, unready)
+        now = self._clock.now().nanoseconds / 1e9
+        command = self._adapter.step(now, stopped, unready)
         if time.monotonic() - self._controlled_at > self._max_step_time:
             # The step was slow, so the guard has judged a scene that is gone.
             command = Command.zero(len(self._cmd_vels))
@@ -101,6 +102,7 @@ class ControllerNode:
             else:
                 cmd_vel.send(command.speed[row], command.turn_rate[row])
         self._adapter.report_poses()
+        self._start_signal.say_answered(now)
 
     def _after_order(self, order: Order) -> None:
         # Any other order is confirmed after the next step, with the state that it has led to.
@@ -136,6 +138,7 @@ class ControllerNode:
     def _prepare_to_start(self, now: float) -> None:
         self._controlled_at = now  # the simulator's clock may be waiting for this node
         if self._adapter.has_heard_all() and not any(each.problem for each in self._connections):
+            self._adapter.forget_saved_places()  # they are from an earlier simulation
             self._start_signal.say_ready()
 
     def _check_connections(self, now: float, watchdog_ready: bool) -> None:

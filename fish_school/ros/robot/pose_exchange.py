@@ -121,6 +121,11 @@ class PoseExchange:
             pose = [float(position.real), float(position.imag), float(heading)]
             memory.save(pose, table.last_seen(row), bool(trust[row] == Trust.SOUND), running, ended)
 
+    def forget_saved_places(self) -> None:
+        """Take it as certain that this is no restart in mid-run."""
+        for memory in self._memories.values():
+            memory.forget()
+
     def zero(self, now: float, table: PeerTable, names: Sequence[str]) -> None:
         """Take the present odometry of these robots to mean their start poses.
 

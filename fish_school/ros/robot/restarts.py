@@ -53,6 +53,10 @@ class RestartMemory:
         )
         return place
 
+    def forget(self) -> None:
+        """Disregard the place that an earlier controller saved."""
+        self._earlier = None
+
     def awaits_peers(self, peers: Mapping[str, PoseReport]) -> bool:
         """Return whether peers may yet say that they last saw this robot away from its start."""
         unheard = set(self._scenario.names) - {self._name, *peers}

@@ -9,7 +9,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import stamp
-from fish_school.ros.common.node_settings import SimulatorSettings
+from fish_school.ros.common.node_settings import BuiltinSimulatorSettings
 from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
 from fish_school.ros.common.topics import CLOCK_TOPIC, remapped
@@ -26,7 +26,7 @@ class SimulatorNode:
     """Takes cmd_vel; publishes /clock, odometry from zero, scans, TF and the true poses."""
 
     def __init__(self, node: Node) -> None:
-        parameters = NodeParameters(node, SimulatorSettings)
+        parameters = NodeParameters(node, BuiltinSimulatorSettings)
         settings, scenario = parameters.settings, parameters.scenario
         if node.get_parameter("use_sim_time").value:
             raise InputError("the simulator publishes /clock, so it cannot have use_sim_time")
@@ -49,6 +49,7 @@ class SimulatorNode:
         self._transforms = TransformPublisher(node, batch.robots, settings.tf, scan_frame)
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         self._gate = StartGate(node, scenario.prefix, settings.wait_for, settings.wait_limit)
+        self._in_lockstep = scenario.names if settings.lockstep else []
         self._gate_timer = node.create_timer(GATE_PERIOD, self._wait)
 
     @property
@@ -78,6 +79,7 @@ class SimulatorNode:
         self._gate.update()
 
     def _tick(self) -> None:
+        self._gate.wait_for_commands(self._in_lockstep, self._steps * self._dt)
         commands = [base.command(self._steps * self._dt) for base in self._bases]
         self._bodies.step(Command(*np.transpose(commands)))
         self._steps += 1

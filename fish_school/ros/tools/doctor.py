@@ -109,8 +109,8 @@ class Doctor:
     def _as_remapped(self, robot: Robot) -> Robot:
         """Return a robot with the topics that its controller really uses."""
         base, status = robot.base, self._console.statuses.get(robot.name)
-        names = {each.setting: each.name for each in base.pose_topics}
-        topics = {**names, "cmd_vel_topic": base.cmd_vel_topic, "scan_topic": base.scan_topic}
+        topics = {"cmd_vel_topic": base.cmd_vel_topic, "scan_topic": base.scan_topic}
+        topics |= {each.setting: each.name for each in base.pose_topics}
         changes: dict[str, Any] = {
             key: status.topic(robot.topic(name)) for key, name in topics.items() if status and name
         }
