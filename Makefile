@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-gazebo lint
+.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo lint
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -55,6 +55,16 @@ test-mpi: $(VENV)/ready
 # Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
 test-network: $(VENV)/ready
 	unshare --net --map-root-user $(BIN)/pytest --require-ros test/system/network $(ARGS)
+
+# The wheels lack tf2_msgs, so it is generated once, outside the environment of `make test`.
+# That needs cmake, g++ and Debian's ros-tf2-msgs, unless a sourced ROS has the package.
+TF2_MSGS ?= .tf2_msgs
+test-tf: $(VENV)/ready
+	if ! $(BIN)/python -c 'import tf2_msgs.msg' 2>/dev/null; then \
+		[ $(TF2_MSGS)/env.sh -nt $< ] || test/system/tf/make_tf2_msgs $(BIN)/python $(TF2_MSGS) || exit; \
+		. $(TF2_MSGS)/env.sh; \
+	fi; \
+	$(BIN)/pytest --require-ros test/system/tf $(ARGS)
 
 # Real physics: Gazebo Classic 11 in a Debian 11 root, made once. Needs root, mmdebstrap, and
 # `ign sdf` (ignition-tools, libsdformat-dev).
