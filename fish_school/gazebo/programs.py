@@ -32,10 +32,11 @@ def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[
     if not bridge:
         raise missing_package("the bridge between Gazebo and ROS", "ros-gz-bridge")
     configuration = f"config_file:={json.dumps(str(folder / BRIDGE_FILE), ensure_ascii=False)}"
+    # Asked for both at once, the wrapper moves server and window out of reach of our signals.
     return {
-        "gz": [*simulator, "-r", *([] if gui else ["-s"]), world],
+        "gz": [*simulator, "-r", "-s", world],
         "bridge": [str(bridge), "--ros-args", "-p", configuration],
-    }
+    } | ({"gz_window": [*simulator, "-g"]} if gui else {})
 
 
 def missing_package(what: str, package: str) -> InputError:
