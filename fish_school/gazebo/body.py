@@ -9,7 +9,7 @@ from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
 from fish_school.sim.robots import lidar
 
-CHASSIS = "base_footprint"
+CHASSIS, LIDAR = "base_footprint", "lidar"
 LEFT_JOINT, RIGHT_JOINT = "left_wheel_joint", "right_wheel_joint"
 
 _DARK, _WHITE = (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
@@ -38,7 +38,7 @@ def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
     content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}
     content |= {block: {"scan": {"horizontal": beams}, "range": reach}}
-    return sdf.add(chassis, "sensor", content, name="lidar", type=kind)
+    return sdf.add(chassis, "sensor", content, name=LIDAR, type=kind)
 
 
 def shell_top(base: Base) -> float:

@@ -3,8 +3,8 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from fish_school.gazebo import body, sdf
-from fish_school.gazebo.topics import topics
+from fish_school.gazebo import CLASSIC, body, sdf
+from fish_school.gazebo.topics import lidar_frame, topics
 from fish_school.scenario.model import Robot
 
 MAX_STEP = 0.005  # s
@@ -20,7 +20,7 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
     base, names = robot.base, topics(robot)
 
     def plugin(parent: Element, name: str, kind: str, remaps: list[str], **tags: Any) -> None:
-        ros = {"namespace": f"/{robot.name}", "remapping": remaps}
+        ros = {"namespace": f"{robot.school_prefix}/{robot.name}", "remapping": remaps}
         sdf.add(
             parent, "plugin", {"ros": ros, **tags}, name=name, filename=f"libgazebo_ros_{kind}.so"
         )
@@ -52,5 +52,5 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
             "ray_sensor",
             [f"~/out:={names.scan}"],
             output_type="sensor_msgs/LaserScan",
-            frame_name=f"{robot.name}/base_scan",
+            frame_name=lidar_frame(robot, CLASSIC),
         )

@@ -67,7 +67,7 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
         sdf.add(body.add_lidar(model, base, kind="gpu_lidar", block="lidar"), "topic", names.scan)
 
 
-def bridge_entries(robots: Sequence[Robot]) -> Iterator[dict[str, str]]:
+def bridge_entries(robots: Sequence[Robot], prefix: str) -> Iterator[dict[str, str]]:
     """Yield the configuration of `parameter_bridge`. Nothing goes both ways."""
 
     def entry(topic: str, ros: str, gz: str, direction: str = "GZ_TO_ROS") -> dict[str, str]:
@@ -78,7 +78,7 @@ def bridge_entries(robots: Sequence[Robot]) -> Iterator[dict[str, str]]:
             "direction": direction,
         }
 
-    yield entry("/clock", "rosgraph_msgs/msg/Clock", "Clock")
+    yield entry(f"{prefix}/clock", "rosgraph_msgs/msg/Clock", "Clock") | {"gz_topic_name": "/clock"}
     for robot in robots:
         names, twist = topics(robot), "TwistStamped" if robot.base.stamped else "Twist"
         yield entry(names.command, f"geometry_msgs/msg/{twist}", "Twist", "ROS_TO_GZ")

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from fish_school.gazebo.topics import publish_rate
 from fish_school.gazebo.world import BRIDGE_FILE, WORLD_FILE
 from fish_school.scenario.model import Scenario
 
+_PARTITIONS = ("GZ_PARTITION", "IGN_PARTITION")
+_STOCK_MASTER = "http://localhost:11345"  # Classic's setup.sh exports it, so it is nobody's choice
+
 
 def has_display() -> bool:
     """Return whether a window could open."""
@@ -21,28 +25,57 @@ def has_display() -> bool:
 
 def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[str, list[str]]:
     """Return the commands for the files in `folder`, or say what to install."""
-    world = str(folder / WORLD_FILE)
+    world, prefix = str(folder / WORLD_FILE), scenario.prefix
     if flavour == CLASSIC:
         _require_classic()
-        # Not -p, which gzserver would take for its own --play.
-        clock = ["--ros-args", "--param", f"publish_rate:={publish_rate(scenario):.6f}"]
-        server = ["gzserver", "-s", "libgazebo_ros_init.so", world, *clock]
+        # Not -p or -r, which gzserver would take for its own --play and --record.
+        ros = ["--ros-args", "--param", f"publish_rate:={publish_rate(scenario):.6f}"]
+        if prefix:
+            # Only the node `gazebo` moves: a bare __ns would override each plugin's namespace.
+            ros += ["--remap", f"gazebo:__ns:={prefix}", "--remap", f"/clock:={prefix}/clock"]
+        server = ["gzserver", "-s", "libgazebo_ros_init.so", world, *ros]
         return {"gzserver": server} | ({"gzclient": ["gzclient"]} if gui else {})
     simulator, bridge = _find_modern(), _find("lib/ros_gz_bridge/parameter_bridge")
     if not bridge:
         raise missing_package("the bridge between Gazebo and ROS", "ros-gz-bridge")
     configuration = f"config_file:={json.dumps(str(folder / BRIDGE_FILE), ensure_ascii=False)}"
+    namespace = ["-r", f"__ns:={prefix}"] if prefix else []
     # Asked for both at once, the wrapper moves server and window out of reach of our signals.
     return {
         "gz": [*simulator, "-r", "-s", world],
-        "bridge": [str(bridge), "--ros-args", "-p", configuration],
+        "bridge": [str(bridge), "--ros-args", "-p", configuration, *namespace],
     } | ({"gz_window": [*simulator, "-g"]} if gui else {})
+
+
+def environment(scenario: Scenario, flavour: str) -> dict[str, str]:
+    """Return what to add to the environment of all the programs. Each call may pick a new port."""
+    # A user's own world may well need Gazebo's model database; ours never do.
+    extra = {} if scenario.gazebo.world else {"GAZEBO_MODEL_DATABASE_URI": ""}
+    if not scenario.prefix:
+        return extra
+    # Classic needs a partition too: its window asks for the scene over the newer transport.
+    extra |= dict.fromkeys(_PARTITIONS, _outer_partition() + scenario.prefix)
+    if flavour == CLASSIC and os.environ.get("GAZEBO_MASTER_URI", "") in ("", _STOCK_MASTER):
+        extra["GAZEBO_MASTER_URI"] = f"http://127.0.0.1:{_free_port()}"
+    return extra
 
 
 def missing_package(what: str, package: str) -> InputError:
     """Return the error for a missing ROS package."""
     distribution = os.environ.get("ROS_DISTRO") or "$ROS_DISTRO"
     return InputError(f"{what} is missing: sudo apt install ros-{distribution}-{package}")
+
+
+def _outer_partition() -> str:
+    """Return the user's partition, or else one that other computers and users do not share."""
+    chosen = next(filter(None, map(os.environ.get, _PARTITIONS)), "").rstrip("/")
+    return chosen or f"{socket.gethostname()}:{os.getuid()}"
+
+
+def _free_port() -> int:
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        return listener.getsockname()[1]
 
 
 def _find(name: str, variable: str = "AMENT_PREFIX_PATH") -> Path | None:

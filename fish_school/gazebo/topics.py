@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fish_school.gazebo import CLASSIC, body
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 
@@ -25,6 +26,14 @@ def topics(robot: Robot) -> Topics:
         true_poses=[truth] if base.dead_reckons else sorted({truth, odometry}),
         scan=base.scan_topic and robot.topic(base.scan_topic),
     )
+
+
+def lidar_frame(robot: Robot, flavour: str) -> str:
+    """Return the frame_id that a robot's scans carry in ROS. It has no namespace."""
+    if flavour == CLASSIC:
+        return f"{robot.name}/base_scan"
+    # The sensor's scoped name, as the bridge spells it. The tag to change it differs by release.
+    return f"{robot.name}/{body.CHASSIS}/{body.LIDAR}"
 
 
 def publish_rate(scenario: Scenario) -> float:

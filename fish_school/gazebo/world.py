@@ -53,7 +53,7 @@ def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[P
     """Write the world for a flavour, with its bridge if it has one; for None, the scenery."""
     texts = {WORLD_FILE: as_xml(build_world(scenario, flavour) if flavour else scenery(scenario))}
     if flavour == MODERN:
-        entries = list(modern.bridge_entries(place_robots(scenario)))
+        entries = list(modern.bridge_entries(place_robots(scenario), scenario.prefix))
         texts[BRIDGE_FILE] = yaml.safe_dump(entries, sort_keys=False)
     own = scenario.gazebo.world
     if own and Path(own).resolve() == (folder / WORLD_FILE).resolve():

@@ -8,8 +8,10 @@ from helpers import ROOT
 from fish_school.cli import main
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.overrides import controller_overrides
-from fish_school.gazebo.world import as_xml, build_world, scenery
+from fish_school.gazebo.topics import lidar_frame
+from fish_school.gazebo.world import as_xml, build_world, scenery, write_files
 from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.starts import place_robots
 
 each_flavour = pytest.mark.parametrize("flavour", [CLASSIC, MODERN])
 
@@ -66,6 +68,41 @@ def test_the_bridge_carries_each_topic_once_and_one_way(tmp_path, capsys):
     ]
     in_world = {tag.text for tag in ElementTree.parse(world).iter() if tag.tag.endswith("topic")}
     assert in_world == {each["gz_topic_name"] for each in entries[1:]}
+
+
+IN_LAB = ["namespace=site/lab", "robots=1", "base.scan_topic=scan"]
+LAB_TOPICS = {f"/site/lab/fish1/{name}" for name in ("cmd_vel", "odom", "ground_truth", "scan")}
+
+
+def test_classics_plugins_lie_in_the_namespace():
+    world = build_world(load_scenario("school", IN_LAB), CLASSIC)
+    assert {ros.findtext("namespace") for ros in world.iter("ros")} == {"/site/lab/fish1"}
+    assert {remap.text.partition(":=")[2] for remap in world.iter("remapping")} == LAB_TOPICS
+
+
+def test_the_bridge_brings_the_clock_into_the_namespace_and_no_tf(tmp_path):
+    world, bridge = write_files(load_scenario("school", IN_LAB), MODERN, tmp_path)
+    entries = yaml.safe_load(bridge.read_text())
+    names = {each["ros_topic_name"]: each["gz_topic_name"] for each in entries}
+    assert names == {"/site/lab/clock": "/clock"} | {topic: topic for topic in LAB_TOPICS}
+    tags = ElementTree.parse(world).iter()
+    assert {tag.text for tag in tags if tag.tag.endswith("topic")} == LAB_TOPICS
+
+
+@each_flavour
+def test_frames_have_no_namespace_and_the_plugins_leave_tf_to_our_node(flavour):
+    scenario = load_scenario("school", IN_LAB)
+    model = build_world(scenario, flavour).find("world/model[@name='fish1']")
+    scan_frame = lidar_frame(place_robots(scenario)[0], flavour)
+    frames = {tag.text for tag in model.iter() if "frame" in tag.tag}
+    if flavour == CLASSIC:
+        assert model.findtext(".//sensor/plugin/frame_name") == scan_frame == "fish1/base_scan"
+        frames.remove(scan_frame)
+    else:
+        scopes = [model, model.find("link[sensor]"), model.find("link/sensor")]
+        assert "/".join(each.get("name") for each in scopes) == scan_frame
+    assert frames == {"world", "fish1/odom", "fish1/base_footprint"}
+    assert [tag.tag for tag in model.iter() if "tf" in tag.tag.split("_")] == []
 
 
 def test_a_scenario_for_physical_robots_is_adapted_to_classic():
