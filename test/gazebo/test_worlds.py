@@ -30,6 +30,18 @@ def test_shipped_worlds_are_what_the_generator_writes(world, scenario):
     )
 
 
+@pytest.mark.parametrize(
+    ("flavour", "shipped"),
+    [(CLASSIC, ["five_gazebo_classic.sdf"]), (MODERN, ["five_gazebo.sdf", "five_bridge.yaml"])],
+)
+def test_ready_worlds_are_what_the_generator_writes(tmp_path, flavour, shipped):
+    written = write_files(load_scenario("five"), flavour, tmp_path)
+    for name, path in zip(shipped, written, strict=True):
+        assert (ROOT / "worlds" / name).read_text() == path.read_text(), (
+            f"copy {path.name} from `fish-school world five --sim {flavour} --out DIR`"
+        )
+
+
 @each_flavour
 def test_the_world_is_the_scenario(flavour):
     changes = ["world={arena: [-2, -1, 4, 3], obstacles: [{x: 3, y: 2, radius: 0.4}]}"]
