@@ -18,6 +18,8 @@ jobs:
         with:
           path: src/fish_school
       - name: Install dependencies
+        env:
+          DEBIAN_FRONTEND: noninteractive  # Gazebo and RViz bring many packages; none may prompt
         run: |
           apt-get update
           rosdep update --rosdistro ${{ matrix.distro }}

@@ -3,6 +3,7 @@ from catkin_pkg.package import parse_package
 from helpers import ROOT
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # catkin_pkg's use of pyparsing
 @pytest.mark.parametrize("distribution", ["humble", "jazzy", "kilted", "lyrical", "rolling"])
 def test_rosdep_gets_each_gazebo_that_the_distribution_has(distribution):
     package = parse_package(str(ROOT))
