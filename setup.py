@@ -49,7 +49,7 @@ setup(
         "bags": ["rosbags>=0.10.11"],
         "mpi": ["mpi4py>=3.1"],
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "psutil", "pytest", "pytest-xdist"],
+        "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "pytest-xdist"],
     },
     entry_points={"console_scripts": ["fish-school = fish_school.cli:main"]},
     zip_safe=False,

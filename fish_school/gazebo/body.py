@@ -33,7 +33,7 @@ def add_body(world: Element, robot: Robot, number: int) -> Element:
 def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     """Add the built-in simulator's lidar as a sensor of this kind, described in this block."""
     (chassis,) = model.findall(f"link[@name='{CHASSIS}']")
-    at = sdf.pose(base.lidar_x, 0, shell_top(base) + 0.02, yaw=math.radians(base.lidar_yaw_deg))
+    at = sdf.pose(base.lidar_x, 0, lidar_height(base), yaw=math.radians(base.lidar_yaw_deg))
     beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
     reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
     content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}
@@ -44,6 +44,11 @@ def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
 def shell_top(base: Base) -> float:
     """Return the height (m) of the top of the chassis above the floor."""
     return 2.5 * base.wheel_radius
+
+
+def lidar_height(base: Base) -> float:
+    """Return the height (m) of the lidar's beams above the floor."""
+    return shell_top(base) + 0.02
 
 
 def _add_inertia(link: Element, at: tuple[float, ...], kg: float, flat: float, up: float) -> None:
@@ -69,7 +74,9 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
         sdf.add_collision(link, name, sdf.sphere(clearance), at, friction=0)
     if base.scan_topic:
         puck = sdf.cylinder(0.035, 0.04)
-        sdf.add_solid(link, "lidar_puck", puck, sdf.pose(base.lidar_x, 0, top + 0.02), _DARK)
+        sdf.add_solid(
+            link, "lidar_puck", puck, sdf.pose(base.lidar_x, 0, lidar_height(base)), _DARK
+        )
 
 
 def _add_wheel(model: Element, base: Base, joint: str, side: int) -> None:

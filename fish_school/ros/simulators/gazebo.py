@@ -12,8 +12,8 @@ import numpy as np
 from rclpy.node import Node
 
 from fish_school.common.errors import InputError
-from fish_school.gazebo.programs import commands
-from fish_school.gazebo.topics import topics
+from fish_school.gazebo.programs import commands, environment
+from fish_school.gazebo.topics import lidar_frame, topics
 from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.lifecycle import steady_clock
@@ -28,7 +28,6 @@ from fish_school.scenario.model import Robot
 from fish_school.scenario.starts import place_robots
 
 _GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience
-_OFFLINE = {"GAZEBO_MODEL_DATABASE_URI": ""}
 _START_PERIOD = 2.0  # s for which a robot's start is watched
 _MAX_PUSH = 0.05  # m
 
@@ -90,7 +89,7 @@ class GazeboNode:
         self._truth = PoseTrackers(node, [robot.with_ground_truth() for robot in robots])
         self._wheels = PoseTrackers(node, [*map(_with_wheel_odometry, robots)])
         self._transforms = TransformPublisher(
-            node, robots, settings.tf, lambda robot: robot.name + "/base_scan"
+            node, robots, settings.tf, lambda robot: lidar_frame(robot, settings.flavour)
         )
         watched = robots if scenario.gazebo.world else ()
         self._start_monitors = [StartMonitor(node, robot) for robot in watched]
@@ -103,11 +102,10 @@ class GazeboNode:
             stack.callback(self._trajectory_logger.close)
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="fish_school_")))
             write_files(scenario, settings.flavour, folder)
-            # A user's own world may well need Gazebo's model database; ours never do.
-            environment = {} if scenario.gazebo.world else _OFFLINE
+            variables = environment(scenario, settings.flavour)
             programs = commands(scenario, settings.flavour, folder, settings.gui)
             processes = [
-                ProcessSpec(name, command, environment) for name, command in programs.items()
+                ProcessSpec(name, command, variables) for name, command in programs.items()
             ]
             self._children = stack.enter_context(ChildProcesses(processes, _GRACE, detached=True))
             self._cleanup = stack.pop_all()

@@ -11,13 +11,11 @@ import numpy as np
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
-from fish_school.gazebo.body import shell_top
+from fish_school.gazebo.body import lidar_height
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import TF_MESSAGE, stamp
 from fish_school.ros.common.topics import LATCHED, STATIC_TF_TOPIC, TF_TOPIC
 from fish_school.scenario.model import Robot
-
-_LIDAR_RISE = 0.02  # m
 
 
 class TransformPublisher:
@@ -66,7 +64,7 @@ def _body(robot: Robot, lidar_frame: str) -> Iterator[TransformStamped]:
     yield _transform(f"{robot.name}/base_footprint", link, 0j, 0.0, height=base.wheel_radius)
     if base.scan_topic:
         height, yaw = (
-            shell_top(base) + _LIDAR_RISE - base.wheel_radius,
+            lidar_height(base) - base.wheel_radius,
             math.radians(base.lidar_yaw_deg),
         )
         yield _transform(link, lidar_frame, complex(base.lidar_x), yaw, height=height)

@@ -15,6 +15,7 @@ from fish_school.rules.rule import RADII
 from fish_school.scenario.model import Robot, Scenario
 
 Colour = tuple[float, float, float, float]
+_TEXT_HEIGHT = 0.16  # m
 _RING = direction(np.linspace(0, 2 * np.pi, 25))
 _ZONE_COLOURS = [(0.9, 0.3, 0.3, 0.5), (0.3, 0.8, 0.3, 0.4), (0.3, 0.5, 0.9, 0.3)]
 _GREY, _WHITE, _RED, _GOLD = (
@@ -123,7 +124,7 @@ def robot_markers(
             "held" if held else "names",
             number,
             Marker.TEXT_VIEW_FACING,
-            (0, 0, 0.12),
+            (_TEXT_HEIGHT / 2, 0, _TEXT_HEIGHT),  # without x, RViz makes each space 0.6 m wide
             _RED if held else _WHITE,
             at + 0.3j,
             height=0.3,
