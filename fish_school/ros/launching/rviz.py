@@ -13,7 +13,7 @@ from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots, start_poses
 
 _VIEW_SIZE = 750  # pixels that the floor may take in the window
-_OPEN_FLOOR = 10.0  # m that are shown where there is no arena
+_OPEN_FLOOR = 7.0  # m that are shown where there is no arena
 
 
 def write_configuration(scenario: Scenario, has_tf: bool, folder: Path) -> Path:
@@ -26,18 +26,19 @@ def write_configuration(scenario: Scenario, has_tf: bool, folder: Path) -> Path:
             each["Topic"]["Value"] = scenario.prefix + each["Topic"]["Value"]
     if has_tf:
         manager["Displays"] += [
-            _display("TF", "Frames", shown=False) | {"Marker Scale": 0.5, "Show Arrows": False},
-            _group("Odometry", list(_odometry_displays(robots))),
-            _group("Scans", list(_scan_displays(robots))),
+            _display("TF", "Frames", shown=False) | {"Marker Scale": 1.5, "Show Arrows": False},
+            *_group("Odometry", list(_odometry_displays(robots))),
+            *_group("Scans", list(_scan_displays(robots))),
         ]
-    manager["Views"]["Current"] |= _view(scenario, robots)
+    manager["Views"]["Current"] |= _view(scenario, robots, has_tf)
     path = folder / "school.rviz"
     path.write_text(yaml.safe_dump(document, sort_keys=False), encoding="utf-8")
     return path
 
 
-def _view(scenario: Scenario, robots: tuple[Robot, ...]) -> dict[str, float]:
-    """Return the middle (m) and the scale (pixels in a metre) that show the floor."""
+def _view(scenario: Scenario, robots: tuple[Robot, ...], has_tf: bool) -> dict[str, Any]:
+    """Return a view of the arena. On an open floor it follows a robot, if it can."""
+    view: dict[str, Any] = {}
     if scenario.world.arena:
         left, bottom, right, top = scenario.world.arena
         middle, size = scenario.world.centre, 1.05 * max(right - left, top - bottom)
@@ -45,11 +46,14 @@ def _view(scenario: Scenario, robots: tuple[Robot, ...]) -> dict[str, float]:
         starts = start_poses(robots).position
         middle = starts.mean()
         size = _OPEN_FLOOR + 2 * np.abs(starts - middle).max()
-    return {"X": float(middle.real), "Y": float(middle.imag), "Scale": float(_VIEW_SIZE / size)}
+        if has_tf:
+            view["Target Frame"], middle = f"{robots[0].name}/base_footprint", 0j
+    scale = float(_VIEW_SIZE / size)  # pixels in a metre
+    return view | {"X": float(middle.real), "Y": float(middle.imag), "Scale": scale}
 
 
 def _odometry_displays(robots: tuple[Robot, ...]) -> Iterator[dict[str, Any]]:
-    arrow = {"Head Length": 0.06, "Head Radius": 0.03, "Shaft Length": 0.08, "Shaft Radius": 0.01}
+    arrow = {"Head Length": 0.1, "Head Radius": 0.09, "Shaft Length": 0.05, "Shaft Radius": 0.02}
     for number, robot in enumerate(robots):
         if robot.base.source.streams_odometry:
             yield _display("Odometry", robot.name) | {
@@ -78,8 +82,9 @@ def _display(kind: str, name: str, shown: bool = True) -> dict[str, Any]:
     return {"Class": f"rviz_default_plugins/{kind}", "Name": name, "Enabled": shown, "Value": shown}
 
 
-def _group(name: str, displays: list[dict[str, Any]]) -> dict[str, Any]:
-    return {"Class": "rviz_common/Group", "Name": name, "Enabled": True, "Displays": displays}
+def _group(name: str, displays: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    if displays:
+        yield {"Class": "rviz_common/Group", "Name": name, "Enabled": True, "Displays": displays}
 
 
 def _topic(name: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A school as RViz markers, in the frame `world`. Each namespace can be hidden on its own."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -16,12 +17,13 @@ from fish_school.scenario.model import Robot, Scenario
 
 Colour = tuple[float, float, float, float]
 _TEXT_HEIGHT = 0.16  # m
-_RING = direction(np.linspace(0, 2 * np.pi, 25))
+_TEXT_WIDTH = 36  # characters
+_RING = direction(np.linspace(0, 2 * np.pi, 49))
 _ZONE_COLOURS = [(0.9, 0.3, 0.3, 0.5), (0.3, 0.8, 0.3, 0.4), (0.3, 0.5, 0.9, 0.3)]
 _GREY, _WHITE, _RED, _GOLD = (
-    (0.6, 0.6, 0.6, 1.0),
+    (0.45, 0.47, 0.5, 1.0),
     (1.0, 1.0, 1.0, 1.0),
-    (1.0, 0.3, 0.2, 1.0),
+    (1.0, 0.55, 0.45, 1.0),
     (1.0, 0.8, 0.1, 0.9),
 )
 
@@ -60,11 +62,11 @@ def floor_markers(scenario: Scenario, route: Sequence[complex]) -> Iterator[Mark
         corners = [
             complex(*each) for each in [(left, bottom), (right, bottom), (right, top), (left, top)]
         ]
-        yield _line("arena", 0, [*corners, corners[0]], _WHITE, 0.05)
+        yield _line("arena", 0, [*corners, corners[0]], _GREY, 0.03)
     for number, each in enumerate(scenario.world.obstacles):
-        size = (2 * each.radius, 2 * each.radius, 0.5)
+        size = (2 * each.radius, 2 * each.radius, 0.08)  # low, so that scans show on its rim
         yield _marker(
-            "obstacles", number, Marker.CYLINDER, size, _GREY, complex(each.x, each.y), height=0.25
+            "obstacles", number, Marker.CYLINDER, size, _GREY, complex(each.x, each.y), height=0.04
         )
     for number, point in enumerate(route):
         yield _marker("goal", number, Marker.CYLINDER, (0.4, 0.4, 0.01), _GOLD, point)
@@ -117,17 +119,28 @@ def robot_markers(
         if heeded:
             ends = [end for other in heeded for end in (at, (at + other) / 2)]
             yield _marker(
-                "neighbours", number, Marker.LINE_LIST, (0.025, 0, 0), colour, points=ends
+                "neighbours", number, Marker.LINE_LIST, (0.012, 0, 0), colour, points=ends
             )
-        held = not status or status.held
-        label = _marker(
-            "held" if held else "names",
-            number,
-            Marker.TEXT_VIEW_FACING,
-            (_TEXT_HEIGHT / 2, 0, _TEXT_HEIGHT),  # without x, RViz makes each space 0.6 m wide
-            _RED if held else _WHITE,
-            at + 0.3j,
-            height=0.3,
-        )
-        label.text = f"{robot.name}\n{status or 'no controller is heard'}" if held else robot.name
+    yield from _labels([robot.name for robot in robots], places, statuses)
+
+
+def _labels(
+    names: Sequence[str], places: Mapping[str, complex], statuses: Mapping[str, Status]
+) -> Iterator[Marker]:
+    """Yield each robot's name, with any hold. A reason stands once, by the topmost that has it."""
+    shown_reasons = {""}
+    for number, name in sorted(enumerate(names), key=lambda each: -places.get(each[1], 0j).imag):
+        if name not in places:
+            continue
+        status, lines = statuses.get(name), [name]
+        if held := not status or status.held:
+            lines = [f"{name}: {status.state if status else 'no controller'}"]
+            if status and status.reason not in shown_reasons:
+                shown_reasons.add(status.reason)
+                lines = [*textwrap.wrap(status.reason, _TEXT_WIDTH), *lines]
+        size = (_TEXT_HEIGHT / 2, 0, _TEXT_HEIGHT)  # without x, RViz makes each space 0.6 m wide
+        at = places[name] + 1j * (0.2 + _TEXT_HEIGHT * len(lines) / 2)
+        namespace, colour = ("held", _RED) if held else ("names", _WHITE)
+        label = _marker(namespace, number, Marker.TEXT_VIEW_FACING, size, colour, at, height=0.3)
+        label.text = "\n".join(lines)
         yield label
