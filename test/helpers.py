@@ -1,11 +1,14 @@
 """What several test files share. Nothing here needs ROS."""
 
+import ast
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from fish_school.analysis.measuring.measures import measure
 from fish_school.maths.geometry import direction
@@ -17,6 +20,7 @@ from fish_school.sim.factory import make_simulation
 
 ROOT = Path(__file__).resolve().parents[1]
 FISH_SCHOOL = [sys.executable, "-m", "fish_school"]
+needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is missing")
 
 
 def cli(*arguments, **options):
@@ -28,6 +32,17 @@ def cli_json(*arguments, **options):
     result = cli(*arguments, "--json", **options)
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
+
+
+def launch_arguments():
+    """Read from the source, since `launch` comes only with a full ROS 2."""
+    module = ast.parse((ROOT / "launch/school.launch.py").read_text(encoding="utf-8"))
+    (table,) = (
+        node.value
+        for node in module.body
+        if isinstance(node, ast.Assign) and node.targets[0].id == "ARGUMENTS"
+    )
+    return [key.value for key in table.keys]
 
 
 def steer(rule, position, heading, seed=1):

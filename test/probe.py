@@ -12,7 +12,9 @@ rclpy = pytest.importorskip("rclpy", reason="source ROS 2, or install the `ros` 
 
 from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
 from nav_msgs.msg import Odometry  # noqa: E402
+from rcl_interfaces.srv import GetParameters, ListParameters, SetParameters  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
+from rclpy.parameter import Parameter, parameter_value_to_python  # noqa: E402
 from rclpy.qos import QoSProfile, ReliabilityPolicy  # noqa: E402
 
 from fish_school.analysis.measuring.measures import measure  # noqa: E402
@@ -86,14 +88,15 @@ class Probe:
         self.until(lambda: len(messages) >= seen + count, f"{count} more messages")
         return messages[seen : seen + count]
 
-    def call(self, kind, service, **fields):
+    def call(self, kind, service, patience=3, **fields):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready, service)
         # A server can lose its first reply if it has not yet discovered the client.
         for _ in range(10):
             future = client.call_async(kind.Request(**fields))
-            self._executor.spin_until_future_complete(future, timeout_sec=3)
+            self._executor.spin_until_future_complete(future, timeout_sec=patience)
             if future.done():
+                self.node.destroy_client(client)
                 return future.result()
         raise AssertionError(f"{service} never answered")
 
@@ -101,9 +104,9 @@ class Probe:
 class Statuses(dict):
     """Each robot's newest values on /diagnostics."""
 
-    def __init__(self, probe):
+    def __init__(self, probe, prefix=""):
         self._probe = probe
-        probe.node.create_subscription(DiagnosticArray, "/diagnostics", self._take, 100)
+        probe.node.create_subscription(DiagnosticArray, f"{prefix}/diagnostics", self._take, 100)
 
     def _take(self, message):
         for status in message.status:
@@ -112,6 +115,25 @@ class Statuses(dict):
     def until(self, robot, state):
         self._probe.until(lambda: self.get(robot, {}).get("state") == state, f"{robot} {state}")
         return self[robot]
+
+
+class Parameters:
+    """Another node's parameters, through the services that `ros2 param` calls."""
+
+    def __init__(self, probe, node):
+        self._probe, self._node = probe, node
+
+    def dump(self):
+        names = self._probe.call(ListParameters, f"{self._node}/list_parameters").result.names
+        values = self._probe.call(GetParameters, f"{self._node}/get_parameters", names=names).values
+        return dict(zip(names, map(parameter_value_to_python, values), strict=True))
+
+    def set(self, values):
+        messages = [Parameter(key, value=each).to_parameter_msg() for key, each in values.items()]
+        answer = self._probe.call(
+            SetParameters, f"{self._node}/set_parameters", parameters=messages
+        )
+        return dict(zip(values, answer.results, strict=True))
 
 
 class Truth:

@@ -1,4 +1,6 @@
 import numpy as np
+import pytest
+from helpers import simulation_of
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
@@ -17,3 +19,15 @@ def test_a_robots_own_controller_commands_what_the_simulators_does():
         np.testing.assert_allclose(np.ravel(single.step(now)), np.array(command)[:, 2], atol=1e-12)
         bodies.step(command)
     assert single.planner.motion.cycles[0] > 5
+
+
+@pytest.mark.parametrize("mode", ["quark", "smooth"])
+@pytest.mark.parametrize("speed", [0.03, 0.19])
+def test_a_changed_cruise_speed_acts_as_if_the_scenario_had_it(mode, speed):
+    shared = [f"motion.mode={mode}", "motion.max_speed=0.19", "duration=40", "goal={x: 1, y: 1}"]
+    from_the_start, changed = (
+        simulation_of(*shared, f"motion.speed={speed}"),
+        simulation_of(*shared),
+    )
+    changed.batch.motion = from_the_start.scenario.motion
+    np.testing.assert_array_equal(changed.finish().position, from_the_start.finish().position)

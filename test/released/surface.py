@@ -1,6 +1,5 @@
 """What users can rely on, found as a user would find it: through public names and `--help`."""
 
-import ast
 import dataclasses
 import inspect
 import re
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from helpers import ROOT, cli
+from helpers import cli
 
 import fish_school
 import fish_school.rules
@@ -60,17 +59,6 @@ def flags_of(command):
     assert result.returncode == 0, result.stderr
     usage = result.stdout.split("\n\n")[0]
     return sorted(set(re.findall(r"--[a-z-]+", usage)))
-
-
-def launch_arguments():
-    """Read from the source, since `launch` comes only with a full ROS 2."""
-    module = ast.parse((ROOT / "launch/school.launch.py").read_text(encoding="utf-8"))
-    (table,) = (
-        node.value
-        for node in module.body
-        if isinstance(node, ast.Assign) and node.targets[0].id == "ARGUMENTS"
-    )
-    return [key.value for key in table.keys]
 
 
 def settings_of(group, prefix=""):

@@ -2,7 +2,7 @@
 
 import pytest
 import surface
-from helpers import ROOT
+from helpers import ROOT, launch_arguments
 from surface import each_release, released
 
 import fish_school
@@ -24,7 +24,7 @@ def test_commands_keep_their_flags(release):
 
 @each_release
 def test_the_launch_file_keeps_its_arguments(release):
-    assert set(released(release, "launch_arguments")) <= set(surface.launch_arguments())
+    assert set(released(release, "launch_arguments")) <= set(launch_arguments())
 
 
 @each_release

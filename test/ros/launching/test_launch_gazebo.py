@@ -1,12 +1,11 @@
 """Both Gazebos from end to end, wherever their ROS stacks are installed."""
 
 import os
-import shutil
 import signal
 from pathlib import Path
 
 import pytest
-from helpers import FISH_SCHOOL, ROOT
+from helpers import FISH_SCHOOL, ROOT, needs_ros2
 from probe import Truth
 from processes import alive, poll
 
@@ -31,7 +30,7 @@ def flavour(request, domain, monkeypatch):
     return request.param
 
 
-@pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is missing")
+@needs_ros2
 def test_launch_forms_a_school_and_ctrl_c_leaves_nothing(flavour, start, probe):
     arguments = ["config:=five", f"sim:={flavour}", "gui:=false"]
     launcher = start("ros2", "launch", ROOT / "launch/school.launch.py", *arguments)

@@ -7,7 +7,7 @@ import signal
 
 import numpy as np
 import pytest
-from helpers import FISH_SCHOOL, ROOT, cli
+from helpers import FISH_SCHOOL, ROOT, cli, needs_ros2
 from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
 from processes import alive, poll
 
@@ -17,7 +17,6 @@ from std_msgs.msg import String
 
 FOUR = ROOT / "test/four.yaml"
 NAMES = ["fish1", "fish2", "fish3", "fish4"]
-needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is missing")
 
 
 def test_four_controller_processes_form_one_aligned_group(start, probe):
@@ -59,15 +58,9 @@ def test_run_reports_and_records_a_timed_run(domain, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        pytest.param([*FISH_SCHOOL, "run", FOUR, "--rule=cohesive"], id="run"),
+        pytest.param([*FISH_SCHOOL, "run", FOUR], id="run"),
         pytest.param(
-            [
-                "ros2",
-                "launch",
-                ROOT / "launch/school.launch.py",
-                f"config:={FOUR}",
-                "rule:=cohesive",
-            ],
+            ["ros2", "launch", ROOT / "launch/school.launch.py", f"config:={FOUR}"],
             id="launch",
             marks=needs_ros2,
         ),
@@ -86,10 +79,39 @@ def test_ctrl_c_ends_a_formed_school_cleanly(start, probe, command):
 
 
 @needs_ros2
-def test_launch_names_a_bad_argument(start):
-    launcher = start("ros2", "launch", ROOT / "launch/school.launch.py", "rule:=bushan")
+@pytest.mark.parametrize(
+    ("argument", "meant"), [("rule:=bushan", "'bhooshan'"), ("robto:=fish1", "robot:=")]
+)
+def test_launch_names_a_bad_argument(start, argument, meant):
+    launcher = start("ros2", "launch", ROOT / "launch/school.launch.py", argument)
     assert launcher.wait(60) != 0
-    assert "did you mean 'bhooshan'" in launcher.output
+    assert f"did you mean {meant}" in launcher.output
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param([*FISH_SCHOOL, "run", FOUR, "--sim=none", "--use-sim-time"], id="run"),
+        pytest.param(
+            [
+                "ros2",
+                "launch",
+                ROOT / "launch/school.launch.py",
+                f"config:={FOUR}",
+                "sim:=none",
+                "use_sim_time:=true",
+            ],
+            id="launch",
+            marks=needs_ros2,
+        ),
+    ],
+)
+def test_use_sim_time_makes_the_controllers_follow_somebody_elses_clock(start, probe, command):
+    statuses = Statuses(probe)
+    start(*command)
+    statuses.until("fish1", "no_clock")
+    start(*node_command("simulator", scenario=FOUR))
+    assert statuses.until("fish1", "stopped")["use_sim_time"] == "true"
 
 
 @pytest.mark.slow

@@ -6,11 +6,10 @@ import os
 import pytest
 from helpers import FISH_SCHOOL
 from lab import Base
-from probe import BEST_EFFORT, Truth, node_command, odometry
+from probe import BEST_EFFORT, Parameters, Truth, node_command, odometry
 
 # isort: split
-from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
-from rclpy.parameter import Parameter
+from rcl_interfaces.srv import DescribeParameters, GetParameters
 
 # Both odometries read zero. In the shared frame b is 1.2 m to a's left and heads to its right.
 PAIR = """
@@ -31,10 +30,7 @@ def base(start, probe, scenario_file):
 
 
 def set_parameter(probe, name, value):
-    parameters = [Parameter(name, value=value).to_parameter_msg()]
-    return probe.call(SetParameters, "/a/controller/set_parameters", parameters=parameters).results[
-        0
-    ]
+    return Parameters(probe, "/a/controller").set({name: value})[name]
 
 
 def test_peers_are_placed_by_their_start_poses_and_the_rule_changes_live(probe, base):
@@ -67,6 +63,7 @@ def test_parameters_are_described_and_bad_values_refused(probe, base):
     ("parameters", "message"),
     [
         ({"robot": "fish1", "rule.neighbors": 3}, "did you mean 'neighbours'"),
+        ({"robot": "fish1", "scenaro": "lab"}, "did you mean 'scenario'"),
         ({"robot": "fish1", "use_sim_time": 1}, "use_sim_time"),
         ({"robot": "[1,"}, "ROS could not start the node"),
         ({}, "name one with -p robot:=NAME"),

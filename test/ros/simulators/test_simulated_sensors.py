@@ -15,7 +15,6 @@ def test_a_mixed_school_forms_over_a_faulty_link(start, probe, scenario_file):
     scenario = scenario_file("""
 real_time_factor: 2
 link: {delay: 0.1, loss: 0.2, position_noise: 0.005}
-rule: {name: cohesive}
 robots:
   - {name: a, x: 5, y: 3, heading_deg: 60, base: {pose_source: mocap, wheel_slip: 0.01}}
   - {name: b, x: 6, y: 3, heading_deg: 90, base: {pose_source: amcl, profile: turtlebot4}}
@@ -51,7 +50,6 @@ def test_a_lidar_keeps_a_node_off_an_unlisted_obstacle(start, probe, scenario_fi
     scenario = scenario_file("""
 real_time_factor: 2
 base: {profile: turtlebot4, scan_topic: scan}
-rule: {name: cohesive}
 robots: [{x: 0, y: 0}]
 world: {obstacles: [{x: 0.8, y: 0, radius: 0.2, listed: false}]}
 """)

@@ -130,3 +130,13 @@ def test_a_simulated_school_with_every_pose_source_is_healthy(start, probe, scen
     doctor = start(*FISH_SCHOOL, "doctor", scenario)
     assert probe.finish(doctor) == 0
     assert "fish1: schooling" in doctor.output
+
+
+def test_topics_that_were_remapped_are_looked_for_where_they_are(start, probe, scenario_file):
+    scenario = scenario_file("namespace: lab\nrobots: [{name: a, x: 0, y: 0}]")
+    play_base(probe, "lab/a", command=None)
+    probe.listen(Twist, "/lab/a/to_mux", 10)
+    start(*FISH_SCHOOL, "run", scenario, "--sim=none", "--remap=cmd_vel:=to_mux")
+    Statuses(probe, "/lab").until("a", "stopped")
+    doctor = start(*FISH_SCHOOL, "doctor", scenario)
+    assert probe.finish(doctor) == 0

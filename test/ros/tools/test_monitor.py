@@ -50,6 +50,7 @@ def test_the_monitor_shows_the_school_and_why_a_robot_is_held(start, probe, scen
     )
     assert (markers["goal", 0].pose.position.x, markers["arena", 0].points[2].x) == (2, 4)
     assert ("obstacles", 0) in markers
+    assert markers["held", 1].scale.x > 0, "or RViz makes each space 0.6 m wide"
     assert probe.until(lambda: spacing, "a measure")[-1].data == pytest.approx(0.9)
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 import yaml
-from helpers import ROOT, cli, cli_json
+from helpers import FISH_SCHOOL, ROOT, cli, cli_json
 from probe import node_command
 
 # isort: split
@@ -15,12 +15,11 @@ FOUR = ROOT / "test/four.yaml"
 def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
     pytest.importorskip("rosbags")
     bag = tmp_path / "bag"
-    result = cli("run", FOUR, "--rule=cohesive", "--duration=30", "--record", bag, "--json")
+    result = cli("run", FOUR, "--duration=30", "--record", bag, "--json")
     assert result.returncode == 0, result.stderr
     own = json.loads(result.stdout)
     for found in (cli_json("analyze", bag), cli_json("analyze", bag, "--believed")):
-        # The recorder misses the first moments, while it is being discovered.
-        assert 15 < found["duration"] <= 30
+        assert found["duration"] == pytest.approx(30)
         assert found["min_separation"] >= own["min_separation"] - 0.01
         for key, within in [
             ("polarisation_deg", 2),
@@ -30,6 +29,18 @@ def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
         ]:
             assert found[key] == pytest.approx(own[key], abs=within)
     assert "not empty" in cli("run", FOUR, "--record", bag).stderr
+
+
+def test_a_latched_topic_is_stored_as_one(start, probe, tmp_path):
+    reader = pytest.importorskip("rosbags.rosbag2").Reader
+    bag, changes = tmp_path / "bag", ["--robots=1", "--set=base.pose_source=amcl"]
+    run = start(*FISH_SCHOOL, "run", *changes, "--namespace=lab", "--duration=1", "--record", bag)
+    assert probe.finish(run) == 0
+    with reader(bag) as opened:
+        offered = {each.topic: each.ext.offered_qos_profiles for each in opened.connections}
+    assert [each.durability.name for each in offered["/lab/fish1/amcl_pose"]] == ["TRANSIENT_LOCAL"]
+    assert not offered["/lab/fish1/odom"]
+    assert cli_json("analyze", bag, "--believed")["duration"] == pytest.approx(1)
 
 
 def test_a_killed_recorder_leaves_a_readable_bag(start, probe, tmp_path):

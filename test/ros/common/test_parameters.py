@@ -1,0 +1,88 @@
+"""Dumping, loading and changing a running node's parameters."""
+
+import pytest
+import yaml
+from lab import Base
+from probe import Parameters, Statuses, node_command
+
+SOLO = "autostart: true\nmotion: {mode: smooth}\nrobots: [{name: a, x: 0, y: 0}]"
+
+
+@pytest.fixture
+def solo(start, probe, scenario_file):
+    base = Base(probe, "a")
+    start(*node_command("controller", "__ns:=/a", scenario=scenario_file(SOLO)))
+    return base, Parameters(probe, "/a/controller")
+
+
+@pytest.mark.parametrize("kind", ["controller", "simulator", "monitor", "recorder"])
+def test_a_node_loads_its_own_dump(start, probe, tmp_path, kind):
+    own = {"robot": "fish1", "folder": tmp_path / "bag"}  # each node ignores the other's
+    node = start(*node_command(kind, scenario="obstacles", overrides=["seed=2"], **own))
+    parameters = Parameters(probe, f"/{kind}")
+    dump = parameters.dump()
+    assert len(dump) > 55
+    assert {
+        key: result.reason for key, result in parameters.set(dump).items() if not result.successful
+    } == {}
+    assert "WARN" not in node.output
+
+
+def test_a_dump_starts_the_same_node_again(start, probe, scenario_file):
+    scenario = scenario_file(
+        "robots: [{name: a, x: 0, y: 0, base: {profile: diff_drive_controller}}]"
+    )
+    first = start(*node_command("controller", "__ns:=/lab/a", scenario=scenario))
+    parameters = Parameters(probe, "/lab/a/controller")
+    assert all(
+        each.successful
+        for each in parameters.set({"rule.name": "cohesive", "motion.speed": 0.18}).values()
+    )
+    dump = parameters.dump()
+    assert dump["motion.max_speed"] == pytest.approx(1.5 * 0.127), "what the peers allow for"
+    first.end()
+
+    file = scenario_file(yaml.safe_dump({"/lab/a/again": {"ros__parameters": dump}}), "dump.yaml")
+    start(*node_command("controller", "__ns:=/lab/a", "__node:=again"), "--params-file", file)
+    assert Parameters(probe, "/lab/a/again").dump() == dump
+    assert (
+        Statuses(probe, "/lab")
+        .until("a", "unready")["reason"]
+        .startswith("nothing takes TwistStamped on /lab/a/diff_drive_controller/cmd_vel")
+    )
+
+
+def test_the_speed_changes_live_up_to_what_the_guard_was_told(probe, solo):
+    base, parameters = solo
+    for speed in (0.05, 0.19):
+        assert parameters.set({"motion.speed": speed})["motion.speed"].successful
+        probe.until(lambda speed=speed: speed in [each.linear.x for each in base.commands], speed)
+    for speed, reason in [(0.2, "at most 0.1905"), (0.005, "dead band"), ("fast", "finite number")]:
+        result = parameters.set({"motion.speed": speed})["motion.speed"]
+        assert (result.successful, reason in result.reason) == (False, True)
+    assert parameters.dump()["motion.speed"] == 0.19
+    assert not parameters.set({"motion.max_speed": 0.3})["motion.max_speed"].successful
+
+
+def test_the_rule_changes_live_and_brings_its_own_settings(probe, solo):
+    base, parameters = solo
+    probe.until(lambda: base.driven > 0.02, "the robot to drive")
+    assert {command.angular.z for command in base.commands} == {0}
+    changes = {"rule.attraction_radius": 9, "rule.name": "aoki", "rule.turn_noise_deg": 40}
+    assert all(result.successful for result in parameters.set(changes).values())
+    probe.until(lambda: abs(base.heading) > 0.2, "aoki's noise to turn it")
+    dump = parameters.dump()
+    assert changes.items() <= dump.items()
+    assert ("rule.mixing" in dump, dump["rule.neighbours"]) == (False, 4)
+    for name, reason in [("cohesiv", "did you mean 'cohesive'"), ("this:s", "not installed")]:
+        assert reason in parameters.set({"rule.name": name})["rule.name"].reason
+
+
+def test_a_foreign_key_in_a_shared_file_draws_a_warning(start, probe, scenario_file):
+    shared = {"robot_radius": 0.2, "speed": 1.0, "amcl": {"beams": [1, 2]}, "seed": 3}
+    file = scenario_file(yaml.safe_dump({"/**": {"ros__parameters": shared}}))
+    node = start(*node_command("controller", robot="fish1"), "--params-file", file)
+    parameters = Parameters(probe, "/controller")
+    assert parameters.dump()["seed"] == 3
+    assert all(result.successful for result in parameters.set(parameters.dump()).values())
+    assert "not ours: amcl.beams, robot_radius, speed" in node.output

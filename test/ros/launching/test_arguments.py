@@ -1,0 +1,59 @@
+"""What the launch file makes of the names that it sees, its own and a parent's."""
+
+import pytest
+from helpers import launch_arguments
+
+from fish_school import InputError
+from fish_school.ros.launching.arguments import Origins, parents_own, spelling_remarks
+
+OURS = launch_arguments()
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("robtos", "robots"),
+        ("robto", "robot"),
+        ("smi", "sim"),
+        ("Rviz", "rviz"),
+        ("rviz2", "rviz"),
+        ("param_file", "params_file"),
+        ("use_simtime", "use_sim_time"),
+        ("name_space", "namespace"),
+    ],
+)
+def test_a_misspelling_is_refused_if_it_was_given_to_us_and_else_remarked_on(typed, meant):
+    with pytest.raises(InputError, match=f"did you mean {meant}:="):
+        list(spelling_remarks([typed], OURS, Origins(handed=[typed])))
+    (remark,) = spelling_remarks([typed], OURS, Origins())
+    assert f"did you mean {meant}:=" in remark
+    assert not list(spelling_remarks([typed], OURS, Origins(parents=[typed])))
+
+
+def test_the_usual_names_of_other_launch_files_pass_in_silence():
+    usual = "map world slam use_rviz rviz_config robot_name robot_ns autostart x_pose ros_namespace"
+    assert not list(spelling_remarks([*usual.split(), *OURS], OURS, Origins()))
+
+
+def test_an_argument_that_we_lack_is_remarked_on_if_it_was_given_to_us():
+    (remark,) = spelling_remarks(["duration"], OURS, Origins(handed=["duration"]))
+    assert "ignoring duration:=" in remark
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "is_the_parents"),
+    [
+        ("sim", "true", True),
+        ("sim", "none", False),
+        ("sim", "gazbo", False),
+        ("robot", "burger", True),
+        ("robot", "tb1,tb2", False),
+        ("robot", "tb_3", False),
+        ("namespace", "/tb1", True),
+        ("namespace", "lab", False),
+    ],
+)
+def test_a_parents_argument_is_left_to_it_only_if_it_cannot_be_for_us(key, value, is_the_parents):
+    given = dict.fromkeys(OURS, "") | {key: value}
+    assert parents_own(given, Origins(parents=[key]), ["tb1", "tb2"]) == [key] * is_the_parents
+    assert not parents_own(given, Origins(handed=[key]), ["tb1", "tb2"])

@@ -1,0 +1,63 @@
+"""The start and stop services, with a controller on each robot and no other node."""
+
+import probe  # noqa: F401 (skips without rclpy)
+import pytest
+
+# isort: split
+from std_msgs.msg import Empty
+from std_srvs.srv import Trigger
+
+
+def call(lab, verb):
+    return lab.probe.call(Trigger, f"/fish_school/{verb}", patience=10)
+
+
+def servers(lab):
+    node = lab.probe.node
+    return [
+        namespace
+        for name, namespace in node.get_node_names_and_namespaces()
+        if name == "controller"
+        and "/fish_school/stop" in dict(node.get_service_names_and_types_by_node(name, namespace))
+    ]
+
+
+@pytest.mark.slow
+def test_they_say_who_confirmed_and_outlive_their_first_server(lab):
+    lab = lab()
+    first = lab.spawn("run", ..., "--robot=a")
+    lab.spawn("run", ..., "--robot=b")
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    lab.probe.until(lambda: servers(lab) == ["/a"], "one server")
+    for verb in ("start", "stop", "start"):
+        answer = call(lab, verb)
+        assert answer.success
+        assert [line.partition(" (")[0] for line in answer.message.splitlines()] == [
+            f"{name}: confirmed {verb}" for name in "ab"
+        ]
+        (lab.until_driven if verb == "start" else lab.assert_still)(lab.b)
+
+    first.terminate()
+    lab.probe.finish(first)
+    lab.probe.until(lambda: servers(lab) == ["/b"], "b to take over")
+    answer = call(lab, "stop")
+    assert not answer.success
+    assert answer.message.startswith("a: NO ANSWER\nb: confirmed stop")
+    lab.assert_still(lab.b)
+
+    lab.spawn("run", ..., "--robot=a")
+    lab.probe.until(lambda: servers(lab) == ["/a"], "b to hand back")
+
+
+def test_start_is_refused_without_the_heartbeat_that_the_scenario_needs(lab):
+    lab = lab("guard: {heartbeat_timeout: 3}")
+    lab.spawn("run", ..., "--sim=none")
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    answer = call(lab, "start")
+    assert (answer.success, "heartbeat" in answer.message) == (False, True)
+    lab.assert_still(lab.a)
+    lab.probe.repeat("/fish_school/heartbeat", Empty())
+    lab.probe.until(lambda: call(lab, "start").success, "a start")
+    lab.until_driven(lab.b)

@@ -1,0 +1,55 @@
+"""A stop that reaches one robot."""
+
+import pytest
+from lab import Base
+from probe import Statuses, node_command
+
+# isort: split
+from std_msgs.msg import String
+
+NAMES = "abcd"
+SQUARE = """
+rule: {name: cohesive}
+motion: {mode: smooth}
+robots:
+  - {name: a, x: 0, y: 0}
+  - {name: b, x: 0, y: 0.9}
+  - {name: c, x: 0.9, y: 0}
+  - {name: d, x: 0.9, y: 0.9}
+"""
+
+
+@pytest.mark.slow
+def test_one_stop_message_to_one_robot_stops_all_fifty_times_of_fifty(start, probe, scenario_file):
+    scenario, statuses = scenario_file(SQUARE), Statuses(probe)
+    bases = [Base(probe, name) for name in NAMES]
+    # Each robot gets its orders on a topic of its own, so that no other can hear them.
+    for name in NAMES:
+        remaps = [f"__ns:=/{name}", "/fish_school/orders:=orders"]
+        start(*node_command("controller", *remaps, scenario=scenario))
+    orders = [probe.node.create_publisher(String, f"/{name}/orders", 10) for name in NAMES]
+    probe.until(lambda: all(each.get_subscription_count() for each in orders), "the robots")
+    for name in NAMES:
+        statuses.until(name, "stopped")
+
+    for trial in range(50):
+        for publisher in orders:
+            publisher.publish(String(data="start"))
+        probe.until(lambda: all(base.told_to_move for base in bases), f"all to drive ({trial})")
+        orders[trial % 4].publish(String(data=["stop", "stop #1", "halt"][trial % 3]))
+        probe.until(lambda: not any(base.told_to_move for base in bases), f"zeros ({trial})", 2)
+        for name in NAMES:
+            statuses.until(name, "stopped")
+
+
+def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_start(lab):
+    lab = lab("autostart: true")
+    lab.spawn("run", ..., "--robot=a")
+    lab.until_driven(lab.a)
+    lab.say("stop", ..., "--timeout=3")
+    lab.statuses.until("a", "stopped")
+    lab.spawn("run", ..., "--robot=b")
+    assert "by the operator" in lab.statuses.until("b", "stopped")["reason"]
+    assert lab.say("start", ...)[0] == 0
+    lab.until_driven(lab.b, 0.1)
+    assert "stopped" not in (lab.statuses["a"]["state"], lab.statuses["b"]["state"])

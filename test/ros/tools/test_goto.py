@@ -1,0 +1,37 @@
+import probe  # noqa: F401 (skips without rclpy)
+import pytest
+from helpers import cli
+
+
+def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
+    lab = lab("world: {arena: [-3, -3, 3, 3]}")
+    lab.spawn("run", ..., "--sim=none")
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    code, output = lab.say("goto", -2, 1.5)
+    assert (code, output.count("confirmed goto (stopped")) == (0, 2)
+    code, output = lab.say("goto", 4, 0, ...)
+    assert (code, output.count("REFUSED goto: the goal lies outside the arena")) == (2, 2)
+    assert [lab.statuses[name]["goal"] for name in "ab"] == ["-2.0 1.5"] * 2
+    assert lab.a.driven == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("interruption", "why"), [(["stop"], "is stopped"), (["goto", 9, 9], "no longer has this goal")]
+)
+def test_waiting_ends_when_the_school_will_not_arrive(lab, interruption, why):
+    lab = lab("autostart: true")
+    lab.spawn("run", ..., "--sim=none")
+    lab.until_driven(lab.b)
+    waiting = lab.spawn("goto", 50, 0, "--wait")
+    lab.probe.until(lambda: "m to go" in waiting.output, "progress")
+    lab.say(*interruption)
+    assert lab.probe.finish(waiting) == 1
+    assert why in waiting.output
+
+
+@pytest.mark.parametrize("x", ["nan", "1,5", "inf"])
+def test_a_goal_must_be_numbers(x):
+    result = cli("goto", x, 0)
+    assert (result.returncode, "must be a number of metres" in result.stderr) == (2, True)
