@@ -15,7 +15,7 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED, QUEUED
 
 READY_TOPIC = "/fish_school/ready"
-"""`NAME,NAME` before the start, and `NAME,NAME TIME` after each step."""
+"""`NAME,NAME` before the start, and `NAME,NAME@TIME` after each step."""
 GO_TOPIC = "/fish_school/go"
 GATE_PERIOD = 0.1  # s
 _MAX_STEP_WAIT = 0.5  # s, after which a controller's watchdog also gives it up
@@ -76,7 +76,7 @@ class StartGate:
         """Take in what has come, and return from whom."""
         heard = set()
         for message in iter(self._ready.take, None):
-            names, _, tick = message.data.partition(" ")
+            names, _, tick = message.data.partition("@")
             with suppress(ValueError):
                 self._answered |= dict.fromkeys(names.split(","), float(tick or 0))
                 heard.update(names.split(","))
@@ -105,7 +105,7 @@ class StartSignal:
     def say_answered(self, tick: float) -> None:
         """Tell the simulator that the commands for this tick of its clock (s) have been sent."""
         if self._awaited and self._given:
-            self._ready.publish(String(data=f"{self._names} {tick!r}"))
+            self._ready.publish(String(data=f"{self._names}@{tick!r}"))
 
 
 def _listed(names: list[str]) -> str:

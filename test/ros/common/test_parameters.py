@@ -5,7 +5,13 @@ import yaml
 from lab import Base
 from probe import Parameters, Statuses, node_command
 
-SOLO = "autostart: true\nmotion: {mode: smooth}\nrobots: [{name: a, x: 0, y: 0}]"
+# With no neighbour, this rule goes straight on.
+SOLO = """
+autostart: true
+rule: {name: cohesive}
+motion: {mode: smooth}
+robots: [{name: a, x: 0, y: 0}]
+"""
 
 
 @pytest.fixture
@@ -73,7 +79,7 @@ def test_the_rule_changes_live_and_brings_its_own_settings(probe, solo):
     probe.until(lambda: abs(base.heading) > 0.2, "aoki's noise to turn it")
     dump = parameters.dump()
     assert changes.items() <= dump.items()
-    assert ("rule.mixing" in dump, dump["rule.neighbours"]) == (False, 4)
+    assert ("rule.gathering" in dump, dump["rule.neighbours"]) == (False, 4)
     for name, reason in [("cohesiv", "did you mean 'cohesive'"), ("this:s", "not installed")]:
         assert reason in parameters.set({"rule.name": name})["rule.name"].reason
 

@@ -36,6 +36,7 @@ def test_a_latched_topic_is_stored_as_one(start, probe, tmp_path):
     bag, changes = tmp_path / "bag", ["--robots=1", "--set=base.pose_source=amcl"]
     run = start(*FISH_SCHOOL, "run", *changes, "--namespace=lab", "--duration=1", "--record", bag)
     assert probe.finish(run) == 0
+    assert "WARN" not in run.output
     with reader(bag) as opened:
         offered = {each.topic: each.ext.offered_qos_profiles for each in opened.connections}
     assert [each.durability.name for each in offered["/lab/fish1/amcl_pose"]] == ["TRANSIENT_LOCAL"]
