@@ -5,7 +5,6 @@ The sender repeats an order, with the same id, until every robot has confirmed t
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 START = "start"
@@ -52,9 +51,9 @@ class Order(NamedTuple):
             return bool(self.argument)
         return self.verb not in (DROP, ZERO, GOTO, REPORT)
 
-    def is_for(self, names: Collection[str]) -> bool:
-        """Return whether the controller of these robots must obey. A stop is for everybody."""
-        return self.halts or not self.addressees or set(names) <= set(self.addressees)
+    def is_for(self, name: str) -> bool:
+        """Return whether this robot must obey. A stop is for everybody."""
+        return self.halts or not self.addressees or name in self.addressees
 
     def __str__(self) -> str:
         addressees = f"@{','.join(self.addressees)}" if self.addressees else ""

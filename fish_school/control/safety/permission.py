@@ -35,6 +35,7 @@ class MotionPermission:
         """Take the scenario's settings. A `heartbeat_timeout` of 0 means that none is needed."""
         self.last_order_id = ""
         """The robot reports this, which confirms the order to its sender."""
+        self.last_start_id = ""
         # A heartbeat begins with `fish-school start`, so a robot that needs one must wait for it.
         starts_by_itself = autostart and not heartbeat_timeout
         self._state = _Permission.GRANTED if starts_by_itself else _Permission.NOT_STARTED
@@ -48,8 +49,7 @@ class MotionPermission:
         # A late repeat of a start must not undo a stop. A repeated stop can do no harm.
         if order.id in self._obeyed_ids and order.verb != STOP:
             return False
-        if order.id:
-            self._obeyed_ids.append(order.id)
+        self._remember(order.id)
         self.last_order_id = order.id
 
         if order.verb == STOP:
@@ -59,11 +59,12 @@ class MotionPermission:
             self._unknown_order = str(Order(order.verb, order.argument))[:_MAX_QUOTED_LENGTH]
         elif order.verb == START:
             self._state = _Permission.GRANTED
-            self._started_at = now
+            self._started_at, self.last_start_id = now, order.id
         return True
 
-    def stop_with_peer(self) -> None:
-        """Take a stop that a peer has heard."""
+    def stop_with_peer(self, start_id: str) -> None:
+        """Take a stop that a peer has heard after the start of this id, which is then void."""
+        self._remember(start_id)
         if self._state is not _Permission.UNKNOWN_ORDER:  # which says more
             self._state = _Permission.STOPPED_BY_OPERATOR
 
@@ -82,6 +83,10 @@ class MotionPermission:
     def lacks_heartbeat(self, now: float) -> bool:
         """Return whether a heartbeat is needed, and has not been heard of late."""
         return self._heartbeat_timeout > 0 and now - self._heartbeat_at > self._heartbeat_timeout
+
+    def _remember(self, order_id: str) -> None:
+        if order_id and order_id not in self._obeyed_ids:
+            self._obeyed_ids.append(order_id)
 
     def _heartbeat_is_overdue(self, now: float) -> bool:
         return self.lacks_heartbeat(now) and now - self._started_at > self._heartbeat_timeout

@@ -43,27 +43,38 @@ class OperatorLink:
 
     def refusal(self, now: float) -> str:
         """Return why the robots may not move at `now`; empty if they may."""
-        if self._stops.hears_stop(now):
-            self.permission.stop_with_peer()
-            self._services.note_stop()
+        self._hear_peers_stops(now)
         return self.permission.refusal(now)
 
     def attend(self, now: float, clock_runs: bool) -> None:
         """Hear the heartbeat and serve the services. Call this several times a second."""
+        self._hear_peers_stops(now)
         if self._heartbeats.take() is not None:
             self.permission.hear_heartbeat(now)
         if clock_runs:  # the peers' controllers are silent while it stands
             self._services.take_turn(now, self._adapter.running_controllers())
         self._services.serve(now, self._adapter.dropped(), self.permission.lacks_heartbeat(now))
 
+    def _hear_peers_stops(self, now: float) -> None:
+        for start_id in self._stops.take_stops(now):
+            self.permission.stop_with_peer(start_id)
+            self._services.note_stop()
+
     def _on_order(self, message: String) -> None:
         now, order = time.monotonic(), Order.parse(message.data)
-        self.refusal(now)  # a peer's stop that has been waiting must not undo a later start
-        if not (order.is_for(self._names) and self.permission.obey(now, order)):
+        self._hear_peers_stops(now)  # one that has been waiting must not undo a later start
+        left_out = [name for name in self._names if not order.is_for(name)]
+        if len(left_out) == len(self._names):
+            return
+        if left_out:
+            self.permission.last_order_id = order.id
+            self.order_refusal = f"it leaves out {left_out[0]}, which shares this process"
+            return
+        if not self.permission.obey(now, order):
             return
         self.order_refusal = ""
         if order.halts:
-            self._stops.announce(now)
+            self._stops.announce(now, self.permission.last_start_id)
             self._services.note_stop()
         elif order.verb == START:
             self._stops.withdraw()

@@ -78,9 +78,13 @@ class SchoolServices:
             self._orders.publish(String(data=str(roll_call.order)))
 
     def note_stop(self) -> None:
-        """Say that the school was told to stop, so that no start is repeated after that."""
+        """Say that the school was told to stop, so that no earlier call starts it after that."""
+        if service := self._services.get(START):
+            for caller in iter(service.take, None):
+                service.answer(caller, success=False, message=f"cut short by a {STOP}")
         if self._call and self._call.roll_call.order.verb == START:
             self._finish(cut_short_by=STOP)
+            self._orders.publish(String(data=STOP))  # behind the repeats that are on their way
 
     def _begin(self, now: float, verb: str, dropped: Collection[str]) -> _Call:
         if self._call and self._call.roll_call.order.verb != verb:

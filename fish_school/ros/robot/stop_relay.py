@@ -1,8 +1,9 @@
 """Passing a stop on to the peers, so that it need reach only one robot.
 
-A stopped robot latches `NAME TOKEN`, and a started one `NAME`. DDS then delivers a stop even to a
-peer that is found, or is back in reach, only later. A robot obeys each token once, so that one
-which comes again cannot undo a start.
+A stopped robot latches `NAME TOKEN START_ID`, and a started one `NAME`. DDS then delivers a stop
+even to a peer that is found, or is back in reach, only later. A robot obeys each token once, so
+that one which comes again cannot undo a start. START_ID is of the start that the stop has ended,
+which its sender may still be repeating.
 """
 
 import math
@@ -16,7 +17,7 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import EACH_LATCHED, LATCHED, STOPS_TOPIC
 from fish_school.scenario.model import MAX_ROBOTS, Scenario
 
-_SAME_STOP = 1.0  # s within which a stop comes both from a peer and from the operator
+_SAME_STOP = 1.0  # s within which a stop's repeats are no news, unless a robot has started since
 
 
 class StopRelay:
@@ -27,32 +28,38 @@ class StopRelay:
         topic = scenario.prefix + STOPS_TOPIC
         self._publisher = node.create_publisher(String, topic, LATCHED)
         self._peers = PolledSubscription(node, String, topic, EACH_LATCHED)
-        self._known_tokens: deque[str] = deque(maxlen=10 * MAX_ROBOTS)
-        self._announced_at = -math.inf
+        self._known_stops: deque[str] = deque(maxlen=10 * MAX_ROBOTS)
+        self._is_announcing = False
+        self._quiet_until = -math.inf
 
-    def announce(self, now: float) -> None:
-        """Pass on a stop that came from the operator."""
-        if now - self._announced_at > _SAME_STOP:
-            self._known_tokens.append(secrets.token_hex(4))
-            self._publish(now, self._known_tokens[-1])
+    def announce(self, now: float, start_id: str) -> None:
+        """Pass on a stop that came from the operator, and has ended the start of this id."""
+        if now > self._quiet_until:
+            self._known_stops.append(f"{secrets.token_hex(4)} {start_id}".strip())
+            self._publish_newest(now)
 
     def withdraw(self) -> None:
         """Take the stop back, after a start."""
-        if math.isfinite(self._announced_at):
-            self._publish(-math.inf, "")
+        if self._is_announcing:
+            self._is_announcing, self._quiet_until = False, -math.inf
+            self._publisher.publish(String(data=self._name))
 
-    def hears_stop(self, now: float) -> bool:
-        """Return whether a peer has passed on a new stop. If so, it is passed on in turn."""
-        heard = False
+    def take_stops(self, now: float) -> list[str]:
+        """Return the START_ID of each new stop from a peer, and pass the newest on in turn."""
+        start_ids = []
         for message in iter(self._peers.take, None):
-            name, _, token = message.data.partition(" ")
-            if token and name in self._school and token not in self._known_tokens:
-                self._known_tokens.append(token)
-                heard = True
-        if heard and math.isinf(self._announced_at):
-            self._publish(now, self._known_tokens[-1])
-        return heard
+            name, _, stop = message.data.partition(" ")
+            if name not in self._school or stop in self._known_stops:
+                continue
+            if stop:
+                self._known_stops.append(stop)
+                start_ids.append(stop.partition(" ")[2])
+            else:
+                self._quiet_until = -math.inf
+        if start_ids and now > self._quiet_until:
+            self._publish_newest(now)
+        return start_ids
 
-    def _publish(self, announced_at: float, token: str) -> None:
-        self._announced_at = announced_at
-        self._publisher.publish(String(data=f"{self._name} {token}".strip()))
+    def _publish_newest(self, now: float) -> None:
+        self._is_announcing, self._quiet_until = True, now + _SAME_STOP
+        self._publisher.publish(String(data=f"{self._name} {self._known_stops[-1]}"))

@@ -93,7 +93,7 @@ class OperatorConsole:
                 if self._roll_call:
                     self._roll_call.hear(status)
         for message in iter(self._others_orders.take, None):
-            self.stop_heard |= Order.parse(message.data).verb == STOP
+            self.stop_heard |= Order.parse(message.data).halts
 
 
 def find_schools(node: Node) -> list[str]:

@@ -32,11 +32,7 @@ def test_an_order_survives_as_text(order):
 )
 def test_only_an_order_that_halts_is_obeyed_by_robots_that_it_does_not_name(text, for_a, halts):
     order = Order.parse(text)
-    assert (order.is_for(["a"]), order.halts) == (for_a, halts)
-
-
-def test_a_start_for_some_of_a_process_starts_none():
-    assert not Order.parse("start @a").is_for(["a", "b"])
+    assert (order.is_for("a"), order.halts) == (for_a, halts)
 
 
 def test_a_point_is_two_numbers():

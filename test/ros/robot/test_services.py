@@ -4,7 +4,7 @@ import probe  # noqa: F401 (skips without rclpy)
 import pytest
 
 # isort: split
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, String
 from std_srvs.srv import Trigger
 
 
@@ -48,6 +48,25 @@ def test_they_say_who_confirmed_and_outlive_their_first_server(lab):
 
     lab.spawn("run", ..., "--robot=a")
     lab.probe.until(lambda: servers(lab) == ["/a"], "b to hand back")
+
+
+def test_a_call_to_start_does_not_undo_a_stop_that_came_after_it(lab):
+    lab = lab()
+    lab.spawn("run", ..., "--sim=none")
+    orders = lab.probe.node.create_publisher(String, "/fish_school/orders", 10)
+    client = lab.probe.node.create_client(Trigger, "/fish_school/start")
+    lab.probe.until(lambda: orders.get_subscription_count() == 2, "the robots")
+    lab.probe.until(client.service_is_ready, "the service")
+    assert call(lab, "stop").success
+    for trial in range(6):
+        answer = client.call_async(Trigger.Request())
+        lab.wait(0.02)
+        orders.publish(String(data=f"stop #{trial}"))
+        lab.probe.until(answer.done, "the answer")
+        lab.wait(0.5)  # in which the start would take effect
+        for name in "ab":
+            lab.statuses.until(name, "stopped")
+    lab.assert_still(lab.b)
 
 
 def test_start_is_refused_without_the_heartbeat_that_the_scenario_needs(lab):

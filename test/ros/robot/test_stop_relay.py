@@ -19,19 +19,22 @@ robots:
 """
 
 
-@pytest.mark.slow
-def test_one_stop_message_to_one_robot_stops_all_fifty_times_of_fifty(start, probe, scenario_file):
-    scenario, statuses = scenario_file(SQUARE), Statuses(probe)
-    bases = [Base(probe, name) for name in NAMES]
-    # Each robot gets its orders on a topic of its own, so that no other can hear them.
-    for name in NAMES:
+def private_orders(start, probe, scenario, statuses, names):
+    """Start controllers that each get their orders on a topic which no other can hear."""
+    for name in names:
         remaps = [f"__ns:=/{name}", "/fish_school/orders:=orders"]
         start(*node_command("controller", *remaps, scenario=scenario))
-    orders = [probe.node.create_publisher(String, f"/{name}/orders", 10) for name in NAMES]
+    orders = [probe.node.create_publisher(String, f"/{name}/orders", 10) for name in names]
     probe.until(lambda: all(each.get_subscription_count() for each in orders), "the robots")
-    for name in NAMES:
+    for name in names:
         statuses.until(name, "stopped")
+    return orders
 
+
+@pytest.mark.slow
+def test_one_stop_message_to_one_robot_stops_all_fifty_times_of_fifty(start, probe, scenario_file):
+    statuses, bases = Statuses(probe), [Base(probe, name) for name in NAMES]
+    orders = private_orders(start, probe, scenario_file(SQUARE), statuses, NAMES)
     for trial in range(50):
         for publisher in orders:
             publisher.publish(String(data="start"))
@@ -40,6 +43,29 @@ def test_one_stop_message_to_one_robot_stops_all_fifty_times_of_fifty(start, pro
         probe.until(lambda: not any(base.told_to_move for base in bases), f"zeros ({trial})", 2)
         for name in NAMES:
             statuses.until(name, "stopped")
+
+
+def test_a_stop_outlasts_a_start_that_is_late_or_reaches_only_a_peer(start, probe, lab):
+    lab = lab()
+    to_a, to_b = private_orders(start, probe, lab.scenario, lab.statuses, "ab")
+
+    def say(publisher, text):
+        publisher.publish(String(data=text))
+        name = publisher.topic_name[1]
+        probe.until(lambda: lab.statuses[name]["last_order"] == text.partition("#")[2], text)
+
+    say(to_a, "start #1")
+    say(to_a, "stop #2")
+    probe.until(lambda: "by the operator" in lab.statuses["b"]["reason"], "b to hear of it")
+    to_b.publish(String(data="start #1"))
+    say(to_b, "report #3")
+    assert lab.statuses["b"]["state"] == "stopped"
+
+    for trial in range(3):  # within a second of one another
+        say(to_b, f"start #go{trial}")
+        assert lab.statuses["b"]["state"] != "stopped"
+        say(to_a, f"stop #halt{trial}")
+        lab.statuses.until("b", "stopped")
 
 
 def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_start(lab):
