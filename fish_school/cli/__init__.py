@@ -45,6 +45,15 @@ _COMMANDS = (
 )
 
 
+def _parse(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> argparse.Namespace:
+    """Take an optional SCENARIO even after a flag, which argparse does only from Python 3.13."""
+    options, rest = parser.parse_known_args(arguments)
+    if len(rest) == 1 and not rest[0].startswith("-") and getattr(options, "scenario", "") is None:
+        options.scenario = rest[0]
+        return options
+    return parser.parse_args(arguments)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand. Return 0 on success, 2 on bad input and 1 on any other failure."""
     parser = argparse.ArgumentParser(
@@ -61,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         command.add_arguments(subparser)
         subparser.set_defaults(execute=command.execute)
-    options = parser.parse_args(arguments)
+    options = _parse(parser, arguments)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: print(

@@ -16,6 +16,17 @@ def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
     assert lab.a.driven == 0
 
 
+def test_a_goal_is_not_expected_of_a_robot_that_has_yet_to_join(lab, scenario_file):
+    lab = lab()
+    lab.scenario = scenario_file(
+        "robots: [{name: a, x: 0, y: 0}, {name: c, x: 0, y: 2, joins_later: true}]", "late.yaml"
+    )
+    lab.spawn("run", ..., "--robot=a")
+    lab.statuses.until("a", "stopped")
+    code, output = lab.say("goto", 1, 2, "--timeout=20", ...)
+    assert (code, output.partition(" (")[0], output.count("\n")) == (0, "a: confirmed goto", 1)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("interruption", "why"), [(["stop"], "is stopped"), (["goto", 9, 9], "no longer has this goal")]
