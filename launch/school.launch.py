@@ -76,10 +76,10 @@ def read_arguments(context: LaunchContext, origins: Origins) -> dict[str, str]:
     for remark in spelling_remarks(context.launch_configurations, ARGUMENTS, origins):
         logger.warning(remark)
     names = load_scenario(given["config"], overrides(given)).names
-    for name in parents_own(given, origins, names):
-        logger.info(f"{name}:={given[name]} is the parent launch file's own, and is not used here")
-        given[name] = ""
-    return given
+    instead = parents_own(given, origins, names)
+    for name, text in instead.items():
+        logger.info(f"{name}:={given[name]} is the parent launch file's own; here it is {text!r}")
+    return given | instead
 
 
 def overrides(given: dict[str, str]) -> list[str]:

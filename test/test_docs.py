@@ -1,5 +1,6 @@
 import re
 import runpy
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
@@ -40,4 +41,7 @@ def test_example_scenarios_load(scenario_file):
     examples = re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
     assert examples
     for example in examples:
-        load_scenario(scenario_file(example))
+        if "ros__parameters" in example:
+            ParamsFile(Path(scenario_file(example))).check_top_speeds(load_scenario())
+        else:
+            load_scenario(scenario_file(example))

@@ -69,13 +69,21 @@ def _join(key: str, name: str) -> str:
     return f"{key}.{name}" if key else name
 
 
+def _merged(old: Entry | None, new: Entry) -> Entry:
+    if not (old and isinstance(old.value, dict) and isinstance(new.value, dict)):
+        return new
+    changed = {name: _merged(old.value.get(name), entry) for name, entry in new.value.items()}
+    return Entry(old.value | changed, old.place, old.key)
+
+
 class _Reader(yaml.SafeLoader):
     """Turns YAML into entries, and gives up as soon as it passes a limit."""
 
-    def __init__(self, text: str, source: str, numbered: bool) -> None:
+    def __init__(self, text: str, source: str, numbered: bool, merge_repeats: bool) -> None:
         super().__init__(text)
         self._source = source
         self._numbered = numbered
+        self._merge_repeats = merge_repeats
         self._tokens_left = 5 * MAX_ENTRIES
         self._entries_left = MAX_ENTRIES
 
@@ -113,9 +121,9 @@ class _Reader(yaml.SafeLoader):
                     merged = self.entry(source, key, place, depth + 1).mapping() | merged
                 continue
             entry = self.entry(value, _join(key, name.value), place, depth + 1)
-            if name.value in own:
+            if name.value in own and not self._merge_repeats:
                 raise entry.error(f"duplicate key; it is also set at {own[name.value].place}")
-            own[name.value] = entry
+            own[name.value] = _merged(own.get(name.value), entry)
         return merged | own
 
     def _check_limits(self, depth: int, place: str) -> None:
@@ -127,10 +135,13 @@ class _Reader(yaml.SafeLoader):
             )
 
 
-def read_yaml(text: str, source: str, key: str = "") -> Entry:
-    """Read a whole file, or with `key` the value of one setting. `source` names it in errors."""
+def read_yaml(text: str, source: str, key: str = "", merge_repeats: bool = False) -> Entry:
+    """Read a whole file, or with `key` the value of one setting. `source` names it in errors.
+
+    With `merge_repeats`, a key may come again and add to a section, as in ROS's parameter files.
+    """
     try:
-        reader = _Reader(text, source, numbered=not key)
+        reader = _Reader(text, source, numbered=not key, merge_repeats=merge_repeats)
     except yaml.reader.ReaderError as error:
         raise InputError(f"{source}: not a text file ({error.reason})") from error
     try:

@@ -57,17 +57,22 @@ def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
     return overridden(_with_world_beside(Entry(root.mapping(), root.place), path), overrides)
 
 
-def overridden(root: Entry, overrides: Iterable[str]) -> Entry:
-    """Return a scenario's entries after overrides of the form `a.b=value`."""
+def overridden(root: Entry, overrides: Iterable[str], source: str = "override") -> Entry:
+    """Return a scenario's entries after overrides. `source` names them in errors."""
     for override in overrides:
-        key, equals, text = (part.strip() for part in override.partition("="))
-        if not equals or not all(key.split(".")) or key.count(".") > 10:
-            raise InputError(f"{override!r} is not of the form key=value, as in motion.speed=0.1")
-        new = read_yaml(text, "override", key)
-        if key == "rule.name":
+        new = read_override(override, source)
+        if new.key == "rule.name":
             root = _without_other_rules_settings(root, new)
-        root = root.overridden(key, new)
+        root = root.overridden(new.key, new)
     return root
+
+
+def read_override(override: str, source: str = "override") -> Entry:
+    """Read `a.b=value`, where the value is YAML."""
+    key, equals, text = (part.strip() for part in override.partition("="))
+    if not equals or not all(key.split(".")) or key.count(".") > 10:
+        raise InputError(f"{override!r} is not of the form key=value, as in motion.speed=0.1")
+    return read_yaml(text, source, key)
 
 
 def shorthand_overrides(arguments: Mapping[str, str | None]) -> list[str]:

@@ -84,6 +84,8 @@ class RecorderSettings(AwaitedSettings):
     folder: str = setting("bag", "a new or empty folder for the rosbag2")
 
 
+GAZEBO_NODE = "gazebo_keeper"
+"""Its name in the graph, where Classic's own node is `gazebo`."""
 RECORDER = "the recorder"
 """Its name in `wait_for`, which no robot can have."""
 NODE_KEYS = {

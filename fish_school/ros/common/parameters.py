@@ -23,6 +23,7 @@ OwnSettings = TypeVar("OwnSettings", bound=NodeSettings)
 
 _MISSPELT = 0.85  # difflib's likeness
 _MIN_MISSPELT_LENGTH = 6  # shorter words are alike by chance, as `speed` and `seed` are
+_SECTIONS = {key.partition(".")[0] for key, _, _ in flatten(Scenario()) if "." in key} - {"rule"}
 
 
 class NodeParameters(Generic[OwnSettings]):
@@ -42,13 +43,13 @@ class NodeParameters(Generic[OwnSettings]):
         given = _without_dumped_base(given, root)
         # One robot's own rule settings must not move the scatter that its peers assume.
         shared = {key: value for key, value in given.items() if not key.startswith("rule.")}
-        school = build_scenario(overridden(root, as_overrides(shared)))
+        school = build_scenario(overridden(root, as_overrides(shared), "parameter"))
         self.scattered = isinstance(school.robots, int)
         """Whether the start poses are invented, because `robots` is a count."""
         prefix = school_prefix(node.get_namespace(), school.prefix, school.names)
         school = replace(school, namespace=prefix[1:] or None)
 
-        root = overridden(root, as_overrides(given))
+        root = overridden(root, as_overrides(given), "parameter")
         own = replace(build_scenario(root), namespace=school.namespace, robots=place_robots(school))
         self.live = LiveParameters(node, self.settings, root, own)
 
@@ -65,7 +66,9 @@ def _take_given(node: Node, group: type[NodeSettings]) -> dict[str, Any]:
         if key.startswith(RCLPY_OWN) or key in NODE_KEYS.difference(known):
             continue
         first = key.partition(".")[0]
-        if first in known:
+        if key in _SECTIONS:  # such as Gazebo's `world: depot.sdf`
+            foreign.append(key)
+        elif first in known:
             given[key] = plain(parameter.value)
             node.undeclare_parameter(key)
         elif len(first) >= _MIN_MISSPELT_LENGTH and (

@@ -33,21 +33,28 @@ def spelling_remarks(
             yield f"ignoring {name}:=, which is not among our arguments: {', '.join(ours)}"
 
 
-def parents_own(given: Mapping[str, str], origins: Origins, names: Collection[str]) -> list[str]:
-    """Return the arguments of a parent that only share a name with ours, such as `robot:=burger`.
+def parents_own(
+    given: Mapping[str, str], origins: Origins, names: Collection[str]
+) -> dict[str, str]:
+    """Return what to use for each argument of a parent that only shares a name with ours.
 
-    One that makes sense here is taken to be meant for us. `names` are the scenario's robots.
+    An example is `robot:=burger`. One that makes sense here is taken to be meant for us. `names`
+    are the scenario's robots.
     """
     robots = [each.strip() for each in given["robot"].split(",")]
+    school, _, last = given["namespace"].strip("/").rpartition("/")
     makes_sense = {
-        "sim": bool(get_close_matches(given["sim"], SIMULATORS, cutoff=_ALIKE)),
+        # `false` speaks of real robots. It must be refused, or a simulator would start among them.
+        "sim": bool(get_close_matches(given["sim"].lower(), [*SIMULATORS, "false"], cutoff=_ALIKE)),
         # A misspelt robot must be refused, or every robot's controller would start here.
         "robot": any(get_close_matches(each, names, cutoff=0.5) for each in robots),
-        "namespace": given["namespace"].strip("/") not in names,
+        "namespace": last not in names,
     }
-    return [
-        key for key in makes_sense if given[key] and key in origins.parents and not makes_sense[key]
-    ]
+    return {
+        key: school if key == "namespace" else ""
+        for key in makes_sense
+        if given[key] and key in origins.parents and not makes_sense[key]
+    }
 
 
 def _misspelling_of(name: str, ours: Collection[str]) -> str | None:

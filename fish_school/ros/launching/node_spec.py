@@ -7,24 +7,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fish_school.ros.common.node_settings import GAZEBO_NODE
 from fish_school.ros.common.shutdown import LAUNCHER_VARIABLE
 from fish_school.ros.launching.processes import ProcessSpec
 
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """`parameters` outrank those in `params_file`."""
+    """`parameters` outrank those that `params_file` has for every node."""
 
     label: str
     """The name of its process in logs."""
     program: list[str]
     namespace: str
+    name: str
     parameters: Mapping[str, object]
     remaps: Mapping[str, str] = field(default_factory=dict)
     params_file: Path | None = None
     environment: dict[str, str] = field(default_factory=dict)
     essential: bool = True
     """Whether all should end when it does."""
+
+    @property
+    def full_name(self) -> str:
+        """Its name in the ROS graph."""
+        return f"{self.namespace.rstrip('/')}/{self.name}"
 
     def as_process(self, users_remaps: Sequence[str] = ()) -> ProcessSpec:
         """Return its command. The user's rules, each `FROM:=TO`, come first and so win."""
@@ -54,7 +61,8 @@ def our_node(label: str, kind: str, namespace: str, parameters: Mapping[str, obj
     program = [sys.executable, "-m", f"fish_school.ros.{kind}_node"]
     # Threads of numpy's matrix library would only cost memory here.
     environment = {LAUNCHER_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
-    return NodeSpec(label, program, namespace, parameters, environment=environment)
+    name = GAZEBO_NODE if kind == "gazebo" else kind
+    return NodeSpec(label, program, namespace, name, parameters, environment=environment)
 
 
 def _as_yaml(value: object) -> str:

@@ -1,31 +1,115 @@
 """Checking a ROS parameter file before any node is started with it."""
 
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fish_school.common.errors import InputError
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.loading import read_text
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.parsing import parse
 
 _PARAMETERS = "ros__parameters"
+_EVERY_NODE = "/**"
 
 
-def check_params_file(path: Path, scenario: Scenario) -> None:
-    """Refuse a file that ROS would refuse, or that describes other nodes than will be started."""
-    root = read_yaml(read_text(path), str(path))
-    if not _has_parameters(root):
-        raise InputError(
-            f"params_file: {path} has no `{_PARAMETERS}:` section; a scenario is given as config:="
-        )
-    shared = root.section("/**").section(_PARAMETERS)
-    for key, planned in {"robots": str(scenario.count), "namespace": scenario.prefix[1:]}.items():
-        entry = shared.section(key)
-        if isinstance(entry.value, str) and entry.value.strip("/") != planned:
-            raise entry.error(
-                f"decides which nodes start, so give it as {key}:= or in the scenario"
+class ParamsFile:
+    """What a file gives each node. Nodes go by their full names, such as `/a/controller`."""
+
+    def __init__(self, path: Path) -> None:
+        root = read_yaml(read_text(path), str(path), merge_repeats=True)
+        self._path, self._sections = path, list(_sections(root, ""))
+        if not self._sections:
+            raise InputError(
+                f"params_file: {path} has no `{_PARAMETERS}:` section; "
+                "a scenario is given as config:="
             )
 
+    def check_scenario(self, node: str, scenario: Scenario, asked_for: Mapping[str, Entry]) -> None:
+        """Refuse what would undo a change that was `asked_for`, or needs other nodes started."""
+        given = self._given(node)
+        planned = {"robots": scenario.count, "namespace": scenario.prefix[1:]}
+        for key in given.keys() & planned.keys():
+            if not _says(given[key], planned[key]):
+                raise given[key].error(
+                    f"decides which nodes start, so give it as {key}:= or in the scenario"
+                )
+        for key in given.keys() & asked_for.keys() - planned.keys():
+            if isinstance(text := asked_for[key].value, str) and not _says(given[key], text):
+                raise given[key].error(f"would undo the {text} that was given as an argument")
 
-def _has_parameters(entry: Entry) -> bool:
-    sections = entry.value if isinstance(entry.value, dict) else {}
-    return _PARAMETERS in sections or any(map(_has_parameters, sections.values()))
+    def check_decided(self, node: str, decided: Mapping[str, object]) -> None:
+        """Refuse what would outrank the launch's own parameters, as a node's own section does."""
+        given = self._given(node, shared_too=False)
+        for key in given.keys() & decided.keys():
+            if not _says(given[key], decided[key]):
+                raise given[key].error(
+                    f"must be {json.dumps(decided[key])} in this launch; leave it out"
+                )
+
+    def check_top_speeds(self, scenario: Scenario) -> None:
+        """Refuse to give the robots different top speeds, since each guard assumes its own."""
+        top_speeds = []
+        for name in scenario.names:
+            given = self._given(f"{scenario.prefix}/{name}/controller")
+            speeds: dict[str, Any] = {
+                key: parse(float, entry)
+                for key in ("speed", "max_speed")
+                if (entry := given.get(f"motion.{key}"))
+            }
+            top_speeds.append(replace(scenario.motion, **speeds).top_speed)
+        if not math.isclose(min(top_speeds), max(top_speeds)):
+            raise InputError(
+                f"{self._path}: gives the robots top speeds from {min(top_speeds):g} to "
+                f"{max(top_speeds):g} m/s, which their guards would not allow for; "
+                "set motion.max_speed in the scenario, for all"
+            )
+
+    def _given(self, node: str, shared_too: bool = True) -> dict[str, Entry]:
+        given: dict[str, Entry] = {}
+        for pattern, section in self._sections:
+            if _matches(pattern, node) and (shared_too or pattern != _EVERY_NODE):
+                given |= _flattened(section)
+        return given
+
+
+def _sections(entry: Entry, pattern: str) -> Iterator[tuple[str, Entry]]:
+    """Yield each section of parameters, with the pattern of the nodes that it is for."""
+    for name, child in entry.value.items() if isinstance(entry.value, dict) else ():
+        if name == _PARAMETERS:
+            yield pattern, child
+        else:
+            yield from _sections(child, f"{pattern}/{name.strip('/')}")
+
+
+def _flattened(section: Entry, prefix: str = "") -> Iterator[tuple[str, Entry]]:
+    for name, entry in section.mapping().items():
+        if isinstance(entry.value, dict):
+            yield from _flattened(entry, f"{prefix}{name}.")
+        else:
+            yield prefix + name, entry
+
+
+def _matches(pattern: str, node: str) -> bool:
+    wildcards = {"*": r"/\w+", "**": r"(/\w+)*"}
+    parts = [wildcards.get(part, f"/{re.escape(part)}") for part in pattern.split("/")[1:]]
+    return bool(re.fullmatch("".join(parts), node))
+
+
+def _says(entry: Entry, value: object) -> bool:
+    """Return whether an entry has this value, however it is spelt."""
+    if isinstance(value, list):
+        items = entry.value if isinstance(entry.value, list) else []
+        return len(items) == len(value) and all(map(_says, items, value))
+    if isinstance(value, bool):
+        return bool(parse(bool, entry) == value)
+    own, text = entry.value if isinstance(entry.value, str) else "", str(value)
+    try:
+        return float(own) == float(text)
+    except ValueError:
+        return own.strip("/").lower() == text.strip("/").lower()

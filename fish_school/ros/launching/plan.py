@@ -16,10 +16,10 @@ from fish_school.gazebo.programs import commands, has_display, missing_package
 from fish_school.gazebo.world import build_world
 from fish_school.ros.common.node_settings import RECORDER
 from fish_school.ros.launching.node_spec import NodeSpec, our_node
-from fish_school.ros.launching.params_file import check_params_file
+from fish_school.ros.launching.params_file import ParamsFile
 from fish_school.ros.launching.rviz import write_configuration
 from fish_school.scenario.advice import advice
-from fish_school.scenario.loading import find_scenario, load_scenario
+from fish_school.scenario.loading import find_scenario, load_scenario, read_override
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.namespaces import school_prefix
 from fish_school.scenario.starts import place_robots
@@ -89,8 +89,6 @@ def plan(
     for remark in advice(scenario, sim):
         print(f"fish-school: {remark}", file=sys.stderr)
     place_robots(scenario)
-    if options.params_file:
-        check_params_file(options.params_file, scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
         build_world(scenario, sim)
@@ -99,10 +97,22 @@ def plan(
 
     planner = _Planner(scenario, options, find_scenario(scenario_name).resolve(), overrides)
     nodes = [*planner.simulator(), *planner.controllers(), *planner.listeners()]
+    if options.params_file:
+        _check_params_file(ParamsFile(options.params_file), nodes, scenario, overrides)
     if options.rviz:
         nodes.append(planner.rviz(folder))
     require_rclpy()
     return nodes
+
+
+def _check_params_file(
+    file: ParamsFile, nodes: Sequence[NodeSpec], scenario: Scenario, overrides: Sequence[str]
+) -> None:
+    asked_for = {entry.key: entry for entry in map(read_override, overrides)}
+    for node in nodes:
+        file.check_scenario(node.full_name, scenario, asked_for)
+        file.check_decided(node.full_name, node.parameters)
+    file.check_top_speeds(scenario)
 
 
 class _Planner:
@@ -121,11 +131,13 @@ class _Planner:
 
     def simulator(self) -> Iterator[NodeSpec]:
         options = self._options
-        own = {
-            "stop_after": options.stop_after,
-            "recording": str(options.trajectory_csv or ""),
-            "wait_for": [*self._names, RECORDER] if options.bag_folder else self._names,
+        own: dict[str, object] = {
+            "wait_for": [*self._names, RECORDER] if options.bag_folder else self._names
         }
+        if options.stop_after:
+            own["stop_after"] = options.stop_after
+        if options.trajectory_csv:
+            own["recording"] = str(options.trajectory_csv)
         if options.simulator == "builtin":
             yield self._node("simulator", "simulator", own | {"use_sim_time": False})
         elif options.simulated:
@@ -134,11 +146,15 @@ class _Planner:
 
     def controllers(self) -> Iterator[NodeSpec]:
         scenario, options, names = self._scenario, self._options, self._names
-        own: dict[str, object] = dict(self._time)
+        onboard = options.simulator == "builtin" and not scenario.link.perfect
+        own: dict[str, object] = {"start_together": options.simulated, "onboard": onboard}
+        own |= self._time
         if options.simulated:
-            own["start_together"] = True
-            own["onboard"] = options.simulator == "builtin" and not scenario.link.perfect
             own["overrides"] = ["autostart=true", *self._overrides]  # first, so that it yields
+        elif not options.use_sim_time:
+            own["autostart"] = (
+                scenario.autostart
+            )  # Nav2's, of that name, must not start real robots
         together = scenario.share_process
         if together is None:
             together = options.simulated and len(names) > _MAX_SEPARATE_PROCESSES
@@ -161,8 +177,8 @@ class _Planner:
             own = {"folder": str(options.bag_folder.resolve()), "start_together": options.simulated}
             yield self._node("recorder", "recorder", own)
         if options.rviz or not options.only:
-            monitor = self._node("monitor", "monitor", {"status_line": options.status_line})
-            yield replace(monitor, essential=False)
+            own = {"status_line": True} if options.status_line else {}
+            yield replace(self._node("monitor", "monitor", own), essential=False)
 
     def rviz(self, folder: Path) -> NodeSpec:
         if not shutil.which("rviz2"):
@@ -174,7 +190,7 @@ class _Planner:
         )
         remaps = self._remaps() | {each: prefix + each for each in ("/tf", "/tf_static") if prefix}
         program = ["rviz2", "-d", str(configuration)]
-        return NodeSpec("rviz", program, prefix or "/", self._time, remaps, essential=False)
+        return NodeSpec("rviz", program, prefix or "/", "rviz", self._time, remaps, essential=False)
 
     def _node(self, label: str, kind: str, own: Mapping[str, object]) -> NodeSpec:
         parameters: dict[str, object] = {"scenario": str(self._file)}

@@ -86,9 +86,10 @@ def test_the_rule_changes_live_and_brings_its_own_settings(probe, solo):
 
 def test_a_foreign_key_in_a_shared_file_draws_a_warning(start, probe, scenario_file):
     shared = {"robot_radius": 0.2, "speed": 1.0, "amcl": {"beams": [1, 2]}, "seed": 3}
+    shared["world"] = "depot.sdf"
     file = scenario_file(yaml.safe_dump({"/**": {"ros__parameters": shared}}))
     node = start(*node_command("controller", robot="fish1"), "--params-file", file)
     parameters = Parameters(probe, "/controller")
     assert parameters.dump()["seed"] == 3
     assert all(result.successful for result in parameters.set(parameters.dump()).values())
-    assert "not ours: amcl.beams, robot_radius, speed" in node.output
+    assert "not ours: amcl.beams, robot_radius, speed, world" in node.output

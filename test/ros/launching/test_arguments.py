@@ -41,19 +41,21 @@ def test_an_argument_that_we_lack_is_remarked_on_if_it_was_given_to_us():
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "is_the_parents"),
+    ("key", "value", "instead"),
     [
-        ("sim", "true", True),
-        ("sim", "none", False),
-        ("sim", "gazbo", False),
-        ("robot", "burger", True),
-        ("robot", "tb1,tb2", False),
-        ("robot", "tb_3", False),
-        ("namespace", "/tb1", True),
-        ("namespace", "lab", False),
+        ("sim", "true", ""),
+        ("sim", "False", None),
+        ("sim", "none", None),
+        ("sim", "gazbo", None),
+        ("robot", "burger", ""),
+        ("robot", "tb1,tb2", None),
+        ("robot", "tb_3", None),
+        ("namespace", "/tb1", ""),
+        ("namespace", "/lab/tb1", "lab"),
+        ("namespace", "lab", None),
     ],
 )
-def test_a_parents_argument_is_left_to_it_only_if_it_cannot_be_for_us(key, value, is_the_parents):
+def test_a_parents_argument_is_left_to_it_only_if_it_cannot_be_for_us(key, value, instead):
     given = dict.fromkeys(OURS, "") | {key: value}
-    assert parents_own(given, Origins(parents=[key]), ["tb1", "tb2"]) == [key] * is_the_parents
+    assert parents_own(given, Origins(parents=[key]), ["tb1", "tb2"]).get(key) == instead
     assert not parents_own(given, Origins(handed=[key]), ["tb1", "tb2"])

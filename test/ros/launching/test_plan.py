@@ -1,10 +1,13 @@
 """What is refused before a node starts, and what RViz is told."""
 
+from pathlib import Path
+
 import pytest
 import yaml
 from helpers import ROOT, cli
 
 from fish_school import load_scenario
+from fish_school.ros.launching.plan import LaunchOptions, plan
 from fish_school.ros.launching.rviz import write_configuration
 
 
@@ -15,12 +18,37 @@ from fish_school.ros.launching.rviz import write_configuration
         ("/**:\n\tros__parameters: {}", "indent with spaces"),
         ("/**: {ros__parameters: {robots: 6}}", "give it as robots:="),
         ("/**: {ros__parameters: {namespace: lab}}", "give it as namespace:="),
+        ("/**/controller: {ros__parameters: {robots: 6}}", "give it as robots:="),
+        ("/**: {ros__parameters: {seed: 5}}", "would undo the 9 that was given"),
+        ("fish2: {controller: {ros__parameters: {use_sim_time: no}}}", "must be true in this"),
+        ("/*/controller: {ros__parameters: {scenario: lab}}", "scenario: must be "),
+        ("/fish2/controller: {ros__parameters: {motion: {speed: 0.14}}}", "from 0.1905 to 0.21"),
+        ("/fish2/**: {ros__parameters: {motion.speed: 0.05}}", "from 0.075 to 0.1905"),
     ],
 )
 def test_a_bad_parameter_file_is_refused(scenario_file, text, message):
-    result = cli("run", "--params-file", scenario_file(text), "--duration=1")
+    result = cli("run", "--params-file", scenario_file(text), "--seed=9", "--duration=1")
     assert result.returncode == 2
     assert message in result.stderr
+
+
+def test_a_parameter_file_is_taken_as_ros_takes_it(scenario_file, tmp_path):
+    file = scenario_file("""
+/**: {ros__parameters: {motion: {max_speed: 0.2}, use_sim_time: true}}
+/fleet_manager: {ros__parameters: {robots: [r1, r2], rate: 1, rate: 2}}
+/**: {ros__parameters: {motion: {speed: 0.1}, seed: 9}}
+/fish2/controller: {ros__parameters: {motion.speed: 0.14}}
+""")
+    pytest.importorskip("rclpy")
+    nodes = plan("school", ["seed=9"], LaunchOptions(params_file=Path(file)), tmp_path)
+    assert [node.params_file for node in nodes] == [Path(file)] * 6
+
+
+def test_a_shared_file_cannot_start_physical_robots(lab, scenario_file):
+    lab, file = lab(), scenario_file("/**: {ros__parameters: {autostart: true}}", "nav2.yaml")
+    lab.spawn("run", ..., "--sim=none", "--params-file", file)
+    assert "waiting for `fish-school start`" in lab.statuses.until("a", "stopped")["reason"]
+    assert lab.a.driven == 0
 
 
 @pytest.mark.parametrize("rule", ["cmd_vel", "a=b", "__ns:=/lab"])
