@@ -33,7 +33,8 @@ test: $(VENV)/ready
 
 # Long runs: whole schools over many seeds, and real controllers with faulty bases.
 test-slow: $(VENV)/ready
-	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 -m slow $(ARGS)
+	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 -m 'slow and not alone' $(ARGS)
+	$(BIN)/pytest --require-ros -m alone $(ARGS)
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready

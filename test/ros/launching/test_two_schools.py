@@ -61,6 +61,7 @@ def by_run(start, scenario, scenario_file):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 @pytest.mark.parametrize("launch", [by_run, pytest.param(by_launch_file, marks=needs_ros2)])
 def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone(
     start, probe, scenario_file, launch
@@ -138,6 +139,15 @@ def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
         "",
         0,
     )
+
+
+def test_a_start_for_only_some_robots_of_a_process_is_refused(lab, scenario_file):
+    lab = lab("share_process: true")
+    lab.spawn("run", ..., "--sim=none")
+    lab.statuses.until("a", "stopped")
+    code, output = lab.say("start", scenario_file("robots: [{name: a, x: 0, y: 0}]", "a.yaml"))
+    assert (code, "a: REFUSED start: it leaves out b" in output) == (1, True)
+    assert lab.a.driven == lab.b.driven == 0
 
 
 @pytest.mark.parametrize(

@@ -50,12 +50,13 @@ def test_a_lidar_keeps_a_node_off_an_unlisted_obstacle(start, probe, scenario_fi
     scenario = scenario_file("""
 real_time_factor: 2
 base: {profile: turtlebot4, scan_topic: scan}
+rule: {name: cohesive}  # alone, Bhooshan's fish wanders at random, and may never meet it
 robots: [{x: 0, y: 0}]
 world: {obstacles: [{x: 0.8, y: 0, radius: 0.2, listed: false}]}
 """)
     truth, recording = Truth(probe, ["fish1"]), tmp_path / "run.csv"
     launcher = start(*FISH_SCHOOL, "run", scenario, "--out", recording)
-    # Judged on the simulator's record, because the encounter may be over before the probe listens.
+    # Judged on the simulator's record, because the probe may miss the closest moment.
     probe.until(lambda: abs(truth.poses.position[0]) > 1, "fish1 to have got past, or turned back")
     launcher.terminate()
     assert probe.finish(launcher) == 0

@@ -17,6 +17,7 @@ def seconds(ticks):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_the_demo_ends_schooled_with_a_few_lines_and_a_bag_of_the_whole_run(domain, tmp_path):
     pytest.importorskip("rosbags")
     bag = tmp_path / "bag"
@@ -35,6 +36,7 @@ def test_the_demo_ends_schooled_with_a_few_lines_and_a_bag_of_the_whole_run(doma
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_a_seed_gives_one_run_whatever_the_pace(domain, tmp_path):
     runs = []
     for pace in (1, 5):
