@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+from fish_school.ros.launching.params_file import ParamsFile
 from fish_school.scenario.loading import load_scenario
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
