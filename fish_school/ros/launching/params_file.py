@@ -22,13 +22,21 @@ class ParamsFile:
     """What a file gives each node. Nodes go by their full names, such as `/a/controller`."""
 
     def __init__(self, path: Path) -> None:
-        root = read_yaml(read_text(path), str(path), merge_repeats=True)
+        self._text = read_text(path)
+        root = read_yaml(self._text, str(path), merge_repeats=True)
         self._path, self._sections = path, list(_sections(root, ""))
         if not self._sections:
             raise InputError(
                 f"params_file: {path} has no `{_PARAMETERS}:` section; "
                 "a scenario is given as config:="
             )
+
+    def clean_copy(self, folder: Path) -> Path:
+        """Write the file again as ROS can read it, in whichever encoding it was saved."""
+        copy = folder / "params_file" / self._path.name
+        copy.parent.mkdir()
+        copy.write_text(self._text, encoding="utf-8", newline="")
+        return copy
 
     def check_scenario(self, node: str, scenario: Scenario, asked_for: Mapping[str, Entry]) -> None:
         """Refuse what would undo a change that was `asked_for`, or needs other nodes started."""

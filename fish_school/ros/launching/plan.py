@@ -98,7 +98,10 @@ def plan(
     planner = _Planner(scenario, options, find_scenario(scenario_name).resolve(), overrides)
     nodes = [*planner.simulator(), *planner.controllers(), *planner.listeners()]
     if options.params_file:
-        _check_params_file(ParamsFile(options.params_file), nodes, scenario, overrides)
+        file = ParamsFile(options.params_file)
+        _check_params_file(file, nodes, scenario, overrides)
+        copy = file.clean_copy(folder)
+        nodes = [replace(node, params_file=copy) for node in nodes]
     if options.rviz:
         nodes.append(planner.rviz(folder))
     require_rclpy()
@@ -197,7 +200,7 @@ class _Planner:
         if self._overrides:
             parameters["overrides"] = self._overrides
         node = our_node(label, kind, self._scenario.prefix or "/", {**parameters, **own})
-        return replace(node, remaps=self._remaps(), params_file=self._options.params_file)
+        return replace(node, remaps=self._remaps())
 
     def _remaps(self) -> dict[str, str]:
         """Move into the school's namespace what its simulator would otherwise publish outside."""

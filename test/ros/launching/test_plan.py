@@ -1,7 +1,5 @@
 """What is refused before a node starts, and what RViz is told."""
 
-from pathlib import Path
-
 import pytest
 import yaml
 from helpers import ROOT, cli
@@ -32,16 +30,19 @@ def test_a_bad_parameter_file_is_refused(scenario_file, text, message):
     assert message in result.stderr
 
 
-def test_a_parameter_file_is_taken_as_ros_takes_it(scenario_file, tmp_path):
-    file = scenario_file("""
+def test_a_parameter_file_is_taken_as_ros_takes_it(tmp_path):
+    text = """# für alle
 /**: {ros__parameters: {motion: {max_speed: 0.2}, use_sim_time: true}}
 /fleet_manager: {ros__parameters: {robots: [r1, r2], rate: 1, rate: 2}}
 /**: {ros__parameters: {motion: {speed: 0.1}, seed: 9}}
 /fish2/controller: {ros__parameters: {motion.speed: 0.14}}
-""")
+"""
+    file = tmp_path / "shared.yaml"
+    file.write_bytes(text.encode("cp1252"))
     pytest.importorskip("rclpy")
-    nodes = plan("school", ["seed=9"], LaunchOptions(params_file=Path(file)), tmp_path)
-    assert [node.params_file for node in nodes] == [Path(file)] * 6
+    nodes = plan("school", ["seed=9"], LaunchOptions(params_file=file), tmp_path)
+    clean = text.replace("ü", "\N{REPLACEMENT CHARACTER}")
+    assert [node.params_file.read_text(encoding="utf-8") for node in nodes] == [clean] * 6
 
 
 def test_a_shared_file_cannot_start_physical_robots(lab, scenario_file):
