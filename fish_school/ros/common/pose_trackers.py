@@ -148,6 +148,8 @@ class PoseTrackers:
         """By name, those whose origin is wherever their robot says."""
         self.stamps: Floats = np.zeros(len(robots))
         """Of the poses that `take` last returned, s."""
+        self.taken: list[StampedPose | None] = []
+        """Those poses one by one, with None where none came."""
 
     def follow(self, reports: Mapping[str, PoseReport]) -> None:
         """Move each robot's origin to where it reports that to be."""
@@ -157,7 +159,7 @@ class PoseTrackers:
 
     def take(self) -> tuple[Pose, Flags]:
         """Return the newest poses, and which of them came since the last call."""
-        poses = [tracker.take() for tracker in self.each]
+        poses = self.taken = [tracker.take() for tracker in self.each]
         position, heading, stamps = zip(*(each or (0j, 0.0, 0.0) for each in poses), strict=True)
         self.stamps = np.array(stamps)
         return Pose(np.array(position), np.array(heading)), np.array([*map(bool, poses)])

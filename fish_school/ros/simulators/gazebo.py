@@ -22,6 +22,7 @@ from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.pose_trackers import PoseTrackers, StampedPose, StreamTracker
 from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
 from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
+from fish_school.ros.simulators.localiser import Localiser
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
 from fish_school.ros.simulators.transforms import TransformPublisher
 from fish_school.scenario.model import Robot
@@ -94,7 +95,7 @@ class GazeboNode:
         watched = robots if scenario.gazebo.world else ()
         self._start_monitors = [StartMonitor(node, robot) for robot in watched]
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
-        self._wheel_odometry = self._poses
+        self._localisers = [Localiser() for _ in robots]
         self._elapsed = 0.0
         self._last_time: float | None = None
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
@@ -132,12 +133,20 @@ class GazeboNode:
         self._poses = fresh.where(arrived, self._poses)
         now = self._clock.now().nanoseconds / 1e9
         if self._transforms.is_wanted:
-            fresh, arrived = self._wheels.take()
-            self._wheel_odometry = fresh.where(arrived, self._wheel_odometry)
-            self._transforms.publish(now, self._poses, self._wheel_odometry)
+            self._publish_transforms()
         if np.isnan(self._poses.position).any() or not self._gate.is_open:
             return
         if self._last_time is not None:  # after a reset of the world, the record just goes on
             self._elapsed += now - self._last_time if now > self._last_time else self._dt
         self._last_time = now
         self._trajectory_logger.record(self._elapsed, self._poses)
+
+    def _publish_transforms(self) -> None:
+        """Publish each new reading of the wheels under its own stamp, or scans would smear."""
+        wheels, arrived = self._wheels.take()
+        rows = zip(self._localisers, self._truth.taken, self._wheels.taken, strict=True)
+        for localiser, truth, reading in rows:
+            localiser.update(truth, reading)
+        position, heading = zip(*(each.origin for each in self._localisers), strict=True)
+        origins = Pose(np.where(arrived, position, np.nan), np.array(heading))
+        self._transforms.publish(self._wheels.stamps, origins.compose(wheels), wheels)

@@ -12,6 +12,7 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
 from fish_school.gazebo.body import lidar_height
+from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import TF_MESSAGE, stamp
 from fish_school.ros.common.topics import LATCHED, STATIC_TF_TOPIC, TF_TOPIC
@@ -44,18 +45,20 @@ class TransformPublisher:
         """Whether anybody listens."""
         return bool(self._publisher and self._publisher.get_subscription_count())
 
-    def publish(self, time: float, truth: Pose, wheel_odometry: Pose) -> None:
-        """Take every robot's true pose, and what its wheels say, at `time` (s).
+    def publish(self, time: float | Floats, truth: Pose, wheel_odometry: Pose) -> None:
+        """Take every robot's true pose, and what its wheels say, at `time` (s), or at a time each.
 
         From map to odom is what a faultless localiser would publish.
         """
         origins, transforms = truth.compose(wheel_odometry.inverse()), []
+        times = np.broadcast_to(time, len(self._names))
         for index in np.flatnonzero(np.isfinite(origins.position)):
             odom, base = (f"{self._names[index]}/{frame}" for frame in ("odom", "base_footprint"))
+            at = float(times[index])
             if self._from_map:
-                transforms.append(_transform("map", odom, *origins.at(index), time=time))
-            transforms.append(_transform(odom, base, *wheel_odometry.at(index), time=time))
-        if self._publisher:
+                transforms.append(_transform("map", odom, *origins.at(index), time=at))
+            transforms.append(_transform(odom, base, *wheel_odometry.at(index), time=at))
+        if self._publisher and transforms:
             self._publisher.publish(TF_MESSAGE(transforms=transforms))
 
 
