@@ -38,6 +38,8 @@ class OwnPoseCheck:
         self._may_freeze: Flags = may_freeze[batch.own_index]
         self._is_corrected = batch.base_flag("pose_correction")
         self.symptoms = SymptomFinder(scenario, batch, braking)
+        self._start_tolerance = self.symptoms.tolerance
+        self._top_rates = np.array([*map(batch.base_setting, ("max_speed", "max_turn_rate"))])
 
         self.fault: Ints = np.full(rows, NO_HOLD)
         """The State that says why each robot's newest pose was not believed, or NO_HOLD."""
@@ -128,6 +130,10 @@ class OwnPoseCheck:
         self._confirmed |= robots
         self._believe_next(robots)
 
+    def allow_for_late_commands(self) -> None:
+        """Say that the simulator was reset. Its bases still obey what was on its way to them."""
+        self._start_tolerance = self.symptoms.tolerance + self._top_rates * self._settings.latency
+
     def resume(self, robots: Flags) -> None:
         """Take these robots to be in mid-run, with odometry that is still right."""
         self.expected_at_start &= ~robots
@@ -156,7 +162,7 @@ class OwnPoseCheck:
 
         # Until a robot sets off, all that counts is whether its odometry puts it on its start pose.
         off = [pose.position - self._start.position, wrap(pose.heading - self._start.heading)]
-        elsewhere = (np.abs(off) > self.symptoms.tolerance).any(axis=0)
+        elsewhere = (np.abs(off) > self._start_tolerance).any(axis=0)
         fault[waiting] = NO_HOLD
         fault[waiting & self.disputed & ~self._confirmed] = State.ODOMETRY_RESET.value
         fault[waiting & elsewhere] = State.ODOMETRY_NOT_ZERO.value

@@ -167,6 +167,7 @@ class ControllerAdapter:
 
     def _start_afresh(self) -> None:
         self._controller, self._stepped_at = Controller(self._scenario, self._batch), None
+        self._controller.peers.own.allow_for_late_commands()
         self._poses.start_afresh(self._controller.peers)
 
     def _read_scans(self, since: float | None) -> None:

@@ -66,6 +66,14 @@ def test_a_robot_that_is_turned_between_bring_up_and_its_first_start_is_held():
     assert robot.after(1) == State.ODOMETRY_NOT_ZERO
 
 
+@pytest.mark.parametrize(("by", "state"), [(0.01, State.SCHOOLING), (0.3, State.ODOMETRY_NOT_ZERO)])
+def test_after_a_simulators_reset_a_late_command_may_have_moved_a_robot_a_little(by, state):
+    robot = Tampered()
+    robot.controller.peers.own.allow_for_late_commands()
+    robot.tamper = shifted(by, turned=np.radians(7))
+    assert robot.after(1) == state
+
+
 def test_under_motion_capture_a_robot_may_start_anywhere():
     robot = Tampered("base.pose_source=mocap")
     robot.tamper = shifted(3 + 4j)
