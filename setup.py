@@ -39,12 +39,20 @@ setup(
         ("share/fish_school", ["package.xml"]),
         ("share/fish_school/config", glob("config/*")),
         ("share/fish_school/launch", glob("launch/*.py")),
+        ("share/fish_school/maps", glob("maps/*")),
         ("share/fish_school/worlds", glob("worlds/*")),
         # `ros2 run` looks here. As data files the nodes land here under pip too, and
         # the fish-school command stays in bin/, which colcon puts on the PATH.
         ("lib/fish_school", NODES),
     ],
-    install_requires=["matplotlib>=3.5", "numpy>=1.21", "PyYAML>=5.4", "scipy>=1.8", "tqdm>=4.57"],
+    install_requires=[
+        "matplotlib>=3.5",
+        "numpy>=1.21",
+        "Pillow>=9.0",
+        "PyYAML>=5.4",
+        "scipy>=1.8",
+        "tqdm>=4.57",
+    ],
     extras_require={
         "bags": ["rosbags>=0.10.11"],
         "mpi": ["mpi4py>=3.1"],

@@ -63,7 +63,7 @@ def arena(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Floats,
     world, anchor, gap = simulation.scenario.world, simulation.poses.position, np.inf
     moved_at, halt, whole, detours = np.zeros(anchor.shape), np.zeros(len(seeds)), [], []
     for time, (position, _) in simulation.run():
-        gap = np.minimum(gap, world.clearance(position).min(axis=1) - 0.124)
+        gap = np.minimum(gap, world.floor.clearance(position).min(axis=1) - 0.124)
         moved = np.abs(position - anchor) > 0.1  # stuck is staying within 10 cm
         anchor, moved_at = np.where(moved, position, anchor), np.where(moved, time, moved_at)
         halt = np.maximum(halt, (time - moved_at).max(axis=1))

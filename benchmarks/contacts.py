@@ -62,7 +62,9 @@ def run(overrides: Sequence[str], seeds: Sequence[int]) -> Outcome:
     for _, (position, _) in simulation.run():
         apart = np.abs(position[:, first] - position[:, second]).min(axis=1, initial=np.inf)
         robot_gap = np.minimum(robot_gap, apart - 2 * radius)
-        world_gap = np.minimum(world_gap, scenario.world.clearance(position).min(axis=1) - radius)
+        world_gap = np.minimum(
+            world_gap, scenario.world.floor.clearance(position).min(axis=1) - radius
+        )
         driving = simulation.bodies.velocity.speed.reshape(shape) > 0.01
         moving += driving
         halt = (halt + scenario.dt) * ~driving

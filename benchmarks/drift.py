@@ -22,7 +22,7 @@ for slip, source in [(0.005, "odometry"), (0.02, "odometry"), (0.02, "mocap")]:
         error = np.abs(simulation.estimated_poses.position - position).max(axis=1)
         exceeded = np.minimum(exceeded, np.where(error > scenario.guard.pose_error, time, np.inf))
         touched |= np.abs(position[:, first] - position[:, second]).min(axis=1) <= 2 * radius
-        touched |= scenario.world.clearance(position).min(axis=1) <= radius
+        touched |= scenario.world.floor.clearance(position).min(axis=1) <= radius
     after = f"{np.median(exceeded):.0f} s" if np.median(exceeded) < np.inf else "never"
     figures = f"{after} | {np.median(error):.2f} m | {touched.sum()} of {len(SEEDS)}"
     print(f"| {slip:.1%} | {source} | {figures} |")

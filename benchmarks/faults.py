@@ -94,7 +94,7 @@ class FaultySimulation(JitteringSimulation):
         apart = np.abs(position[..., None] - position[:, None]) - 2 * radius
         apart[:, np.eye(self.scenario.count, dtype=bool)] = np.inf
         apart[self.lifted, 1:, 0] = np.inf  # nothing can run into a robot in the air
-        return np.minimum(apart.min(axis=2), self.scenario.world.clearance(position) - radius)
+        return np.minimum(apart.min(axis=2), self.scenario.world.floor.clearance(position) - radius)
 
     def _spoilt(self, right: Pose) -> Pose:
         """Return what the victims' source says in place of the `right` poses."""
@@ -123,7 +123,10 @@ class FaultySimulation(JitteringSimulation):
         rows, step = self.victims[self.lifted], _CARRYING_SPEED * self.scenario.dt
         position, heading = self.bodies.pose.position.copy(), self.bodies.pose.heading.copy()
         outside = (
-            self.scenario.world.wall_distances(before.position[self.victims]).min(axis=1) < 0.15
+            self.scenario.world.floor.arena_walls.distance_from(before.position[self.victims]).min(
+                axis=1
+            )
+            < 0.15
         )
         back = np.angle(unit(-before.position[self.victims]))
         self.angle = np.where(

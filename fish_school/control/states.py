@@ -14,20 +14,21 @@ class State(IntEnum):
     AVOIDING = 1
     BLOCKED = 2
     ARRIVED = 3
+    NO_PROGRESS = 4
     # Holds: the robot must stand still, whatever the planner wants.
-    WAITING = 4
-    STOPPED = 5
+    WAITING = 5
+    STOPPED = 6
     # Holds that point at a fault in the robot's own pose or scan.
-    OUTSIDE_ARENA = 6
-    SCAN_STALE = 7
-    SCAN_FAULTY = 8
-    POSE_STALE = 9
-    NOT_MOVING = 10
-    MOVED_OTHERWISE = 11
-    POSE_JUMPED = 12
-    ODOMETRY_RESET = 13
-    ODOMETRY_NOT_ZERO = 14
-    POSE_NOT_FINITE = 15
+    OUTSIDE_ARENA = 7
+    SCAN_STALE = 8
+    SCAN_FAULTY = 9
+    POSE_STALE = 10
+    NOT_MOVING = 11
+    MOVED_OTHERWISE = 12
+    POSE_JUMPED = 13
+    ODOMETRY_RESET = 14
+    ODOMETRY_NOT_ZERO = 15
+    POSE_NOT_FINITE = 16
 
     @property
     def label(self) -> str:

@@ -1,10 +1,13 @@
 """All of a world but its robots. Names have a hyphen, which no robot's name can."""
 
+import cmath
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from fish_school.common.errors import InputError
+from fish_school.floor.occupancy import OccupancyMap
+from fish_school.floor.segments import Segments
 from fish_school.gazebo import sdf
 from fish_school.scenario.model import Scenario
 
@@ -43,17 +46,26 @@ def read_world(path: Path) -> Element:
 
 
 def add_scenery(world: Element, scenario: Scenario) -> None:
-    """Add the scenario's walls, obstacles and goal, in place of any that it got earlier."""
+    """Add the scenario's floor plan and goal, in place of any that it got earlier."""
+    # A user's own world already has the rooms that its map shows, unless it was made here.
+    shows_map = not scenario.gazebo.world or world.find("model[@name='the-map']") is not None
     for model in world.findall("model"):
-        if model.get("name") in ("the-walls", "the-obstacles", "the-goal"):
+        if model.get("name") in ("the-walls", "the-obstacles", "the-rooms", "the-map", "the-goal"):
             world.remove(model)
-    if scenario.world.arena:
-        _add_walls(_static_link(world, "the-walls"), *scenario.world.arena)
-    if scenario.world.obstacles:
+    floor = scenario.world.floor
+    if floor.arena:
+        _add_walls(_static_link(world, "the-walls"), *floor.arena)
+    if floor.pillars.start.size:
         link = _static_link(world, "the-obstacles")
-        for number, each in enumerate(scenario.world.obstacles):
-            pillar, at = sdf.cylinder(each.radius, _HEIGHT), sdf.pose(each.x, each.y, _HEIGHT / 2)
-            sdf.add_solid(link, f"pillar_{number}", pillar, at, (0.55, 0.4, 0.3))
+        for number, (centre, _, _, radius) in enumerate(zip(*floor.pillars, strict=True)):
+            at = sdf.pose(centre.real, centre.imag, _HEIGHT / 2)
+            sdf.add_solid(
+                link, f"pillar_{number}", sdf.cylinder(radius, _HEIGHT), at, (0.55, 0.4, 0.3)
+            )
+    if floor.walls.start.size:
+        _add_thin_walls(_static_link(world, "the-rooms"), floor.walls)
+    if floor.map and shows_map:
+        _add_map(_static_link(world, "the-map"), floor.map)
     if scenario.goal and scenario.goal.route:
         link = _static_link(world, "the-goal")
         for number, point in enumerate(scenario.goal.route):
@@ -74,7 +86,22 @@ def _add_walls(link: Element, xmin: float, ymin: float, xmax: float, ymax: float
         "south": (xmin - thick, ymin - thick, xmax + thick, ymin),
         "north": (xmin - thick, ymax, xmax + thick, ymax + thick),
     }.items():
-        at = sdf.pose((left + right) / 2, (bottom + top) / 2, _HEIGHT / 2)
-        sdf.add_solid(
-            link, name, sdf.box(right - left, top - bottom, _HEIGHT), at, (0.45, 0.5, 0.55)
-        )
+        low, high = complex(left, bottom), complex(right, top)
+        _add_box(link, name, (low + high) / 2, high - low, yaw=0.0)
+
+
+def _add_thin_walls(link: Element, walls: Segments) -> None:
+    for number, (start, along, length, radius) in enumerate(zip(*walls, strict=True)):
+        size = complex(max(length, radius), 2 * radius)
+        _add_box(link, f"wall_{number}", start + along * length / 2, size, cmath.phase(along))
+
+
+def _add_map(link: Element, occupancy: OccupancyMap) -> None:
+    """Wall in the free floor, along unknown space too."""
+    for number, (centre, size) in enumerate(zip(*occupancy.boxes(_WALL_THICKNESS), strict=True)):
+        _add_box(link, f"wall_{number}", centre, size, occupancy.yaw)
+
+
+def _add_box(link: Element, name: str, centre: complex, size: complex, yaw: float) -> None:
+    at = sdf.pose(centre.real, centre.imag, _HEIGHT / 2, yaw=yaw)
+    sdf.add_solid(link, name, sdf.box(size.real, size.imag, _HEIGHT), at, (0.45, 0.5, 0.55))

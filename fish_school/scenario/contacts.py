@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fish_school.floor.plan import FloorPlan
 from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.world import World
 
 
 class Encounters(NamedTuple):
@@ -26,14 +26,14 @@ def body_radii(scenario: Scenario, names: Sequence[str]) -> Floats:
     return np.array([bases.get(name, scenario.base).radius for name in names])
 
 
-def touching(position: Vectors, radius: Floats, world: World, nearest: float) -> Flags:
+def touching(position: Vectors, radius: Floats, floor: FloorPlan, nearest: float) -> Flags:
     """Return which robots overlap another, a wall or an obstacle. Robots lie along the last axis.
 
     `nearest` is the least distance (m) between any two, which the callers have at hand.
     """
     touches = np.zeros(position.shape, bool)
-    if world.arena or world.obstacles:
-        touches |= world.clearance(position) < radius
+    if not floor.is_empty:
+        touches |= floor.clearance(position, limit=radius.max()) < radius
     if nearest < 2 * radius.max():
         for index in range(len(radius)):
             overlaps = np.abs(position - position[..., [index]]) < radius + radius[index]

@@ -6,13 +6,16 @@ Scalars stay text until a setting's type says what they are. YAML's own guesses 
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from fish_school.common.errors import InputError
 
+MAX_FILE_BYTES = 256 * 1024
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000
 
@@ -133,6 +136,21 @@ class _Reader(yaml.SafeLoader):
             raise InputError(
                 f"{place}: more than the limit of {MAX_ENTRIES} values, with aliases expanded"
             )
+
+
+def read_text(path: Path) -> str:
+    """Return the text of a YAML file, in whichever encoding it was saved."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
+    # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
+    # code page are harmless in a comment and refused in a value.
+    text = data.decode(json.detect_encoding(data), errors="replace")
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def read_yaml(text: str, source: str, key: str = "", merge_repeats: bool = False) -> Entry:

@@ -6,7 +6,17 @@ import numpy as np
 
 from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.maths.arrays import Flags, Ints
+from fish_school.rules.rule import Rule
 from fish_school.scenario.world import coordinate
+
+FURTHEST_REST = 2.0
+"""No informed latecomer rests further from the goal than so many times `Goal.tolerance`."""
+_SCHOOL_RADIUS_FACTOR = 0.7  # n robots fit within about this times sqrt(n) repulsion radii
+
+
+def school_radius(rule: Rule, count: int) -> float:
+    """Return the radius (m) of the disc that a school of `count` takes up."""
+    return _SCHOOL_RADIUS_FACTOR * rule.repulsion_radius * count**0.5
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,10 @@ class Goal(Settings):
         """The points to visit in turn, m."""
         end = () if self.x is None or self.y is None else (complex(self.x, self.y),)
         return (*(complex(point.x, point.y) for point in self.waypoints), *end)
+
+    def tolerance(self, rule: Rule, count: int) -> float:
+        """Return how near (m) to a point will do, for a robot in a school of `count`."""
+        return self.radius + school_radius(rule, count)
 
     def is_informed(self, index: Ints) -> Flags:
         """Return which fish know the goal, by index in the school. They are spread evenly."""

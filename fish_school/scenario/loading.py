@@ -11,14 +11,14 @@ from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
-from fish_school.scenario.entries import Entry, read_yaml
+from fish_school.scenario.entries import Entry, read_text, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
 from fish_school.scenario.parsing import build, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
+from fish_school.scenario.world import World
 
 DEFAULT_SCENARIO = "school"
 DEFAULT_RULE = "bhooshan"
-MAX_FILE_BYTES = 256 * 1024
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -54,7 +54,7 @@ def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
     root = read_yaml(read_text(path), str(path))
-    return overridden(_with_world_beside(Entry(root.mapping(), root.place), path), overrides)
+    return overridden(_with_files_beside(Entry(root.mapping(), root.place), path), overrides)
 
 
 def overridden(root: Entry, overrides: Iterable[str], source: str = "override") -> Entry:
@@ -85,13 +85,18 @@ def shorthand_overrides(arguments: Mapping[str, str | None]) -> list[str]:
     ]
 
 
-def build_scenario(root: Entry) -> Scenario:
-    """Check a tree of entries and make the Scenario that it describes."""
+def build_scenario(root: Entry, world: World | None = None) -> Scenario:
+    """Check a tree of entries and make the Scenario that it describes.
+
+    A `world` that is given stands for that section, whose map is then not read again.
+    """
     shared_base = root.section("base")
     ready: dict[str, object] = {
         "rule": _build_rule(root),
         "base": _build_base(shared_base),
     }
+    if world:
+        ready["world"] = world
     if "robots" in root.mapping():
         ready["robots"] = _build_robots(root.section("robots"), shared_base)
     return build(Scenario, root, ready=ready)
@@ -103,28 +108,14 @@ def rule_name(root: Entry) -> str:
     return parse(str, name) if name else DEFAULT_RULE
 
 
-def read_text(path: Path) -> str:
-    """Return the text of a YAML file, in whichever encoding it was saved."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
-    # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
-    # code page are harmless in a comment and refused in a value.
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    return text.replace("\N{NO-BREAK SPACE}", " ")
-
-
-def _with_world_beside(root: Entry, path: Path) -> Entry:
-    """Make the file's `gazebo.world` independent of the working directory."""
-    world = root.section("gazebo").section("world")
-    if not isinstance(world.value, str):
-        return root
-    beside = path.resolve().parent / os.path.expanduser(world.value)  # noqa: PTH111 (never raises)
-    return root.overridden(world.key, replace(world, value=str(beside)))
+def _with_files_beside(root: Entry, path: Path) -> Entry:
+    """Make the files that a scenario names independent of the working directory."""
+    for section, key in [("gazebo", "world"), ("world", "map")]:
+        name = root.section(section).section(key)
+        if isinstance(name.value, str):
+            beside = path.resolve().parent / os.path.expanduser(name.value)  # noqa: PTH111 (never raises)
+            root = root.overridden(name.key, replace(name, value=str(beside)))
+    return root
 
 
 def _without_other_rules_settings(root: Entry, new_name: Entry) -> Entry:

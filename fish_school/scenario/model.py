@@ -1,6 +1,7 @@
 """A scenario as checked, immutable data. The classes mirror the sections of the file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from fish_school.common.errors import suggest
 from fish_school.common.settings import SettingError, Settings, derived, setting
+from fish_school.floor.grid import FloorGrid
+from fish_school.floor.reachability import grid_for_routes, why_unreachable
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
@@ -24,6 +27,7 @@ MAX_ROBOTS = 500
 MAX_POINT_FISH = 20_000_000
 MAX_STEPS = 100_000_000
 
+_PASSING_RADII = 1.25  # with guard.pose_error, the clearance at which the guard lets a robot creep
 _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
 
 
@@ -170,15 +174,38 @@ class Scenario(Settings):
         """Whether the fish are points, and not robots."""
         return self.motion.mode == "particle"
 
-    def goal_problem(self, goal: complex) -> str:
-        """Return why the school cannot be sent to a point (m, shared frame); empty if it can."""
+    @property
+    def floor_grid(self) -> FloorGrid | None:
+        """Where the largest robot fits on the floor that it knows; None if it needs no routes."""
+        bases = [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
+        needed = _PASSING_RADII * max(base.radius for base in bases) + self.guard.pose_error
+        return grid_for_routes(self.world.known_floor, needed)
+
+    @property
+    def start_points(self) -> list[complex]:
+        """The listed starts, or where a count is scattered; none if the seed decides that."""
+        if not isinstance(self.robots, int):
+            return [complex(robot.x, robot.y) for robot in self.robots if not robot.joins_later]
+        if self.world.start:
+            return [complex(*self.world.start)]
+        return [] if self.world.map else [self.world.centre]
+
+    def goal_problem(self, goal: complex, starts: Sequence[complex] = ()) -> str:
+        """Return why robots at `starts` cannot be sent to a point; empty if they can.
+
+        All are in m, in the shared frame.
+        """
         if not all(abs(each) <= MAX_COORDINATE for each in (goal.real, goal.imag)):
             return f"is not a point within {MAX_COORDINATE:,.0f} m of the origin"
-        if (self.world.wall_distances(np.array(goal)) < 0).any():
+        if self.world.floor.is_beyond_arena(np.array(goal)):
             return "lies outside the arena"
         if self.goal and not self.goal.informed:
             return "would be known to no robot, since goal.informed is 0"
-        return ""
+        return self._why_unreachable(goal, starts)
+
+    def _why_unreachable(self, goal: complex, starts: Sequence[complex]) -> str:
+        grid, radius = self.floor_grid, (self.goal or Goal()).radius
+        return why_unreachable(grid, goal, radius, np.array(starts, complex)) if grid else ""
 
     def check(self) -> None:
         """Refuse sections that do not fit together."""
@@ -197,14 +224,15 @@ class Scenario(Settings):
         if not isinstance(self.robots, int):
             _check_distinct(self.robots)
         route = np.array(self.goal.route if self.goal else [], complex)
-        if (self.world.wall_distances(route) < 0).any():
+        if self.world.floor.is_beyond_arena(route).any():
             raise SettingError("goal", "lies outside world.arena")
         if not self.has_point_fish:
             self._check_robots()
         elif len(route) > 1:
             raise SettingError("goal.waypoints", "point fish have only one goal")
-        elif self.world.arena or self.world.obstacles or not self.link.perfect:
-            raise SettingError("motion.mode", "point fish have no arena, obstacles or link")
+        elif not self.world.floor.is_empty or self.world.start or not self.link.perfect:
+            problem = "point fish have no arena, obstacles, walls, map, world.start or link"
+            raise SettingError("motion.mode", problem)
 
     def _check_robots(self) -> None:
         if self.world.torus:
@@ -222,6 +250,18 @@ class Scenario(Settings):
             if outage.robot is not None and outage.robot not in self.names:
                 problem = f"there is no {outage.robot!r}; {suggest(outage.robot, self.names)}"
                 raise SettingError(f"link.outages.{index}.robot", problem)
+        if self.world.start and self.world.floor.is_outside(np.array(complex(*self.world.start))):
+            raise SettingError("world.start", "lies in a wall, or off the known floor")
+        if self.goal and self.world.floor.has_rooms:
+            self._check_route(self.goal)
+
+    def _check_route(self, goal: Goal) -> None:
+        starts = self.start_points
+        for index, point in enumerate(goal.route):
+            if problem := self._why_unreachable(point, starts):
+                key = f"goal.waypoints.{index}" if index < len(goal.waypoints) else "goal"
+                raise SettingError(key, problem)
+            starts = [point]
 
 
 def _check_distinct(robots: tuple[Robot, ...]) -> None:
@@ -252,8 +292,9 @@ def _check_apart(robots: tuple[Robot, ...], world: World) -> None:
             f"{robots[later].name} overlaps {robots[earlier].name} at the start: they are "
             f"{distance[later, earlier]:.3f} m apart and need {needed[later, earlier]:.3f} m",
         )
-    for index in np.flatnonzero(world.clearance(position) < radius):
+    for index in np.flatnonzero(world.floor.clearance(position) < radius):
         raise SettingError(
             f"robots.{index}",
-            f"{robots[index].name} starts outside the arena, or overlaps a wall or an obstacle",
+            f"{robots[index].name} starts outside the arena, or overlaps a wall or an obstacle"
+            + (", or is where the map is unknown" if world.map else ""),
         )

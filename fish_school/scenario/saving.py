@@ -1,6 +1,8 @@
 """A scenario as YAML that loads to the same scenario. Defaults are left out."""
 
+import hashlib
 from dataclasses import MISSING, replace
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -9,18 +11,36 @@ from fish_school.common.settings import Settings, specs
 from fish_school.rules.registry import name_of
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
+from fish_school.scenario.map_file import write_map
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.profiles import PROFILES
 
-SAVED_SCENARIO = "scenario.yaml"
-"""Its name in a bag's folder."""
+SAVED_SCENARIO, SAVED_MAP = "scenario.yaml", "map.yaml"
+"""Their names in a bag's folder."""
 
 
-def as_yaml(scenario: Scenario) -> str:
-    """Return the text of a scenario file."""
+def save_scenario(scenario: Scenario, folder: Path) -> None:
+    """Write a scenario into a folder, with a copy of its map, so that the folder stands alone."""
+    if scenario.world.occupancy:
+        write_map(scenario.world.occupancy, folder / SAVED_MAP)
+    (folder / SAVED_SCENARIO).write_text(as_yaml(scenario, SAVED_MAP), encoding="utf-8")
+
+
+def digest(scenario: Scenario) -> str:
+    """Return a hash that changes with the settings and the map's floor, but not with its path."""
+    occupancy = scenario.world.occupancy
+    return hashlib.sha256(
+        as_yaml(scenario, occupancy.digest if occupancy else "").encode()
+    ).hexdigest()
+
+
+def as_yaml(scenario: Scenario, map_name: str = "") -> str:
+    """Return the text of a scenario file. If it has a map, `map_name` can stand for its path."""
     if not isinstance(scenario.robots, int):  # each robot's base is written in full
         scenario = replace(scenario, base=Base())
     tree = {"version": scenario.version} | as_plain_data(scenario)
+    if scenario.world.map and map_name:
+        tree["world"]["map"] = map_name
     return str(yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True))
 
 

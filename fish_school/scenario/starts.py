@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fish_school.common.errors import InputError
+from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.maths.randomness import Random
@@ -37,15 +38,21 @@ def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
     offset = distance * direction(random.angle("start bearing", _SPOTS_TRIED))
     anchor = (random.uniform("start anchor", _SPOTS_TRIED) * np.arange(count)[:, None]).astype(int)
 
+    floor, least_clearance = scenario.world.floor, scenario.base.radius + _WALL_GAP
+    grid = scenario.floor_grid if floor.has_rooms else None
     position = np.zeros(count, complex)
     for index in range(count):
-        spots = position[anchor[index]] + offset[index] if index else _first_spots(scenario, random)
+        anchors = position[anchor[index]]
+        spots = anchors + offset[index] if index else _first_spots(scenario, grid, random)
         apart = np.abs(spots[:, None] - position[:index]).min(axis=1, initial=np.inf) >= closest
-        free = apart & (scenario.world.clearance(spots) >= scenario.base.radius + _WALL_GAP)
+        free = apart & (floor.clearance(spots, limit=least_clearance) >= least_clearance)
+        if grid and index:  # not on the other side of a wall
+            free[free] = grid.least_room(anchors[free], spots[free]) >= grid.least_clearance
         if not free.any():
             raise InputError(
                 f"robots: found room to scatter only {index} of {count} robots, {closest:.2f} m "
-                "apart; enlarge world.arena, or list the start poses"
+                f"apart; {'move world.start' if grid else 'enlarge world.arena'}, or list the "
+                "start poses"
             )
         position[index] = spots[free.argmax()]
     heading = np.degrees(random.angle("start heading"))
@@ -55,12 +62,30 @@ def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
     )
 
 
-def _first_spots(scenario: Scenario, random: Random) -> Vectors:
-    """Return the centre of the floor, then spots ever further out in case an obstacle is there."""
-    _, radii = scenario.world.obstacle_discs()
-    distance = np.linspace(0, 1, _SPOTS_TRIED) * (1 + 2 * radii.max(initial=0))
+def _first_spots(scenario: Scenario, grid: FloorGrid | None, random: Random) -> Vectors:
+    """Return the start point, then spots ever further out in case an obstacle is there."""
+    if grid and not scenario.start_points:
+        return _spots_anywhere(scenario, grid, random)
+    (point,) = scenario.start_points
+    reach = 1 + 2 * scenario.world.floor.pillars.radius.max(initial=0)
     bearing = random.angle("start bearing", _SPOTS_TRIED)[0]
-    return scenario.world.centre + distance * direction(bearing)
+    spots = point + np.linspace(0, 1, _SPOTS_TRIED) * reach * direction(bearing)
+    if grid is None:
+        return spots
+    region = grid.region[grid.passable_cell(np.append(point, spots))]
+    return spots[region[1:] == region[0]]
+
+
+def _spots_anywhere(scenario: Scenario, grid: FloorGrid, random: Random) -> Vectors:
+    """Return random spots from which the goal can be reached, or on the largest floor."""
+    if scenario.goal and scenario.goal.route:
+        region = int(grid.region[grid.passable_cell(np.array(scenario.goal.route[0]))])
+    else:
+        region = int(np.bincount(grid.region, grid.passable).argmax())
+    cells = np.flatnonzero(grid.region == region)
+    return grid.centre(
+        cells[(len(cells) * random.uniform("start cell", _SPOTS_TRIED)[0]).astype(int)]
+    )
 
 
 def start_poses(robots: tuple[Robot, ...]) -> Pose:

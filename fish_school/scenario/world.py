@@ -1,16 +1,25 @@
 """The floor: its walls and obstacles, in the shared frame."""
 
-from dataclasses import MISSING, dataclass
+import os
+from dataclasses import MISSING, dataclass, field
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
+from fish_school.common.errors import InputError
 from fish_school.common.settings import SettingError, Settings, setting
-from fish_school.maths.arrays import Floats, Vectors
+from fish_school.floor.grid import MAX_SIDE
+from fish_school.floor.occupancy import OccupancyMap
+from fish_school.floor.plan import FloorPlan, Rectangle
+from fish_school.floor.segments import Segments
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import from_xy
+from fish_school.scenario.map_file import read_map
 
-MAX_OBSTACLES = 1000
+MAX_OBSTACLES = MAX_WALLS = 1000
 MAX_COORDINATE = 1e7  # m
-WALL_NORMALS = np.array([-1, -1j, 1, 1j])
-"""Pointing out of the arena, in the order of its four numbers."""
+WALL_THICKNESS = 0.02  # m
 
 
 def coordinate(help: str) -> float:
@@ -47,6 +56,29 @@ class World(Settings):
         most=1e7,
     )
     obstacles: tuple[Obstacle, ...] = setting((), "a list of round obstacles")
+    walls: tuple[tuple[float, float, float, float], ...] = setting(
+        (), "a list of thin walls, each as [x1, y1, x2, y2]", unit="m"
+    )
+    map: str | None = setting(None, "the YAML file of a Nav2 map, relative to the scenario file")
+    start: tuple[float, float] | None = setting(
+        None,
+        "[x, y] round which a count of robots is scattered; by default the middle, or on a map "
+        "where the seed decides",
+        unit="m",
+    )
+    occupancy: OccupancyMap | None = field(default=None, init=False, repr=False)
+    """What `map` held when this was made."""
+
+    @property
+    def floor(self) -> FloorPlan:
+        """All that is really there."""
+        return _floor_plan(self.arena, self.obstacles, self.walls, self.occupancy)
+
+    @property
+    def known_floor(self) -> FloorPlan:
+        """All that the robots are told of."""
+        listed = tuple(each for each in self.obstacles if each.listed)
+        return _floor_plan(self.arena, listed, self.walls, self.occupancy)
 
     @property
     def centre(self) -> complex:
@@ -72,30 +104,43 @@ class World(Settings):
         laps = width * np.round(offset.real / width) + 1j * height * np.round(offset.imag / height)
         return offset - laps
 
-    def obstacle_discs(self, listed_only: bool = False) -> tuple[Vectors, Floats]:
-        """Return the obstacles' centres and radii, in m."""
-        chosen = [each for each in self.obstacles if each.listed or not listed_only]
-        centres = np.array([complex(each.x, each.y) for each in chosen], complex)
-        return centres, np.array([each.radius for each in chosen], float)
-
-    def wall_distances(self, position: Vectors) -> Floats:
-        """Return the distance (m) to each wall along a new last axis; negative beyond it."""
-        if self.arena is None:
-            return np.empty((*position.shape, 0))
-        outward = (position[..., None] * WALL_NORMALS.conj()).real
-        return np.multiply(self.arena, [-1, -1, 1, 1]) - outward
-
-    def clearance(self, position: Vectors) -> Floats:
-        """Return the distance (m) to the nearest wall or obstacle; negative inside one."""
-        centres, radii = self.obstacle_discs()
-        gaps = [self.wall_distances(position), np.abs(position[..., None] - centres) - radii]
-        return np.concatenate(gaps, axis=-1).min(axis=-1, initial=np.inf)
-
     def check(self) -> None:
-        """Refuse an arena that is inside out."""
+        """Read the map. Refuse an arena that is inside out, and a floor past the limits."""
         if self.arena and not (self.arena[0] < self.arena[2] and self.arena[1] < self.arena[3]):
             raise SettingError("arena", "must be [xmin, ymin, xmax, ymax], each min below its max")
         if self.torus and not 0 < min(self.torus) <= max(self.torus) <= 1e7:
             raise SettingError("torus", "must be [width, height], each above 0 and at most 1e7")
         if len(self.obstacles) > MAX_OBSTACLES:
             raise SettingError("obstacles", f"more than the limit of {MAX_OBSTACLES}")
+        if len(self.walls) > MAX_WALLS:
+            raise SettingError("walls", f"more than the limit of {MAX_WALLS}")
+        for key, numbers in {"walls": self.walls, "start": self.start or ()}.items():
+            if np.abs(numbers).max(initial=0) > MAX_COORDINATE:
+                raise SettingError(key, f"must be within {MAX_COORDINATE:,.0f} m of the origin")
+        if self.map is not None:
+            self._read_map(Path(os.path.expanduser(self.map)))  # noqa: PTH111 (never raises)
+        if self.walls and not self.map and self.floor.side > MAX_SIDE:
+            raise SettingError("walls", f"with these, a floor can be at most {MAX_SIDE:.0f} m long")
+
+    def _read_map(self, path: Path) -> None:
+        try:
+            object.__setattr__(self, "occupancy", read_map(path))
+        except InputError as error:
+            raise SettingError("map", str(error)) from error
+        xmin, ymin, xmax, ymax = self.floor.extent
+        if xmin >= xmax or ymin >= ymax:
+            raise SettingError("arena", "does not overlap the map's free floor")
+
+
+@lru_cache(maxsize=8)
+def _floor_plan(
+    arena: Rectangle | None,
+    obstacles: tuple[Obstacle, ...],
+    walls: tuple[tuple[float, float, float, float], ...],
+    occupancy: OccupancyMap | None,
+) -> FloorPlan:
+    centres = np.array([complex(each.x, each.y) for each in obstacles], complex)
+    pillars = Segments.between(centres, centres, np.array([each.radius for each in obstacles]))
+    x1, y1, x2, y2 = np.array(walls, float).reshape(-1, 4).T
+    thin = Segments.between(from_xy(x1, y1), from_xy(x2, y2), WALL_THICKNESS / 2)
+    return FloorPlan(arena, pillars, thin, occupancy)

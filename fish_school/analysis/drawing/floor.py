@@ -6,9 +6,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Rectangle
+from matplotlib.transforms import Affine2D
 
 from fish_school.analysis.measuring.measures import from_centre
+from fish_school.floor.occupancy import FREE, OCCUPIED, OccupancyMap
+from fish_school.floor.plan import corners
 from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
@@ -30,14 +35,20 @@ def _points(vectors: Vectors) -> Floats:
 
 
 def draw_floor(axes: Axes, scenario: Scenario) -> None:
-    """Draw the walls, the obstacles and the route."""
+    """Draw the floor plan and the points of the route."""
     world = scenario.world
     if edges := world.arena or (world.torus and (0, 0, *world.torus)):
         size = edges[2] - edges[0], edges[3] - edges[1]
         style = "-" if world.arena else ":"
         axes.add_patch(Rectangle(edges[:2], *size, fill=False, linewidth=2, linestyle=style))
-    for obstacle in world.obstacles:
-        axes.add_patch(Circle((obstacle.x, obstacle.y), obstacle.radius, color="dimgrey", zorder=3))
+    floor = world.floor
+    for centre, _, _, radius in zip(*floor.pillars, strict=True):
+        axes.add_patch(Circle((centre.real, centre.imag), radius, color="dimgrey", zorder=3))
+    if floor.walls.start.size:
+        ends = _points(np.column_stack([floor.walls.start, floor.walls.end]))
+        axes.add_collection(LineCollection(list(ends), colors="black", linewidths=2, zorder=3))
+    if floor.map:
+        _draw_map(axes, floor.map)
     if scenario.goal and scenario.goal.route:
         route = world.wrapped(np.array(scenario.goal.route))
         axes.plot(
@@ -51,6 +62,20 @@ def draw_floor(axes: Axes, scenario: Scenario) -> None:
         )
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.grid(alpha=0.25)
+
+
+def _draw_map(axes: Axes, occupancy: OccupancyMap) -> None:
+    cells, origin = occupancy.cells, occupancy.origin
+    height, width = cells.shape
+    placed = Affine2D().scale(occupancy.resolution).rotate(occupancy.yaw)
+    grey = np.select([cells == FREE, cells == OCCUPIED], [1.0, 0.1], 0.8)
+    image = AxesImage(
+        axes, cmap="gray", norm=Normalize(0, 1), origin="lower", extent=(0, width, 0, height)
+    )
+    image.set_data(grey.astype(np.float32))
+    image.set_transform(placed.translate(origin.real, origin.imag) + axes.transData)
+    axes.add_image(image)
+    axes.update_datalim(_points(occupancy.to_shared_frame(corners((0, 0, width, height)))))
 
 
 def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) -> LineCollection:
@@ -76,8 +101,8 @@ def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCo
 def square_view(position: Vectors, scenario: Scenario) -> tuple[complex, float]:
     """Return the centre and the width (m) of a square view of one moment."""
     world = scenario.world
-    if edges := world.arena or (world.torus and (0, 0, *world.torus)):
-        return world.centre, 1.05 * max(edges[2] - edges[0], edges[3] - edges[1])
+    if edges := world.floor.bounds or (world.torus and (0, 0, *world.torus)):
+        return complex(corners(edges).mean()), 1.05 * max(edges[2] - edges[0], edges[3] - edges[1])
     offset = from_centre(position)
     half = np.maximum(np.abs(offset.real), np.abs(offset.imag)).max()
     return complex(position.mean()), 2.3 * half + 2 * (scenario.rule.repulsion_radius or 0.5)

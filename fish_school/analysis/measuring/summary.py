@@ -6,6 +6,7 @@ from collections import deque
 
 import numpy as np
 
+from fish_school.analysis.measuring.arrival import RestDetector, at_the_goal
 from fish_school.analysis.measuring.measures import angular_momentum, measure, nearest_distances
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.arrays import Vectors
@@ -28,6 +29,7 @@ MEASURES = {
     "min_separation": "closest approach            {:.3f} m between centres",
     "contacts": "robots that touched         {:.0f}",
     "response_time": "first at the goal after     {:.1f} s",
+    "arrived": "at rest at the goal         {:.0f}",
 }
 """Every measure of a run: its key in `--json` and in a sweep, and its line in the text."""
 
@@ -41,11 +43,14 @@ class SummaryBuilder:
         goal = scenario.goal or Goal()
         self._route, self._radius = deque(goal.route), goal.radius
         self._start = self._arrival = math.inf
+        self._rest = RestDetector() if goal.route and not scenario.has_point_fish else None
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one school's poses at `time` (s)."""
         self._snapshots.append((time, pose))
         self._start = min(self._start, time)
+        if self._rest:
+            self._rest.add(time, pose)
         if self._route:
             self._follow_route(time, pose.position)
 
@@ -75,8 +80,14 @@ class SummaryBuilder:
             ),
             "contacts": encounters.contacts,
             "response_time": float(self._arrival - self._start),
+            "arrived": self._arrived(pose.position),
         }
         return {key: found[key] for key in MEASURES}
+
+    def _arrived(self, position: Vectors) -> float:
+        if not self._rest:
+            return math.inf
+        return int((self._rest.at_rest & at_the_goal(position, self._scenario)).sum())
 
 
 def encounters_of(trajectory: Trajectory, scenario: Scenario) -> Encounters:
@@ -86,10 +97,10 @@ def encounters_of(trajectory: Trajectory, scenario: Scenario) -> Encounters:
     if scenario.has_point_fish:
         return Encounters(min(nearest), contacts=math.inf)
     radius = body_radii(scenario, trajectory.names)
-    touched = np.zeros(len(radius), bool)
+    floor, touched = world.floor, np.zeros(len(radius), bool)
     for snapshot, least in zip(snapshots, nearest, strict=True):
         if not touched.all():
-            touched |= touching(snapshot, radius, world, least)
+            touched |= touching(snapshot, radius, floor, least)
     return Encounters(min(nearest), contacts=int(touched.sum()))
 
 

@@ -1,6 +1,5 @@
 """A grid of settings times seeds."""
 
-import hashlib
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -13,7 +12,7 @@ from fish_school.analysis.measuring.summary import SummaryBuilder
 from fish_school.common.errors import InputError
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.saving import as_yaml
+from fish_school.scenario.saving import digest
 from fish_school.sim.factory import make_simulation
 
 MAX_POINTS, MAX_RUNS = 10_000, 1_000_000
@@ -94,8 +93,8 @@ class SweepScenario:
         # The rule's name goes first, because a change of rule drops the old rule's settings.
         changes.sort(key=lambda change: not change.startswith("rule.name="))
         scenario = load_scenario(self.name, changes)
-        digest = hashlib.sha256(as_yaml(replace(scenario, seed=1)).encode()).hexdigest()
-        return scenario, f"s{digest[:11]}"  # with a letter, no spreadsheet takes it for a number
+        # With a letter, no spreadsheet takes it for a number.
+        return scenario, f"s{digest(replace(scenario, seed=1))[:11]}"
 
     def batches(self, axes: dict[str, list[str]], seeds: int) -> list[SeedBatch]:
         """Check every point of the grid, and split the work."""

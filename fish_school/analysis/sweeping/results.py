@@ -91,7 +91,7 @@ class SweepFile:
                 settings = {key: row[key] for key in keys}
                 if self._sweep_scenario.at(settings.items())[1] != row["scenario"]:
                     raise table.error(
-                        "this row was run with another scenario; choose another --out"
+                        "this row was run with another scenario or map; choose another --out"
                     )
                 points[row["scenario"]] = settings
             row |= points[row["scenario"]]

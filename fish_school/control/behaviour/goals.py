@@ -6,22 +6,38 @@ when they see a robot that rests, and set off again when one does.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.behaviour.progress import PROGRESS, ProgressTimer
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDetector
-from fish_school.maths.arrays import Flags, Vectors
-from fish_school.maths.geometry import unit
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import Pose, unit
 from fish_school.rules.rule import Rule
-from fish_school.scenario.goal import Goal
+from fish_school.scenario.goal import FURTHEST_REST, Goal
 from fish_school.scenario.model import Scenario
 
+NO_PROGRESS_AFTER = 60.0  # s
 _DEPARTURE_TIME = 15.0  # s in which a robot that has set off ignores those still at rest
 _GATHERING_PULL = 2.0  # enough to outvote a rule
 _GATHERING_TIME = 40.0  # s, after which a robot that finds no closer place settles further out
 _RECEDING_DISTANCE = 0.2  # m past the nearest approach, at which a point counts as passed
-_SCHOOL_RADIUS_FACTOR = 0.7  # n robots fit within about this times sqrt(n) repulsion radii
+
+
+class SchoolView(NamedTuple):
+    """What each robot knows of its school. Tables are shaped (rows, robots in a school)."""
+
+    position: Vectors
+    """Its own, m."""
+    offset: Vectors
+    """To each peer, m."""
+    heard: Flags
+    in_sight: Flags
+    nearby: Flags
+    """Heard, in sight, and near enough to be of the same school."""
+    standstill: StandstillDetector
 
 
 class GoalTracker:
@@ -33,61 +49,93 @@ class GoalTracker:
         self._school_size = scenario.count
         self.arrived: Flags = np.zeros(len(batch), bool)
         """The robots that rest at the goal."""
+        self.pull: Vectors = np.zeros(len(batch), complex)
+        """Where each robot is drawn, for the rule's `goal_pull`."""
         self._departure_time_left = np.zeros(len(batch))
         self._gathering_for = np.zeros(len(batch))
-        self.route: Vectors = np.zeros(0, complex)
-        self.set_route(self._goal.route)
+        self._start_on(self._goal.route)
+
+    @property
+    def no_progress(self) -> Flags:
+        """The informed robots that have no way to the goal, or have long come no nearer to it."""
+        return (self.no_way | (self._progress.stalled_for > NO_PROGRESS_AFTER)) & ~self.arrived
+
+    @property
+    def on_route(self) -> Flags:
+        """The robots that steer along a way which they have found."""
+        return np.zeros_like(self.arrived)
+
+    @property
+    def guides(self) -> Flags:
+        """The robots of a school that know its goal, if it has one."""
+        return self._goal.is_informed(np.arange(self._school_size)) & (self.route.size > 0)
 
     def set_route(self, route: Sequence[complex]) -> None:
         """Start on a new route, in m in the shared frame."""
-        if tuple(route) == tuple(self.route) and route:
-            return  # a goal that is published again and again
+        if not route or tuple(route) != tuple(self.route):  # a goal may be published repeatedly
+            self._start_on(route)
+
+    def work(self) -> None:
+        """Use one control period to find the way. A straight line needs no finding."""
+
+    def update(self, view: SchoolView, rule: Rule, may_move: Flags) -> None:
+        """Take what each robot knows of its school, once an UPDATE_PERIOD."""
+        # The uninformed set off again when a peer does.
+        woken = self.arrived & ~self._informed & self._is_called_on(view)
+        self._departure_time_left -= UPDATE_PERIOD
+        self._departure_time_left[woken] = _DEPARTURE_TIME
+
+        informed_rest = self._lead_informed(view, rule, may_move)
+
+        # The uninformed close up to the peers that they see at rest.
+        gathering = ~self._informed & self._seems_to_be_there(view, rule)
+        inward = _sum_where(view.offset, view.standstill.standing & view.nearby)
+        self.pull = np.where(gathering, _GATHERING_PULL * unit(inward), self.pull)
+        gathered = gathering & _beside_a_peer(view, rule)
+
+        self.arrived = (self.arrived & ~woken) | informed_rest | gathered
+
+    def steer(self, rows: Ints, pose: Pose, peers: Vectors, velocity: Vectors) -> Vectors:
+        """Return the velocity (m/s) for `rows`, given their rule's. Here, `pull` will do."""
+        return velocity
+
+    def _start_on(self, route: Sequence[complex]) -> None:
         rows = len(self.arrived)
-        self.route = np.array(route, complex)
-        self.pull: Vectors = np.zeros(rows, complex)
-        """Where each robot is drawn, for the rule's `goal_pull`."""
+        self.route: Vectors = np.array(route, complex)
+        self.pull = np.zeros(rows, complex)
+        self.no_way: Flags = np.zeros(rows, bool)
+        """The informed robots from whose place the floor plan has no way to the goal."""
+        self._progress = ProgressTimer((rows,), PROGRESS)
         self._next_point = np.zeros(rows, int)
         self._nearest_approach = np.full(rows, np.inf)
         self.arrived[self._informed] = False
         self._departure_time_left[self._informed] = _DEPARTURE_TIME
 
-    def update(
-        self,
-        position: Vectors,
-        offset: Vectors,
-        heard: Flags,
-        standstill: StandstillDetector,
-        rule: Rule,
-        may_move: Flags,
-    ) -> None:
-        """Take each robot's position, and its offsets to its peers (m), once an UPDATE_PERIOD."""
-        distance = np.where(heard, np.abs(offset), np.inf)
-        nearby = distance < min(rule.sight, 2 * rule.attraction_radius)
-        middle = position + _sum_where(offset, nearby) / (1 + nearby.sum(axis=1))
+    def _is_called_on(self, view: SchoolView) -> Flags:
+        return np.any(view.standstill.set_off & view.nearby, axis=1)
+
+    def _seems_to_be_there(self, view: SchoolView, rule: Rule) -> Flags:
+        return self._sees_peer_at_rest(view)
+
+    def _sees_peer_at_rest(self, view: SchoolView) -> Flags:
+        resting_peers = view.standstill.standing & view.nearby
+        return resting_peers.any(axis=1) & (self._departure_time_left <= 0)
+
+    def _lead_informed(self, view: SchoolView, rule: Rule, may_move: Flags) -> Flags:
+        """Set the `pull` that leads the school's middle along the route. Return who may rest."""
+        position, nearby = view.position, view.nearby
         # A school cannot turn on the spot, so passing a point within its own radius will do.
-        school_radius = _SCHOOL_RADIUS_FACTOR * rule.repulsion_radius * self._school_size**0.5
-        tolerance = self._goal.radius + school_radius
-
-        # The informed lead the middle of the school along the route.
-        on_last_leg = self._next_point == len(self.route) - 1
+        tolerance = self._goal.tolerance(rule, self._school_size)
+        middle = position + _sum_where(view.offset, nearby) / (1 + nearby.sum(axis=1))
+        on_last_leg = self._informed & (self._next_point == len(self.route) - 1)
         reached = self._follow_route(middle, tolerance, may_move)
+        to_go = np.abs(self.route[self._next_point] - position)
+        self._progress.update(to_go, may_move & self._informed)
 
-        # The uninformed set off again when a peer does.
-        woken = self.arrived & ~self._informed & (standstill.set_off & nearby).any(axis=1)
-        self._departure_time_left -= UPDATE_PERIOD
-        self._departure_time_left[woken] = _DEPARTURE_TIME
-
-        # Latecomers that see a peer at rest close up: to the goal, or else to those that rest.
-        resting_peers = standstill.standing & nearby
-        gathering = resting_peers.any(axis=1) & (self._departure_time_left <= 0)
-        gathering &= on_last_leg | ~self._informed
-        inward = np.where(
-            self._informed, self.route[-1] - position, _sum_where(offset, resting_peers)
-        )
-        beside_a_peer = distance.min(axis=1) < rule.orientation_radius
-        gathered = self._gather(gathering, inward, tolerance) & beside_a_peer
-
-        self.arrived = (self.arrived & ~woken) | (reached & on_last_leg) | gathered
+        # Latecomers that see a peer at rest close up to the goal.
+        gathering = on_last_leg & self._sees_peer_at_rest(view)
+        gathered = self._gather(gathering, self.route[-1] - position, tolerance)
+        return (reached & on_last_leg) | (gathered & _beside_a_peer(view, rule))
 
     def _follow_route(self, middle: Vectors, tolerance: float, may_move: Flags) -> Flags:
         """Pull the informed towards their next point, and return which have reached it."""
@@ -101,14 +149,23 @@ class GoalTracker:
         going_on = reached & (self._next_point < len(self.route) - 1)
         self._next_point[going_on] += 1
         self._nearest_approach[going_on] = np.inf
+        self._progress.restart(going_on)
         return reached
 
     def _gather(self, gathering: Flags, inward: Vectors, tolerance: float) -> Flags:
         """Pull the `gathering` robots `inward`, and return which are near enough to the goal."""
         self.pull = np.where(gathering, _GATHERING_PULL * unit(inward), self.pull)
+        return gathering & (np.abs(inward) < self._near_enough(gathering, tolerance))
+
+    def _near_enough(self, gathering: Flags, tolerance: float) -> Floats:
+        """Return how near (m) each must come. One that has tried for long may be further."""
         self._gathering_for = np.where(gathering, self._gathering_for + UPDATE_PERIOD, 0.0)
-        near_enough = np.where(self._gathering_for < _GATHERING_TIME, tolerance, 2 * tolerance)
-        return gathering & (~self._informed | (np.abs(inward) < near_enough))
+        return tolerance * np.where(self._gathering_for < _GATHERING_TIME, 1, FURTHEST_REST)
+
+
+def _beside_a_peer(view: SchoolView, rule: Rule) -> Flags:
+    beside = view.heard & view.in_sight & (np.abs(view.offset) < rule.orientation_radius)
+    return np.any(beside, axis=1)
 
 
 def _sum_where(offset: Vectors, chosen: Flags) -> Vectors:

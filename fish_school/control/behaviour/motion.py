@@ -69,6 +69,10 @@ class MotionCycle:
         """End these robots' cycles, so that they decide afresh when they next may move."""
         self._deadline[robots] = -np.inf
 
+    def pause(self, rows: Ints, until: float) -> None:
+        """Let robots that have just begun a cycle at no speed stand only `until` then (s)."""
+        self._smooth[rows], self._deadline[rows] = True, until
+
     def command(self, now: float, pose: Pose) -> Command:
         """Rotate until aimed; then advance, still holding the heading."""
         error = wrap(self._heading - pose.heading)

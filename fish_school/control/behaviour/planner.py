@@ -4,19 +4,22 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.detours import DetourPlanner
-from fish_school.control.behaviour.goals import GoalTracker
+from fish_school.control.behaviour.goals import GoalTracker, SchoolView
 from fish_school.control.behaviour.motion import MotionCycle
 from fish_school.control.behaviour.prediction import PosePredictor
 from fish_school.control.behaviour.rule_follower import RuleFollower
+from fish_school.control.behaviour.sight import in_sight
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDetector
-from fish_school.control.behaviour.steering import ObstacleSteering
-from fish_school.control.braking import BrakingModel
+from fish_school.control.behaviour.steering import ObstacleSteering, RoomSteering
+from fish_school.control.behaviour.trails import TrailFollower
+from fish_school.control.behaviour.wayfinding import Wayfinder
+from fish_school.control.braking import ALL_ROWS, BrakingModel
 from fish_school.control.command import Command
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.states import State
-from fish_school.maths.arrays import Flags, Floats, Ints
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
@@ -31,14 +34,17 @@ class Planner:
         self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, braking: BrakingModel
     ) -> None:
         self.rule_follower = RuleFollower(scenario, batch)
-        self.goals = GoalTracker(scenario, batch)
+        self._grid = grid = scenario.floor_grid
+        """None on a floor that needs no routes, where nothing hides a peer either."""
+        self.goals = Wayfinder(scenario, batch, grid) if grid else GoalTracker(scenario, batch)
         self.motion = MotionCycle(batch, scenario.motion, scenario.dt)
         self.predictor = PosePredictor(scenario, batch)
         self._standstill = StandstillDetector(batch)
-        self._steering = ObstacleSteering(scenario)
+        self._in_sight = np.ones_like(batch.is_peer)
+        self._trails = TrailFollower(scenario, batch, grid) if grid else None
+        self._steering = RoomSteering(scenario, grid) if grid else ObstacleSteering(scenario, batch)
         self._detours = DetourPlanner(scenario, batch, braking)
         self._scenario, self._batch, self._peers = scenario, batch, peers
-        self._radius = batch.base_setting("radius")
         self._min_detour_speed = np.maximum(2 * batch.base_setting("min_speed"), _MIN_DETOUR_SPEED)
         self._cycle_state = np.full(len(batch), State.SCHOOLING.value)
         """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
@@ -54,8 +60,9 @@ class Planner:
         self, now: float, observation: Observation, hazards: Hazards, may_move: Flags
     ) -> Command:
         """Return the command that each robot would like at `now` (s)."""
+        self.goals.work()
         if now >= self._next_update:
-            self._update_goals(now, observation.pose, may_move)
+            self._look_around(now, observation.pose, may_move)
         active = may_move & ~self.goals.arrived
 
         # A new command takes effect where the earlier ones end, so that is where to steer from.
@@ -85,36 +92,40 @@ class Planner:
         stalled = may_move & (state == State.AVOIDING.value) & (sent.speed == 0)
         self._stalled_for = np.where(stalled, self._stalled_for + self._scenario.dt, 0.0)
         state[self._stalled_for > _BLOCKED_AFTER] = State.BLOCKED.value
+        if self.goals.route.size:
+            state[self.goals.no_progress] = State.NO_PROGRESS.value
         return state
 
-    def _update_goals(self, now: float, pose: Pose, may_move: Flags) -> None:
-        """Keep track of the peers that stand, and of the way to the goal."""
+    def _look_around(self, now: float, pose: Pose, may_move: Flags) -> None:
+        """Keep track of the peers that stand or are hidden, and of the way to the goal."""
         self._next_update = now + UPDATE_PERIOD - self._scenario.dt / 2
         self._standstill.update(self._peers.poses, may_move)
-        if self.goals.route.size and may_move.any():
-            offset = self._peers.poses.position - pose.position[:, None]
-            heard = self._batch.is_peer & ~self._peers.silent(now)
-            rule = self.rule_follower.rule
-            self.goals.update(pose.position, offset, heard, self._standstill, rule, may_move)
+        if not (self.goals.route.size or self._trails) or not may_move.any():
+            return
+        rule, offset = self.rule_follower.rule, self._peers.poses.position - pose.position[:, None]
+        reach = 2 * rule.attraction_radius
+        if self._grid:
+            self._in_sight = in_sight(self._grid, pose.position, offset, reach)
+        heard = self._batch.is_peer & ~self._peers.silent(now)
+        nearby = heard & self._in_sight & (np.abs(offset) < min(rule.sight, reach))
+        view = SchoolView(pose.position, offset, heard, self._in_sight, nearby, self._standstill)
+        if self.goals.route.size:
+            self.goals.update(view, rule, may_move)
+        if self._trails:
+            of_school = view._replace(heard=heard & self._schoolmates(now, ALL_ROWS))
+            self._trails.update(of_school, rule, self.goals.guides, self.goals.on_route)
 
     def _begin_cycles(
         self, now: float, rows: Ints, pose: Pose, hazards: Hazards, age: Floats
     ) -> None:
-        """Choose the next velocity of `rows`: the rule's if that way is free, or else a detour."""
-        by_rule = self.rule_follower.velocity(
-            rows,
-            pose,
-            self.predictor.predict_peers(rows, self._peers.poses.at(rows)),
-            self._schoolmates(now, rows),
-            self.motion.cycles[rows],
-            self.goals.pull[rows],
-        )
-        steered = self._steering.steer(pose.position, self._radius[rows], by_rule)
+        """Choose the next velocity of `rows`: the wanted one if that way is free, or a detour."""
+        steered, has_way = self._wanted_velocity(now, rows, pose)
+        gives_way = has_way & (steered == 0)
 
         # Hazards, and so detours, are in the robot's own frame.
         ahead = direction(pose.heading)
         wanted = steered / ahead
-        chosen = self._detours.choose(rows, hazards, wanted, age)
+        chosen = np.where(gives_way, 0, self._detours.choose(rows, hazards, wanted, age))
         on_detour = chosen != wanted
         blocked = on_detour & (np.abs(chosen) < self._min_detour_speed[rows])
 
@@ -123,8 +134,27 @@ class Planner:
         self._cycle_state[rows[blocked]] = State.BLOCKED.value
         velocity = np.where(blocked, 0, chosen * ahead)
         self.motion.begin(now, rows, pose, velocity, turn_first=on_detour)
+        self.motion.pause(rows[gives_way], until=self._next_update)
 
-    def _schoolmates(self, now: float, rows: Ints) -> Flags:
+    def _wanted_velocity(self, now: float, rows: Ints, pose: Pose) -> tuple[Vectors, Flags]:
+        """Return the velocity (m/s) that `rows` want, and which are on a route or a trail."""
+        peers = self.predictor.predict_peers(rows, self._peers.poses.at(rows))
+        velocity = self.rule_follower.velocity(
+            rows,
+            pose,
+            peers,
+            self._schoolmates(now, rows) & self._in_sight[rows],
+            self.motion.cycles[rows],
+            self.goals.pull[rows],
+        )
+        velocity = self.goals.steer(rows, pose, peers.position, velocity)
+        has_way = self.goals.on_route[rows]
+        if self._trails:
+            velocity = self._trails.steer(rows, pose.position, peers.position, velocity)
+            has_way = has_way | self._trails.following[rows]
+        return self._steering.steer(rows, pose, velocity, has_way), has_way
+
+    def _schoolmates(self, now: float, rows: Ints | slice) -> Flags:
         """Return the peers that count as part of the school, from which neighbours are chosen."""
         schoolmates = self._batch.is_peer[rows] & ~self._peers.dropped[rows]
         # A silent peer that will be waited for still counts, or the school would wander off.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ from fish_school.control.sensing.scans import SECTOR_DIRECTIONS, Scans
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.world import WALL_NORMALS
 
 ABSENT = -np.inf
 """The `uncertainty` of an entry that is no hazard. It makes the free distance to it infinite."""
@@ -67,7 +66,7 @@ class Hazards(NamedTuple):
 
 
 class HazardFinder:
-    """Makes hazards of peers, walls, listed obstacles and lidar returns."""
+    """Makes hazards of peers, the floor plan and lidar returns."""
 
     def __init__(
         self,
@@ -77,11 +76,10 @@ class HazardFinder:
         scans: Scans,
         braking: BrakingModel,
     ) -> None:
-        self._settings, self._world = scenario.guard, scenario.world
+        self._settings, self._floor = scenario.guard, scenario.world.known_floor
         self._batch, self._peers, self._scans = batch, peers, scans
         self._radius = batch.base_setting("radius")[:, None]
         self._peer_contact_distance = self._radius + batch.school_base_setting("radius")
-        self._obstacle_centres, self._obstacle_radii = self._world.obstacle_discs(listed_only=True)
         self._time_to_stand = (braking.reaction_time + braking.time_to_stop_rolling)[:, None]
 
     def find(self, observation: Observation, within: Floats) -> tuple[Hazards, Floats]:
@@ -93,10 +91,8 @@ class HazardFinder:
         # What stands still has no term 3, and for term 4 only the robot's own error.
         static = own_error if self._settings.enabled else np.array(ABSENT)
         kinds = [self._of_peers(pose, observation.pose_age, own_error)]
-        if self._world.arena:
-            kinds.append(self._of_walls(pose, static))
-        if self._obstacle_radii.size:
-            kinds.append(self._of_obstacles(pose, static))
+        if not self._floor.is_empty:
+            kinds += self._of_floor(pose, within, static)
         if self._scans.distance.size:
             kinds.append(self._of_lidar_returns(pose, static))
 
@@ -127,14 +123,15 @@ class HazardFinder:
             offset, self._peer_contact_distance, np.where(is_hazard, uncertainty, ABSENT)
         )
 
-    def _of_walls(self, pose: Pose, uncertainty: Floats) -> Hazards:
-        """Take each wall's nearest point, which is the one that a disc would touch."""
-        distance = np.maximum(self._world.wall_distances(pose.position), 0)
-        return Hazards(distance * WALL_NORMALS, self._radius, uncertainty)
+    def _of_floor(self, pose: Pose, within: Floats, uncertainty: Floats) -> Iterator[Hazards]:
+        """Take the nearest point of each wall, pillar and piece of a map's outline.
 
-    def _of_obstacles(self, pose: Pose, uncertainty: Floats) -> Hazards:
-        offset = self._obstacle_centres - pose.position[:, None]
-        return Hazards(offset, self._radius + self._obstacle_radii, uncertainty)
+        Each is convex, so the offset to that point changes by no more than the robot moves.
+        """
+        reach = max(float((within[:, None] + self._radius + uncertainty).max()), 0.0)
+        for segments in self._floor.segments_near(pose.position, reach):
+            offset = segments.offset_from(pose.position)
+            yield Hazards(offset, self._radius + segments.radius, uncertainty)
 
     def _of_lidar_returns(self, pose: Pose, uncertainty: Floats) -> Hazards:
         seen = np.isfinite(self._scans.distance)

@@ -17,7 +17,7 @@ class HoldChecker:
     def __init__(
         self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, scans: Scans
     ) -> None:
-        self._settings, self._world = scenario.guard, scenario.world
+        self._settings, self._floor = scenario.guard, scenario.world.known_floor
         self._batch, self._peers, self._scans = batch, peers, scans
         self.awaited: Flags = np.zeros_like(batch.is_peer)
         """The peers of unknown whereabouts that could be near each robot, at the last check."""
@@ -34,7 +34,7 @@ class HoldChecker:
             distrusted = self._peers.reports.distrusted & ~self._peers.dropped
             self.awaited = (stale & peer_in_reach) | distrusted
         scan_stale = observation.scan_age > settings.pose_timeout
-        beyond_a_wall = (self._world.wall_distances(observation.pose.position) < 0).any(axis=1)
+        beyond_a_wall = self._floor.is_outside(observation.pose.position)
 
         # If several apply, the last is reported, since it is the one to mend first.
         reasons = {

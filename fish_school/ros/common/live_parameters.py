@@ -86,7 +86,7 @@ class LiveParameters:
         for key, value in changes.items():
             self._check(key, value)
         root = overridden(self._root, as_overrides(changes))
-        changed, scenario = build_scenario(root), self._with_top_speed()
+        changed, scenario = build_scenario(root, self.scenario.world), self._with_top_speed()
         motion = replace(scenario.motion, speed=changed.motion.speed)
         self._root, self.scenario = root, replace(scenario, rule=changed.rule, motion=motion)
         if "rule.name" in changes:

@@ -17,8 +17,8 @@ INVENTED_START = (
 
 def relies_on_start_pose(scenario: Scenario, robot: Robot) -> bool:
     """Return whether a wrong start pose could make a robot run into something."""
-    has_surroundings = scenario.count > 1 or scenario.world.arena or scenario.world.obstacles
-    return robot.base.dead_reckons and bool(has_surroundings)
+    has_surroundings = scenario.count > 1 or not scenario.world.floor.is_empty
+    return robot.base.dead_reckons and has_surroundings
 
 
 def odometry_not_zero(robot: Robot, reading: StampedPose) -> str:

@@ -18,7 +18,7 @@ _MOVING = "moving"  # in the log
 
 # Every state that is in neither of these is a fault.
 _NOT_HELD = ("schooling", "avoiding", "arrived")
-_ORDINARY_HOLDS = ("blocked", "waiting", "stopped", "unready", "ended")
+_ORDINARY_HOLDS = ("blocked", "no_progress", "waiting", "stopped", "unready", "ended")
 _DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "waiting")
 
 

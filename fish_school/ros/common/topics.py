@@ -9,6 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 ORDERS_TOPIC = "/fish_school/orders"
 HEARTBEAT_TOPIC = "/fish_school/heartbeat"
 STOPS_TOPIC = "/fish_school/stops"
+MAP_TOPIC = "/fish_school/map"
 GOAL_TOPIC = "/goal_pose"
 STATUS_TOPIC = "/diagnostics"
 CLOCK_TOPIC = "/clock"

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fish_school.common.errors import InputError
-from fish_school.scenario.entries import Entry, read_yaml
-from fish_school.scenario.loading import read_text
+from fish_school.scenario.entries import Entry, read_text, read_yaml
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.parsing import parse
 

@@ -8,6 +8,7 @@ import numpy as np
 import yaml
 
 from fish_school.common.colours import robot_colour
+from fish_school.floor.plan import corners
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shipped_scenarios
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots, start_poses
@@ -21,6 +22,8 @@ def write_configuration(scenario: Scenario, has_tf: bool, folder: Path) -> Path:
     shipped = shipped_scenarios()[DEFAULT_SCENARIO].with_suffix(".rviz")
     document = yaml.safe_load(shipped.read_text(encoding="utf-8"))
     manager, robots = document["Visualization Manager"], place_robots(scenario)
+    if not scenario.world.map:
+        manager["Displays"] = [each for each in manager["Displays"] if each["Name"] != "Map"]
     for each in manager["Displays"] + manager["Tools"]:
         if "Topic" in each:
             each["Topic"]["Value"] = scenario.prefix + each["Topic"]["Value"]
@@ -37,11 +40,11 @@ def write_configuration(scenario: Scenario, has_tf: bool, folder: Path) -> Path:
 
 
 def _view(scenario: Scenario, robots: tuple[Robot, ...], has_tf: bool) -> dict[str, Any]:
-    """Return a view of the arena. On an open floor it follows a robot, if it can."""
+    """Return a view of the arena or the map. On an open floor it follows a robot, if it can."""
     view: dict[str, Any] = {}
-    if scenario.world.arena:
-        left, bottom, right, top = scenario.world.arena
-        middle, size = scenario.world.centre, 1.05 * max(right - left, top - bottom)
+    floor = scenario.world.floor
+    if floor.bounds:
+        middle, size = corners(floor.bounds).mean(), 1.05 * floor.side
     else:
         starts = start_poses(robots).position
         middle = starts.mean()

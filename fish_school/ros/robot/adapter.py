@@ -106,6 +106,13 @@ class ControllerAdapter:
         route = self._controller.planner.goals.route
         return point_as_text(route[-1]) if route.size else ""
 
+    def goal_problem(self, goal: complex) -> str:
+        """Return why the school cannot be sent to a goal (m, shared frame); empty if it can."""
+        peers = self._controller.peers
+        # All robots go by all of the school's places, so that they refuse alike.
+        located = np.isfinite(peers.age(self._now)[0]) & ~peers.dropped[0]
+        return self._scenario.goal_problem(goal, peers.poses.position[0, located].tolist())
+
     def set_goal(self, goal: complex) -> None:
         """Replace the route by one goal, in m in the shared frame."""
         self._controller.planner.goals.set_route([goal])

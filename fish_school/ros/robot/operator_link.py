@@ -29,7 +29,7 @@ class OperatorLink:
         adapter: ControllerAdapter,
         after_order: Callable[[Order], None],
     ) -> None:
-        self._logger, self._scenario, self._names = node.get_logger(), scenario, names
+        self._logger, self._names = node.get_logger(), names
         self._adapter, self._after_order = adapter, after_order
         self.permission = MotionPermission(scenario.autostart, scenario.guard.heartbeat_timeout)
         self.order_refusal = ""
@@ -94,7 +94,7 @@ class OperatorLink:
         """Head for a goal (m, shared frame), or return why not."""
         if goal is None:
             problem = "must be two numbers, as in `goto 2 -1.5`"
-        elif not (problem := self._scenario.goal_problem(goal)):
+        elif not (problem := self._adapter.goal_problem(goal)):
             self._adapter.set_goal(goal)
             return ""
         self._logger.warning(f"ignored a goal that {problem}")

@@ -6,6 +6,7 @@ from itertools import compress
 
 from rclpy.node import Node
 
+from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER
 from fish_school.control.controller import Controller
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
@@ -71,12 +72,18 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
             f"by {source} it {_mismatch(controller, row)}: it was pushed, carried or driven by "
             f"hand, or its pose is turned round or another robot's; {_THEN_START}"
         )
+    if state is State.NO_PROGRESS and controller.planner.goals.no_way[row]:
+        return "the floor plan has no way to the goal from where it stands"
     scan = robot.topic(base.scan_topic or "")
     frozen = ", or it has frozen and must be seen to move" if base.source.may_freeze else ""
     return {
         State.AVOIDING: "something is in the way that the rule wants",
         State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
-        State.OUTSIDE_ARENA: "its pose lies outside world.arena",
+        State.NO_PROGRESS: (
+            f"it has come no nearer to the goal for {NO_PROGRESS_AFTER:.0f} s, and is still "
+            "trying; something that the floor plan lacks may be in the way"
+        ),
+        State.OUTSIDE_ARENA: "its pose lies outside world.arena, or off the map's free floor",
         State.SCAN_STALE: f"no fresh scan on {scan}",
         State.SCAN_FAULTY: f"{scan} has suddenly lost what it saw nearby; {_THEN_START}",
         State.POSE_STALE: f"no fresh pose on {source}{frozen}",

@@ -214,11 +214,17 @@ class Doctor:
             for robot, stream in self._poses.items()
             if stream.arrivals
         }
+        floor = self._scenario.world.floor
         for robot, stamped in poses.items():
             if not np.isfinite(stamped[:2]).all():
                 yield f"{robot.name}: its pose is not finite. Restart its pose source"
-            elif (self._scenario.world.wall_distances(np.array(stamped.position)) < 0).any():
+            elif floor.is_beyond_arena(np.array(stamped.position)):
                 yield f"{robot.name}: seems to be outside world.arena. Check base.odometry_frame"
+            elif floor.is_outside(np.array(stamped.position)):
+                yield (
+                    f"{robot.name}: seems to be in a wall of world.map, or where that is unknown. "
+                    "Check that its start pose, or its pose source, is in the map's frame"
+                )
         for first, second in combinations(poses, 2):
             apart = abs(poses[first].position - poses[second].position)
             if apart < first.base.radius + second.base.radius:

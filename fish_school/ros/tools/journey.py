@@ -46,6 +46,10 @@ class Journey:
                 return f"{name} no longer has this goal"
             if status.state == "stopped" and self._has_run:
                 return f"{name} is {status}"
+        states = self._states()
+        if "no_progress" in states and states.keys() <= {"no_progress", "arrived"}:
+            statuses = (self._console.statuses[name] for name in self._travellers())
+            return next(f"{each.robot}: {each}" for each in statuses if each.held)
         return ""
 
     @property

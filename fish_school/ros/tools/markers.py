@@ -9,6 +9,8 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from fish_school.common.colours import robot_colour
+from fish_school.floor.plan import FloorPlan
+from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.ros.common.messages import write_pose
 from fish_school.ros.common.status import Status
@@ -55,19 +57,21 @@ def _line(
     return _marker(namespace, number, Marker.LINE_STRIP, (width, 0, 0), colour, points=points)
 
 
-def floor_markers(scenario: Scenario, route: Sequence[complex]) -> Iterator[Marker]:
-    """Yield the arena, the obstacles and the goal."""
-    if scenario.world.arena:
-        left, bottom, right, top = scenario.world.arena
-        corners = [
-            complex(*each) for each in [(left, bottom), (right, bottom), (right, top), (left, top)]
-        ]
-        yield _line("arena", 0, [*corners, corners[0]], _GREY, 0.03)
-    for number, each in enumerate(scenario.world.obstacles):
-        size = (2 * each.radius, 2 * each.radius, 0.08)  # low, so that scans show on its rim
-        yield _marker(
-            "obstacles", number, Marker.CYLINDER, size, _GREY, complex(each.x, each.y), height=0.04
-        )
+def floor_markers(
+    floor: FloorPlan, route: Sequence[complex], ways: Iterable[Vectors]
+) -> Iterator[Marker]:
+    """Yield the arena, the walls, the obstacles, the points of the route, and the ways there."""
+    if floor.arena:
+        yield _line("arena", 0, [*floor.arena_walls.start, floor.arena_walls.start[0]], _GREY, 0.03)
+    if floor.walls.start.size:
+        ends = np.column_stack([floor.walls.start, floor.walls.end]).ravel()
+        yield _marker("walls", 0, Marker.LINE_LIST, (0.03, 0, 0), _GREY, points=ends)
+    for number, (centre, _, _, radius) in enumerate(zip(*floor.pillars, strict=True)):
+        size = (2 * radius, 2 * radius, 0.08)  # low, so that scans show on its rim
+        yield _marker("obstacles", number, Marker.CYLINDER, size, _GREY, centre, height=0.04)
+    for number, way in enumerate(ways):
+        if way.size:
+            yield _line("route", number, way, _GOLD, 0.03)
     for number, point in enumerate(route):
         yield _marker("goal", number, Marker.CYLINDER, (0.4, 0.4, 0.01), _GOLD, point)
 

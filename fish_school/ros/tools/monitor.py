@@ -11,6 +11,7 @@ from collections import Counter, deque
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_msgs.msg import Float64
 from visualization_msgs.msg import Marker, MarkerArray
@@ -26,7 +27,8 @@ from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener
 from fish_school.ros.common.status import Status, read_statuses
-from fish_school.ros.common.topics import GOAL_TOPIC, STATUS_TOPIC
+from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, MAP_TOPIC, STATUS_TOPIC
+from fish_school.ros.tools.floor_view import RouteView, map_message
 from fish_school.ros.tools.markers import floor_markers, robot_markers
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
@@ -60,6 +62,11 @@ class MonitorNode:
             name: node.create_publisher(Float64, f"{prefix}/fish_school/{name}", 1)
             for name in _PUBLISHED_MEASURES
         }
+        self._floor, self._route_view = scenario.world.floor, RouteView(scenario)
+        if self._floor.map:
+            # Not on /map, which a map server beside the school may have.
+            publisher = node.create_publisher(OccupancyGrid, prefix + MAP_TOPIC, LATCHED)
+            publisher.publish(map_message(self._floor.map))
         node.create_subscription(DiagnosticArray, prefix + STATUS_TOPIC, self._on_diagnostics, 100)
         node.create_timer(_PERIOD, self._tick, clock=steady_clock())
 
@@ -110,7 +117,11 @@ class MonitorNode:
             )
             markers = [
                 Marker(action=Marker.DELETEALL),
-                *floor_markers(self._scenario, self._route),
+                *floor_markers(
+                    self._floor,
+                    self._route,
+                    self._route_view.ways(self._route, self._poses.position[known]),
+                ),
                 *robots,
             ]
             self._markers.publish(MarkerArray(markers=markers))
@@ -126,5 +137,6 @@ class MonitorNode:
                 trail.append(at)
         if message := self._goals.take():
             goal, _ = read_pose(message.pose)
-            if not self._scenario.goal_problem(goal):
+            located = self._poses.position[np.isfinite(self._poses.position)]
+            if not self._scenario.goal_problem(goal, located.tolist()):
                 self._route = (goal,)

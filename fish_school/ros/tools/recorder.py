@@ -37,7 +37,7 @@ from fish_school.ros.common.topics import (
 from fish_school.ros.tools.bag_writer import BagWriter
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
-from fish_school.scenario.saving import SAVED_SCENARIO, as_yaml
+from fish_school.scenario.saving import save_scenario
 from fish_school.scenario.starts import place_robots
 
 _POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
@@ -80,7 +80,7 @@ class RecorderNode:
         folder, topics = Path(settings.folder), _topics(scenario)
         check_unused(folder)
         make_folder(folder)
-        (folder / SAVED_SCENARIO).write_text(as_yaml(scenario), encoding="utf-8")
+        save_scenario(scenario, folder)
         names = {
             topic: f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
             for topic, (kind, _) in topics.items()

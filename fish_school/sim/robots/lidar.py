@@ -3,10 +3,10 @@
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.floor.segments import ranges_to_disc
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.world import WALL_NORMALS
 
 ANGLES = np.radians(np.arange(360))
 LIMITS = (0.12, 3.5)  # m
@@ -14,11 +14,11 @@ PERIOD = 0.2  # s
 
 
 class Lidars:
-    """The lidars of the rows that have one. They see walls, all obstacles and other robots."""
+    """The lidars of the rows that have one. They see all of the floor plan, and other robots."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self.rows = np.flatnonzero(batch.has_lidar)
-        self._batch, self._world = batch, scenario.world
+        self._batch, self._floor = batch, scenario.world.floor
         self._period_steps = max(1, int(PERIOD / scenario.dt + 1e-9))
         yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
         self._mount = Pose(batch.base_setting("lidar_x").astype(complex), yaw).at(self.rows)
@@ -35,19 +35,8 @@ class Lidars:
         school, own = self._batch.school_index[self.rows], self._batch.own_index[self.rows]
         lidar = poses.at((school, own)).compose(self._mount)
         beams = direction(lidar.heading[:, None] + ANGLES)
-        ranges = np.full(beams.shape, np.inf)
-        for normal, distance in zip(
-            WALL_NORMALS, self._world.wall_distances(lidar.position).T, strict=False
-        ):
-            closing = np.maximum((beams * normal.conjugate()).real, 1e-9)
-            ranges = np.minimum(ranges, distance[:, None] / closing)
-
+        ranges = self._floor.ranges(lidar.position, beams, LIMITS[1])
         peer_radii = self._batch.school_base_setting("radius") * self._batch.is_peer[self.rows]
-        discs = [*zip(poses.position[school].T, peer_radii.T, strict=True)]
-        for centre, radius in [*discs, *zip(*self._world.obstacle_discs(), strict=True)]:
-            local = (centre - lidar.position)[:, None] * beams.conj()
-            half_chord_squared = np.reshape(radius, (-1, 1)) ** 2 - local.imag**2
-            hit = (half_chord_squared > 0) & (local.real > 0)
-            entry = local.real - np.sqrt(np.maximum(half_chord_squared, 0))
-            ranges = np.where(hit, np.minimum(ranges, entry), ranges)
+        for centre, radius in zip(poses.position[school].T, peer_radii.T, strict=True):
+            ranges = np.minimum(ranges, ranges_to_disc(lidar.position, beams, centre, radius))
         return np.select([ranges < LIMITS[0], ranges > LIMITS[1]], [-np.inf, np.inf], ranges)

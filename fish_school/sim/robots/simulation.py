@@ -32,6 +32,7 @@ class RobotSimulation(Simulation):
         self._dead_reckons = self.batch.base_flag("dead_reckons")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
         self._radius = self.batch.school_base_setting("radius")
+        self._floor = scenario.world.floor
         self._touched = np.zeros(self.poses.heading.shape, bool)
 
     @property
@@ -68,15 +69,13 @@ class RobotSimulation(Simulation):
         position, (first, second) = self.poses.position, self._pairs
         apart = np.abs(position[:, first] - position[:, second])
         self.min_separation = np.minimum(self.min_separation, apart.min(axis=1, initial=np.inf))
-        self._touched |= touching(
-            position, self._radius, self.scenario.world, apart.min(initial=np.inf)
-        )
+        self._touched |= touching(position, self._radius, self._floor, apart.min(initial=np.inf))
         self.bodies.step(command)
         self.steps += 1
 
     def encounters(self, school: int) -> Encounters:
         """Return how close one school has come to things so far."""
-        now = touching(self.poses.position[school], self._radius, self.scenario.world, nearest=0)
+        now = touching(self.poses.position[school], self._radius, self._floor, nearest=0)
         return (
             super().encounters(school)._replace(contacts=int((self._touched[school] | now).sum()))
         )

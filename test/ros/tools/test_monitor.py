@@ -76,5 +76,5 @@ def test_the_rviz_configuration_uses_our_topics():
     topics = [
         each["Topic"]["Value"] for each in manager["Displays"] + manager["Tools"] if "Topic" in each
     ]
-    assert topics == ["/fish_school/markers", "/goal_pose"]
+    assert topics == ["/fish_school/map", "/fish_school/markers", "/goal_pose"]
     assert "rviz2" in cli("run", "--rviz", env=os.environ | {"PATH": ""}).stderr

@@ -1,0 +1,46 @@
+"""Which robots are at rest at the goal, going by their poses and not by what they say."""
+
+import math
+
+import numpy as np
+
+from fish_school.floor.cost_to_go import CostToGo
+from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.maths.geometry import Pose, wrap
+from fish_school.scenario.goal import FURTHEST_REST
+from fish_school.scenario.model import Scenario
+
+_REST_TIME = 3.0  # s
+_MAX_DRIFT, _MAX_TURN = 0.05, 0.2  # m and rad; more than a pose's noise
+
+
+class RestDetector:
+    """Takes snapshots of one school, and knows who has kept its pose of late."""
+
+    def __init__(self) -> None:
+        self._anchor = Pose(np.array(np.inf, complex), np.zeros(()))
+        self._moved_at: Floats = np.zeros(())
+        self._time = -math.inf
+
+    def add(self, time: float, pose: Pose) -> None:
+        """Take the poses at `time` (s)."""
+        moved = np.abs(pose.position - self._anchor.position) > _MAX_DRIFT
+        moved |= np.abs(wrap(pose.heading - self._anchor.heading)) > _MAX_TURN
+        self._anchor = pose.where(moved, self._anchor)
+        self._moved_at, self._time = np.where(moved, time, self._moved_at), time
+
+    @property
+    def at_rest(self) -> Flags:
+        """The robots that stand, at the last snapshot."""
+        return self._time - self._moved_at >= _REST_TIME
+
+
+def at_the_goal(position: Vectors, scenario: Scenario) -> Flags:
+    """Return which robots (m) are near the scenario's goal: by the way, and not through a wall."""
+    assert scenario.goal
+    goal, grid = scenario.goal.route[-1], scenario.floor_grid
+    distance = np.abs(position - goal)
+    reach = FURTHEST_REST * scenario.goal.tolerance(scenario.rule, len(position))
+    if grid and (distance < reach).any():
+        distance = CostToGo(grid, goal, school_radius=0).finish().distance(position)
+    return distance < reach

@@ -1,0 +1,115 @@
+"""Keeping to the way, and to one's place in the file.
+
+Where there is room, the rule steers. The narrower the floor, the less it may turn a robot from
+its way. A robot gives way to the peers that come before it and to no others, so the foremost can
+always go on.
+"""
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.behaviour.goals import SchoolView
+from fish_school.control.behaviour.right_of_way import RightOfWay
+from fish_school.control.behaviour.standings import Standings, mean_where
+from fish_school.floor.grid import FloorGrid
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import direction, unit
+from fish_school.rules.rule import Rule
+from fish_school.scenario.goal import school_radius
+
+_MAX_DEVIATION = np.radians(40)  # from the way, which still leaves three quarters of the progress
+_TIGHT, _ROOMY = 2.0, 5.0  # least clearances at which the rule has no say, and its full say
+_CLOSING_UP = 0.4  # share of the speed that the front of a file gives up, and its rear adds
+_FRONT = 0.5  # school radii ahead of the middle, where a robot keeps its speed
+
+# In spacings.
+_MERGING_RANGE = 2.5
+_MERGING_LEADS = 0.5, 0.9  # of a peer, at which a robot that falls in sets off, and cruises
+_PARTING = 1.5  # between two ways, from which they may be on different sides of something
+
+
+class Filing:
+    """Plans twice a second, and steers by that plan in each of a robot's cycles."""
+
+    def __init__(self, batch: RobotBatch, grid: FloorGrid, right_of_way: RightOfWay) -> None:
+        self._batch, self._grid = batch, grid
+        self._right_of_way, self._spacing = right_of_way, right_of_way.spacing
+        self._room_for_two = self._spacing / 2 + 1.6 * grid.least_clearance
+        self.target: Vectors = np.zeros(len(batch), complex)
+        """The point that each robot steers for, m."""
+        self.waiting: Flags = np.zeros(len(batch), bool)
+        """The robots that hold back for a straggler."""
+        self._pace = np.zeros(len(batch))
+        self._goes_first = np.zeros_like(batch.is_peer)
+
+    def plan(self, view: SchoolView, standings: Standings, awaited: Flags, rule: Rule) -> None:
+        """Choose each robot's target and pace. It does not leave the `awaited` peers behind."""
+        self._goes_first = standings.goes_first & view.in_sight
+        ahead = self._goes_first & standings.same_leg
+        self.target = self._on_one_side(view, standings, ahead & view.nearby)
+
+        waiting_pace = _waiting_pace(standings.lead, awaited, rule)
+        self.waiting = waiting_pace < 0.5
+        own_lead = -mean_where(standings.lead, awaited) / max(
+            school_radius(rule, awaited.shape[1]), self._spacing
+        )
+        closing_up = (
+            _CLOSING_UP * self._roominess(view.position) * np.clip(own_lead - _FRONT, -1, 1)
+        )
+        merging_pace = self._merging_pace(view, standings, ahead & awaited)
+        pace = waiting_pace * merging_pace * (1 - closing_up)
+        self._pace = np.where(standings.has_way, pace, 0.0)
+
+    def steer(self, rows: Ints, position: Vectors, offset: Vectors, by_rule: Vectors) -> Vectors:
+        """Return the velocity (m/s) of `rows`, given their rule's and their peers' offsets (m)."""
+        target = self.target[rows]
+        course = unit(target - position, 1.0)
+        leeway = _MAX_DEVIATION * np.minimum(self._roominess(position), self._roominess(target))
+        turn = np.clip(np.angle(by_rule / course), -leeway, leeway)
+        speed = self._pace[rows] * np.maximum(np.abs(by_rule), self._batch.motion.speed)
+        velocity = speed * course * direction(turn)
+        return self._right_of_way.give_way(rows, velocity, offset, self._goes_first[rows])
+
+    def _roominess(self, position: Vectors) -> Floats:
+        """Return 0 in a door, rising to 1 on open floor."""
+        room = self._grid.room(position) / self._grid.least_clearance
+        return np.interp(room, [_TIGHT, _ROOMY], [0, 1])
+
+    def _merging_pace(self, view: SchoolView, standings: Standings, ahead: Flags) -> Floats:
+        """Return the share of its speed at which a robot falls in behind, before a narrow place."""
+        way = standings.own.ahead
+        room = np.minimum(*(self._grid.least_room(way[:, i], way[:, i + 1]) for i in (0, 1)))
+        merging = ahead & (room < self._room_for_two)[:, None]
+        merging &= np.abs(view.offset) < _MERGING_RANGE * self._spacing
+        least_lead = np.where(merging, standings.lead, np.inf).min(axis=1)
+        return np.interp(least_lead / self._spacing, _MERGING_LEADS, [0, 1])
+
+    def _on_one_side(self, view: SchoolView, standings: Standings, ahead: Flags) -> Vectors:
+        """Return a point on each robot's own way, unless that parts from the school's.
+
+        It then follows the foremost peer that it sees, until its own way is on the same side.
+        """
+        rows = np.flatnonzero(ahead.any(axis=1))
+        guide = rows, np.where(ahead, standings.all.distance, np.inf).argmin(axis=1)[rows]
+        own_way, guides_way = standings.own.ahead[rows], standings.all.ahead[guide]
+        nearest = np.abs(guides_way[:, :, None] - own_way[:, None]).argmin(axis=2)
+        beside = np.take_along_axis(own_way, nearest, axis=1)
+        # Past the end of what is known of its own way, a robot cannot tell.
+        hidden = (np.abs(guides_way - beside) > _PARTING * self._spacing) & (
+            beside != own_way[:, -1:]
+        )
+        hidden[hidden] = ~self._grid.in_sight(beside[hidden], guides_way[hidden])
+
+        position, guide_at = view.position[rows], view.position[rows] + view.offset[guide]
+        can_follow = self._grid.least_room(position, guide_at) >= self._grid.least_clearance
+        follows = hidden.any(axis=1) & can_follow
+        target = standings.own.ahead[:, 0].copy()
+        target[rows[follows]] = guide_at[follows]
+        return target
+
+
+def _waiting_pace(lead: Floats, awaited: Flags, rule: Rule) -> Floats:
+    """Return each robot's share of its speed: less, the wider the widest gap in the file behind."""
+    behind = np.sort(np.where(awaited, np.maximum(-lead, 0), 0), axis=1)
+    gap = np.diff(behind, axis=1, prepend=0).max(axis=1)
+    return np.interp(gap, [rule.orientation_radius, rule.attraction_radius], [1, 0])

@@ -1,0 +1,175 @@
+"""The way to one goal from everywhere on the floor, by Dijkstra's algorithm.
+
+It is worked out tile by tile, so that a controller can do a little in each step, whatever the
+size of the floor. A tile is solved again whenever a neighbour finds a cheaper way into it.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from fish_school.floor.grid import FloorGrid
+from fish_school.maths.arrays import Floats, Ints, Vectors
+
+_TILE = 96  # cells along a side
+_MOVES = np.array([(y, x) for y, x in product(range(-2, 3), repeat=2) if math.gcd(y, x) == 1])
+"""To the eight neighbours, and a knight's eight moves, with which ways are at most 3% too long."""
+_OVERLAP = 2  # cells, the longest move
+
+# A metre costs 1 where the whole school has room. These are added where only one robot has.
+_COST_OF_FILING = 1.0
+_COST_OF_GRAZING = 4.0  # and fades over one more `least_clearance`
+
+
+class CostToGo:
+    """Call `work` until it is `ready`. Arrays have one element for each cell of the grid."""
+
+    def __init__(self, grid: FloorGrid, goal: complex, school_radius: float) -> None:
+        """Lead to `goal` (m), by ways with `school_radius` (m) to either side where that pays."""
+        self.grid, self.goal, self._school_radius = grid, goal, school_radius
+        self.ready = False
+        self.cost: Floats = np.full(len(grid.clearance), np.inf)
+        """Infinite where there is no way."""
+        self.length: Floats = np.zeros(0)
+        """Of the cheapest way, m."""
+        self._next: Ints = np.arange(len(self.cost), dtype=np.int32)
+        self._stride: Ints = self._next
+        """The cell four moves on. Steering for that smooths the grid's corners away."""
+        self._stages = self._solve()
+
+    def work(self) -> None:
+        """Do a few milliseconds of the work that is left."""
+        self.ready = next(self._stages, True)
+
+    def finish(self) -> "CostToGo":
+        """Do all the work that is left."""
+        while not self.ready:
+            self.work()
+        return self
+
+    def distance(self, position: Vectors) -> Floats:
+        """Return the length (m) of the way from each position; infinite if there is none."""
+        cell = self.grid.passable_cell(position)
+        by_way = self.length[cell] + self._beyond(cell, position)
+        return np.where(self.grid.covers(position), by_way, np.abs(self.goal - position))
+
+    def ahead(self, position: Vectors, strides: int) -> Vectors:
+        """Return points (m) on each position's way, a few cells apart, along a new last axis."""
+        cells = [self.grid.passable_cell(position)]
+        for _ in range(strides):
+            cells.append(self._stride[cells[-1]])
+        later = np.stack(cells[1:], axis=-1)
+        on_the_way = self.grid.covers(position)[..., None] & (self._next[later] != later)
+        return np.where(on_the_way, self.grid.centre(later), self.goal)
+
+    def way(self, position: complex) -> Vectors:
+        """Return the points (m) of the whole way from a position; none if there is no way."""
+        cells = [int(self.grid.passable_cell(np.array(position)))]
+        if self.cost[cells[0]] == np.inf:
+            return np.zeros(0, complex)
+        while (later := int(self._next[cells[-1]])) != cells[-1]:
+            cells.append(later)
+        points = self.grid.centre(
+            np.array(cells if self.grid.covers(np.array(position)) else [], int)
+        )
+        return np.concatenate([[position], points[1:], [self.goal]])
+
+    def _beyond(self, cell: Ints, position: Vectors) -> Floats:
+        """Return how much further (m) a position has to go than the middle of its cell."""
+        later = self.grid.centre(self._stride[cell])
+        return np.abs(later - position) - np.abs(later - self.grid.centre(cell))
+
+    def _cost_per_metre(self, cell: Ints) -> Floats:
+        if not self._school_radius:
+            return np.ones(cell.shape)
+        least = self.grid.least_clearance
+        spare = np.maximum(self.grid.clearance[cell] - least, 0)
+        filing = np.maximum(1 - spare / self._school_radius, 0)
+        grazing = np.maximum(1 - spare / (1.5 * least), 0)
+        return 1 + _COST_OF_FILING * filing**2 + _COST_OF_GRAZING * grazing**2
+
+    def _solve(self) -> Iterator[bool]:
+        ends = _last_cells(self.grid, self.goal)
+        self.cost[ends] = np.abs(self.grid.centre(ends) - self.goal)
+        waiting = np.full([math.ceil(size / _TILE) for size in self.grid.shape], np.inf)
+        self._reopen(waiting, ends)
+        while waiting.min() < np.inf:
+            tile = np.unravel_index(waiting.argmin(), waiting.shape)
+            self._reopen(waiting, self._solve_tile(int(tile[0]), int(tile[1])))
+            waiting[tile] = np.inf
+            yield False
+        yield from self._measure_ways()
+
+    def _reopen(self, waiting: Floats, cheaper: Ints) -> None:
+        """Queue the tiles of cells that have become cheaper, to be solved cheapest first."""
+        rows, columns = np.divmod(cheaper, self.grid.shape[1])
+        np.minimum.at(waiting, (rows // _TILE, columns // _TILE), self.cost[cheaper])
+
+    def _solve_tile(self, *tile: int) -> Ints:
+        """Spread the known costs over a tile and a little beyond. Return the cheaper cells."""
+        from scipy.sparse import csr_matrix
+        from scipy.sparse.csgraph import dijkstra
+
+        rows, columns = (
+            np.arange(max(at * _TILE - _OVERLAP, 0), min((at + 1) * _TILE + _OVERLAP, size))
+            for at, size in zip(tile, self.grid.shape, strict=True)
+        )
+        window = rows[:, None] * self.grid.shape[1] + columns
+        passable = self.grid.passable[window]
+        cells = window[passable]
+        height, width = len(rows) + 2 * _OVERLAP, len(columns) + 2 * _OVERLAP
+        node = np.full((height, width), -1, np.int32)
+        node[_OVERLAP:-_OVERLAP, _OVERLAP:-_OVERLAP][passable] = np.arange(len(cells))
+        neighbour = node.ravel()[np.flatnonzero(node >= 0)[:, None] + _MOVES @ np.array([width, 1])]
+
+        per_metre, is_move = self._cost_per_metre(cells), neighbour >= 0
+        move_length = self.grid.cell_size * np.hypot(*_MOVES.T)
+        weight = (per_metre[:, None] + per_metre[neighbour]) * (move_length / 2)
+        # One more node stands for the goal, with an edge to each cell whose cost is known. The 1
+        # is there because a sparse graph takes a weight of zero for no edge.
+        known, source = np.flatnonzero(self.cost[cells] < np.inf), len(cells)
+        graph = csr_matrix(
+            (
+                np.append(weight[is_move], 1 + self.cost[cells[known]]),
+                np.append(neighbour[is_move], known.astype(np.int32)),
+                np.cumsum([0, *is_move.sum(axis=1).tolist(), len(known)], dtype=np.int32),
+            ),
+            shape=(source + 1, source + 1),
+        )
+        cost, previous = dijkstra(graph, indices=source, return_predecessors=True)
+        cheaper = np.flatnonzero(cost[:source] - 1 < self.cost[cells] - 1e-6)
+        self.cost[cells[cheaper]] = cost[cheaper] - 1
+        self._next[cells[cheaper]] = cells[previous[cheaper]]
+        return cells[cheaper]
+
+    def _measure_ways(self) -> Iterator[bool]:
+        """Add up the moves of every way at once, looking twice as far ahead in each round."""
+        later, length = self._next, np.zeros(len(self.cost))
+        for first in range(0, len(later), 8 * _TILE**2):
+            cells = np.arange(first, min(first + 8 * _TILE**2, len(later)))
+            length[cells] = np.abs(self.grid.centre(later[cells]) - self.grid.centre(cells))
+            yield False
+        self._stride = later[later[later[later]]]
+        while ((twice := later[later]) != later).any():
+            length, later = length + length[later], twice
+            yield False
+        self.length = length + self.cost[later]
+
+
+def _last_cells(grid: FloorGrid, goal: complex) -> Ints:
+    """Return the cells in which the ways end."""
+    if grid.covers(np.array(goal)):
+        return grid.passable_cell(np.array([goal]))
+    # Beyond an open floor's grid is nothing, so robots go straight on from the sides that face it.
+    height, width = grid.shape
+    low, high = grid.centre(np.array([0, height * width - 1]))
+    rows, columns = width * np.arange(height), np.arange(width)
+    sides = [
+        (rows, goal.real < low.real),
+        (rows + width - 1, goal.real > high.real),
+        (columns, goal.imag < low.imag),
+        (columns + rows[-1], goal.imag > high.imag),
+    ]
+    return np.concatenate([cells for cells, faces_goal in sides if faces_goal])

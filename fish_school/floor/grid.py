@@ -1,0 +1,89 @@
+"""The floor plan sampled on a grid, for steering and routes. The guard does not use it."""
+
+import math
+
+import numpy as np
+
+from fish_school.floor.plan import FloorPlan
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import from_xy
+
+MAX_SIDE = 200.0  # m
+MAX_CLEARANCE = 2.0  # m; more room than this is all the same
+_MAX_CELLS = 1_000_000
+_MARGIN = 3.0  # m round the walls of an open floor, in which robots can pass them
+_BLUR = 0.9  # cells: a line that crosses a wall has a sample whose cell is this near to it
+
+
+class FloorGrid:
+    """Where a robot fits, and how much room it has there. Cells are numbered row by row."""
+
+    def __init__(self, plan: FloorPlan, least_clearance: float) -> None:
+        """Take it that a robot's centre must stay `least_clearance` (m) from everything."""
+        from scipy import ndimage
+
+        self.plan, self.is_open = plan, plan.bounds is None
+        xmin, ymin, xmax, ymax = plan.extent
+        margin = _MARGIN + least_clearance if self.is_open else 0.0
+        width, height = xmax - xmin + 2 * margin, ymax - ymin + 2 * margin
+        self.cell_size = max(least_clearance / 2, math.sqrt(width * height / _MAX_CELLS))
+        """In m."""
+        # One more cell all round, so that a closed floor's grid ends in solid cells.
+        self.shape = math.ceil(height / self.cell_size) + 2, math.ceil(width / self.cell_size) + 2
+        self._corner = complex(xmin, ymin) - (margin + self.cell_size) * (1 + 1j)
+
+        centres = self.centre(np.arange(math.prod(self.shape)))
+        inside = ~plan.is_outside(centres)
+        self.clearance: Floats = np.zeros(len(centres))
+        """At each cell's centre, m."""
+        self.clearance[inside] = plan.clearance(centres[inside], MAX_CLEARANCE + least_clearance)
+        # With less than this, a step from one cell to another could hop over a thin wall.
+        self.least_clearance = max(least_clearance, 1.2 * self.cell_size)
+        self.passable: Flags = self.clearance >= self.least_clearance
+
+        passable = self.passable.reshape(self.shape)
+        self.region: Ints = ndimage.label(passable, np.ones((3, 3)))[0].ravel()
+        """A number that cells share if a robot can drive from one to the other; 0 if too tight."""
+        nearest = ndimage.distance_transform_edt(
+            ~passable, return_distances=False, return_indices=True
+        )
+        self._nearest_passable = (nearest[0] * self.shape[1] + nearest[1]).ravel()
+
+    def centre(self, cell: Ints) -> Vectors:
+        """Return the middle of each cell, in m in the shared frame."""
+        row, column = np.divmod(cell, self.shape[1])
+        return self._corner + self.cell_size * from_xy(column + 0.5, row + 0.5)
+
+    def cell(self, position: Vectors) -> Ints:
+        """Return the cell of each position (m), or the nearest one for a position off the grid."""
+        in_cells = (position - self._corner) / self.cell_size
+        row = np.clip(in_cells.imag, 0, self.shape[0] - 1).astype(int)
+        return row * self.shape[1] + np.clip(in_cells.real, 0, self.shape[1] - 1).astype(int)
+
+    def passable_cell(self, position: Vectors) -> Ints:
+        """Return the nearest cell to each position (m) in which a robot fits."""
+        return self._nearest_passable[self.cell(position)]
+
+    def covers(self, position: Vectors) -> Flags:
+        """Return which positions (m) are on the grid."""
+        return np.abs(self.centre(self.cell(position)) - position) < self.cell_size
+
+    def room(self, position: Vectors) -> Floats:
+        """Return the clearance (m) at each position, to within a cell."""
+        return self.clearance[self.cell(position)]
+
+    def least_room(self, start: Vectors, end: Vectors) -> Floats:
+        """Return the least clearance (m) along each straight line. Both are flat arrays."""
+        if not start.size:
+            return np.zeros(0)
+        # A line from far off an open floor's grid has nothing to meet on most of its way.
+        length = np.minimum(np.abs(end - start), 2 * MAX_SIDE)
+        steps = np.ceil(length / self.cell_size).astype(int) + 1
+        first = np.cumsum(steps + 1) - (steps + 1)
+        line = np.repeat(np.arange(len(steps)), steps + 1)
+        samples = start[line] + ((end - start) / steps)[line] * (np.arange(len(line)) - first[line])
+        return np.minimum.reduceat(self.room(samples), first)
+
+    def in_sight(self, start: Vectors, end: Vectors) -> Flags:
+        """Return which straight lines have nothing solid on them. Both are flat arrays."""
+        return self.least_room(start, end) > _BLUR * self.cell_size
