@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
+from floors import ORIGIN, points_on, save_map, two_rooms
 from helpers import ROOT
 
 from fish_school.cli import main
@@ -22,7 +23,12 @@ def numbers(element, path):
 
 @pytest.mark.parametrize(
     ("world", "scenario"),
-    [("open_floor", "school"), ("walled_arena", "lab"), ("obstacle_field", "obstacles")],
+    [
+        ("open_floor", "school"),
+        ("walled_arena", "lab"),
+        ("obstacle_field", "obstacles"),
+        ("office", "office"),
+    ],
 )
 def test_shipped_worlds_are_what_the_generator_writes(world, scenario):
     assert (ROOT / f"worlds/{world}.sdf").read_text() == as_xml(scenery(load_scenario(scenario))), (
@@ -173,3 +179,26 @@ def test_a_missing_gazebo_is_one_line_with_the_package(monkeypatch, capsys, flav
     assert main(["run", "--sim", flavour]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert line.endswith(f"sudo apt install ros-humble-{package}")
+
+
+@each_flavour
+def test_the_boxes_of_a_world_are_the_walls_of_its_turned_map(tmp_path, flavour):
+    map_file = save_map(tmp_path, two_rooms(), origin=[1, 0, 0.5])
+    scenario = load_scenario("school", [f"world={{map: {map_file}, walls: [[1.5, 1, 2, 2]]}}"])
+    position = 1 + (points_on(two_rooms(), 500) - ORIGIN) * np.exp(0.5j)
+    position = position[scenario.world.floor.clearance(position) > 0]
+    distance = np.inf
+    for model in build_world(scenario, flavour).iter("model"):
+        for box in model.iter("collision") if model.get("name") in ("the-map", "the-rooms") else ():
+            (x, y, *_, yaw), (length, width, _) = numbers(box, "pose"), numbers(box, ".//size")
+            local = (position - complex(x, y)) * np.exp(-1j * yaw)
+            beyond = np.abs(local.real) - length / 2, np.abs(local.imag) - width / 2
+            distance = np.minimum(distance, np.hypot(*np.maximum(beyond, 0)))
+    excess = distance - scenario.world.floor.clearance(position)
+    assert -1e-9 < excess.min() <= excess.max() <= 0.01, "a thin wall's ends are square here"
+
+
+@pytest.mark.parametrize(("world", "maps"), [("office", 1), ("open_floor", 0)])
+def test_a_map_is_built_into_a_world_of_ones_own_only_if_it_was_there_before(world, maps):
+    scenario = load_scenario("office", [f"gazebo.world={ROOT}/worlds/{world}.sdf"])
+    assert len(scenery(scenario).findall(".//model[@name='the-map']")) == maps

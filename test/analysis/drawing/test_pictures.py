@@ -3,11 +3,15 @@ import shutil
 
 import numpy as np
 import pytest
+from floors import save_map, two_rooms
 from helpers import cli
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from PIL import Image
 
 import fish_school
 from fish_school import load_scenario
+from fish_school.analysis.drawing.floor import draw_floor, look_at
 
 
 def test_a_gif_moves(tmp_path):
@@ -30,3 +34,15 @@ def test_an_mp4_and_a_sheet_of_2048_fish(tmp_path):
 def test_show_without_a_display_says_so():
     result = cli("sim", "--show", env=os.environ | {"MPLBACKEND": "agg"})
     assert (result.returncode, "needs a display" in result.stderr) == (2, True)
+
+
+def test_a_turned_map_is_drawn_where_it_is(tmp_path):
+    map_file = save_map(tmp_path, two_rooms(), quarter_turns=1)
+    figure = Figure()
+    axes, canvas = figure.add_subplot(), FigureCanvasAgg(figure)
+    draw_floor(axes, load_scenario("school", {"world.map": str(map_file)}))
+    look_at(axes, 2 + 1j, 7)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1]
+    crate, floor = axes.transData.transform([(3.8, 1.6), (3.8, 0.4)]).astype(int)
+    assert (pixels[crate[1], crate[0], 0], pixels[floor[1], floor[0], 0]) == (204, 255)

@@ -4,6 +4,7 @@ import signal
 import subprocess
 
 import pytest
+from floors import save_map, two_rooms
 from helpers import FISH_SCHOOL, cli_json
 from processes import poll
 
@@ -102,3 +103,19 @@ def test_refusals_lose_nothing(whole, tmp_path, capsys, earlier, more, message):
     assert main([*GRID, f"--out={path}", *more]) == 2
     assert message in capsys.readouterr().err
     assert path.read_text() == text
+
+
+def test_a_sweep_notices_a_changed_map_but_not_a_moved_one(tmp_path, capsys):
+    def sweep_on(folder, cells, name):
+        (tmp_path / folder).mkdir()
+        map_file = save_map(tmp_path / folder, cells, name)
+        options = ["--duration=0.2", "--robots=2", "--seeds=1", "--workers=1", "--vary=dt=0.1"]
+        return main(["sweep", *options, f"--set=world.map={map_file}", f"--out={tmp_path}/a.csv"])
+
+    cells = two_rooms()
+    assert sweep_on("first", cells, "map.pgm") == sweep_on("moved", cells, "other.png") == 0
+    rows = (tmp_path / "a.csv").read_text()
+    cells[5, 5] = 100
+    assert sweep_on("changed", cells, "map.pgm") == 2
+    assert "another scenario or map" in capsys.readouterr().err
+    assert (tmp_path / "a.csv").read_text() == rows

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from floors import save_map, two_rooms
 from helpers import simulation_of
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from benchmarks.contacts import LINKS, RULES, run, tight_arena
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
+from fish_school.control.controller import Controller
 from fish_school.control.safety.guard import Guard
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.states import State
@@ -123,3 +125,29 @@ def test_only_a_lidar_keeps_robots_off_an_unlisted_obstacle():
         outcome = run([*scene, f"base={{profile: {profile}, scan_topic: scan}}"], [1])
         assert outcome.world_gap[0] > 0.05
         assert outcome.moving[0] > 0.4
+
+
+@pytest.mark.parametrize("guarded", [True, False])
+def test_no_stream_of_commands_gets_a_robot_into_a_ragged_map_or_a_thin_wall(tmp_path, guarded):
+    """A late base, whose pose is off by all that the guard allows, against wild commands."""
+    cells = two_rooms()
+    cells[np.random.default_rng(0).random(cells.shape) < 0.003] = 100
+    world = f"world={{map: {save_map(tmp_path, cells)}, walls: [[0, 0, 0.7, 1.2]]}}"
+    changes = [world, "robots=1", "base.command_lag=0.4", f"guard.enabled={guarded}", "dt=0.1"]
+    scenario, random = load_scenario("school", changes), np.random.default_rng(1)
+    batch = RobotBatch(scenario, seeds=range(60))
+    controller, bodies = Controller(scenario, batch), Bodies(batch, scenario.dt)
+    error = 0.05 * direction(random.uniform(-np.pi, np.pi, len(batch)))
+    visited, driven = [], 0
+    for step in range(400):
+        if step % 15 == 0:
+            wild = Command(np.full(len(batch), 0.19), random.choice([-1.0, 0, 0, 1.0], len(batch)))
+        controller.planner.propose = lambda *_, wild=wild: wild
+        believed = bodies.pose._replace(position=bodies.pose.position + error)
+        controller.peers.update(step * scenario.dt, believed.reshape(-1, 1), True)
+        bodies.step(controller.step(step * scenario.dt))
+        visited.append(bodies.pose.position)
+        driven += bodies.velocity.speed.mean() * scenario.dt
+    gap = scenario.world.floor.clearance(np.array(visited), limit=1).min() - 0.124
+    assert 0 < gap < 0.03 if guarded else gap < 0
+    assert driven > 1

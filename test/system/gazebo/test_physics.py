@@ -80,6 +80,31 @@ def test_pausing_and_resetting_do_no_harm(gazebo, probe, start):
     assert min_separation_of(relay) > 2 * 0.124
 
 
+def test_a_school_passes_a_door_of_a_world_made_from_a_map(gazebo, probe, start, scenario_file):
+    path = scenario_file(
+        f"world: {{map: {ROOT}/maps/office.yaml}}\ngoal: {{x: 7, y: 2}}\nreal_time_factor: 2\n"
+        "robots: [{x: 3.6, y: 1}, {x: 3.6, y: 1.8}, {x: 3.6, y: 2.6}, {x: 2.8, y: 1.8}]\n"
+        "base: {odometry_frame: world}\n"
+    )
+    relay, statuses, scenario = gazebo(path), Statuses(probe), load_scenario(path)
+    start_controllers(start, path, "cohesive")
+    probe.until(
+        lambda: [status["state"] for status in statuses.values()] == ["arrived"] * 4,
+        "the school to arrive",
+        timeout=300,
+    )
+    position = np.array(relay.poses)[..., :2] @ [1, 1j]
+    assert position[-1].real.min() > 5.1, "all are through the door"
+    assert scenario.world.floor.clearance(position).min() > 0.124
+    assert min_separation_of(relay) > 2 * 0.124
+
+
+def test_the_walls_of_a_map_are_solid_where_the_map_has_them(gazebo, probe):
+    relay = gazebo("office", "robots=[{x: 4.4, y: 3}]", "real_time_factor=5")
+    relay.say("drive", "fish1", 0.1, 0)
+    assert after(probe, relay, 10)[:, 0, 0].max() == pytest.approx(5 - 0.124, abs=0.01)
+
+
 def sdf_check(path):
     result = subprocess.run(["ign", "sdf", "-k", path], capture_output=True, text=True)
     assert "Warning" not in result.stderr
@@ -93,7 +118,7 @@ def test_shipped_worlds_are_valid(path):
 
 
 @pytest.mark.parametrize("flavour", [CLASSIC, MODERN])
-@pytest.mark.parametrize("name", ["school", "paper3", "five", "lab", "obstacles"])
+@pytest.mark.parametrize("name", ["school", "paper3", "five", "lab", "obstacles", "office"])
 def test_generated_worlds_are_valid(tmp_path, name, flavour):
     scenario = load_scenario(name, ["base={scan_topic: scan, odometry_frame: world}"])
     assert sdf_check(write_files(scenario, flavour, tmp_path)[0]) == "Valid."
