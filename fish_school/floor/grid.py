@@ -12,6 +12,7 @@ MAX_SIDE = 200.0  # m
 MAX_CLEARANCE = 2.0  # m; more room than this is all the same
 _MAX_CELLS = 1_000_000
 _MARGIN = 3.0  # m round the walls of an open floor, in which robots can pass them
+_TIGHT, _ROOMY = 2.0, 5.0  # least clearances
 _BLUR = 0.9  # cells: a line that crosses a wall has a sample whose cell is this near to it
 
 
@@ -71,6 +72,10 @@ class FloorGrid:
     def room(self, position: Vectors) -> Floats:
         """Return the clearance (m) at each position, to within a cell."""
         return self.clearance[self.cell(position)]
+
+    def roominess(self, position: Vectors) -> Floats:
+        """Return 0 for a position (m) in a door, rising to 1 on open floor."""
+        return np.interp(self.room(position) / self.least_clearance, [_TIGHT, _ROOMY], [0, 1])
 
     def least_room(self, start: Vectors, end: Vectors) -> Floats:
         """Return the least clearance (m) along each straight line. Both are flat arrays."""

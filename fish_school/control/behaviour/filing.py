@@ -18,7 +18,6 @@ from fish_school.rules.rule import Rule
 from fish_school.scenario.goal import school_radius
 
 _MAX_DEVIATION = np.radians(40)  # from the way, which still leaves three quarters of the progress
-_TIGHT, _ROOMY = 2.0, 5.0  # least clearances at which the rule has no say, and its full say
 _CLOSING_UP = 0.4  # share of the speed that the front of a file gives up, and its rear adds
 _FRONT = 0.5  # school radii ahead of the middle, where a robot keeps its speed
 
@@ -39,6 +38,8 @@ class Filing:
         """The point that each robot steers for, m."""
         self.waiting: Flags = np.zeros(len(batch), bool)
         """The robots that hold back for a straggler."""
+        self.school_pace: Floats = np.zeros(len(batch))
+        """The share of its speed at which each robot keeps the school together."""
         self._pace = np.zeros(len(batch))
         self._goes_first = np.zeros_like(batch.is_peer)
 
@@ -54,26 +55,24 @@ class Filing:
             school_radius(rule, awaited.shape[1]), self._spacing
         )
         closing_up = (
-            _CLOSING_UP * self._roominess(view.position) * np.clip(own_lead - _FRONT, -1, 1)
+            _CLOSING_UP * self._grid.roominess(view.position) * np.clip(own_lead - _FRONT, -1, 1)
         )
         merging_pace = self._merging_pace(view, standings, ahead & awaited)
-        pace = waiting_pace * merging_pace * (1 - closing_up)
-        self._pace = np.where(standings.has_way, pace, 0.0)
+        self.school_pace = waiting_pace * (1 - closing_up)
+        self._pace = np.where(standings.has_way, self.school_pace * merging_pace, 0.0)
 
     def steer(self, rows: Ints, position: Vectors, offset: Vectors, by_rule: Vectors) -> Vectors:
         """Return the velocity (m/s) of `rows`, given their rule's and their peers' offsets (m)."""
         target = self.target[rows]
         course = unit(target - position, 1.0)
-        leeway = _MAX_DEVIATION * np.minimum(self._roominess(position), self._roominess(target))
+        roominess = np.minimum(self._grid.roominess(position), self._grid.roominess(target))
+        leeway = _MAX_DEVIATION * roominess
         turn = np.clip(np.angle(by_rule / course), -leeway, leeway)
         speed = self._pace[rows] * np.maximum(np.abs(by_rule), self._batch.motion.speed)
         velocity = speed * course * direction(turn)
-        return self._right_of_way.give_way(rows, velocity, offset, self._goes_first[rows])
-
-    def _roominess(self, position: Vectors) -> Floats:
-        """Return 0 in a door, rising to 1 on open floor."""
-        room = self._grid.room(position) / self._grid.least_clearance
-        return np.interp(room, [_TIGHT, _ROOMY], [0, 1])
+        return self._right_of_way.give_way(
+            rows, velocity, offset, self._goes_first[rows], roominess
+        )
 
     def _merging_pace(self, view: SchoolView, standings: Standings, ahead: Flags) -> Floats:
         """Return the share of its speed at which a robot falls in behind, before a narrow place."""

@@ -11,6 +11,7 @@ from fish_school.scenario.spacing import guard_distance
 _LEVEL = 0.12  # m
 _SPACING = 1.1  # guard distances, so that the guard seldom has to act
 _BRAKING = 0.25  # spacings beyond the spacing, over which a robot slows down
+_SIDESTEP = 0.7  # of the speed that it gives up
 _PEERS_HEEDED = 3
 _CREEPING = 0.25  # of the cruise speed; a robot that would go slower stands
 
@@ -29,17 +30,30 @@ class RightOfWay:
         self._batch = batch
         self.spacing = _SPACING * guard_distance(scenario) if scenario.count > 1 else 1.0
 
-    def give_way(self, rows: Ints, velocity: Vectors, offset: Vectors, peers: Flags) -> Vectors:
+    def give_way(
+        self,
+        rows: Ints,
+        velocity: Vectors,
+        offset: Vectors,
+        peers: Flags,
+        roominess: Floats | float = 0.0,
+    ) -> Vectors:
         """Close ever more slowly on the nearest of some `peers`, and back off if too close.
 
-        Velocities are in m/s, and the offsets to all peers in m.
+        With `roominess`, from 0 to 1, a robot steps aside too. Velocities are in m/s, and the
+        offsets to all peers in m.
         """
         cruise_speed, distance = self._batch.motion.speed, np.where(peers, np.abs(offset), np.inf)
         closing_speed = cruise_speed * np.maximum((distance / self.spacing - 1) / _BRAKING, -1)
         for column in np.argsort(distance, axis=1)[:, :_PEERS_HEEDED].T[::-1]:  # the nearest last
             peer = np.arange(len(column)), column
             towards = unit(offset[peer])
-            excess = (velocity * towards.conj()).real - closing_speed[peer]
-            velocity = velocity - towards * np.maximum(excess, 0)
+            relative = velocity * towards.conj()
+            excess = np.maximum(relative.real - closing_speed[peer], 0)
+            # It passes on the side to which it already leans.
+            sidestep = (
+                _SIDESTEP * roominess * np.clip(relative.real, 0, excess) * np.sign(relative.imag)
+            )
+            velocity = velocity + towards * (1j * sidestep - excess)
         speed = np.minimum(np.abs(velocity), self._batch.top_speed[rows])
         return np.where(speed < _CREEPING * cruise_speed, 0, speed * unit(velocity))

@@ -49,8 +49,11 @@ class Wayfinder(GoalTracker):
         led = self._filing.steer(rows, pose.position, offset, velocity)
         if (inside := self._settling.inside[rows]).any():
             settling = self._settling.steer(rows, unit(self._filing.target[rows] - pose.position))
+            settling *= self._filing.school_pace[rows]
             # There is no order here: all make room for one another.
-            settling = self._right_of_way.give_way(rows, settling, offset, self._seen[rows])
+            settling = self._right_of_way.give_way(
+                rows, settling, offset, self._seen[rows], self._grid.roominess(pose.position)
+            )
             led = np.where(inside, settling, led)
         if self._batch.motion.mode == "quark":
             nose = direction(pose.heading)

@@ -116,11 +116,15 @@ def test_a_robot_that_is_kept_from_its_goal_says_so(walls):
     centres = [0j] if walls else ring.tolist()
     unlisted = [{"x": at.real, "y": at.imag, "radius": 0.3, "listed": False} for at in centres]
     changes = [*[DOOR] * walls, f"world.obstacles={unlisted}", "robots=[{x: -2, y: 0}]"]
-    simulation = simulation_of(*changes, "base.scan_topic=scan", "goal={x: 4, y: 0}", "dt=0.1")
-    says_so = [
-        time for time, _ in simulation.run() if simulation.controller.state == State.NO_PROGRESS
-    ]
-    assert 60 < says_so[0] < 100
+    changes += ["base.scan_topic=scan", "goal={x: 4, y: 0}", "dt=0.1", "record_period=1"]
+    simulation, to_go = simulation_of(*changes, "duration=200"), []
+    for _, poses in simulation.run():
+        to_go.append(abs(poses.position.item() - 4))
+        if simulation.controller.state == State.NO_PROGRESS:
+            break
+    assert simulation.controller.state == State.NO_PROGRESS
+    assert 0 <= to_go[-61] - min(to_go[-61:]) < 0.15, "it has made no progress for a minute"
+    assert min(to_go[:-64]) > min(to_go) + 0.01, "but it did just before"
     assert not simulation.encounters(0).contacts
 
 

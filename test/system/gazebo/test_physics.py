@@ -84,7 +84,6 @@ def test_a_school_passes_a_door_of_a_world_made_from_a_map(gazebo, probe, start,
     path = scenario_file(
         f"world: {{map: {ROOT}/maps/office.yaml}}\ngoal: {{x: 7, y: 2}}\nreal_time_factor: 2\n"
         "robots: [{x: 3.6, y: 1}, {x: 3.6, y: 1.8}, {x: 3.6, y: 2.6}, {x: 2.8, y: 1.8}]\n"
-        "base: {odometry_frame: world}\n"
     )
     relay, statuses, scenario = gazebo(path), Statuses(probe), load_scenario(path)
     start_controllers(start, path, "cohesive")
