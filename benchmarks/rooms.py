@@ -172,7 +172,7 @@ if __name__ == "__main__":
         ]
     ]
     cases += [("", "6", "cohesive", "quark", informed) for informed in ("0.5", "0.1")]
-    cases += [(*floor, "cohesive", "quark", "no goal") for floor in floors if int(floor[1]) <= 6]
+    cases += [(path, n, "cohesive", "quark", "no goal") for path, n in floors if int(n) <= 6]
     tasks = in_parallel(_row, {case: case for case in cases})
     rows = dict(tqdm(tasks, total=len(cases), disable=None))
     print(*(rows[case] for case in cases), sep="\n")

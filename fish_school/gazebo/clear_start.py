@@ -39,7 +39,7 @@ def check_starts(world: Element, scenario: Scenario, robots: Sequence[Robot], fl
                 f"robots: {robot.name}, at x = {robot.x:.2f}, y = {robot.y:.2f}, would start "
                 f"inside {name!r} of {path}; {remedy}"
             )
-    if scattered and furniture.unknown:
+    if scattered and furniture.unknown and not scenario.world.map:  # a map shows those shapes
         name, reason = furniture.unknown[0]
         raise InputError(
             f"robots: a count could put a robot inside {name!r} of {path}, which cannot be "
