@@ -22,8 +22,8 @@ from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.randomness import Random
 from fish_school.parallel.workers import in_parallel
-from fish_school.scenario.goal import FURTHEST_REST, Goal, school_radius
 from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.school_size import FURTHEST_REST, SchoolSize
 from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(2001, 2101)
@@ -57,9 +57,9 @@ class _RouteForEachSchool(Route):
         for route in self._routes:
             route.work()
 
-    def survey(self, position: Vectors, tolerance: float) -> Survey:
+    def survey(self, position: Vectors) -> Survey:
         parts = zip(self._routes, np.split(position, len(self._routes)), strict=True)
-        surveys = [route.survey(part, tolerance) for route, part in parts]
+        surveys = [route.survey(part) for route, part in parts]
         return Survey._make(map(np.concatenate, zip(*surveys, strict=True)))
 
 
@@ -83,9 +83,9 @@ def send_off(
     starts, count = simulation.poses.position[:, 0], scenario.count
     goals = [random_goal(grid, *each) for each in zip(starts, seeds, strict=True)]
     wayfinder.set_route(goals[:1])
-    radius = school_radius(scenario.rule, count)
+    radius = SchoolSize(scenario).radius(scenario.rule)
     wayfinder.way = _RouteForEachSchool(
-        [Route(grid, np.array([goal]), radius, (count, count)) for goal in goals]
+        [Route(grid, np.array([goal]), radius, count) for goal in goals]
     )
     return simulation, [CostToGo(grid, goal, school_radius=0).finish() for goal in goals]
 
@@ -113,7 +113,7 @@ def journeys(changes: Sequence[str], seeds: Sequence[int]) -> Journeys:
             as_one[school] = groups(position[school], scenario.rule.attraction_radius) == 1
         whole.append(as_one)
     furthest = to_go().max(axis=1)
-    reach = FURTHEST_REST * Goal().tolerance(scenario.rule, scenario.count)
+    reach = FURTHEST_REST * SchoolSize(scenario).tolerance(scenario.rule)
     arrived_at[(arrived_at > limit) | (furthest > reach)] = np.inf
     return Journeys(
         arrived_at, ideal_time, np.nanmean(whole, axis=0), furthest, _contacts(simulation)

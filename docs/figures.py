@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Wedge
 
+from fish_school.analysis.drawing.floor import colours, draw_fish, draw_floor, draw_trails
 from fish_school.maths.geometry import direction
 from fish_school.maths.randomness import Random
 from fish_school.rules import Fish
@@ -127,6 +128,17 @@ def draw_guard(axes: Axes) -> None:
     axes.axis("off")
 
 
+def draw_office(axes: Axes) -> None:
+    """Draw the paths of the shipped scenario, and the school at three moments."""
+    scenario = load_scenario("office", ["record_period=1"])
+    poses = [each.at(0) for _, each in RobotSimulation(scenario).run()]
+    draw_floor(axes, scenario)
+    draw_trails(axes, np.array([each.position for each in poses]), scenario, colours(poses[0]))
+    for second in (0, 55, -1):
+        draw_fish(axes, poses[second], scenario, span=9)
+    axes.set(xlim=(-0.2, 14.2), ylim=(-0.2, 9.2), aspect="equal")
+
+
 if __name__ == "__main__":
     model = Figure(figsize=(11, 5.4), dpi=100, constrained_layout=True)
     grid = model.add_gridspec(2, 2, height_ratios=[2, 1])
@@ -137,3 +149,7 @@ if __name__ == "__main__":
     guard = Figure(figsize=(6.4, 4), dpi=100, constrained_layout=True)
     draw_guard(guard.add_subplot())
     guard.savefig(IMAGES / "guard.png")
+
+    office = Figure(figsize=(8, 5.4), dpi=100, constrained_layout=True)
+    draw_office(office.add_subplot())
+    office.savefig(IMAGES / "office.png")

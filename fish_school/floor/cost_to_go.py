@@ -11,11 +11,12 @@ from itertools import product
 import numpy as np
 
 from fish_school.floor.grid import FloorGrid
-from fish_school.maths.arrays import Floats, Ints, Vectors
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 
 _TILE = 96  # cells along a side
 _MOVES = np.array([(y, x) for y, x in product(range(-2, 3), repeat=2) if math.gcd(y, x) == 1])
 """To the eight neighbours, and a knight's eight moves, with which ways are at most 3% too long."""
+_BORDER_STEP = 8  # cells between the places at which a robot may join from off the grid
 _OVERLAP = 2  # cells, the longest move
 
 # A metre costs 1 where the whole school has room. These are added where only one robot has.
@@ -49,37 +50,49 @@ class CostToGo:
             self.work()
         return self
 
-    def distance(self, position: Vectors) -> Floats:
-        """Return the length (m) of the way from each position; infinite if there is none."""
-        cell = self.grid.passable_cell(position)
-        by_way = self.length[cell] + self._beyond(cell, position)
-        return np.where(self.grid.covers(position), by_way, np.abs(self.goal - position))
+    def survey(self, position: Vectors, strides: int) -> tuple[Floats, Vectors]:
+        """Return the length (m) of the way from each position, infinite if there is none.
 
-    def ahead(self, position: Vectors, strides: int) -> Vectors:
-        """Return points (m) on each position's way, a few cells apart, along a new last axis."""
-        cells = [self.grid.passable_cell(position)]
+        Also return points (m) on it, a few cells apart, along a new last axis.
+        """
+        cell, straight = self._join(position)
+        cells = [cell]
         for _ in range(strides):
             cells.append(self._stride[cells[-1]])
         later = np.stack(cells[1:], axis=-1)
-        on_the_way = self.grid.covers(position)[..., None] & (self._next[later] != later)
-        return np.where(on_the_way, self.grid.centre(later), self.goal)
+        points = self.grid.centre(later)
+        # A position is seldom in the middle of its cell.
+        extra = np.abs(points[..., 0] - position) - np.abs(points[..., 0] - self.grid.centre(cell))
+        distance = np.where(straight, np.abs(self.goal - position), self.length[cell] + extra)
+        at_the_end = straight[..., None] | (self._next[later] == later)
+        return distance, np.where(at_the_end, self.goal, points)
+
+    def distance(self, position: Vectors) -> Floats:
+        """Return the length (m) of the way from each position; infinite if there is none."""
+        return self.survey(position, strides=1)[0]
 
     def way(self, position: complex) -> Vectors:
         """Return the points (m) of the whole way from a position; none if there is no way."""
-        cells = [int(self.grid.passable_cell(np.array(position)))]
-        if self.cost[cells[0]] == np.inf:
-            return np.zeros(0, complex)
-        while (later := int(self._next[cells[-1]])) != cells[-1]:
-            cells.append(later)
-        points = self.grid.centre(
-            np.array(cells if self.grid.covers(np.array(position)) else [], int)
-        )
-        return np.concatenate([[position], points[1:], [self.goal]])
+        (cell,), (straight,) = self._join(np.array([position]))
+        cells = [cell]
+        while not straight and self._next[cells[-1]] != cells[-1]:
+            cells.append(self._next[cells[-1]])
+        points = np.concatenate([[position], self.grid.centre(np.array(cells))[1:], [self.goal]])
+        return points if straight or self.cost[cell] < np.inf else points[:0]
 
-    def _beyond(self, cell: Ints, position: Vectors) -> Floats:
-        """Return how much further (m) a position has to go than the middle of its cell."""
-        later = self.grid.centre(self._stride[cell])
-        return np.abs(later - position) - np.abs(later - self.grid.centre(cell))
+    def _join(self, position: Vectors) -> tuple[Ints, Flags]:
+        """Return the cell at which each position joins the field, and which go straight instead.
+
+        Off an open floor's grid there is nothing in the way, unless the grid itself is.
+        """
+        grid = self.grid
+        cell, straight = grid.passable_cell(position), np.zeros(position.shape, bool)
+        if grid.is_open and (off := ~grid.covers(position)).any():
+            border, faces = grid.border_facing(position[off], every=_BORDER_STEP)
+            cost = self.cost[border] + np.abs(grid.centre(border) - position[off][:, None])
+            cell[off] = border[np.where(faces, cost, np.inf).argmin(axis=1)]
+            straight[off] = ~grid.lies_between(position[off], self.goal)
+        return cell, straight
 
     def _cost_per_metre(self, cell: Ints) -> Floats:
         if not self._school_radius:
@@ -163,13 +176,5 @@ def _last_cells(grid: FloorGrid, goal: complex) -> Ints:
     if grid.covers(np.array(goal)):
         return grid.passable_cell(np.array([goal]))
     # Beyond an open floor's grid is nothing, so robots go straight on from the sides that face it.
-    height, width = grid.shape
-    low, high = grid.centre(np.array([0, height * width - 1]))
-    rows, columns = width * np.arange(height), np.arange(width)
-    sides = [
-        (rows, goal.real < low.real),
-        (rows + width - 1, goal.real > high.real),
-        (columns, goal.imag < low.imag),
-        (columns + rows[-1], goal.imag > high.imag),
-    ]
-    return np.concatenate([cells for cells, faces_goal in sides if faces_goal])
+    border, faces = grid.border_facing(np.array([goal]))
+    return border[faces[0]]

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from fish_school.floor.plan import FloorPlan
+from fish_school.floor.plan import FloorPlan, corners
+from fish_school.floor.segments import Segments
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import from_xy
+from fish_school.maths.geometry import from_xy, unit
 
 MAX_SIDE = 200.0  # m
-MAX_CLEARANCE = 2.0  # m; more room than this is all the same
+_MAX_CLEARANCE = 2.0  # m; more room than this is all the same
 _MAX_CELLS = 1_000_000
 _MARGIN = 3.0  # m round the walls of an open floor, in which robots can pass them
 _TIGHT, _ROOMY = 2.0, 5.0  # least clearances
@@ -35,9 +36,10 @@ class FloorGrid:
 
         centres = self.centre(np.arange(math.prod(self.shape)))
         inside = ~plan.is_outside(centres)
+        ample = max(_MAX_CLEARANCE + least_clearance, _ROOMY * least_clearance)
         self.clearance: Floats = np.zeros(len(centres))
         """At each cell's centre, m."""
-        self.clearance[inside] = plan.clearance(centres[inside], MAX_CLEARANCE + least_clearance)
+        self.clearance[inside] = plan.clearance(centres[inside], ample)
         # With less than this, a step from one cell to another could hop over a thin wall.
         self.least_clearance = max(least_clearance, 1.2 * self.cell_size)
         self.passable: Flags = self.clearance >= self.least_clearance
@@ -67,7 +69,27 @@ class FloorGrid:
 
     def covers(self, position: Vectors) -> Flags:
         """Return which positions (m) are on the grid."""
-        return np.abs(self.centre(self.cell(position)) - position) < self.cell_size
+        in_cells, (height, width) = (position - self._corner) / self.cell_size, self.shape
+        x, y = in_cells.real, in_cells.imag
+        return (x >= 0) & (y >= 0) & (x <= width) & (y <= height)
+
+    def border_facing(self, position: Vectors, every: int = 1) -> tuple[Ints, Flags]:
+        """Return the grid's outermost cells, and which of them face each position (m) off it."""
+        height, width = self.shape
+        rows, columns = width * np.arange(0, height, every), np.arange(0, width, every)
+        sides = [rows, columns, rows + width - 1, columns + width * (height - 1)]
+        outward = np.repeat([-1, -1j, 1, 1j], [len(side) for side in sides])
+        cells = np.concatenate(sides)
+        return cells, ((position[:, None] - self.centre(cells)) / outward).real > 0
+
+    def lies_between(self, start: Vectors, end: complex) -> Flags:
+        """Return which straight lines, from points off the grid, run onto it. All are in m."""
+        far = self._corner + self.cell_size * complex(self.shape[1], self.shape[0])
+        ends = corners((self._corner.real, self._corner.imag, far.real, far.imag))
+        to_grid = Segments.between(ends, np.roll(ends, -1)).ranges(
+            start, unit(end - start)[:, None]
+        )
+        return to_grid[:, 0] < np.abs(end - start)
 
     def room(self, position: Vectors) -> Floats:
         """Return the clearance (m) at each position, to within a cell."""
@@ -81,7 +103,7 @@ class FloorGrid:
         """Return the least clearance (m) along each straight line. Both are flat arrays."""
         if not start.size:
             return np.zeros(0)
-        # A line from far off an open floor's grid has nothing to meet on most of its way.
+        # Only a line from far off an open floor's grid is this long. It gets fewer samples.
         length = np.minimum(np.abs(end - start), 2 * MAX_SIDE)
         steps = np.ceil(length / self.cell_size).astype(int) + 1
         first = np.cumsum(steps + 1) - (steps + 1)

@@ -83,7 +83,8 @@ class FloorPlan:
         points = position.ravel()
         distance = np.full(points.shape, float(limit))
         for part in _chunks(len(points), len(self._typed.start) + _FIRST_SEARCH):
-            distance[part] = self._typed.distance_from(points[part]).min(axis=1, initial=limit)
+            typed = _within(self._typed, points[part], limit)
+            distance[part] = typed.distance_from(points[part]).min(axis=1, initial=limit)
             if self._outline:
                 distance[part] = np.minimum(
                     distance[part], self._outline.distance(points[part], limit)
@@ -159,6 +160,17 @@ def _around(segments: Segments) -> Rectangle:
     ends, radius = _as_rows(np.append(segments.start, segments.end)), np.tile(segments.radius, 2)
     (xmin, ymin), (xmax, ymax) = (ends.T - radius).min(axis=1), (ends.T + radius).max(axis=1)
     return float(xmin), float(ymin), float(xmax), float(ymax)
+
+
+def _within(segments: Segments, points: Vectors, limit: float) -> Segments:
+    """Leave out the segments that are surely further than `limit` (m) from all of the points."""
+    if len(segments.start) <= _FIRST_SEARCH or limit == np.inf:
+        return segments
+    start, end, rows = _as_rows(segments.start), _as_rows(segments.end), _as_rows(points)
+    beyond = np.maximum(
+        np.minimum(start, end) - rows.max(axis=0), rows.min(axis=0) - np.maximum(start, end)
+    )
+    return segments.at(beyond.max(axis=1) - segments.radius < limit)
 
 
 def _chunks(points: int, segments: int) -> Iterator[slice]:

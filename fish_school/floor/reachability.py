@@ -6,24 +6,25 @@ import numpy as np
 
 from fish_school.floor.grid import MAX_SIDE, FloorGrid
 from fish_school.floor.plan import FloorPlan
+from fish_school.floor.segments import Segments
 from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import unit
+
+_BARRIER = 1.5  # m
 
 
 @lru_cache(maxsize=4)
 def grid_for_routes(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
     """Return the grid for robots whose centres need this clearance (m), if they need routes.
 
-    They need none among lone pillars, since any of those can be passed on either side.
+    They need none among pillars that stand alone or in small clumps, which steering gets round.
     """
     if plan.has_rooms:
         return FloorGrid(plan, least_clearance)
-    pillars = plan.pillars
-    between = pillars.distance_from(pillars.start)
-    np.fill_diagonal(between, np.inf)
-    gap = np.hstack([between, plan.arena_walls.distance_from(pillars.start)])
-    if (gap - pillars.radius[:, None] < 2 * least_clearance).any() and plan.side <= MAX_SIDE:
-        return FloorGrid(plan, least_clearance)
-    return None
+    if _longest_barrier(plan.pillars, least_clearance) < _BARRIER or plan.side > MAX_SIDE:
+        return None
+    grid = FloorGrid(plan, least_clearance)
+    return grid if grid.passable.any() else None
 
 
 def why_unreachable(grid: FloorGrid, goal: complex, within: float, starts: Vectors) -> str:
@@ -31,22 +32,45 @@ def why_unreachable(grid: FloorGrid, goal: complex, within: float, starts: Vecto
 
     All are in m, in the shared frame. The answer goes after "the goal".
     """
-    point, width = np.array([goal]), f"{2 * grid.least_clearance:.2f} m"
-    if grid.plan.is_outside(point)[0] or (grid.plan.walls.distance_from(point) < 0).any():
+    plan, point = grid.plan, np.array([goal])
+    if plan.is_outside(point)[0] or (plan.walls.distance_from(point) < 0).any():
         return "lies in a wall, or where the map is unknown"
     cell = grid.passable_cell(point)
-    nearest = grid.centre(cell)
-    offset = (nearest - point)[0]
-    # A school can stand round a pillar, so a goal in one will do.
-    if grid.covers(point)[0] and offset and not (grid.plan.pillars.distance_from(point) < 0).any():
-        walled_off = grid.plan.ranges(point, np.array([[offset / abs(offset)]]), abs(offset))
-        if abs(offset) > within + grid.least_clearance or walled_off[0, 0] < abs(offset):
-            return f"lies in a gap that is narrower than the {width} that a robot needs"
     if not grid.passable[cell].all():
-        return f"has no way to it, since the floor is nowhere as wide as {width}"
-    for start in starts[grid.region[grid.passable_cell(starts)] != grid.region[cell]]:
+        return f"has no way to it, since all of the floor is {too_narrow(grid)}"
+    offset = (grid.centre(cell) - point)[0]
+    if grid.covers(point)[0] and offset:
+        # A school can stand round a small pillar, so a goal in one will do.
+        in_pillar = (plan.pillars.distance_from(point) < 0).any()
+        free_for = plan.ranges(point, unit(np.array([[offset]])), abs(offset))[0, 0]
+        if abs(offset) > within + grid.least_clearance or (
+            free_for < abs(offset) and not in_pillar
+        ):
+            return "lies in an obstacle" if in_pillar else f"lies in a gap {too_narrow(grid)}"
+    cut_off = starts[grid.region[grid.passable_cell(starts)] != grid.region[cell]]
+    if cut_off.size:
         return (
-            f"cannot be reached from x = {start.real:.2f}, y = {start.imag:.2f}: every way is "
-            f"closed, unknown, or narrower than the {width} that a robot needs"
+            f"cannot be reached from x = {cut_off[0].real:.2f}, y = {cut_off[0].imag:.2f}: every "
+            f"way is closed, unknown, or {too_narrow(grid)}"
         )
     return ""
+
+
+def too_narrow(grid: FloorGrid) -> str:
+    """Return in words what is too narrow for a route."""
+    return (
+        f"narrower than the {2 * grid.least_clearance:.2f} m that base.radius and guard.pose_error "
+        f"call for, on a grid of {grid.cell_size:.2f} m"
+    )
+
+
+def _longest_barrier(pillars: Segments, least_clearance: float) -> float:
+    """Return the length (m) of the longest row of pillars between which a robot cannot pass."""
+    apart = np.abs(pillars.start[:, None] - pillars.start)
+    too_close = apart - pillars.radius[:, None] - pillars.radius < 2 * least_clearance
+    if too_close.sum() == len(apart):  # each only to itself
+        return 0.0
+    from scipy.sparse.csgraph import connected_components
+
+    row = connected_components(too_close)[1]
+    return float(apart[row[:, None] == row].max())

@@ -6,17 +6,7 @@ import numpy as np
 
 from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.maths.arrays import Flags, Ints
-from fish_school.rules.rule import Rule
 from fish_school.scenario.world import coordinate
-
-FURTHEST_REST = 2.0
-"""No informed latecomer rests further from the goal than so many times `Goal.tolerance`."""
-_SCHOOL_RADIUS_FACTOR = 0.7  # n robots fit within about this times sqrt(n) repulsion radii
-
-
-def school_radius(rule: Rule, count: int) -> float:
-    """Return the radius (m) of the disc that a school of `count` takes up."""
-    return _SCHOOL_RADIUS_FACTOR * rule.repulsion_radius * count**0.5
 
 
 @dataclass(frozen=True)
@@ -36,7 +26,10 @@ class Goal(Settings):
     waypoints: tuple[Waypoint, ...] = setting((), "a list of {x, y} to visit first, in turn")
     informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
     weight: float = setting(
-        0.5, "pull of the goal on informed robots; 1 is as strong as the rule", least=0, most=100
+        0.5,
+        "pull of the goal on informed robots; 1 is as strong as the rule",
+        least=0,
+        most=100,
     )
     radius: float = setting(
         0.5,
@@ -50,10 +43,6 @@ class Goal(Settings):
         """The points to visit in turn, m."""
         end = () if self.x is None or self.y is None else (complex(self.x, self.y),)
         return (*(complex(point.x, point.y) for point in self.waypoints), *end)
-
-    def tolerance(self, rule: Rule, count: int) -> float:
-        """Return how near (m) to a point will do, for a robot in a school of `count`."""
-        return self.radius + school_radius(rule, count)
 
     def is_informed(self, index: Ints) -> Flags:
         """Return which fish know the goal, by index in the school. They are spread evenly."""

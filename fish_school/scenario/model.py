@@ -178,7 +178,8 @@ class Scenario(Settings):
     def floor_grid(self) -> FloorGrid | None:
         """Where the largest robot fits on the floor that it knows; None if it needs no routes."""
         bases = [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
-        needed = _PASSING_RADII * max(base.radius for base in bases) + self.guard.pose_error
+        needed = _PASSING_RADII * max(base.radius for base in bases)
+        needed += self.guard.pose_error if self.guard.enabled else 0.0
         return grid_for_routes(self.world.known_floor, needed)
 
     @property

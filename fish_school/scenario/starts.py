@@ -6,6 +6,7 @@ import numpy as np
 
 from fish_school.common.errors import InputError
 from fish_school.floor.grid import FloorGrid
+from fish_school.floor.reachability import too_narrow
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.maths.randomness import Random
@@ -40,6 +41,8 @@ def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
 
     floor, least_clearance = scenario.world.floor, scenario.base.radius + _WALL_GAP
     grid = scenario.floor_grid if floor.has_rooms else None
+    if grid and not grid.passable.any():
+        raise InputError(f"robots: all of the floor is {too_narrow(grid)}")
     position = np.zeros(count, complex)
     for index in range(count):
         anchors = position[anchor[index]]

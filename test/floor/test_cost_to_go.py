@@ -14,9 +14,10 @@ def grid_of(**world):
     return FloorGrid(World(**world).floor, least_clearance=0.2)
 
 
+@pytest.mark.parametrize("start", [-2 + 0j, -9 + 0j])
 @pytest.mark.parametrize("goal", [3, 40, 900j])
-def test_the_shortest_way_goes_round_a_wall_also_to_a_goal_far_off(goal):
-    grid, start = grid_of(walls=((0, -4, 0, 4),)), -2 + 0j
+def test_the_shortest_way_goes_round_a_wall_also_from_and_to_far_off(start, goal):
+    grid = grid_of(walls=((0, -4, 0, 4),))
     field = CostToGo(grid, goal, school_radius=0).finish()
     by_the_end = abs(4.2j - start) + abs(goal - 4.2j)
     assert field.distance(np.array([start])) == pytest.approx(by_the_end, rel=0.04)

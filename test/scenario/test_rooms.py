@@ -34,6 +34,8 @@ def test_what_cannot_work_is_refused_on_loading(changes, message):
 def test_lone_pillars_need_no_routes():
     assert load_scenario("obstacles").floor_grid is None
     assert load_scenario("lab").floor_grid is None
+    pair = "world.obstacles=[{x: 2, y: 2}, {x: 2.5, y: 2}]"
+    assert load_scenario("lab", [pair]).floor_grid is None
 
 
 def test_a_count_is_scattered_on_the_goals_side_of_a_wall_with_a_hole(tmp_path):

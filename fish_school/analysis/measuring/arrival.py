@@ -7,8 +7,8 @@ import numpy as np
 from fish_school.floor.cost_to_go import CostToGo
 from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
-from fish_school.scenario.goal import FURTHEST_REST
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.school_size import FURTHEST_REST, SchoolSize
 
 _REST_TIME = 3.0  # s
 _MAX_DRIFT, _MAX_TURN = 0.05, 0.2  # m and rad; more than a pose's noise
@@ -40,7 +40,7 @@ def at_the_goal(position: Vectors, scenario: Scenario) -> Flags:
     assert scenario.goal
     goal, grid = scenario.goal.route[-1], scenario.floor_grid
     distance = np.abs(position - goal)
-    reach = FURTHEST_REST * scenario.goal.tolerance(scenario.rule, len(position))
+    reach = FURTHEST_REST * SchoolSize(scenario).tolerance(scenario.rule)
     if grid and (distance < reach).any():
         distance = CostToGo(grid, goal, school_radius=0).finish().distance(position)
     return distance < reach

@@ -87,6 +87,8 @@ class SummaryBuilder:
     def _arrived(self, position: Vectors) -> float:
         if not self._rest:
             return math.inf
+        if len(self._route) > 1:  # a waypoint is left
+            return 0
         return int((self._rest.at_rest & at_the_goal(position, self._scenario)).sum())
 
 

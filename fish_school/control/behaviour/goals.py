@@ -16,8 +16,9 @@ from fish_school.control.behaviour.standstill import UPDATE_PERIOD, StandstillDe
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, unit
 from fish_school.rules.rule import Rule
-from fish_school.scenario.goal import FURTHEST_REST, Goal
+from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.school_size import FURTHEST_REST, SchoolSize
 
 NO_PROGRESS_AFTER = 60.0  # s
 _DEPARTURE_TIME = 15.0  # s in which a robot that has set off ignores those still at rest
@@ -46,7 +47,7 @@ class GoalTracker:
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self._goal = scenario.goal or Goal()
         self._informed = self._goal.is_informed(batch.own_index)
-        self._school_size = scenario.count
+        self._count, self._size = scenario.count, SchoolSize(scenario)
         self.arrived: Flags = np.zeros(len(batch), bool)
         """The robots that rest at the goal."""
         self.pull: Vectors = np.zeros(len(batch), complex)
@@ -68,7 +69,7 @@ class GoalTracker:
     @property
     def guides(self) -> Flags:
         """The robots of a school that know its goal, if it has one."""
-        return self._goal.is_informed(np.arange(self._school_size)) & (self.route.size > 0)
+        return self._goal.is_informed(np.arange(self._count)) & (self.route.size > 0)
 
     def set_route(self, route: Sequence[complex]) -> None:
         """Start on a new route, in m in the shared frame."""
@@ -125,7 +126,7 @@ class GoalTracker:
         """Set the `pull` that leads the school's middle along the route. Return who may rest."""
         position, nearby = view.position, view.nearby
         # A school cannot turn on the spot, so passing a point within its own radius will do.
-        tolerance = self._goal.tolerance(rule, self._school_size)
+        tolerance = self._size.tolerance(rule)
         middle = position + _sum_where(view.offset, nearby) / (1 + nearby.sum(axis=1))
         on_last_leg = self._informed & (self._next_point == len(self.route) - 1)
         reached = self._follow_route(middle, tolerance, may_move)

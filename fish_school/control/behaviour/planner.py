@@ -119,8 +119,8 @@ class Planner:
         self, now: float, rows: Ints, pose: Pose, hazards: Hazards, age: Floats
     ) -> None:
         """Choose the next velocity of `rows`: the wanted one if that way is free, or a detour."""
-        steered, has_way = self._wanted_velocity(now, rows, pose)
-        gives_way = has_way & (steered == 0)
+        steered, is_led = self._wanted_velocity(now, rows, pose)
+        gives_way = is_led & (steered == 0)
 
         # Hazards, and so detours, are in the robot's own frame.
         ahead = direction(pose.heading)
@@ -148,11 +148,11 @@ class Planner:
             self.goals.pull[rows],
         )
         velocity = self.goals.steer(rows, pose, peers.position, velocity)
-        has_way = self.goals.on_route[rows]
+        is_led = self.goals.on_route[rows]
         if self._trails:
             velocity = self._trails.steer(rows, pose.position, peers.position, velocity)
-            has_way = has_way | self._trails.following[rows]
-        return self._steering.steer(rows, pose, velocity, has_way), has_way
+            is_led = is_led | self._trails.following[rows]
+        return self._steering.steer(rows, pose, velocity, is_led), is_led
 
     def _schoolmates(self, now: float, rows: Ints | slice) -> Flags:
         """Return the peers that count as part of the school, from which neighbours are chosen."""

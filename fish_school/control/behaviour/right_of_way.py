@@ -6,11 +6,10 @@ from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import unit
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.spacing import guard_distance
+from fish_school.scenario.school_size import file_spacing
 
 _LEVEL = 0.12  # m
-_SPACING = 1.1  # guard distances, so that the guard seldom has to act
-_BRAKING = 0.25  # spacings beyond the spacing, over which a robot slows down
+_BRAKING = 0.3  # spacings beyond the spacing, over which a robot slows down
 _SIDESTEP = 0.7  # of the speed that it gives up
 _PEERS_HEEDED = 3
 _CREEPING = 0.25  # of the cruise speed; a robot that would go slower stands
@@ -28,7 +27,7 @@ class RightOfWay:
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self._batch = batch
-        self.spacing = _SPACING * guard_distance(scenario) if scenario.count > 1 else 1.0
+        self.spacing = file_spacing(scenario)
 
     def give_way(
         self,

@@ -1,7 +1,8 @@
-"""Coming to rest round a goal that lies among walls.
+"""Gathering round a goal or a waypoint that lies among walls.
 
-The first to come drive on past the goal, until the middle of the school is on it. Otherwise they
-would stand in the way of the rest, who may still be in a door.
+The first to come drive on past the point, until the middle of the school is on it. Otherwise they
+would stand in the way of the rest, who may still be in a door. For the same reason a school leaves
+a waypoint only as a whole: the next leg may lead back through that door.
 """
 
 import numpy as np
@@ -10,57 +11,72 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.goals import SchoolView
 from fish_school.control.behaviour.progress import ProgressTimer
 from fish_school.control.behaviour.standings import Standings, mean_where
+from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.maths.arrays import Flags, Ints, Vectors
-from fish_school.scenario.goal import FURTHEST_REST, Goal
+from fish_school.scenario.goal import Goal
+from fish_school.scenario.school_size import FURTHEST_REST
 
-_DRIFT = 2.0  # weight of moving the middle to the goal, against a robot's own way there
-_STEP = 0.05  # m by which a school must close up to go on trying
-_PATIENCE = (
-    3.0,
-    15.0,
-)  # s that it tries, with all in the resting place, and with one at the furthest
+_DRIFT = 2.0  # weight of moving the middle to the point, against a robot's own way there
+_STEP = 0.1  # m by which a school must close up to go on trying
+_PATIENCE = 3.0, 15.0  # s that it tries: with all in the resting place, and with one furthest out
+_STAY = 2.0  # s at a waypoint, so that every robot has seen the last one come before it turns away
 
 
 class Settling:
-    """The resting place is all that is within a `tolerance` of the goal, by the way."""
+    """The resting place is all that is within a `tolerance` of the point, by the way."""
 
     def __init__(self, batch: RobotBatch, goal: Goal) -> None:
         self._batch, self._goal_radius = batch, goal.radius
         self._closing_up = ProgressTimer((len(batch),), _STEP)
         self._remoteness = np.full(len(batch), np.inf)
-        """0 on the goal, and 1 at the edge of the resting place."""
-        self._middle_to_goal = np.zeros(len(batch), complex)
+        """0 on the point, and 1 at the edge of the resting place."""
+        self._least_remoteness = np.full(batch.is_peer.shape, np.inf)
+        """Of each robot in the school, on this leg."""
+        self._stayed_for = np.zeros(len(batch))
+        self._middle_to_point = np.zeros(len(batch), complex)
 
     @property
     def inside(self) -> Flags:
         """The robots that are in the resting place."""
         return self._remoteness < 1
 
+    def restart(self, rows: Flags) -> None:
+        """Begin a new leg for these rows."""
+        self._remoteness[rows] = self._least_remoteness[rows] = np.inf
+        self._stayed_for[rows] = 0.0
+        self._closing_up.restart(rows)
+
     def update(
         self, view: SchoolView, standings: Standings, coming: Flags, tolerance: float, runs: Flags
     ) -> Flags:
-        """Return which robots may rest. They wait for the peers that are still `coming`."""
-        on_last_leg = standings.school & (standings.all.legs_left == 0)
-        remoteness = np.where(on_last_leg, standings.all.distance / tolerance, np.inf)
-        self._remoteness = remoteness[self._batch.own_cells]
-        near = remoteness < FURTHEST_REST
+        """Return which robots have ended their leg. They wait for peers that are still `coming`."""
+        survey, own = standings.survey, self._batch.own_cells
+        remoteness = np.where(standings.school, survey.distance / tolerance, np.inf)
+        self._remoteness = remoteness[own]
+        self._least_remoteness = np.minimum(self._least_remoteness, remoteness)
+        # At a waypoint it is enough to have been there.
+        judged = np.where(survey.on_last_leg[:, None], remoteness, self._least_remoteness)
+        near = standings.school & (judged < FURTHEST_REST)
         counted = near | (standings.school & coming)
-        middle = view.position + np.where(counted, view.offset, 0).sum(axis=1) / np.maximum(
+        to_middle = np.where(counted, view.offset, 0).sum(axis=1) / np.maximum(
             counted.sum(axis=1), 1
         )
-        self._middle_to_goal = standings.own.end - middle
+        self._middle_to_point = survey.end - view.position - to_middle
 
-        all_near = near[self._batch.own_cells] & (near == counted).all(axis=1)
+        all_near = near[own] & (near == counted).all(axis=1)
+        self._closing_up.update(tolerance * np.sqrt(mean_where(judged**2, near)), runs)
         self._closing_up.restart(~all_near)
-        self._closing_up.update(tolerance * np.sqrt(mean_where(remoteness**2, near)), runs)
-        furthest = np.where(near, remoteness, 0).max(axis=1)
+        furthest = np.where(near, judged, 0).max(axis=1)
         settled = self._closing_up.stalled_for >= np.interp(furthest, [1, FURTHEST_REST], _PATIENCE)
-        centred = (furthest < 1) & (np.abs(self._middle_to_goal) < self._goal_radius)
-        return all_near & (settled | centred)
+
+        all_inside = all_near & (furthest < 1)
+        self._stayed_for = np.where(all_inside, self._stayed_for + UPDATE_PERIOD, 0.0)
+        centred = all_inside & (np.abs(self._middle_to_point) < self._goal_radius)
+        return settled | np.where(survey.on_last_leg, centred, self._stayed_for > _STAY)
 
     def steer(self, rows: Ints, course: Vectors) -> Vectors:
         """Return the velocity (m/s) of `rows` that are inside, whose way runs along `course`."""
-        remoteness, to_goal = np.minimum(self._remoteness[rows], 1), self._middle_to_goal[rows]
-        drift = _DRIFT * to_goal / np.maximum(np.abs(to_goal), self._goal_radius)
+        remoteness, to_point = np.minimum(self._remoteness[rows], 1), self._middle_to_point[rows]
+        drift = _DRIFT * to_point / np.maximum(np.abs(to_point), self._goal_radius)
         share = remoteness * course + (1 - remoteness) * drift
         return self._batch.motion.speed * share / np.maximum(np.abs(share), 1)

@@ -27,7 +27,7 @@ class ObstacleSteering:
         self._walls = floor.arena_walls
         self._centres, self._radii = floor.pillars.start, floor.pillars.radius
 
-    def steer(self, rows: Ints, pose: Pose, velocity: Vectors, has_way: Flags) -> Vectors:
+    def steer(self, rows: Ints, pose: Pose, velocity: Vectors, is_led: Flags) -> Vectors:
         """Return velocities (m/s) of the same size, for `rows` at `pose`."""
         if not self._look_ahead or not (self._walls.start.size or self._radii.size):
             return velocity
@@ -68,22 +68,20 @@ class RoomSteering:
     def __init__(self, scenario: Scenario, grid: FloorGrid) -> None:
         self._grid, self._look_ahead = grid, scenario.motion.look_ahead
 
-    def steer(self, rows: Ints, pose: Pose, velocity: Vectors, has_way: Flags) -> Vectors:
+    def steer(self, rows: Ints, pose: Pose, velocity: Vectors, is_led: Flags) -> Vectors:
         """Return velocities (m/s) of the same size, turned to where the floor is open.
 
-        A robot that `has_way`, a route or a trail, looks only a few cells ahead.
+        A robot that `is_led`, by a route or a trail, looks only a few cells ahead.
         """
         if not self._look_ahead:
             return velocity
         least = self._grid.least_clearance
-        reach = np.where(has_way, 1.5 * least, self._look_ahead)
+        reach = np.where(is_led, 1.5 * least, self._look_ahead)
         courses = unit(velocity, 1.0)[:, None] * direction(_TURNS)
         share = np.arange(1, _SAMPLES + 1) / _SAMPLES
         ahead = pose.position[:, None, None] + (reach[:, None] * courses)[..., None] * share
         # A robot that is already near a wall may go along it, but no nearer.
-        wanted_room = np.minimum(
-            np.where(has_way, 1.2, 1.6) * least, self._grid.room(pose.position)
-        )
+        wanted_room = np.minimum(np.where(is_led, 1.2, 1.6) * least, self._grid.room(pose.position))
         barred = self._grid.room(ahead) < wanted_room[:, None, None]
         nearness = np.where(barred, 1 + share[0] - share, 0).max(axis=-1)
         from_heading = np.abs(np.angle(courses / direction(pose.heading)[:, None]))

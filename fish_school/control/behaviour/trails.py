@@ -5,7 +5,6 @@ has strayed therefore goes where it heard the others go, or else back the way it
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.goals import SchoolView
@@ -14,8 +13,8 @@ from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Flags, Ints, Vectors
 from fish_school.maths.geometry import unit
 from fish_school.rules.rule import Rule
-from fish_school.scenario.goal import school_radius
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.school_size import SchoolSize
 
 _STRAYED = 1.5  # school radii from its middle
 _POINTS = 48  # of each trail
@@ -28,8 +27,8 @@ class TrailFollower:
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, grid: FloorGrid) -> None:
         self._batch, self._grid, self._stride = batch, grid, _STRIDE * grid.least_clearance
-        self._right_of_way = RightOfWay(scenario, batch)
-        self._trails = np.full((*batch.is_peer.shape, _POINTS), np.nan, np.complex64)
+        self._right_of_way, self._size = RightOfWay(scenario, batch), SchoolSize(scenario)
+        self._trails = np.full((*batch.is_peer.shape, _POINTS), np.nan, complex)
         """The newest point first. A robot's own begins where it last saw its guide close by."""
         self._can_go_back = np.zeros(len(batch), bool)
         self._goes_first = np.zeros_like(batch.is_peer)
@@ -53,7 +52,7 @@ class TrailFollower:
         guides = guides & view.heard
         roaming = ~guides.any(axis=1, keepdims=True)
         guides = np.where(roaming, _in_the_middle(view.offset, school), guides)
-        reach = max(rule.attraction_radius, _STRAYED * school_radius(rule, school.shape[1]))
+        reach = max(rule.attraction_radius, _STRAYED * self._size.radius(rule))
         close = guides & (distance < reach)
         with_guide = np.any(close & view.in_sight, axis=1)
         self._remember(view.position[:, None] + view.offset, school, with_guide)
@@ -85,14 +84,12 @@ class TrailFollower:
         moved = school & ~(np.abs(positions - self._trails[..., 0]) < self._stride)
         self._trails[moved] = np.column_stack([positions[moved], self._trails[moved][:, :-1]])
 
-    def _aim(self, rows: Ints, position: Vectors, points: NDArray[np.complex64]) -> None:
+    def _aim(self, rows: Ints, position: Vectors, points: Vectors) -> None:
         """Aim each of `rows` at the first of its points that it can drive straight to, if any."""
         reachable = np.abs(points - position[:, None]) < _RANGE * self._stride
         starts = position[np.nonzero(reachable)[0]]
         needed = np.minimum(self._grid.least_clearance, self._grid.room(starts))
-        reachable[reachable] = (
-            self._grid.least_room(starts, points[reachable].astype(complex)) >= needed
-        )
+        reachable[reachable] = self._grid.least_room(starts, points[reachable]) >= needed
         first = points[np.arange(len(rows)), reachable.argmax(axis=1)]
         self._target[rows] = np.where(reachable.any(axis=1), first, np.nan)
 

@@ -17,10 +17,10 @@ from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Flags, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, unit
 from fish_school.rules.rule import Rule
-from fish_school.scenario.goal import FURTHEST_REST, school_radius
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.school_size import FURTHEST_REST
 
-_SLIGHT_TURN = 0.2  # rad, which is not worth a quark's stop
+_SLIGHT_TURN = 0.3  # rad, which is not worth a quark's stop
 
 
 class Wayfinder(GoalTracker):
@@ -34,8 +34,8 @@ class Wayfinder(GoalTracker):
 
     @property
     def on_route(self) -> Flags:
-        """The informed robots, once there is a goal."""
-        return self._informed & (self.route.size > 0)
+        """The informed robots, once there is a goal that has any pull."""
+        return self._informed & (self.route.size > 0 and self._goal.weight > 0)
 
     def work(self) -> None:
         """Go on finding the way. Until it is found, the robots stand."""
@@ -63,12 +63,11 @@ class Wayfinder(GoalTracker):
     def _start_on(self, route: Sequence[complex]) -> None:
         super()._start_on(route)
         scenario, batch, shape = self._scenario, self._batch, self._batch.is_peer.shape
-        radius = school_radius(scenario.rule, scenario.count)
-        self.way = Route(self._grid, self.route, radius, shape)
-        self._filing = Filing(batch, self._grid, self._right_of_way)
+        # By the scenario's own rule, so that all have the same ways even if one robot is retuned.
+        self.way = Route(self._grid, self.route, self._size.radius(scenario.rule), len(batch))
+        self._filing = Filing(batch, self._grid, self._right_of_way, self._size)
         self._settling = Settling(batch, self._goal)
         self._peers_progress = ProgressTimer(shape, PROGRESS)
-        self._legs_left = np.zeros(shape, int)
         self._seen = np.zeros(shape, bool)
 
     def _is_called_on(self, view: SchoolView) -> Flags:
@@ -77,7 +76,7 @@ class Wayfinder(GoalTracker):
     def _seems_to_be_there(self, view: SchoolView, rule: Rule) -> Flags:
         """Go by the informed alone, since others also stand when they queue for a door."""
         guides = view.heard & self.guides
-        tolerance = self._goal.tolerance(rule, self._school_size)
+        tolerance = self._size.tolerance(rule)
         to_guide = np.where(guides, np.abs(view.offset), np.inf).min(axis=1)
         all_stand = (view.standstill.standing | ~guides).all(axis=1)
         gathering = (
@@ -86,25 +85,25 @@ class Wayfinder(GoalTracker):
         return gathering & (to_guide < self._near_enough(gathering, tolerance))
 
     def _lead_informed(self, view: SchoolView, rule: Rule, may_move: Flags) -> Flags:
-        tolerance = self._goal.tolerance(rule, self._school_size)
-        survey = self.way.survey(view.position[:, None] + view.offset, tolerance)
+        survey = self.way.survey(view.position[:, None] + view.offset)
         standings = Standings(self._batch, survey, view.heard)
-        on_new_leg, self._legs_left = survey.legs_left != self._legs_left, survey.legs_left
         self._seen = view.heard & view.in_sight
-        self.no_way = self._informed & (standings.own.distance == np.inf)
+        self.no_way = self.on_route & (standings.own_distance == np.inf)
 
         # A peer that has long come no nearer is not waited for.
-        self._peers_progress.restart(on_new_leg)
         self._peers_progress.update(survey.distance, may_move[:, None])
         stalled_for = self._peers_progress.stalled_for
-        awaited = standings.same_leg & (stalled_for < self._scenario.motion.parked_after)
+        awaited = standings.school & (stalled_for < self._scenario.motion.parked_after)
         self._filing.plan(view, standings, awaited, rule)
-        coming = stalled_for < NO_PROGRESS_AFTER
-        may_rest = self._settling.update(view, standings, coming, tolerance, may_move)
+        coming, tolerance = stalled_for < NO_PROGRESS_AFTER, self._size.tolerance(rule)
+        leg_ended = self._settling.update(view, standings, coming, tolerance, may_move)
 
-        led = self._informed & standings.has_way
+        led = self.on_route & standings.has_way
         self.pull = np.where(led, self._goal.weight * unit(self._filing.target - view.position), 0)
-        trying = may_move & led & ~self._filing.waiting & ~self._settling.inside
-        self._progress.restart(on_new_leg[self._batch.own_cells] | self._settling.inside)
-        self._progress.update(standings.own.distance, trying)
-        return led & may_rest
+        self._progress.update(standings.own_distance, may_move & led & ~self._filing.waiting)
+        self._progress.restart(self._settling.inside)
+        if (going_on := leg_ended & ~survey.on_last_leg).any():
+            self.way.go_on(going_on)
+            for each in (self._settling, self._peers_progress, self._progress):
+                each.restart(going_on)
+        return led & leg_ended & survey.on_last_leg

@@ -10,8 +10,8 @@ from fish_school.floor.cost_to_go import CostToGo
 from fish_school.floor.occupancy import OccupancyMap
 from fish_school.maths.arrays import Vectors
 from fish_school.ros.common.messages import write_pose
-from fish_school.scenario.goal import Goal, school_radius
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.school_size import SchoolSize
 
 
 def map_message(occupancy: OccupancyMap) -> OccupancyGrid:
@@ -29,8 +29,11 @@ class RouteView:
 
     def __init__(self, scenario: Scenario) -> None:
         self._grid = scenario.floor_grid
-        self._school_radius = school_radius(scenario.rule, scenario.count)
-        self._tolerance = (scenario.goal or Goal()).tolerance(scenario.rule, scenario.count)
+        size = SchoolSize(scenario)
+        self._school_radius, self._tolerance = (
+            size.radius(scenario.rule),
+            size.tolerance(scenario.rule),
+        )
         self._route: Sequence[complex] = ()
         self._fields: list[CostToGo] = []
 

@@ -21,4 +21,5 @@ def arrived(*changes):
 def test_arrived_counts_those_at_rest_near_the_goal_and_on_its_side_of_a_wall():
     assert arrived("goal={x: 0.5, y: 2.5}") == 3
     assert arrived("goal={x: 0.5, y: 2.5}", DOOR) == 2
+    assert arrived("goal={x: 0.5, y: 2.5, waypoints: [{x: 20, y: 0}]}") == 0
     assert arrived(DOOR) == math.inf

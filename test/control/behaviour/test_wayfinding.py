@@ -93,6 +93,34 @@ def test_waypoints_in_other_rooms_are_visited_in_turn():
     assert (np.diff(misses.argmin(axis=0)) > 0).all()
 
 
+@pytest.mark.slow
+def test_a_school_goes_through_a_door_and_back_without_meeting_itself():
+    goal = "goal={x: -2.5, y: 0, waypoints: [{x: 2, y: 0}]}"
+    found = arrives(simulation_of(*SCHOOL, DOOR, goal, "duration=300", seeds=range(8)), -2.5, 2.5)
+    assert np.abs(found - 2).min(axis=0).max() < 3.2
+
+
+@pytest.mark.slow
+def test_a_school_from_far_off_goes_round_a_long_wall_on_an_open_floor():
+    changes = ["world={walls: [[2, -8, 2, 8]], start: [-5, 1]}", "goal={x: 6, y: 0}", "robots=4"]
+    arrives(simulation_of(*SCHOOL, *changes, "duration=350", "dt=0.1", seeds=range(4)), 6)
+
+
+@pytest.mark.slow
+def test_a_school_arrives_even_if_its_zones_are_too_small_for_the_guard():
+    robots = "robots=[{x: -2, y: 0}, {x: -2, y: 0.8}, {x: -2, y: -0.8}, {x: -2.8, y: 0}]"
+    zones = (
+        "rule={name: couzin, repulsion_radius: 0, orientation_radius: 0.2, attraction_radius: 1}"
+    )
+    simulation = simulation_of(DOOR, robots, zones, "goal={x: 3, y: 0}", "duration=200")
+    arrives(simulation, 3)
+
+
+def test_a_lone_robot_rests_within_the_goals_radius():
+    changes = ["robots=[{x: 1, y: 0}]", "goal={x: 3, y: 1, radius: 0.2}", "dt=0.1"]
+    arrives(simulation_of(DOOR, *changes), 3 + 1j, within=0.2)
+
+
 def test_the_foremost_waits_for_a_straggler():
     robots = "robots=[{x: 1, y: 0}, {x: -3, y: 2}]"
     simulation = simulation_of(*SCHOOL, DOOR, robots, "goal={x: 4, y: 0}", "duration=90", "dt=0.1")

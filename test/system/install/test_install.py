@@ -30,6 +30,8 @@ def test_sim_and_run_work_once_installed(domain, tmp_path, route):
     run("venv/bin/pip", "install", requirement, cwd=tmp_path)
     run("venv/bin/pip", "install", "fish_school[ros]", cwd=tmp_path)  # only adds the extra
 
+    on_a_map = run("venv/bin/fish-school", "sim", "office", "--duration=1", "--json", cwd=tmp_path)
+    assert json.loads(on_a_map)["arrived"] == 0
     headless = json.loads(run("venv/bin/fish-school", "sim", "paper3", "--json", cwd=tmp_path))
     assert (headless["robots"], headless["groups"]) == (3, 1)
     arguments = ["run", "--duration", "15", "--json", "--out", "run.csv"]
