@@ -41,6 +41,7 @@ def test_four_controller_processes_form_one_aligned_group(start, probe):
     truth.until_schooled()
 
 
+@pytest.mark.slow
 def test_run_reports_and_records_a_timed_run(domain, tmp_path):
     scenario = tmp_path / "it's a $(school): #1 ü.yaml"
     shutil.copy(FOUR, scenario)

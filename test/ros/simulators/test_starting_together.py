@@ -48,6 +48,7 @@ def test_a_seed_gives_one_run_whatever_the_pace(domain, tmp_path):
     assert rows[1].split(",")[2:] != rows[-3].split(",")[2:], "fish1 never moved"
 
 
+@pytest.mark.slow
 def test_the_clock_waits_for_a_while_and_names_who_is_missing(start, probe):
     ticks, statuses = probe.listen(Clock, "/clock"), Statuses(probe)
     own = {"robot": "fish1", "use_sim_time": True, "start_together": True, "autostart": True}

@@ -119,6 +119,7 @@ def test_a_controller_on_the_wall_clock_under_a_simulator_is_flagged(start, prob
     assert "1 problem(s)" in doctor.output
 
 
+@pytest.mark.slow
 def test_a_simulated_school_with_every_pose_source_is_healthy(start, probe, scenario_file):
     scenario = scenario_file(
         "robots:\n"

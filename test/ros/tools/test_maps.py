@@ -3,10 +3,10 @@
 import shutil
 
 import numpy as np
-import probe  # noqa: F401 (skips without rclpy)
 import pytest
 from floors import save_map, two_rooms
-from helpers import cli, cli_json
+from helpers import FISH_SCHOOL, cli, cli_json
+from probe import Statuses
 
 # isort: split
 from nav_msgs.msg import OccupancyGrid
@@ -58,6 +58,24 @@ def test_a_school_goes_next_door_and_its_bag_keeps_the_map(domain, tmp_path):
     shutil.rmtree(tmp_path / "maps")
     found = cli_json("analyze", (tmp_path / "bag").rename(tmp_path / "moved"))
     assert (found["arrived"], found["contacts"]) == (2, 0)
+
+
+@pytest.mark.slow
+def test_waiting_ends_when_something_that_the_map_lacks_shuts_the_door(start, probe, tmp_path):
+    changes = [
+        f"world.map={save_map(tmp_path, two_rooms())}",
+        "world.obstacles=[{x: 2, y: 0.45, radius: 0.3, listed: false}]",
+        "robots=[{x: 1.2, y: 0.45}]",
+        "base.scan_topic=scan",
+        "real_time_factor=5",
+    ]
+    start(*FISH_SCHOOL, "run", *(f"--set={each}" for each in changes))
+    statuses = Statuses(probe)
+    statuses.until("fish1", "schooling")
+    waiting = start(*FISH_SCHOOL, "goto", "4", "0.3", "--wait")
+    probe.until(lambda: waiting.poll() is not None, "the end of the wait", timeout=200)
+    assert waiting.returncode == 1
+    assert "not arrived: fish1: no_progress: it has come no nearer" in waiting.output
 
 
 @pytest.mark.slow
