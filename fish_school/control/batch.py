@@ -63,5 +63,5 @@ class RobotBatch:
         return flags[self.own_index]
 
     def school_base_setting(self, setting: str) -> Floats:
-        """Return a numeric setting of the base of each robot in a school."""
+        """Return a numeric setting of the base of each robot in a school; NaN if it is unset."""
         return np.array([getattr(robot.base, setting) for robot in self.robots], float)

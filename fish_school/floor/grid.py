@@ -86,10 +86,8 @@ class FloorGrid:
         """Return which straight lines, from points off the grid, run onto it. All are in m."""
         far = self._corner + self.cell_size * complex(self.shape[1], self.shape[0])
         ends = corners((self._corner.real, self._corner.imag, far.real, far.imag))
-        to_grid = Segments.between(ends, np.roll(ends, -1)).ranges(
-            start, unit(end - start)[:, None]
-        )
-        return to_grid[:, 0] < np.abs(end - start)
+        to_grid = Segments.between(ends, np.roll(ends, -1)).ranges(start, unit(end - start))
+        return to_grid < np.abs(end - start)
 
     def room(self, position: Vectors) -> Floats:
         """Return the clearance (m) at each position, to within a cell."""

@@ -11,6 +11,7 @@ from fish_school.maths.geometry import from_xy
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 """As in a nav_msgs/OccupancyGrid."""
+_CELLS_AT_ONCE = 1 << 14
 
 
 class OccupancyMap:
@@ -78,22 +79,17 @@ class OccupancyMap:
         return self.to_shared_frame((low + high) / 2), (high - low) * self.resolution
 
     def ranges(self, origin: Vectors, beams: Vectors, limit: float) -> Floats:
-        """Return how far (m) unit vectors, shaped (origins, beams), go over free floor.
+        """Return how far (m) unit vectors go over free floor.
 
-        Beyond `limit` (m), it may be infinite.
+        `origin` broadcasts to them. Beyond `limit` (m), the answer may be infinite.
         """
-        count = int(limit / self.resolution) + 2
-        starts, steps = (origin - self.origin) / self._x_step, beams * np.exp(-1j * self.yaw)
-        in_cells = [
-            np.minimum(
-                _to_solid_column(self._solid, start.real, start.imag, step.real, step.imag, count),
-                _to_solid_column(
-                    self._solid.T, start.imag, start.real, step.imag, step.real, count
-                ),
-            )
-            for start, step in zip(starts, steps, strict=True)
-        ]
-        return self.resolution * np.reshape(in_cells, beams.shape)
+        start = np.broadcast_to((origin - self.origin) / self._x_step, beams.shape).ravel()
+        step = beams.ravel() * np.exp(-1j * self.yaw)
+        in_cells, most = np.full(len(step), np.inf), limit / self.resolution
+        _to_solid_column(self._solid, start, step, in_cells, most)
+        # With x and y changing places, rows are columns.
+        _to_solid_column(self._solid.T, 1j * start.conj(), 1j * step.conj(), in_cells, most)
+        return self.resolution * in_cells.reshape(beams.shape)
 
 
 def _look_up(padded: Flags, row: Floats, column: Floats) -> Flags:
@@ -105,14 +101,24 @@ def _look_up(padded: Flags, row: Floats, column: Floats) -> Flags:
 
 
 def _to_solid_column(
-    solid: Flags, x: float, y: float, dx: Floats, dy: Floats, count: int
-) -> Floats:
-    """Return how far beams go until they step sideways into a solid cell, within `count` steps."""
-    side = np.where(dx < 0, -1, 1)[:, None]
-    column = np.floor(x) + side * np.arange(1, count + 1)
-    distance = np.abs(column + (side < 0) - x) / np.maximum(np.abs(dx), 1e-12)[:, None]
-    hit = _look_up(solid, y + distance * dy[:, None], column)
-    return np.where(hit, distance, np.inf).min(axis=1)
+    solid: Flags, start: Vectors, step: Vectors, ranges: Floats, most: float
+) -> None:
+    """Shorten `ranges` to where beams step sideways into a solid cell. All is in cells."""
+    side = np.where(step.real < 0, -1, 1)
+    per_column = 1 / np.maximum(np.abs(step.real), 1e-12)
+    column = np.floor(start.real) + side
+    distance = np.abs(column + (side < 0) - start.real) * per_column
+    going = np.flatnonzero(distance < np.minimum(ranges, most))
+    while going.size:
+        # Many beams take few columns at a time, since most end early. Few beams take many.
+        ahead = np.arange(np.clip(_CELLS_AT_ONCE // going.size, 8, int(most) + 8))[:, None]
+        along = distance[going] + per_column[going] * ahead
+        row = start.imag[going] + along * step.imag[going]
+        hit = _look_up(solid, row, column[going] + side[going] * ahead)
+        ranges[going] = np.minimum(ranges[going], np.where(hit, along, np.inf).min(axis=0))
+        column[going] += side[going] * len(ahead)
+        distance[going] += per_column[going] * len(ahead)
+        going = going[distance[going] < np.minimum(ranges[going], most)]
 
 
 def _runs(marked: Flags, max_length: int) -> tuple[Ints, Ints, Ints]:

@@ -104,12 +104,11 @@ class FloorPlan:
             yield self._outline.near(position, reach)
 
     def ranges(self, origin: Vectors, beams: Vectors, limit: float) -> Floats:
-        """Return how far (m) unit vectors, shaped (origins, beams), go before they hit anything.
+        """Return how far (m) unit vectors go before they hit anything.
 
-        Beyond `limit` (m), it may be infinite.
+        `origin` broadcasts to them. Beyond `limit` (m), the answer may be infinite.
         """
-        in_range = (self._typed.distance_from(origin) <= limit).any(axis=0)
-        ranges = self._typed.at(in_range).ranges(origin, beams)
+        ranges = _within(self._typed, origin.ravel(), limit).ranges(origin, beams)
         return np.minimum(ranges, self.map.ranges(origin, beams, limit)) if self.map else ranges
 
 

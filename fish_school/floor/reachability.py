@@ -42,7 +42,7 @@ def why_unreachable(grid: FloorGrid, goal: complex, within: float, starts: Vecto
     if grid.covers(point)[0] and offset:
         # A school can stand round a small pillar, so a goal in one will do.
         in_pillar = (plan.pillars.distance_from(point) < 0).any()
-        free_for = plan.ranges(point, unit(np.array([[offset]])), abs(offset))[0, 0]
+        free_for = plan.ranges(point, unit(np.array([offset])), abs(offset))[0]
         if abs(offset) > within + grid.least_clearance or (
             free_for < abs(offset) and not in_pillar
         ):

@@ -54,14 +54,14 @@ class Segments(NamedTuple):
         return np.abs(self.offset_from(position)) - self.radius
 
     def ranges(self, origin: Vectors, beams: Vectors) -> Floats:
-        """Return how far (m) unit vectors, shaped (origins, beams), go before they hit any."""
+        """Return how far (m) unit vectors go before they hit any. `origin` broadcasts to them."""
         ranges = np.full(beams.shape, np.inf)
         for start, along, length, radius in zip(*self, strict=True):
             for end in {start, start + along * length} if radius else ():
                 ranges = np.minimum(ranges, ranges_to_disc(origin, beams, end, radius))
             if length:
                 # In the segment's own frame, its two faces are at y = -radius and y = radius.
-                here, turned = (origin[:, None] - start) / along, beams / along
+                here, turned = (origin - start) / along, beams / along
                 closing = np.where(here.imag < 0, turned.imag, -turned.imag)
                 to_face = (np.abs(here.imag) - radius) / np.maximum(closing, 1e-12)
                 hit_at = here.real + to_face * turned.real
@@ -77,8 +77,8 @@ class Segments(NamedTuple):
 def ranges_to_disc(
     origin: Vectors, beams: Vectors, centre: Vectors | complex, radius: Floats | float
 ) -> Floats:
-    """Return how far (m) each beam goes to a disc, which may differ for each origin."""
-    local = (centre - origin)[:, None] * beams.conj()
-    half_chord_squared = np.reshape(radius, (-1, 1)) ** 2 - local.imag**2
+    """Return how far (m) each beam goes to a disc. All of the arguments broadcast together."""
+    local = (centre - origin) * beams.conj()
+    half_chord_squared = radius**2 - local.imag**2
     hit = (half_chord_squared > 0) & (local.real > 0)
     return np.where(hit, local.real - np.sqrt(np.maximum(half_chord_squared, 0)), np.inf)

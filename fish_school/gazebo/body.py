@@ -36,8 +36,9 @@ def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     at = sdf.pose(base.lidar_x, 0, lidar_height(base), yaw=math.radians(base.lidar_yaw_deg))
     beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
     reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
+    noise = {"type": "gaussian", "mean": 0, "stddev": base.lidar_noise}
     content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}
-    content |= {block: {"scan": {"horizontal": beams}, "range": reach}}
+    content |= {block: {"scan": {"horizontal": beams}, "range": reach, "noise": noise}}
     return sdf.add(chassis, "sensor", content, name=LIDAR, type=kind)
 
 
@@ -48,7 +49,7 @@ def shell_top(base: Base) -> float:
 
 def lidar_height(base: Base) -> float:
     """Return the height (m) of the lidar's beams above the floor."""
-    return shell_top(base) + 0.02
+    return max(base.lidar_height, shell_top(base) + 0.02)
 
 
 def _add_inertia(link: Element, at: tuple[float, ...], kg: float, flat: float, up: float) -> None:
@@ -73,10 +74,21 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
         at = sdf.pose(side * 0.75 * radius, 0, clearance + lift)
         sdf.add_collision(link, name, sdf.sphere(clearance), at, friction=0)
     if base.scan_topic:
-        puck = sdf.cylinder(0.035, 0.04)
-        sdf.add_solid(
-            link, "lidar_puck", puck, sdf.pose(base.lidar_x, 0, lidar_height(base)), _DARK
-        )
+        _add_tower(link, base, colour)
+
+
+def _add_tower(link: Element, base: Base, colour: sdf.Colour) -> None:
+    """Add what the peers' lidars see above the chassis, as in the built-in simulator."""
+    bottom, beams = shell_top(base), lidar_height(base)
+    parts = [
+        ("tower", base.wheel_separation, min(base.body_height, beams - 0.02), colour),
+        ("lidar_puck", base.turret_width, beams + lidar.TURRET_ABOVE_BEAMS, _DARK),
+    ]
+    for name, width, top, paint in parts:
+        radius = min(width / 2, base.radius - abs(base.lidar_x))  # within the guard's disc
+        if radius > 0 and top > bottom:
+            at = sdf.pose(base.lidar_x, 0, (bottom + top) / 2)
+            sdf.add_solid(link, name, sdf.cylinder(radius, top - bottom), at, paint)
 
 
 def _add_wheel(model: Element, base: Base, joint: str, side: int) -> None:

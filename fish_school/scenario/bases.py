@@ -50,6 +50,25 @@ class Base(Settings):
     lidar_min_range: float = setting(
         0.0, "nearer returns are the robot's own mast or cables", unit="m", least=0, most=10
     )
+    lidar_height: float = setting(
+        0.182, "simulated: of the beams above the floor", unit="m", above=0, most=10
+    )
+    body_height: float = setting(
+        0.151, "simulated: lower beams hit the body", unit="m", least=0, most=10
+    )
+    turret_width: float = setting(
+        0.062, "simulated: of the lidar, as higher beams see it", unit="m", least=0, most=10
+    )
+    lidar_noise: float = setting(
+        0.01,
+        "simulated: standard deviation of a range up to 1 m, and for each metre of a longer one",
+        unit="m",
+        least=0,
+        most=0.3,
+    )
+    lidar_dropout: float = setting(
+        0.05, "simulated: share of the beams that bring no return", least=0, most=1
+    )
     command_timeout: float = setting(
         0.0,
         "built-in simulator: it stops this long after its last command; 0 is never",
@@ -71,6 +90,19 @@ class Base(Settings):
         "simulated: random error of each wheel's speed, drawn each second; 0.02 is 2%",
         least=0,
         most=0.3,
+    )
+    wheel_mismatch: float = setting(
+        0.0,
+        "simulated: the right wheel is larger than the left by this share; 0.01 is 1%",
+        least=-0.3,
+        most=0.3,
+    )
+    gyro_drift_deg: float | None = setting(
+        None,
+        "simulated: the odometry's heading is not the wheels' but a gyro's, with this bias",
+        unit="deg/min",
+        least=-600,
+        most=600,
     )
 
     @property

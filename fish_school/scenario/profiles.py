@@ -17,6 +17,8 @@ _CREATE3 = {
     "min_turn_rate": 0.0,
     "acceleration": 0.9,
     "lidar_x": 0.0,
+    "body_height": 0.093,
+    "turret_width": 0.0,
     "command_timeout": 0.5,
 }
 
@@ -31,9 +33,13 @@ PROFILES: dict[str, dict[str, Any]] = {
         "max_speed": 0.26,
         "max_turn_rate": 1.8,
         "lidar_x": -0.064,
+        "lidar_height": 0.132,
+        "body_height": 0.104,
     },
     "create3": _CREATE3,
-    "turtlebot4": _CREATE3 | {"lidar_x": -0.04, "lidar_yaw_deg": 90.0},
+    "turtlebot4": _CREATE3
+    | {"lidar_x": -0.04, "lidar_yaw_deg": 90.0}
+    | {"lidar_height": 0.193, "body_height": 0.144, "turret_width": 0.071},
     "diff_drive_controller": {
         "radius": 0.25,
         "wheel_separation": 0.35,
@@ -66,6 +72,9 @@ BODY_KEYS = frozenset(
         "turn_acceleration",
         "lidar_x",
         "lidar_yaw_deg",
+        "lidar_height",
+        "body_height",
+        "turret_width",
         "command_timeout",
     }
 )

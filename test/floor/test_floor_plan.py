@@ -44,7 +44,7 @@ def test_a_beam_ends_on_the_first_surface(tmp_path, mapped):
     floor, origin = world.floor, points_on(speckled(0), 40)
     origin = origin[floor.clearance(origin) > 0.01][:8]
     beams = np.tile(direction(np.radians(np.arange(0, 360, 5))), (len(origin), 1))
-    ends = beams * floor.ranges(origin, beams, 3.5)
+    ends = beams * floor.ranges(origin[:, None], beams, 3.5)
     np.testing.assert_allclose(floor.clearance(origin[:, None] + ends), 0, atol=1e-9)
     before = origin[:, None, None] + ends[..., None] * np.linspace(0, 0.999, 60)
     assert floor.clearance(before, limit=0.1).min() > 0

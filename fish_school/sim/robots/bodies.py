@@ -1,4 +1,4 @@
-"""Differential-drive bodies with limits, late commands, slow motors and wheels that slip."""
+"""Differential-drive bodies with limits, late commands, slow motors and faulty odometry."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Bodies:
         self.pose = batch.starts.at(batch.own_cells)
         """Where the robots truly are."""
         self.odometry_pose = self.pose
-        """Where their wheels say they are."""
+        """Where their odometry says they are."""
         self.velocity = Command(np.zeros(len(batch)), np.zeros(len(batch)))
         self._dt, self._limits = dt, DriveLimits(batch)
         self._lag_steps = np.ceil(batch.base_setting("command_lag") / dt - 1e-9).astype(int)
@@ -26,6 +26,12 @@ class Bodies:
         """The share of the way to a new velocity that a motor still has to go after one step."""
         self._half_track = batch.base_setting("wheel_separation") / 2
         self._slip = batch.base_setting("wheel_slip")
+        self._wheel_size = 1 + np.outer([-0.5, 0.5], batch.base_setting("wheel_mismatch"))
+        """Of the left and the right wheels, as a share of what the base takes it to be."""
+        self._gyro_drift = np.radians(batch.base_setting("gyro_drift_deg")) / 60
+        self._has_gyro = np.isfinite(self._gyro_drift)
+        faults = [self._slip, self._wheel_size[0] - 1, self._has_gyro]
+        self._odometry_errs = bool(np.any(faults))
         self._random = batch.random
         self._time = 0.0
 
@@ -36,12 +42,13 @@ class Bodies:
         after = self._limits.accelerate(before, target + self._inertia * (before - target), dt)
         self.velocity = Command(*after)
         length, turn = (before + after) * dt / 2
-        odometry_is_true = self.pose is self.odometry_pose and not self._slip.any()
-        self.odometry_pose = self.odometry_pose.along_arc(length, turn)
-        if odometry_is_true:  # only to save work
-            self.pose = self.odometry_pose
+        if self.pose is self.odometry_pose and not self._odometry_errs:  # only to save work
+            self.pose = self.odometry_pose = self.pose.along_arc(length, turn)
         else:
-            self.pose = self.pose.along_arc(*self._slipped(length, turn))
+            true_length, true_turn = self._slipped(length, turn)
+            measured_turn = np.where(self._has_gyro, true_turn + self._gyro_drift * dt, turn)
+            self.pose = self.pose.along_arc(true_length, true_turn)
+            self.odometry_pose = self.odometry_pose.along_arc(length, measured_turn)
         self._time += dt
 
     def _delayed(self, command: Command) -> Command:
@@ -52,5 +59,6 @@ class Bodies:
 
     def _slipped(self, length: Floats, turn: Floats) -> tuple[Floats, Floats]:
         grip = 1 + self._slip * self._random.at(int(self._time)).normal("slip", 2).T
+        grip *= self._wheel_size
         left, right = grip * [length - turn * self._half_track, length + turn * self._half_track]
         return (left + right) / 2, (right - left) / (2 * self._half_track)

@@ -60,8 +60,8 @@ class RobotSimulation(Simulation):
             heard = heard.where(is_peer, sent)
         self.controller.peers.update(self.time, heard, arrived | ~is_peer)
         self._exchange_reports(arrived)
-        if self._lidars.due(self.steps):
-            ranges, rows = self._lidars.scan(self.poses), self._lidars.rows
+        if (ranges := self._lidars.scan(self.steps, self.poses)) is not None:
+            rows = self._lidars.rows
             self.controller.scans.update(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)
 
     def move(self, command: Command) -> None:

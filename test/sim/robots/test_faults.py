@@ -3,10 +3,11 @@ import pytest
 from helpers import final_measures, simulation_of
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.command import Command
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.lidar import Lidars
+from fish_school.sim.robots.bodies import Bodies
 from fish_school.sim.robots.link import Link
 
 
@@ -44,10 +45,18 @@ def test_wheel_slip_misleads_only_odometry(source, drifts):
     ) == drifts
 
 
-def test_the_lidar_sees_walls_obstacles_and_peers():
-    world = "world={arena: [-9, -1, 9, 2], obstacles: [{x: -1.2, y: 0, radius: 0.2}]}"
-    robots = "robots=[{x: 0, y: 0, heading_deg: 90}, {x: 0, y: 1}]"
-    scenario = load_scenario("school", [world, robots, "base={scan_topic: scan, lidar_x: 0}"])
-    batch = RobotBatch(scenario)
-    ranges = Lidars(scenario, batch).scan(batch.starts.at(slice(1)))
-    assert ranges[0, ::90] == pytest.approx([0.876, 1.0, 1.0, np.inf])
+@pytest.mark.parametrize(
+    ("base", "true_turn", "measured_turn"),
+    [
+        ("wheel_mismatch: 0.01", 0.375, 0),  # 6 m, times 1%, over a track of 0.16 m
+        ("gyro_drift_deg: 3.7", 0, np.radians(3.7)),
+        ("wheel_mismatch: 0.01, gyro_drift_deg: 0", 0.375, 0.375),
+    ],
+)
+def test_a_minute_straight_ahead_with_unequal_wheels_or_a_gyro(base, true_turn, measured_turn):
+    scenario = load_scenario("school", ["robots=[{x: 0, y: 0}]", f"base={{{base}}}"])
+    bodies = Bodies(RobotBatch(scenario), scenario.dt)
+    for _ in range(1200):
+        bodies.step(Command(np.array([0.1]), np.zeros(1)))
+    turns = bodies.pose.heading[0], bodies.odometry_pose.heading[0]
+    assert turns == pytest.approx((true_turn, measured_turn), abs=0.001)
