@@ -11,17 +11,18 @@ from fish_school.control.safety.hazards import HazardFinder
 from fish_school.control.safety.holds import HoldChecker
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
-from fish_school.control.sensing.scans import Scans
+from fish_school.control.sensing.scans import Scan, Scans
 from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags, Ints
 from fish_school.scenario.model import Scenario
 
 
 class Controller:
-    """Tell `peers` and `scans` what has arrived, then call `step` once in each control period."""
+    """Tell `hear_scans`, and then `peers`, what has arrived. Call `step` once in each control period."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self._batch, self._pose_timeout = batch, scenario.guard.pose_timeout
+        self._heading_error = np.radians(scenario.guard.heading_error_deg)
         self._braking = BrakingModel(scenario, batch)
         self.peers = PeerTable(scenario, batch, self._braking)
         self.scans = Scans(batch)
@@ -34,6 +35,14 @@ class Controller:
         """A lidar that fails before a start must hold its robot, and not be forgiven unseen."""
         self.state: Ints = np.full(len(batch), State.POSE_STALE.value)
         """The State of each robot after the last step."""
+
+    def hear_scans(self, now: float, rows: Ints, scan: Scan, since: float | None = None) -> None:
+        """Take the scans of `rows` that came at `now` (s), or at any time from `since` on."""
+        angles, ranges, limits, duration = scan
+        self.scans.update(now if since is None else since, rows, angles, ranges, limits)
+        if self.peers.localiser.is_needed:
+            returns = np.where(self.scans.is_return(rows, ranges, limits), ranges, np.nan)
+            self.peers.localiser.hear_scans(now, rows, angles, returns, duration)
 
     def step(
         self, now: float, stopped: Flags | bool = False, unready: Flags | bool = False
@@ -64,7 +73,9 @@ class Controller:
         wanted = self._limits.apply(proposed).zero_unless(may_move)
 
         # 5. Guard. After this, the command can only be sent as it is, or replaced by zero.
-        command = self._guard.limit(now, wanted, hazards, observation.data_age)
+        command = self._guard.limit(
+            now, wanted, hazards, observation.data_age, observation.heading_error
+        )
 
         # 6. Remember the command, to check the next poses by, and say why each robot has it.
         self.peers.own.note_sent(now, command, running=np.logical_not(stopped))
@@ -87,5 +98,7 @@ class Controller:
         pose_age, scan_age = self.peers.age(now), self.scans.age(now)
         # A robot with older data is held anyway. The cap keeps infinity out of the arithmetic.
         age = np.minimum(np.maximum(pose_age[own_cells], scan_age), self._pose_timeout)
-        pose, uncertainty = self.peers.poses.at(own_cells), self.peers.own.uncertainty
-        return Observation(pose, uncertainty, pose_age, scan_age, age)
+        uncertainty, heading_error = self.peers.own_uncertainty
+        heading_error = np.maximum(heading_error, self._heading_error)
+        pose = self.peers.poses.at(own_cells)
+        return Observation(pose, uncertainty, heading_error, pose_age, scan_age, age)

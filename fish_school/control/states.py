@@ -19,16 +19,20 @@ class State(IntEnum):
     WAITING = 5
     STOPPED = 6
     # Holds that point at a fault in the robot's own pose or scan.
-    OUTSIDE_ARENA = 7
-    SCAN_STALE = 8
-    SCAN_FAULTY = 9
-    POSE_STALE = 10
-    NOT_MOVING = 11
-    MOVED_OTHERWISE = 12
-    POSE_JUMPED = 13
-    ODOMETRY_RESET = 14
-    ODOMETRY_NOT_ZERO = 15
-    POSE_NOT_FINITE = 16
+    LOCATING = 7
+    OUTSIDE_ARENA = 8
+    SCAN_STALE = 9
+    SCAN_FAULTY = 10
+    POSE_STALE = 11
+    POSE_UNCERTAIN = 12
+    SLIPPING = 13
+    LOST = 14
+    NOT_MOVING = 15
+    MOVED_OTHERWISE = 16
+    POSE_JUMPED = 17
+    ODOMETRY_RESET = 18
+    ODOMETRY_NOT_ZERO = 19
+    POSE_NOT_FINITE = 20
 
     @property
     def label(self) -> str:
@@ -38,9 +42,9 @@ class State(IntEnum):
     @property
     def needs_operator(self) -> bool:
         """Whether the robot is likely to stay held until somebody sees to it."""
-        return self is State.OUTSIDE_ARENA or State.NOT_MOVING <= self <= State.ODOMETRY_NOT_ZERO
+        return self is State.OUTSIDE_ARENA or State.POSE_UNCERTAIN <= self < State.POSE_NOT_FINITE
 
     @property
     def is_fault(self) -> bool:
         """Whether the robot is held because of its own pose or scan."""
-        return self >= State.OUTSIDE_ARENA
+        return self >= State.LOCATING

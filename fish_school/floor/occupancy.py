@@ -60,6 +60,22 @@ class OccupancyMap:
         end = np.concatenate([end_x + 1j * y, x + 1j * end_y])
         return Segments.between(self.to_shared_frame(start), self.to_shared_frame(end))
 
+    def occupied_faces(self, most: int) -> tuple[Vectors, Vectors, Floats]:
+        """Return the middle (m) and the normal of each side that an occupied cell turns to floor.
+
+        Also return how thick (m) the occupied cells lie behind each, up to `most` cells.
+        """
+        free, occupied = np.pad(self.cells == FREE, 1), np.pad(self.cells == OCCUPIED, 1)
+        middles, normals, thicknesses = [], [], []
+        for dx, dy in [(1, 0), (-1, 0), (0, 1), (0, -1)]:
+            y, x = np.nonzero(occupied & np.roll(free, (-dy, -dx), axis=(0, 1)))
+            depth = np.arange(most)[:, None]
+            behind = _look_up(occupied, y - 1.0 - dy * depth, x - 1.0 - dx * depth)
+            middles.append(self.to_shared_frame(from_xy(x + (dx - 1) / 2, y + (dy - 1) / 2)))
+            normals.append(np.full(len(x), complex(dx, dy) * np.exp(1j * self.yaw)))
+            thicknesses.append(self.resolution * behind.cumprod(axis=0).sum(axis=0))
+        return np.concatenate(middles), np.concatenate(normals), np.concatenate(thicknesses)
+
     def boxes(self, thickness: float) -> tuple[Vectors, Vectors]:
         """Return rectangles that fill what is solid, to `thickness` (m) from the free floor.
 
@@ -85,10 +101,15 @@ class OccupancyMap:
         """
         start = np.broadcast_to((origin - self.origin) / self._x_step, beams.shape).ravel()
         step = beams.ravel() * np.exp(-1j * self.yaw)
-        in_cells, most = np.full(len(step), np.inf), limit / self.resolution
-        _to_solid_column(self._solid, start, step, in_cells, most)
-        # With x and y changing places, rows are columns.
-        _to_solid_column(self._solid.T, 1j * start.conj(), 1j * step.conj(), in_cells, most)
+        in_cells = np.where(_look_up(self._solid, start.imag, start.real), 0, np.inf)
+        going, gone, most = np.flatnonzero(in_cells), 0, int(limit / self.resolution) + 1
+        while going.size and gone < most:
+            # Many beams go a few cells at a time, since most end early. Few beams go all the way.
+            count = min(max(_CELLS_AT_ONCE // going.size, 12), most - gone)
+            further = _to_solid(self._solid, start[going] + gone * step[going], step[going], count)
+            ended = further <= count
+            in_cells[going[ended]] = gone + further[ended]
+            going, gone = going[~ended], gone + count
         return self.resolution * in_cells.reshape(beams.shape)
 
 
@@ -100,25 +121,23 @@ def _look_up(padded: Flags, row: Floats, column: Floats) -> Flags:
     ]
 
 
-def _to_solid_column(
-    solid: Flags, start: Vectors, step: Vectors, ranges: Floats, most: float
-) -> None:
-    """Shorten `ranges` to where beams step sideways into a solid cell. All is in cells."""
-    side = np.where(step.real < 0, -1, 1)
-    per_column = 1 / np.maximum(np.abs(step.real), 1e-12)
-    column = np.floor(start.real) + side
-    distance = np.abs(column + (side < 0) - start.real) * per_column
-    going = np.flatnonzero(distance < np.minimum(ranges, most))
-    while going.size:
-        # Many beams take few columns at a time, since most end early. Few beams take many.
-        ahead = np.arange(np.clip(_CELLS_AT_ONCE // going.size, 8, int(most) + 8))[:, None]
-        along = distance[going] + per_column[going] * ahead
-        row = start.imag[going] + along * step.imag[going]
-        hit = _look_up(solid, row, column[going] + side[going] * ahead)
-        ranges[going] = np.minimum(ranges[going], np.where(hit, along, np.inf).min(axis=0))
-        column[going] += side[going] * len(ahead)
-        distance[going] += per_column[going] * len(ahead)
-        going = going[distance[going] < np.minimum(ranges[going], most)]
+def _to_solid(padded: Flags, start: Vectors, step: Vectors, count: int) -> Floats:
+    """Return how far beams go until they enter a solid cell, if within `count`. All is in cells."""
+    ranges, ahead, width = np.full(len(start), np.inf), np.arange(count + 1), padded.shape[1]
+    x, y = (start.real + 1, step.real, 1), (start.imag + 1, step.imag, width)
+    for (at, speed, stride), (across, speed_across, stride_across) in [(x, y), (y, x)]:
+        side, per_cell = np.where(speed < 0, -1, 1), 1 / np.maximum(np.abs(speed), 1e-6)
+        first = np.floor(at).astype(int) + side
+        to_first = np.abs(first + (side < 0) - at) * per_cell
+        crossed_at = np.outer(per_cell * speed_across, ahead)
+        crossed_at += (across + to_first * speed_across)[:, None]
+        cell = crossed_at.astype(int) * stride_across
+        cell += np.outer(side * stride, ahead) + (first * stride)[:, None]
+        # What lies past the padding does not matter, since the beam has ended by then.
+        hit = padded.take(cell, mode="clip")
+        found = np.where(hit.any(axis=1), to_first + per_cell * hit.argmax(axis=1), np.inf)
+        ranges = np.minimum(ranges, found)
+    return ranges
 
 
 def _runs(marked: Flags, max_length: int) -> tuple[Ints, Ints, Ints]:

@@ -119,7 +119,7 @@ class _Outline:
         from scipy.spatial import KDTree  # slow to import, and most floors need none
 
         self.pieces = occupancy.outline(_MAX_PIECE)
-        self._tree = KDTree(_as_rows((self.pieces.start + self.pieces.end) / 2))
+        self._tree = KDTree(as_rows((self.pieces.start + self.pieces.end) / 2))
         self._half_length = self.pieces.length.max() / 2
 
     def near(self, position: Vectors, reach: float) -> Segments:
@@ -146,17 +146,18 @@ class _Outline:
     def _nearest(self, position: Vectors, count: int, reach: float) -> tuple[Floats, Ints]:
         """Return the distances to the nearest pieces' middles, infinite for none, and which."""
         found, index = self._tree.query(
-            _as_rows(position), count, distance_upper_bound=reach + self._half_length
+            as_rows(position), count, distance_upper_bound=reach + self._half_length
         )
         return found, np.minimum(index, self._tree.n - 1)
 
 
-def _as_rows(position: Vectors) -> Floats:
+def as_rows(position: Vectors) -> Floats:
+    """Return points as rows of x and y, which is what scipy takes."""
     return np.column_stack([position.real, position.imag])
 
 
 def _around(segments: Segments) -> Rectangle:
-    ends, radius = _as_rows(np.append(segments.start, segments.end)), np.tile(segments.radius, 2)
+    ends, radius = as_rows(np.append(segments.start, segments.end)), np.tile(segments.radius, 2)
     (xmin, ymin), (xmax, ymax) = (ends.T - radius).min(axis=1), (ends.T + radius).max(axis=1)
     return float(xmin), float(ymin), float(xmax), float(ymax)
 
@@ -165,7 +166,7 @@ def _within(segments: Segments, points: Vectors, limit: float) -> Segments:
     """Leave out the segments that are surely further than `limit` (m) from all of the points."""
     if len(segments.start) <= _FIRST_SEARCH or limit == np.inf:
         return segments
-    start, end, rows = _as_rows(segments.start), _as_rows(segments.end), _as_rows(points)
+    start, end, rows = as_rows(segments.start), as_rows(segments.end), as_rows(points)
     beyond = np.maximum(
         np.minimum(start, end) - rows.max(axis=0), rows.min(axis=0) - np.maximum(start, end)
     )

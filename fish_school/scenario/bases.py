@@ -39,12 +39,21 @@ class Base(Settings):
         "start", "whether odometry is zero at the start pose, or already in the shared frame"
     )
     pose_source: PoseSourceName = setting(
-        "odometry", "odometry alone, motion capture, or odometry corrected by AMCL"
+        "odometry",
+        "odometry alone; motion capture; or odometry corrected by AMCL, by matching scans to the "
+        "floor plan, or by any localiser's TF",
     )
     pose_topic: str | None = setting(
         None, "by default /vrpn_mocap/{name}/pose for mocap, and amcl_pose for amcl"
     )
-    scan_topic: str | None = setting(None, "a LaserScan for the guard, such as scan")
+    scan_topic: str | None = setting(None, "a LaserScan for the guard, such as scan, which pose_source: lidar takes by default")
+    odometry_error: float = setting(
+        0.012,
+        "pose_source lidar: standard deviation of a wheel's odometry after a metre",
+        unit="m",
+        above=0,
+        most=1,
+    )
     lidar_x: float = setting(-0.032, "lidar ahead of the axle", unit="m", least=-10, most=10)
     lidar_yaw_deg: float = setting(0.0, "scan angle zero, from straight ahead", unit="deg")
     lidar_min_range: float = setting(
@@ -128,7 +137,22 @@ class Base(Settings):
     @property
     def stream_in_odom_frame(self) -> bool:
         """Whether the stream comes from the wheels, in a frame of the robot's own."""
-        return self.dead_reckons or self.source.correction is not None
+        return self.dead_reckons or self.corrected_on_board or self.source.correction is not None
+
+    @property
+    def corrected_on_board(self) -> bool:
+        """Whether only the robot's controller can say where its odometry reads zero."""
+        return self.source.corrected_on_board
+
+    @property
+    def matches_scans(self) -> bool:
+        """Whether the robot's controller finds its pose by the lidar."""
+        return self.pose_source == "lidar"
+
+    @property
+    def has_outside_localiser(self) -> bool:
+        """Whether another program corrects the odometry, in steps that we cannot foresee."""
+        return self.pose_source in ("amcl", "tf")
 
     @property
     def dead_reckons(self) -> bool:
@@ -142,6 +166,8 @@ class Base(Settings):
 
     def check(self) -> None:
         """Refuse names that ROS would refuse, and a dead band that leaves no way to turn."""
+        if self.matches_scans and not self.scan_topic:
+            object.__setattr__(self, "scan_topic", "scan")
         for key, topic in vars(self).items():
             if not key.endswith("_topic") or topic is None:
                 continue

@@ -27,7 +27,8 @@ class Goal(Settings):
     informed: float = setting(1.0, "share of the robots that know of it", least=0, most=1)
     weight: float = setting(
         0.5,
-        "pull of the goal on informed robots; 1 is as strong as the rule",
+        "pull of the goal on informed robots; 1 is as strong as the rule. On a route, any "
+        "above 0 leads there",
         least=0,
         most=100,
     )

@@ -243,6 +243,9 @@ class Scenario(Settings):
             bases = [robot.base for robot in self.robots]
             _check_apart(self.robots, self.world)
         _check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
+        if any(base.matches_scans for base in bases) and self.world.known_floor.is_empty:
+            problem = "lidar needs something to match: world.map, walls, arena or listed obstacles"
+            raise SettingError("base.pose_source", problem)
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")
         if self.guard.pose_timeout < 2 * self.dt:

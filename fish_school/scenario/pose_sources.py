@@ -33,6 +33,8 @@ class PoseSource(NamedTuple):
     """Whether the stream may go on repeating its last pose when it has lost the robot."""
     correction: PoseTopic | None = None
     """Comes now and then, and says where the robot was in the shared frame."""
+    corrected_on_board: bool = False
+    """Whether the robot's own controller corrects the stream, and reports that to its peers."""
 
     @property
     def streams_odometry(self) -> bool:
@@ -42,12 +44,12 @@ class PoseSource(NamedTuple):
     @property
     def is_odometry_alone(self) -> bool:
         """Whether nothing but the base's odometry says where the robot is."""
-        return self.streams_odometry and self.correction is None
+        return self.streams_odometry and not (self.correction or self.corrected_on_board)
 
 
 _ODOMETRY = PoseTopic("odom_topic", ODOMETRY)
 
-PoseSourceName = Literal["odometry", "mocap", "amcl"]
+PoseSourceName = Literal["odometry", "mocap", "amcl", "lidar", "tf"]
 POSE_SOURCES: dict[PoseSourceName, PoseSource] = {
     "odometry": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "mocap": PoseSource(
@@ -58,4 +60,6 @@ POSE_SOURCES: dict[PoseSourceName, PoseSource] = {
         may_freeze=False,
         correction=PoseTopic("pose_topic", POSE_WITH_COVARIANCE_STAMPED, "amcl_pose", latched=True),
     ),
+    "lidar": PoseSource(stream=_ODOMETRY, may_freeze=False, corrected_on_board=True),
+    "tf": PoseSource(stream=_ODOMETRY, may_freeze=False, corrected_on_board=True),
 }

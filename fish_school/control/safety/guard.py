@@ -24,23 +24,26 @@ class Guard:
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
         self._braking = braking
-        self._heading_error = np.radians(scenario.guard.heading_error_deg)
         self._speed_limit = batch.top_speed + _ROUNDING
         self._time_to_obey = braking.time_to_obey.max(axis=0)
         longest = scenario.guard.pose_timeout + self._time_to_obey.max()
         self._history = CommandHistory(len(batch), longest, scenario.dt)
 
-    def limit(self, now: float, wanted: Command, hazards: Hazards, age: Floats) -> Command:
+    def limit(
+        self, now: float, wanted: Command, hazards: Hazards, age: Floats, heading_error: Floats
+    ) -> Command:
         """Return the command to send at `now` (s), given hazards that were seen `age` s ago.
 
-        It is `wanted`, or `wanted` slowed down, or zero. Call this once in each control period.
+        They were seen from a heading that may be wrong by `heading_error` (rad).
+        The command is `wanted`, or `wanted` slowed down, or zero.
+        Call this once in each control period.
         """
         # Earlier commands may have moved the robot since its pose was measured, or may yet.
         in_effect = self._largest_in_effect(now, age)
 
         # Term 2: how far the true heading may be from the reported one before the robot stands.
         turn_rate = np.maximum(in_effect.turn_rate, np.abs(wanted.turn_rate))
-        heading_uncertainty = self._heading_error + self._braking.stopping_angle(turn_rate, age)
+        heading_uncertainty = heading_error + self._braking.stopping_angle(turn_rate, age)
 
         # Terms 3 and 4 are each hazard's `uncertainty`, which `free_distance` subtracts.
         free_distance = hazards.free_distance(heading_uncertainty)

@@ -113,7 +113,7 @@ class HazardFinder:
         # Term 3. A peer that was never heard has an infinite age, and so could be anywhere.
         peer_travel = self._batch.school_top_speed * (age + self._time_to_stand)
         # Term 4, once for the robot and once for the peer.
-        uncertainty = peer_travel + (own_error + self._peers.reports.uncertainty)
+        uncertainty = peer_travel + (own_error + self._peers.uncertainty)
 
         is_hazard = self._batch.is_peer & ~self._peers.dropped
         if not settings.enabled:  # robots may collide, but they still wait for a silent peer

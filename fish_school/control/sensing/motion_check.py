@@ -35,7 +35,7 @@ def pose_tolerance(scenario: Scenario, batch: RobotBatch) -> Floats:
     # Any other source can be wrong one way and then the other. The wheels' error only drifts.
     tolerance = np.where(batch.base_flag("dead_reckons"), error, 2 * error)
     correction = np.array([[guard.jump], [_CORRECTION_TURN]])
-    return tolerance + np.where(batch.base_flag("pose_correction"), correction, 0.0)
+    return tolerance + np.where(batch.base_flag("has_outside_localiser"), correction, 0.0)
 
 
 def veer_per_metre(scenario: Scenario, batch: RobotBatch) -> Floats:

@@ -13,6 +13,8 @@ class Observation(NamedTuple):
     """The robot's last believed pose, in the shared frame."""
     uncertainty: Floats
     """How wrong that position may be, m."""
+    heading_error: Floats
+    """How wrong that heading may be, rad."""
     pose_age: Floats
     """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
     scan_age: Floats

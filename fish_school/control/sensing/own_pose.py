@@ -36,7 +36,7 @@ class OwnPoseCheck:
         may_freeze = np.array([robot.base.source.may_freeze for robot in batch.robots])
         self._settings, self._start = scenario.guard, batch.starts.at(batch.own_cells)
         self._may_freeze: Flags = may_freeze[batch.own_index]
-        self._is_corrected = batch.base_flag("pose_correction")
+        self._is_corrected = batch.base_flag("has_outside_localiser")
         self.symptoms = SymptomFinder(scenario, batch, braking)
         self._start_tolerance = self.symptoms.tolerance
         self._top_rates = np.array([*map(batch.base_setting, ("max_speed", "max_turn_rate"))])

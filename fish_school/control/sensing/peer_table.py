@@ -4,9 +4,10 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
+from fish_school.control.localisation.localiser import Localiser
 from fish_school.control.sensing.motion_check import heading_error
 from fish_school.control.sensing.own_pose import OwnPoseCheck
-from fish_school.control.sensing.reports import PeerReports, Reports
+from fish_school.control.sensing.reports import PeerReports, Reports, Trust
 from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
 from fish_school.scenario.model import Scenario
@@ -32,6 +33,7 @@ class PeerTable:
         shape, settings = batch.is_peer.shape, scenario.guard
         dead_reckons = np.array([robot.base.dead_reckons for robot in batch.robots])
         self.own = OwnPoseCheck(scenario, batch, braking)
+        self.localiser = Localiser(scenario, batch)
         self.reports = PeerReports(batch, settings)
         self.poses = Pose(batch.starts.position.copy(), batch.starts.heading.copy())
         """A robot that was never heard has its start pose here, with an infinite age."""
@@ -49,6 +51,7 @@ class PeerTable:
         self._start_heading_error = 2 * heading_error(settings)
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
         self._max_speed = batch.school_base_setting("max_speed")
+        self._radius = batch.school_base_setting("radius")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._on_floor: Flags = np.zeros(shape, bool)
         """Robots of which a pose has been believed, since the start or since they were dropped."""
@@ -79,6 +82,7 @@ class PeerTable:
 
         If they may have come at any time from `since` on, their age counts from then.
         `own_stamps` say when each row's own pose was measured, on any clock (s); by default now.
+        A robot that the `localiser` serves gives its bare odometry as its own pose.
         """
         own, shape = self._own_cells, self._is_peer.shape
         self._forget_jumps_of_silent_peers(now)
@@ -87,12 +91,15 @@ class PeerTable:
         finite = np.zeros(shape, bool)
         finite[:] = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
         poses = poses.where(finite, self.poses)
+        as_measured = poses.at(own)
+        if self.localiser.is_needed:
+            self._localise(now, poses, finite[own])
         moved = np.abs(poses.position - self.poses.position)
         reachable = self._reachable(poses, moved)
         believed = finite & self._believe_peers(now, poses, moved, reachable)
         stamps = np.full(shape[0], now) if own_stamps is None else own_stamps
         believed[own] = self.own.believe(
-            now, poses.at(own), stamps, finite[own], ~reachable[own], self.origins[own]
+            now, as_measured, stamps, finite[own], ~reachable[own], self.origins[own]
         )
 
         np.copyto(self._arrived_at, now, where=arrived)
@@ -111,7 +118,21 @@ class PeerTable:
         """Return what each row would tell its peers now."""
         had_a_pose = np.isfinite(self.own.newest.position)
         position = np.where(had_a_pose, self.poses.position[self._own_cells], np.nan)
-        return Reports(self.own.trust, position, self.own.uncertainty)
+        trust = np.where(self.localiser.is_sound, self.own.trust, Trust.UNSOUND.value)
+        return Reports(trust, position, self.own_uncertainty[0])
+
+    @property
+    def own_uncertainty(self) -> tuple[Floats, Floats | float]:
+        """How wrong each row's own position (m) may be; and its heading (rad), if it can tell."""
+        if not self.localiser.is_needed:  # only to save work
+            return self.own.uncertainty, 0.0
+        position, heading = self.localiser.uncertainty
+        return np.maximum(self.own.uncertainty, position), heading
+
+    @property
+    def uncertainty(self) -> Floats:
+        """How wrong each peer's position may be, m."""
+        return self.reports.uncertainty_at(self.poses.position)
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each believed pose arrived; infinite if none has."""
@@ -151,6 +172,7 @@ class PeerTable:
         forgiven = (self.jumped | self.disbelieved(now)) & self._is_peer & ~excepted
         forgiven[self._own_cells] = self.own.forgive()
         self._let_be_anywhere(forgiven)
+        self.localiser.forgive()
 
     def place_at_start(self, now: float, index: int) -> None:
         """Take the operator's word that the robot at `index` stands on its start pose."""
@@ -176,6 +198,14 @@ class PeerTable:
         """Return where a row last believed each robot to be (m); NaN if it is off the floor."""
         return np.where(self._on_floor[row], self.poses.position[row], np.nan)
 
+    def _localise(self, now: float, poses: Pose, arrived: Flags) -> None:
+        """Replace the odometry in the own cells of `poses` by what the localiser makes of it."""
+        own, localiser = self._own_cells, self.localiser
+        reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
+        reach = np.where(self._is_peer & self._on_floor, reach, 0)
+        localiser.update(now, poses.at(own), arrived, self.poses.position, reach)
+        poses.position[own], poses.heading[own] = localiser.pose.where(localiser.serves, poses.at(own))
+
     def _let_be_anywhere(self, robots: Flags) -> None:
         self._on_floor[robots] = False
         self._believed_at[robots] = _NEVER
@@ -197,7 +227,7 @@ class PeerTable:
             needs_word |= self.expected_at_start & (elsewhere | turned)
             vouched = self.reports.vouch_for(now, poses.position, seen_elsewhere=self._on_floor)
             believed = (reachable & ~needs_word) | vouched
-        return believed & ~self.reports.distrusted
+        return believed & ~self.reports.distrusted & ~self.reports.unlocated
 
     def _forget_jumps_of_silent_peers(self, now: float) -> None:
         """Treat a peer that jumped and then sent nothing like any other: it may have driven on.
@@ -219,4 +249,5 @@ class PeerTable:
         reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
         # The guard takes a peer as a disc, so only the robot's own heading bears on safety.
         reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._travel_time[own]
+        reachable[own] |= self.localiser.serves  # which states its uncertainty, and may step by that
         return reachable

@@ -7,11 +7,14 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import Pose
 from fish_school.scenario.guard import GuardSettings
 
 REPORT_PERIOD = 0.5  # s
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
 _URGENT_PERIOD = 0.1  # s between the reports of a robot in doubt, since any one may be lost
+_MAX_UNTOLD_CORRECTION = 0.01  # m
+_DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
 
 
 class Trust(IntEnum):
@@ -39,14 +42,22 @@ class ReportSchedule:
     def __init__(self, rows: int, settings: GuardSettings, dt: float) -> None:
         self._pose_error, self._dt = settings.pose_error, dt
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
+        self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
 
-    def due(self, now: float, reports: Reports) -> Flags:
-        """Return which reports to send at `now` (s). Call this once in each control period."""
-        in_doubt = (reports.trust == Trust.UNSOUND) | (reports.uncertainty > self._pose_error)
+    def due(self, now: float, reports: Reports, origin: Pose) -> Flags:
+        """Return which reports to send at `now` (s). Call this once in each control period.
+
+        `origin` is where each robot's odometry reads zero, which a report tells too.
+        """
+        # The origin may be far off, so what counts is how its change moves the robot itself.
+        as_told = self._origin.compose(origin.inverse()).compose(Pose(reports.position, origin.heading))
+        in_doubt = np.abs(as_told.position - reports.position) > _MAX_UNTOLD_CORRECTION
+        in_doubt |= (reports.trust == Trust.UNSOUND) | (reports.uncertainty > self._pose_error)
         period = np.where(in_doubt, _URGENT_PERIOD, REPORT_PERIOD) - self._dt / 2
         due = (now - self._sent_at >= period) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
         self._trust[due], self._sent_at[due] = reports.trust[due], now
+        self._origin = origin.where(due, self._origin)
         return due
 
 
@@ -63,6 +74,9 @@ class PeerReports:
         """How wrong (m) each peer's position may be. It is never less than `guard.pose_error`."""
         self.distrusted: Flags = np.zeros(shape, bool)
         """Peers whose last word was that their pose is unsound."""
+        self._corrected = np.array([robot.base.corrected_on_board for robot in batch.robots])
+        self.unlocated: Flags = batch.is_peer & self._corrected
+        """Peers whose odometry means nothing yet, since they have not said where it reads zero."""
 
     def update(self, now: float, reports: Reports, arrived: Flags) -> None:
         """Take in the `reports` that have `arrived` at `now` (s)."""
@@ -73,6 +87,14 @@ class PeerReports:
         np.copyto(self.uncertainty, uncertainty, where=arrived)
         np.copyto(self._arrived_at, now, where=arrived)
         self.distrusted = self._trust == Trust.UNSOUND
+        self.unlocated &= ~arrived | self.distrusted
+
+    def uncertainty_at(self, position: Vectors) -> Floats:
+        """Return how wrong (m) each peer's position may be, once it has driven on to there."""
+        if not self._corrected.any():  # only to save work
+            return self.uncertainty
+        drift = _DRIFT * np.abs(position - self._position)
+        return self.uncertainty + np.where(self._corrected & self.has_controller, drift, 0)
 
     @property
     def has_controller(self) -> Flags:

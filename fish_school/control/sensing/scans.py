@@ -1,5 +1,7 @@
 """What the lidars last saw, in each robot's own frame."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
@@ -17,6 +19,19 @@ _RECEDING_DISTANCE = 0.5  # m that it may move away by then
 _MIN_NEAR_SECTORS = 3  # fewer are a thin thing, which the beams may miss
 _MAX_LOST_SECTORS = 30  # 60 degrees, more than a person who steps away uncovers
 _BLACKOUT_SHARE = 0.1  # of its returns, which is all that a scan has left in a blackout
+
+
+class Scan(NamedTuple):
+    """What lidars of one kind have measured, as in a sensor_msgs/LaserScan."""
+
+    angles: Floats
+    """Of the beams, in the lidar's frame, rad."""
+    ranges: Floats
+    """In m, shaped (rows, beams)."""
+    limits: tuple[float, float]
+    """The least and the greatest range that it can measure, m."""
+    duration: float
+    """Of one sweep, s."""
 
 
 class Scans:
@@ -38,18 +53,14 @@ class Scans:
     def update(
         self, now: float, rows: Ints, angles: Floats, ranges: Floats, limits: tuple[float, float]
     ) -> None:
-        """Take in the scans of `rows` that arrived at `now` (s).
+        """Take in the scans of `rows` that arrived at `now` (s), in the terms of `Scan`.
 
-        `ranges` (m) is shaped (rows, beams), `angles` (rad) are in the lidar's frame, and
-        `limits` are the least and greatest range that it can measure. A faulty scan counts as one
-        that did not arrive.
+        A faulty scan counts as one that did not arrive.
         """
         range_min, range_max = limits
         too_close = ranges == -np.inf  # as REP 117 has it
         ranges = np.where(too_close, max(range_min, _MIN_RANGE), ranges)
-        # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
-        hit = np.isfinite(ranges) & (ranges > 0) & (ranges >= range_min) & (ranges <= range_max)
-        hit &= ranges >= self._lidar_min_range[rows, None]  # not the robot's own mast or cables
+        hit = self.is_return(rows, ranges, limits)
 
         scan, beam = np.nonzero(hit)
         row = rows[scan]
@@ -63,6 +74,12 @@ class Scans:
         self.faulty[rows], self._forgiven[rows] = faulty, False
         self.distance[rows[~faulty]] = distance[~faulty]
         self._arrived_at[rows[~faulty]] = now
+
+    def is_return(self, rows: Ints, ranges: Floats, limits: tuple[float, float]) -> Flags:
+        """Return which ranges (m) measure something other than the robot's own mast or cables."""
+        # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
+        valid = np.isfinite(ranges) & (ranges > 0) & (ranges >= limits[0]) & (ranges <= limits[1])
+        return valid & (ranges >= self._lidar_min_range[rows, None])
 
     def forgive(self, robots: Flags) -> None:
         """Believe the next scan of these robots, whatever it shows."""

@@ -101,8 +101,8 @@ class SimulatorNode:
         if self._transforms.is_wanted:
             wheel_odometry = self._to_odometry.compose(self._bodies.odometry_pose)
             self._transforms.publish(time, truth, wheel_odometry)
-        if (scans := self._lidars.scan(self._steps, truth.at(None))) is not None:
-            for row, ranges in zip(self._lidars.rows, scans, strict=True):
+        if scans := self._lidars.scan(self._steps, truth.at(None)):
+            for row, ranges in zip(self._lidars.rows, scans.ranges, strict=True):
                 self._bases[row].scan(time, ranges)
         # Last, so that the controllers, which tick on it, find fresh poses.
         self._clock.publish(Clock(clock=stamp(time)))

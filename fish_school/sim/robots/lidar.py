@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.sensing.scans import Scan
 from fish_school.floor.segments import ranges_to_disc
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, direction, wrap
@@ -34,11 +35,10 @@ class Lidars:
         self._seen_radius = _seen_radius(batch)[rows]
         self._random = batch.random.of(rows)
 
-    def scan(self, step: int, poses: Pose) -> Floats | None:
+    def scan(self, step: int, poses: Pose) -> Scan | None:
         """Take the true poses of every step, shaped (schools, robots). Return any new scans.
 
-        They are ranges (m), shaped (rows, beams). As in REP 117, +inf is no return and -inf is
-        too close.
+        As in REP 117, a range of +inf is no return, and -inf is too close.
         """
         if not self.rows.size:
             return None
@@ -49,7 +49,8 @@ class Lidars:
         noise = self._noise * np.clip(ranges, 1, LIMITS[1]) * random.normal("range", len(ANGLES))
         ranges += noise
         lost = (ranges > LIMITS[1]) | (random.uniform("dropout", len(ANGLES)) < self._dropout)
-        return np.select([lost, ranges < LIMITS[0]], [np.inf, -np.inf], ranges)
+        ranges = np.select([lost, ranges < LIMITS[0]], [np.inf, -np.inf], ranges)
+        return Scan(ANGLES, ranges, LIMITS, PERIOD)
 
     def _true_ranges(self) -> Floats:
         school, own = self._batch.school_index[self.rows], self._batch.own_index[self.rows]

@@ -29,7 +29,11 @@ class RobotSimulation(Simulation):
         self._link = Link(scenario, self.batch.random)
         self._report_schedule = ReportSchedule(len(self.batch), scenario.guard, scenario.dt)
         self._lidars = lidar.Lidars(scenario, self.batch)
-        self._dead_reckons = self.batch.base_flag("dead_reckons")
+        self._localiser = self.controller.peers.localiser
+        self._streams_wheels = self.batch.base_flag("dead_reckons") | self._localiser.serves
+        self._unmoved = Pose(np.zeros(len(self.batch), complex), np.zeros(len(self.batch)))
+        self._origins = self._unmoved.reshape(-1, 1)
+        """Where each listener has heard that its peers' odometry reads zero."""
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
         self._radius = self.batch.school_base_setting("radius")
         self._floor = scenario.world.floor
@@ -42,9 +46,9 @@ class RobotSimulation(Simulation):
 
     @property
     def estimated_poses(self) -> Pose:
-        """The poses as each robot's own source gives them, shaped alike."""
+        """The poses as each robot's own source streams them, before any scan corrects them."""
         return self._by_school(
-            self.bodies.odometry_pose.where(self._dead_reckons, self.bodies.pose)
+            self.bodies.odometry_pose.where(self._streams_wheels, self.bodies.pose)
         )
 
     def step(self) -> None:
@@ -54,15 +58,16 @@ class RobotSimulation(Simulation):
 
     def sense(self) -> None:
         """Give the controllers the poses, the reports and the scans that arrive in this step."""
+        if scan := self._lidars.scan(self.steps, self.poses):
+            self.controller.hear_scans(self.time, self._lidars.rows, scan)
         sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
+        if self._localiser.is_needed:
+            heard = self._origins.compose(heard)
         if heard is not sent:  # a robot's own pose does not cross the network
             heard = heard.where(is_peer, sent)
         self.controller.peers.update(self.time, heard, arrived | ~is_peer)
         self._exchange_reports(arrived)
-        if (ranges := self._lidars.scan(self.steps, self.poses)) is not None:
-            rows = self._lidars.rows
-            self.controller.scans.update(self.time, rows, lidar.ANGLES, ranges, lidar.LIMITS)
 
     def move(self, command: Command) -> None:
         """Move the bodies, which ends the step."""
@@ -84,11 +89,15 @@ class RobotSimulation(Simulation):
         return pose.reshape(-1, len(self.batch.robots))
 
     def _exchange_reports(self, link_is_up: Flags) -> None:
-        sent = self.controller.peers.own_reports()
-        reports, due = self._link.delay_reports(sent, self._report_schedule.due(self.time, sent))
+        sent, origin = self.controller.peers.own_reports(), self._unmoved
+        if self._localiser.is_needed:
+            origin = self._localiser.origin.where(self._localiser.serves, origin)
+        due = self._report_schedule.due(self.time, sent, origin)
+        reports, origin, due = self._link.delay_reports(sent, origin, due)
         if due.any():
             # Each listener hears the rows of its own school.
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
             senders = senders[self.batch.school_index]
-            heard = Reports._make(part[senders] for part in reports)
-            self.controller.peers.reports.update(self.time, heard, due[senders] & link_is_up)
+            heard, arrived = Reports._make(part[senders] for part in reports), due[senders] & link_is_up
+            self.controller.peers.reports.update(self.time, heard, arrived)
+            self._origins = origin.at(senders).where(arrived, self._origins)

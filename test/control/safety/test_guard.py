@@ -71,7 +71,7 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
             wanted = Command(random.choice([-0.2, 0, 0.21], 50), random.choice([-2, 0, 0, 2], 50))
         gap = 0.2 - bodies.pose.position.real[:, None]
         wall = Hazards(gap * direction(-bodies.pose.heading)[:, None], 0.124, 0.001)
-        under_way.append(guard.limit(step * 0.05, wanted, wall, none))
+        under_way.append(guard.limit(step * 0.05, wanted, wall, none, none))
         assert under_way[-1].speed.min() >= 0
         bodies.step(under_way.pop(0))
         closest = min(closest, gap.min() - 0.124)
@@ -83,7 +83,7 @@ def test_the_guard_itself_keeps_to_the_top_speed_that_peers_assume():
     batch = RobotBatch(scenario)
     guard = Guard(scenario, batch, BrakingModel(scenario, batch))
     open_floor = Hazards(*np.zeros((3, 1, 0)))
-    sent = guard.limit(0, Command(np.ones(1), np.zeros(1)), open_floor, np.zeros(1))
+    sent = guard.limit(0, Command(np.ones(1), np.zeros(1)), open_floor, *np.zeros((2, 1)))
     assert sent.speed[0] == pytest.approx(1.5 * 0.127)
 
 

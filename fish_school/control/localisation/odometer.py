@@ -1,0 +1,57 @@
+"""Odometry as a series of motions, with its jumps taken out and its last second remembered."""
+
+from collections import deque
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.maths.arrays import Flags, Floats, Ints
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+
+_MEMORY = 1.0  # s
+_LONGEST_SILENCE = 2.0  # s for which a robot can drive on, once its odometry has stopped coming
+
+
+class Odometer:
+    """Has a row for each robot."""
+
+    def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
+        rows, self._settings = len(batch), scenario.guard
+        self._top_rates = np.array([*map(batch.base_setting, ("max_speed", "max_turn_rate"))])
+        self.reading = Pose(np.zeros(rows, complex), np.zeros(rows))
+        """The newest odometry, in whatever frame it has."""
+        self.read_at: Floats = np.full(rows, np.nan)
+        """When that came, s; NaN if none has."""
+        self._path, self._turned = self.reading, np.zeros(rows)
+        """The sum of the motions, and of the sizes of their turns."""
+        self._past: deque[tuple[float, Pose, Floats]] = deque(maxlen=int(_MEMORY / scenario.dt) + 2)
+
+    def update(self, now: float, reading: Pose, arrived: Flags) -> tuple[Pose, Floats, Flags]:
+        """Take the finite odometry that has `arrived` at `now` (s).
+
+        Return the motion since the last in each robot's frame, the time (s) that it took, and
+        which readings have jumped, so that their motion is unknown.
+        """
+        goes_on = arrived & np.isfinite(self.read_at)
+        elapsed = np.where(goes_on, now - self.read_at, 0)
+        motion = self.reading.inverse().compose(reading)
+        possible = self._top_rates * (np.minimum(elapsed, _LONGEST_SILENCE) + self._settings.latency)
+        jumped = goes_on & (np.abs(motion) > possible + self._settings.pose_error).any(axis=0)
+        motion = motion.where(goes_on & ~jumped, Pose(*np.zeros((2, 1))))
+
+        self.reading, self.read_at[arrived] = reading.where(arrived, self.reading), now
+        self._path, self._turned = self._path.compose(motion), self._turned + np.abs(motion.heading)
+        self._past.append((now, self._path, self._turned))
+        return motion, elapsed, jumped
+
+    def looking_back(self, rows: Ints, middle: Floats, start: Floats) -> tuple[Pose, Floats]:
+        """Return each pose at the time `middle` (s), in the robot's present frame.
+
+        Also return how much (rad) it has turned, either way, since the time `start`.
+        """
+        times, paths, turned = zip(*self._past, strict=True)
+        at_middle, at_start = np.abs(np.subtract.outer([middle, start], times)).argmin(axis=-1)
+        then = Pose.stack(paths).at((at_middle, rows))
+        since = self._turned[rows] - np.array(turned)[at_start, rows]
+        return self._path.at(rows).inverse().compose(then), since
