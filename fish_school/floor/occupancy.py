@@ -105,7 +105,7 @@ class OccupancyMap:
         going, gone, most = np.flatnonzero(in_cells), 0, int(limit / self.resolution) + 1
         while going.size and gone < most:
             # Many beams go a few cells at a time, since most end early. Few beams go all the way.
-            count = min(max(_CELLS_AT_ONCE // going.size, 12), most - gone)
+            count = min(max(_CELLS_AT_ONCE // going.size, 16), most - gone)
             further = _to_solid(self._solid, start[going] + gone * step[going], step[going], count)
             ended = further <= count
             in_cells[going[ended]] = gone + further[ended]
@@ -123,20 +123,22 @@ def _look_up(padded: Flags, row: Floats, column: Floats) -> Flags:
 
 def _to_solid(padded: Flags, start: Vectors, step: Vectors, count: int) -> Floats:
     """Return how far beams go until they enter a solid cell, if within `count`. All is in cells."""
-    ranges, ahead, width = np.full(len(start), np.inf), np.arange(count + 1), padded.shape[1]
+    ranges, ahead, width = np.full(len(start), np.inf), np.arange(count + 1.0)[:, None], padded.shape[1]
     x, y = (start.real + 1, step.real, 1), (start.imag + 1, step.imag, width)
     for (at, speed, stride), (across, speed_across, stride_across) in [(x, y), (y, x)]:
-        side, per_cell = np.where(speed < 0, -1, 1), 1 / np.maximum(np.abs(speed), 1e-6)
-        first = np.floor(at).astype(int) + side
+        side, per_cell = np.where(speed < 0, -1.0, 1.0), 1 / np.maximum(np.abs(speed), 1e-6)
+        first = np.floor(at) + side
         to_first = np.abs(first + (side < 0) - at) * per_cell
-        crossed_at = np.outer(per_cell * speed_across, ahead)
-        crossed_at += (across + to_first * speed_across)[:, None]
-        cell = crossed_at.astype(int) * stride_across
-        cell += np.outer(side * stride, ahead) + (first * stride)[:, None]
+        cell = ahead * (per_cell * speed_across)  # worked on in place, which is much quicker
+        cell += across + to_first * speed_across
+        np.floor(cell, out=cell)
+        cell *= stride_across
+        cell += first * stride
+        cell += ahead * (side * stride)
         # What lies past the padding does not matter, since the beam has ended by then.
-        hit = padded.take(cell, mode="clip")
-        found = np.where(hit.any(axis=1), to_first + per_cell * hit.argmax(axis=1), np.inf)
-        ranges = np.minimum(ranges, found)
+        hit = padded.take(cell.astype(int), mode="clip")
+        free_cells = count + 1 - (hit * (count + 1 - ahead).astype(np.int16)).max(axis=0)
+        ranges = np.minimum(ranges, to_first + per_cell * free_cells)
     return ranges
 
 

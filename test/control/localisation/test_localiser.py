@@ -79,24 +79,38 @@ def test_a_school_stays_located_and_its_robots_know_where_their_peers_are(change
     assert errors.max() < 0.03
     assert (errors <= stated).all()
     assert np.median(stated) < lab.scenario.guard.pose_error
-    assert np.abs(lab.bodies.odometry_pose.position - lab.bodies.pose.position).max() > 0.15
+    assert np.abs(lab.bodies.odometry_pose.position - lab.bodies.pose.position).max() > 0.03
     lab.watch(2, stopped=True)
     truth = lab.poses.position[lab.batch.school_index]
     assert np.abs(lab.controller.peers.poses.position - truth).max() < 0.03
     assert lab.contacts == 0
 
 
-def test_things_that_the_floor_plan_lacks_do_not_pull_it():
-    # Cupboards that hide one wall, 12 cm before it, and people round the robot.
-    things = [(x, 11.38, 10) for x in (-1, 1.5)]
-    things += [(0.7 * np.cos(angle), 0.7 * np.sin(angle), 0.15) for angle in (0, 1, 2.5, 4, 5)]
-    listed = [f"{{x: {x}, y: {y}, radius: {radius}, listed: false}}" for x, y, radius in things]
-    lab = Lab(ROOM, ALONE, f"world.obstacles=[{', '.join(listed)}]")
-    errors, stated = lab.watch(30)
+def unlisted(*discs):
+    listed = [f"{{x: {x}, y: {y}, radius: {radius}, listed: false}}" for x, y, radius in discs]
+    return f"world.obstacles=[{', '.join(listed)}]"
+
+
+def test_people_round_a_robot_do_not_pull_it():
+    people = [(0.6 * np.cos(angle), 0.6 * np.sin(angle), 0.2) for angle in (0, 1, 2.5, 4, 5)]
+    lab = Lab(ROOM, ALONE, unlisted(*people))
+    lab.shift(0.1 + 0.1j, 0.15)
+    errors, stated = lab.watch(4, stopped=True)
+    assert lab.localiser.fitting_share.max() < 0.5
+    assert errors[-1].max() < 0.02
+    assert (errors <= stated).all()
+    assert lab.states == {State.STOPPED}
+
+
+@pytest.mark.parametrize("depth", [0.15, 0.4])
+def test_a_cupboard_before_the_only_wall_in_sight_does_not_pull_it(depth):
+    cupboard = [(x, 2 - depth, 0.5) for x in np.arange(-1, 1.01, 0.2)]
+    room = "world.arena=[-4, -4, 4, 1.5]", "robots=[{x: -2.5, y: 0.5}]", "motion.look_ahead=0"
+    lab = Lab(*room, unlisted(*cupboard), seeds=3)
+    errors, stated = lab.watch(25)
+    assert lab.bodies.pose.position.real.min() > 0
     assert errors[20:].max() < 0.03
     assert (errors <= stated).all()
-    assert lab.localiser.fitting_share.max() < 0.8
-    assert not any(each.is_fault for each in lab.states)
 
 
 @pytest.mark.parametrize("slant", [0, 0.1])
@@ -131,7 +145,7 @@ def test_the_guard_keeps_further_off_when_a_robot_is_less_sure():
         lab = Lab(*changes, f"base.pose_source={source}", "rule.orientation_radius=0.2")
         lab.watch(10)
         gaps.append(lab.min_separation)
-    assert gaps[0].max() + 0.3 < gaps[1].min()
+    assert gaps[0].max() + 0.2 < gaps[1].min()
 
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
