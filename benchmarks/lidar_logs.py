@@ -74,7 +74,7 @@ def noisy_odometry(poses: Pose, seed: int) -> Pose:
 
 
 def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed: int) -> Floats:
-    """Return for each scan the errors (m, rad), the stated uncertainty (m), any alarm, and CPU (s)."""
+    """Return each scan's errors (m, rad), stated uncertainty (m), any alarm, and CPU time (s)."""
     odometry, only = noisy_odometry(poses, seed), np.array([0])
     localiser = Localiser(scenario, RobotBatch(scenario))
     localiser.place(only, poses.at(only))
@@ -111,7 +111,11 @@ def row_of(path: Path) -> str:
     cells += [f"{100 * each:.1f} cm" for each in np.percentile(error, [50, 95, 100])]
     cells += [f"{np.degrees(np.percentile(turned, 95)):.1f} deg"]
     cells += [f"{np.mean((error <= 0.07) & (turned <= np.radians(2))):.1%}"]
-    cells += [f"{np.mean(error <= stated):.1%}", f"{alarms.sum():.0f}", f"{1000 * took.mean():.1f} ms"]
+    cells += [
+        f"{np.mean(error <= stated):.1%}",
+        f"{alarms.sum():.0f}",
+        f"{1000 * took.mean():.1f} ms",
+    ]
     return f"| {' | '.join(cells)} |"
 
 

@@ -1,10 +1,9 @@
 """How well four Burgers stay located by their lidars. Prints the table in docs/localisation.md.
 
-Give maps as paths, besides the arena and `office`. With `--hour`, five runs last an hour instead.
 The localiser was tuned on seeds under 1000, and these are others.
 """
 
-import sys
+from argparse import ArgumentParser
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +19,7 @@ from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
-SEEDS = range(3001, 3101)
+FIRST_SEED = 3001
 ARENA = ["world.map=null", "world.arena=[-2, -2, 2, 2]"]
 _SCHOOL = ["robots=4", "world.start=null", "goal=null", "record_period=1"]
 _FAULTS = ["base.wheel_slip=0.02", "base.wheel_mismatch=0.01", f"link={LINKS['faulty']}"]
@@ -83,23 +82,26 @@ def _row(name: str, parts: Sequence[tuple[Runs, Floats]]) -> str:
     held = runs.state >= State.LOCATING
     cells = [name, f"{(runs.contacts > 0).sum()} of {len(runs.contacts)}"]
     cells += [f"{100 * each:.1f} cm" for each in np.percentile(runs.error, [50, 95, 100])]
-    cells += [f"{np.mean(runs.error <= runs.stated):.2%}", f"{runs.moving.mean() / under_mocap:.0%}"]
+    cells += [
+        f"{np.mean(runs.error <= runs.stated):.2%}",
+        f"{runs.moving.mean() / under_mocap:.0%}",
+    ]
     labels = [State(each).label for each in runs.state[held]]
     cells += [", ".join(f"{labels.count(each)} `{each}`" for each in sorted({*labels})) or "none"]
     return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
-    duration, seeds = (3600, SEEDS[:5]) if "--hour" in sys.argv else (600, SEEDS)
-    floors = {"4 x 4 m": ARENA, "`office`": []}
-    for path in sys.argv[1:]:
-        if path != "--hour":
-            floors[f"`{Path(path).stem}`"] = [f"world.map={path}"]
-    tasks = {
-        (name, first): ([*changes, f"duration={duration}"], seeds[first : first + _SEEDS_AT_ONCE])
-        for name, changes in floors.items()
-        for first in range(0, len(seeds), _SEEDS_AT_ONCE)
-    }
-    results = dict(tqdm(in_parallel(_runs, tasks), total=len(tasks), disable=None))
-    for name in floors:
-        print(_row(name, [results[key] for key in tasks if key[0] == name]))
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("floors", nargs="+", help="arena, office, or the path of a map")
+    parser.add_argument("--runs", type=int, default=100)
+    parser.add_argument("--minutes", type=float, default=10)
+    options = parser.parse_args()
+    seeds = range(FIRST_SEED, FIRST_SEED + options.runs)
+    for floor in options.floors:
+        changes = {"arena": ARENA, "office": []}.get(floor, [f"world.map={floor}"])
+        changes = [*changes, f"duration={60 * options.minutes}"]
+        firsts = range(0, len(seeds), _SEEDS_AT_ONCE)
+        tasks = {first: (changes, seeds[first : first + _SEEDS_AT_ONCE]) for first in firsts}
+        results = dict(tqdm(in_parallel(_runs, tasks), total=len(tasks), disable=None))
+        print(_row(f"`{Path(floor).stem}`", [results[first] for first in firsts]), flush=True)

@@ -73,11 +73,14 @@ def _print_outcome(name: str, statuses: Mapping[str, Status]) -> bool:
             f"{name}: has no controller, but its peers confirmed" if taken else f"{name}: NO ANSWER"
         )
         return taken
-    if status.dead_reckons == "false":
+    if status.dead_reckons == "false" and status.pose_source != "lidar":
         print(f"{name}: does not count from a start pose, so nothing has changed")
         return True
     if name not in status.poses_arriving.split():
         print(f"{name}: NOT ZEROED, since its odometry does not arrive")
+        return False
+    if status.state == "lost":
+        print(f"{name}: NOT ON ITS START POSE ({status})")
         return False
     print(f"{name}: confirmed zero ({status})")
     return True

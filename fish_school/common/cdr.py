@@ -39,6 +39,12 @@ def decode_stamp(data: bytes) -> float:
     return sec + nanosec / 1e9
 
 
+def decode_frame(data: bytes) -> str:
+    """Return the frame_id of any message that begins with a header."""
+    *_, length = _LAYOUTS[data[:2]][0].unpack_from(data, 4)
+    return data[16 : 16 + length - 1].decode(errors="replace")
+
+
 def decode_string(data: bytes) -> str:
     """Return the text of a std_msgs/String."""
     (length,) = _LAYOUTS[data[:2]][1].unpack_from(data, 4)

@@ -11,14 +11,14 @@ from fish_school.control.safety.hazards import HazardFinder
 from fish_school.control.safety.holds import HoldChecker
 from fish_school.control.sensing.observation import Observation
 from fish_school.control.sensing.peer_table import PeerTable
-from fish_school.control.sensing.scans import Scan, Scans
+from fish_school.control.sensing.scans import Scan, Scans, is_return
 from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags, Ints
 from fish_school.scenario.model import Scenario
 
 
 class Controller:
-    """Tell `hear_scans`, and then `peers`, what has arrived. Call `step` once in each control period."""
+    """Tell `hear_scans`, and then `peers`, what has arrived; `step` in each control period."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         self._batch, self._pose_timeout = batch, scenario.guard.pose_timeout
@@ -41,7 +41,8 @@ class Controller:
         angles, ranges, limits, duration = scan
         self.scans.update(now if since is None else since, rows, angles, ranges, limits)
         if self.peers.localiser.is_needed:
-            returns = np.where(self.scans.is_return(rows, ranges, limits), ranges, np.nan)
+            own_parts = self._batch.base_setting("lidar_min_range")[rows, None]
+            returns = np.where(is_return(ranges, limits, own_parts), ranges, np.nan)
             self.peers.localiser.hear_scans(now, rows, angles, returns, duration)
 
     def step(

@@ -71,7 +71,7 @@ class OccupancyMap:
             y, x = np.nonzero(occupied & np.roll(free, (-dy, -dx), axis=(0, 1)))
             depth = np.arange(most)[:, None]
             behind = _look_up(occupied, y - 1.0 - dy * depth, x - 1.0 - dx * depth)
-            middles.append(self.to_shared_frame(from_xy(x + (dx - 1) / 2, y + (dy - 1) / 2)))
+            middles.append(self.to_shared_frame(x + 1j * y + complex(dx - 1, dy - 1) / 2))
             normals.append(np.full(len(x), complex(dx, dy) * np.exp(1j * self.yaw)))
             thicknesses.append(self.resolution * behind.cumprod(axis=0).sum(axis=0))
         return np.concatenate(middles), np.concatenate(normals), np.concatenate(thicknesses)
@@ -123,7 +123,11 @@ def _look_up(padded: Flags, row: Floats, column: Floats) -> Flags:
 
 def _to_solid(padded: Flags, start: Vectors, step: Vectors, count: int) -> Floats:
     """Return how far beams go until they enter a solid cell, if within `count`. All is in cells."""
-    ranges, ahead, width = np.full(len(start), np.inf), np.arange(count + 1.0)[:, None], padded.shape[1]
+    ranges, ahead, width = (
+        np.full(len(start), np.inf),
+        np.arange(count + 1.0)[:, None],
+        padded.shape[1],
+    )
     x, y = (start.real + 1, step.real, 1), (start.imag + 1, step.imag, width)
     for (at, speed, stride), (across, speed_across, stride_across) in [(x, y), (y, x)]:
         side, per_cell = np.where(speed < 0, -1.0, 1.0), 1 / np.maximum(np.abs(speed), 1e-6)

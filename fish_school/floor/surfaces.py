@@ -39,7 +39,9 @@ class Surfaces:
         from scipy.spatial import KDTree  # slow to import, and most schools need none
 
         typed = [_sides(floor.arena_walls), *_of_solids(floor.walls), *_of_solids(floor.pillars)]
-        parts = [Surface(point, normal, np.full(len(point), _TYPED_DEPTH)) for point, normal in typed]
+        parts = [
+            Surface(point, normal, np.full(len(point), _TYPED_DEPTH)) for point, normal in typed
+        ]
         if floor.map:
             parts.append(_of_map(floor.map))
         self._all = Surface._make(map(np.concatenate, zip(*parts, strict=True)))
@@ -90,5 +92,7 @@ def _of_map(occupancy: OccupancyMap) -> Surface:
     index = np.where(index < len(points), index, index[:, :1])
     same_side = (normals[index] * normals[:, None].conj()).real > -0.5  # not the back of a wall
     normal = unit((normals[index] * same_side).sum(axis=1))
-    middle = ((points - normals * thickness / 2)[index] * same_side).sum(axis=1) / same_side.sum(axis=1)
+    middle = ((points - normals * thickness / 2)[index] * same_side).sum(axis=1) / same_side.sum(
+        axis=1
+    )
     return Surface(points, normal, ((points - middle) * normal.conj()).real)

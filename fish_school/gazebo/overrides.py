@@ -12,7 +12,7 @@ def controller_overrides(scenario: Scenario, flavour: str) -> Iterator[str]:
     if not isinstance(scenario.robots, int):
         bases = {f"robots.{index}.base": robot.base for index, robot in enumerate(scenario.robots)}
     for key, base in bases.items():
-        if not base.source.is_odometry_alone:  # the true pose stands in for any other source
+        if not (base.source.is_odometry_alone or base.matches_scans):  # the truth stands in
             yield f"{key}.pose_source=odometry"
             yield f"{key}.odometry_frame=world"
         if base.stamped and flavour == CLASSIC:  # its drive plugin takes only Twist

@@ -17,13 +17,16 @@ class Topics(NamedTuple):
 
 
 def topics(robot: Robot) -> Topics:
-    """Return a robot's topics. Unless it dead-reckons, its odometry topic carries the truth."""
+    """Return a robot's topics.
+
+    Unless it counts from its start, its odometry topic carries the truth.
+    """
     base = robot.base
     odometry, truth = robot.topic(base.odom_topic), robot.topic(TRUTH_TOPIC)
     return Topics(
         command=robot.topic(base.cmd_vel_topic),
-        wheel_odometry=odometry if base.dead_reckons else robot.topic("wheel_odom"),
-        true_poses=[truth] if base.dead_reckons else sorted({truth, odometry}),
+        wheel_odometry=odometry if base.counts_from_start else robot.topic("wheel_odom"),
+        true_poses=[truth] if base.counts_from_start else sorted({truth, odometry}),
         scan=base.scan_topic and robot.topic(base.scan_topic),
     )
 

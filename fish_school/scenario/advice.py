@@ -25,9 +25,9 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
         yield "guard.lost_peers is obstacle: robots that do not hear each other can touch"
     if not simulated and not guard.enabled:
         yield "guard.enabled is false: nothing keeps these robots from colliding"
-    if not simulated and isinstance(scenario.robots, int) and base.dead_reckons:
+    if not simulated and isinstance(scenario.robots, int) and base.counts_from_start:
         yield (
             "robots is a count, so the start poses are random; physical robots that steer by "
-            "odometry will not move without a list of the poses where they really stand"
+            "odometry or lidar will not move without a list of the poses where they really stand"
         )
     yield from tuning_advice(scenario)

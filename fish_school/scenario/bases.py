@@ -46,7 +46,9 @@ class Base(Settings):
     pose_topic: str | None = setting(
         None, "by default /vrpn_mocap/{name}/pose for mocap, and amcl_pose for amcl"
     )
-    scan_topic: str | None = setting(None, "a LaserScan for the guard, such as scan, which pose_source: lidar takes by default")
+    scan_topic: str | None = setting(
+        None, "a LaserScan for the guard, such as scan, which pose_source: lidar takes by default"
+    )
     odometry_error: float = setting(
         0.012,
         "pose_source lidar: standard deviation of a wheel's odometry after a metre",
@@ -143,6 +145,16 @@ class Base(Settings):
     def corrected_on_board(self) -> bool:
         """Whether only the robot's controller can say where its odometry reads zero."""
         return self.source.corrected_on_board
+
+    @property
+    def reports_origin(self) -> bool:
+        """Whether the peers learn from the robot's pose reports where its odometry reads zero."""
+        return self.dead_reckons or self.corrected_on_board
+
+    @property
+    def counts_from_start(self) -> bool:
+        """Whether the robot must be told where it starts. Its wheels then give its odometry."""
+        return self.dead_reckons or self.matches_scans
 
     @property
     def matches_scans(self) -> bool:

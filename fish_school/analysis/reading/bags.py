@@ -128,7 +128,7 @@ def _track(
     pose = Pose(x + 1j * y, heading)
     if base.pose_correction:
         pose = _corrected(Track(stamp, pose), tables[robot.topic(base.pose_correction.name)])
-    elif base.dead_reckons and origins is not None:  # `fish-school zero` may have moved them
+    elif base.reports_origin and origins is not None:
         reported_at, x, y, heading = origins.T
         pose = Pose(x + 1j * y, heading).at(_latest(reported_at, arrival)).compose(pose)
     elif base.source.streams_odometry:

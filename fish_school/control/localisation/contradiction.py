@@ -61,7 +61,7 @@ class LastFit:
         self._count[rows] = 0
 
     def is_much_better(self, rows: Ints, pose: Pose, fits: Flags) -> Flags:
-        """Return which new scans have lost much of the fit, though their robots have hardly moved."""
+        """Return which scans have lost much of the fit, though their robots have hardly moved."""
         position, heading = self._pose.at(rows)
         same_view = np.abs(pose.position - position) < _SAME_PLACE
         same_view &= np.abs(wrap(pose.heading - heading)) < _SAME_HEADING

@@ -37,7 +37,9 @@ class Localiser:
         self._margin = _MARGIN + _MARGIN_IN_CELLS * cell_size
         self._odometer = Odometer(scenario, batch)
         self._filter = PoseFilter(
-            batch.base_setting("wheel_separation"), batch.base_setting("odometry_error"), cell_size > 0
+            batch.base_setting("wheel_separation"),
+            batch.base_setting("odometry_error"),
+            cell_size > 0,
         )
         self._lidar_x = batch.base_setting("lidar_x")
         self._lidar_yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
@@ -92,6 +94,10 @@ class Localiser:
         self._filter.place(rows, pose)
         self._look_again(rows)
 
+    def take_as_lost(self, row: int) -> None:
+        """Say that this robot is not where it was placed, whatever its scans may seem to show."""
+        self._fault[row] = State.LOST
+
     def forgive(self) -> None:
         """Take the operator's word that a robot which was lost or stuck is near where it was."""
         held = self._fault != NO_HOLD
@@ -141,7 +147,9 @@ class Localiser:
         then, turned = self._odometer.looking_back(rows, (began + ended) / 2, began - _TIMING_ERROR)
         turn = direction(then.heading)
         origin = then.position + turn * self._lidar_x[rows]
-        return Sweeps(origin[:, None], turn[:, None] * self._beams[rows], self._ranges[rows], turned)
+        return Sweeps(
+            origin[:, None], turn[:, None] * self._beams[rows], self._ranges[rows], turned
+        )
 
     def _without_peers(self, rows: Ints, sweeps: Sweeps, peers: Vectors, reach: Floats) -> Sweeps:
         origin, beams = sweeps.seen_from(self.pose.at(rows))

@@ -94,7 +94,9 @@ def match(surfaces: Surfaces, sweeps: Sweeps, mean: Floats, covariance: Floats) 
     # The less sure the pose, the likelier it is that a few returns fit something by chance.
     needed = _LEAST_SUPPORT + _SUPPORT_PER_METRE * position_deviation(covariance)
     row, side_step = _side_steps(tight, np.isfinite(sweeps.ranges).sum(axis=1) >= needed)
-    information, evidence, goodness = _search(surfaces, sweeps.at(row), prior[row] + side_step, loose[row])
+    information, evidence, goodness = _search(
+        surfaces, sweeps.at(row), prior[row] + side_step, loose[row]
+    )
     evidence += (information @ side_step[..., None])[..., 0]
     unsupported = (goodness > 0).sum(axis=1) < needed[row]
     information[unsupported], evidence[unsupported] = 0, 0
@@ -113,9 +115,7 @@ def match(surfaces: Surfaces, sweeps: Sweeps, mean: Floats, covariance: Floats) 
     middle = np.add.reduceat(share[:, None] * change, first)
     off = change - middle[row]
     mixed = np.add.reduceat(share[:, None, None] * (tight + off[:, None] * off[..., None]), first)
-    return Match(
-        mean + middle[:, :STATES], mixed[:, :STATES, :STATES], goodness[best] > 0
-    )
+    return Match(mean + middle[:, :STATES], mixed[:, :STATES, :STATES], goodness[best] > 0)
 
 
 def _side_steps(covariance: Floats, searched: Flags) -> tuple[Ints, Floats]:
@@ -209,7 +209,9 @@ def _facing_surface(
     # A point that is nearer to the far side of a wall belongs to the side that the beam came from.
     behind = found & ((beams * surface.normal.conj()).real > _FACING_AWAY)
     other, found_other = surfaces.nearest(points - reach / 2 * surface.normal, behind, reach.max())
-    surface = Surface._make(np.where(found_other, *parts) for parts in zip(other, surface, strict=True))
+    surface = Surface._make(
+        np.where(found_other, *parts) for parts in zip(other, surface, strict=True)
+    )
     faces = (beams * surface.normal.conj()).real < _FACING_AWAY
     return surface, found & faces & (np.abs(points - surface.point) < reach)
 

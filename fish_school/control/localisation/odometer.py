@@ -36,7 +36,9 @@ class Odometer:
         goes_on = arrived & np.isfinite(self.read_at)
         elapsed = np.where(goes_on, now - self.read_at, 0)
         motion = self.reading.inverse().compose(reading)
-        possible = self._top_rates * (np.minimum(elapsed, _LONGEST_SILENCE) + self._settings.latency)
+        possible = self._top_rates * (
+            np.minimum(elapsed, _LONGEST_SILENCE) + self._settings.latency
+        )
         jumped = goes_on & (np.abs(motion) > possible + self._settings.pose_error).any(axis=0)
         motion = motion.where(goes_on & ~jumped, Pose(*np.zeros((2, 1))))
 

@@ -54,7 +54,9 @@ class PoseFilter:
     def place(self, rows: Ints | Flags, pose: Pose) -> None:
         """Start afresh from poses that were set by eye."""
         self.mean[rows], self.covariance[rows] = self._first_mean, self._first_covariance[rows]
-        self.mean[rows, :DEPTH] = np.stack([pose.position.real, pose.position.imag, pose.heading], -1)
+        self.mean[rows, :DEPTH] = np.stack(
+            [pose.position.real, pose.position.imag, pose.heading], -1
+        )
 
     def loosen(self, rows: Flags) -> None:
         """Allow that these robots have moved unmeasured, as far as a pose set by eye is off."""

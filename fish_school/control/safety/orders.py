@@ -5,6 +5,7 @@ The sender repeats an order, with the same id, until every robot has confirmed t
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 START = "start"
@@ -17,6 +18,8 @@ ZERO = "zero"
 """Take the present odometry of the named robot, or of all, to mean its start pose."""
 GOTO = "goto"
 """Head for the point X Y, in m in the shared frame."""
+LOCATE = "locate"
+"""Take the robot NAME to stand at X Y (m, shared frame), facing HEADING (deg)."""
 REPORT = "report"
 """Only confirm, so that the sender learns each robot's status."""
 
@@ -41,7 +44,7 @@ class Order(NamedTuple):
 
     @property
     def robot(self) -> str:
-        """The robot that a `drop` or a `zero` names."""
+        """The robot that a `drop`, a `zero` or a `locate` names."""
         return self.argument.partition(" ")[0]
 
     @property
@@ -49,7 +52,7 @@ class Order(NamedTuple):
         """Whether it is a stop, or unknown: a misspelt stop, or a start for one robot alone."""
         if self.verb == START:
             return bool(self.argument)
-        return self.verb not in (DROP, ZERO, GOTO, REPORT)
+        return self.verb not in (DROP, ZERO, LOCATE, GOTO, REPORT)
 
     def is_for(self, name: str) -> bool:
         """Return whether this robot must obey. A stop is for everybody."""
@@ -73,3 +76,12 @@ def point_from_text(text: str) -> complex | None:
     except ValueError:
         return None
     return complex(x, y)
+
+
+def pose_from_text(text: str) -> tuple[complex, float]:
+    """Read `X Y HEADING` (m and deg) as m and rad, which are NaN if the text is anything else."""
+    try:
+        x, y, heading = map(float, text.split())
+    except ValueError:
+        return complex(math.nan), math.nan
+    return complex(x, y), math.radians(heading)

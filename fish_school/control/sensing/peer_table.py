@@ -204,7 +204,9 @@ class PeerTable:
         reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
         reach = np.where(self._is_peer & self._on_floor, reach, 0)
         localiser.update(now, poses.at(own), arrived, self.poses.position, reach)
-        poses.position[own], poses.heading[own] = localiser.pose.where(localiser.serves, poses.at(own))
+        poses.position[own], poses.heading[own] = localiser.pose.where(
+            localiser.serves, poses.at(own)
+        )
 
     def _let_be_anywhere(self, robots: Flags) -> None:
         self._on_floor[robots] = False
@@ -249,5 +251,7 @@ class PeerTable:
         reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
         # The guard takes a peer as a disc, so only the robot's own heading bears on safety.
         reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._travel_time[own]
-        reachable[own] |= self.localiser.serves  # which states its uncertainty, and may step by that
+        reachable[own] |= (
+            self.localiser.serves
+        )  # which states its uncertainty, and may step by that
         return reachable

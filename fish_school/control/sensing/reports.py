@@ -39,8 +39,10 @@ class Reports(NamedTuple):
 class ReportSchedule:
     """Says when each robot reports: slowly while all is well, and at once when it is not."""
 
-    def __init__(self, rows: int, settings: GuardSettings, dt: float) -> None:
-        self._pose_error, self._dt = settings.pose_error, dt
+    def __init__(self, batch: RobotBatch, settings: GuardSettings, dt: float) -> None:
+        rows, self._dt = len(batch), dt
+        self._matches_scans = batch.base_flag("matches_scans")
+        self._usual_uncertainty = np.full(rows, settings.pose_error)
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
 
@@ -50,14 +52,21 @@ class ReportSchedule:
         `origin` is where each robot's odometry reads zero, which a report tells too.
         """
         # The origin may be far off, so what counts is how its change moves the robot itself.
-        as_told = self._origin.compose(origin.inverse()).compose(Pose(reports.position, origin.heading))
+        as_told = self._origin.compose(origin.inverse()).compose(
+            Pose(reports.position, origin.heading)
+        )
         in_doubt = np.abs(as_told.position - reports.position) > _MAX_UNTOLD_CORRECTION
-        in_doubt |= (reports.trust == Trust.UNSOUND) | (reports.uncertainty > self._pose_error)
+        in_doubt |= (reports.trust == Trust.UNSOUND) | (
+            reports.uncertainty > self._usual_uncertainty
+        )
         period = np.where(in_doubt, _URGENT_PERIOD, REPORT_PERIOD) - self._dt / 2
         due = (now - self._sent_at >= period) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
         self._trust[due], self._sent_at[due] = reports.trust[due], now
         self._origin = origin.where(due, self._origin)
+        # A localiser is often less sure than `guard.pose_error`. It is news only if that grows.
+        told = due & self._matches_scans
+        self._usual_uncertainty[told] = reports.uncertainty[told] + _MAX_UNTOLD_CORRECTION
         return due
 
 

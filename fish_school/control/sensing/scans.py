@@ -60,7 +60,7 @@ class Scans:
         range_min, range_max = limits
         too_close = ranges == -np.inf  # as REP 117 has it
         ranges = np.where(too_close, max(range_min, _MIN_RANGE), ranges)
-        hit = self.is_return(rows, ranges, limits)
+        hit = is_return(ranges, limits, self._lidar_min_range[rows, None])
 
         scan, beam = np.nonzero(hit)
         row = rows[scan]
@@ -75,12 +75,6 @@ class Scans:
         self.distance[rows[~faulty]] = distance[~faulty]
         self._arrived_at[rows[~faulty]] = now
 
-    def is_return(self, rows: Ints, ranges: Floats, limits: tuple[float, float]) -> Flags:
-        """Return which ranges (m) measure something other than the robot's own mast or cables."""
-        # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
-        valid = np.isfinite(ranges) & (ranges > 0) & (ranges >= limits[0]) & (ranges <= limits[1])
-        return valid & (ranges >= self._lidar_min_range[rows, None])
-
     def forgive(self, robots: Flags) -> None:
         """Believe the next scan of these robots, whatever it shows."""
         self._forgiven |= robots
@@ -88,6 +82,13 @@ class Scans:
     def age(self, now: float) -> Floats:
         """Return the seconds since each row's scan arrived; zero for a robot without a lidar."""
         return np.maximum(now - self._arrived_at, 0)
+
+
+def is_return(ranges: Floats, limits: tuple[float, float], own_parts: Floats | float) -> Flags:
+    """Return which ranges (m) measure something. The robot's mast lies within `own_parts` (m)."""
+    # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
+    valid = np.isfinite(ranges) & (ranges > 0) & (ranges >= limits[0]) & (ranges <= limits[1])
+    return valid & (ranges >= own_parts)
 
 
 def _has_lost_near_things(before: Floats, now: Floats, range_max: float) -> Flags:

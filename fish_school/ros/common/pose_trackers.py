@@ -55,11 +55,19 @@ class StreamTracker:
         self._message_type = stream.message_type
         kind = POSE_MESSAGES[stream.message_type]
         self._stream = PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
+        self._data = b""
+
+    @property
+    def frame(self) -> str:
+        """The frame_id of the last pose that was taken."""
+        return cdr.decode_frame(self._data)
 
     def take(self) -> StampedPose | None:
         """Return the newest pose that came since the last call, if any."""
-        data = self._stream.take()
-        return data and StampedPose(*cdr.decode_pose(data, self._message_type))
+        if not (data := self._stream.take()):
+            return None
+        self._data = data
+        return StampedPose(*cdr.decode_pose(data, self._message_type))
 
 
 class OdometryTracker:
@@ -127,6 +135,8 @@ TRACKERS: dict[PoseSourceName, Callable[[Node, Robot], PoseTracker]] = {
     "odometry": OdometryTracker,
     "mocap": StreamTracker,
     "amcl": AmclTracker,
+    "lidar": OdometryTracker,
+    "tf": OdometryTracker,
 }
 
 
@@ -138,12 +148,17 @@ def make_tracker(node: Node, robot: Robot) -> PoseTracker:
 class PoseTrackers:
     """The poses of several robots."""
 
-    def __init__(self, node: Node, robots: Sequence[Robot]) -> None:
-        self.each = [make_tracker(node, robot) for robot in robots]
-        self.dead_reckoning: dict[str, OdometryTracker] = {
+    def __init__(
+        self,
+        node: Node,
+        robots: Sequence[Robot],
+        make: Callable[[Node, Robot], PoseTracker] = make_tracker,
+    ) -> None:
+        self.each = [make(node, robot) for robot in robots]
+        self.odometries: dict[str, OdometryTracker] = {
             robot.name: tracker
             for robot, tracker in zip(robots, self.each, strict=True)
-            if robot.base.dead_reckons and isinstance(tracker, OdometryTracker)
+            if robot.base.reports_origin and isinstance(tracker, OdometryTracker)
         }
         """By name, those whose origin is wherever their robot says."""
         self.stamps: Floats = np.zeros(len(robots))
@@ -154,8 +169,8 @@ class PoseTrackers:
     def follow(self, reports: Mapping[str, PoseReport]) -> None:
         """Move each robot's origin to where it reports that to be."""
         for name, report in reports.items():
-            if name in self.dead_reckoning and report.origin:
-                self.dead_reckoning[name].move_origin(*report.origin)
+            if name in self.odometries and report.origin:
+                self.odometries[name].move_origin(*report.origin)
 
     def take(self) -> tuple[Pose, Flags]:
         """Return the newest poses, and which of them came since the last call."""

@@ -18,7 +18,7 @@ INVENTED_START = (
 def relies_on_start_pose(scenario: Scenario, robot: Robot) -> bool:
     """Return whether a wrong start pose could make a robot run into something."""
     has_surroundings = scenario.count > 1 or not scenario.world.floor.is_empty
-    return robot.base.dead_reckons and has_surroundings
+    return robot.base.counts_from_start and has_surroundings
 
 
 def odometry_not_zero(robot: Robot, reading: StampedPose) -> str:

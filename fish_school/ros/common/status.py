@@ -19,7 +19,7 @@ _MOVING = "moving"  # in the log
 # Every state that is in neither of these is a fault.
 _NOT_HELD = ("schooling", "avoiding", "arrived")
 _ORDINARY_HOLDS = ("blocked", "no_progress", "waiting", "stopped", "unready", "ended")
-_DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "waiting")
+_DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "locating", "waiting")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Status:
     order_refusal: str
     goal: str
     remaps: str
+    pose_source: str = ""
 
     @property
     def school(self) -> list[str]:

@@ -11,12 +11,15 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
 from fish_school.control.safety.orders import point_as_text
-from fish_school.control.states import State
+from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags
+from fish_school.maths.geometry import Pose
+from fish_school.ros.common.messages import read_scan
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.robot.pose_exchange import PoseExchange
 from fish_school.ros.robot.reasons import names_of, own_reason, waiting_reason
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.world import MAX_COORDINATE
 
 
 class PeerNames(NamedTuple):
@@ -57,8 +60,8 @@ class ControllerAdapter:
             self._start_afresh()
         # What is read now came after the last step, which is the safe time to date it from.
         # At the first step nothing can be dated, so what was waiting is thrown away.
+        self._read_scans(now, since=self._stepped_at)
         self._poses.read(now, self._stepped_at, self._controller.peers)
-        self._read_scans(since=self._stepped_at)
         self._stepped_at = now
         return self._controller.step(now, stopped, unready)
 
@@ -127,10 +130,25 @@ class ControllerAdapter:
         names = [each for each in self._names if name in ("", each) and each not in refusing]
         self._poses.zero(self._now, self._controller.peers, names)
 
+    def locate(self, name: str, position: complex, heading: float) -> str:
+        """Take one of these robots to stand near a pose (m, rad), or return why not."""
+        row = [robot.name for robot in self.robots].index(name)
+        if not self.robots[row].base.matches_scans:
+            return "its base.pose_source is not lidar"
+        if not np.abs([position, heading]).max() <= MAX_COORDINATE:
+            return "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
+        if self._scenario.world.known_floor.is_outside(np.array(position)):
+            return "that lies in a wall, or off the known floor"
+        if not self.accepts_zero(row):
+            return "it is under way, and its pose is sound; `fish-school stop` first"
+        self._poses.locate(self._controller.peers, row, Pose(np.array(position), np.array(heading)))
+        return ""
+
     def accepts_zero(self, row: int) -> bool:
-        """Return false for a robot that is under way on odometry which it has no cause to doubt."""
-        accepts = self._controller.peers.own.accepts_zero[row]
-        return bool(accepts or not self.robots[row].base.dead_reckons)
+        """Return false for a robot that is under way with a pose that it has no cause to doubt."""
+        peers = self._controller.peers
+        accepts = peers.own.accepts_zero[row] or peers.localiser.hold[row] != NO_HOLD
+        return bool(accepts or not self.robots[row].base.counts_from_start)
 
     def drop(self, name: str) -> None:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""
@@ -177,12 +195,10 @@ class ControllerAdapter:
         self._controller.peers.own.allow_for_late_commands()
         self._poses.start_afresh(self._controller.peers)
 
-    def _read_scans(self, since: float | None) -> None:
+    def _read_scans(self, now: float, since: float | None) -> None:
         for row, subscription in self._scans.items():
-            scan = subscription.take()
-            if not scan or since is None or not len(scan.ranges):
+            message = subscription.take()
+            if since is None or self._poses.unplaced[row]:
                 continue
-            angles = scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
-            ranges, limits = np.array([scan.ranges], float), (scan.range_min, scan.range_max)
-            if np.isfinite(angles[-1]) and limits[0] < limits[1]:
-                self._controller.scans.update(since, np.array([row]), angles, ranges, limits)
+            if message and (scan := read_scan(message)):
+                self._controller.hear_scans(now, np.array([row]), scan, since)

@@ -190,6 +190,7 @@ class ControllerNode:
                 order_refusal=self._operator.order_refusal,
                 goal=goal,
                 remaps=self._remaps[row],
+                pose_source=robot.base.pose_source,
             )
             for row, (robot, (state, reason), peers) in enumerate(rows)
         ]

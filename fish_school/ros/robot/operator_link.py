@@ -1,13 +1,23 @@
-"""All that comes to a controller from the operator: orders, goals and the heartbeat."""
+"""All that comes to a controller from the operator: orders, goals, poses and the heartbeat."""
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
-from fish_school.control.safety.orders import DROP, GOTO, START, ZERO, Order, point_from_text
+from fish_school.control.safety.orders import (
+    DROP,
+    GOTO,
+    LOCATE,
+    START,
+    ZERO,
+    Order,
+    point_from_text,
+    pose_from_text,
+)
 from fish_school.control.safety.permission import MotionPermission
 from fish_school.ros.common.messages import read_pose
 from fish_school.ros.common.polling import PolledSubscription
@@ -40,6 +50,10 @@ class OperatorLink:
         self._heartbeats = PolledSubscription(node, Empty, prefix + HEARTBEAT_TOPIC)
         node.create_subscription(String, prefix + ORDERS_TOPIC, self._on_order, 10)
         node.create_subscription(PoseStamped, prefix + GOAL_TOPIC, self._on_goal, NEWEST_ONLY)
+        for robot in adapter.robots:
+            if robot.base.matches_scans:
+                topic, on_pose = robot.topic("initialpose"), partial(self._on_pose, robot.name)
+                node.create_subscription(PoseWithCovarianceStamped, topic, on_pose, NEWEST_ONLY)
 
     def refusal(self, now: float) -> str:
         """Return why the robots may not move at `now`; empty if they may."""
@@ -81,6 +95,9 @@ class OperatorLink:
             self._adapter.forgive()
         elif order.verb == ZERO:
             self._adapter.zero(order.robot)
+        elif order.verb == LOCATE and order.robot in self._names:
+            pose = pose_from_text(order.argument.removeprefix(order.robot))
+            self.order_refusal = self._locate(order.robot, *pose)
         elif order.verb == DROP:
             self._adapter.drop(order.robot)
         elif order.verb == GOTO:
@@ -89,6 +106,15 @@ class OperatorLink:
 
     def _on_goal(self, message: PoseStamped) -> None:
         self._go_to(read_pose(message.pose)[0])
+
+    def _on_pose(self, name: str, message: PoseWithCovarianceStamped) -> None:
+        self._locate(name, *read_pose(message.pose.pose))
+
+    def _locate(self, name: str, position: complex, heading: float) -> str:
+        """Give a robot a pose (m and rad, shared frame), or return why not."""
+        if refusal := self._adapter.locate(name, position, heading):
+            self._logger.warning(f"ignored a pose for {name}: {refusal}")
+        return refusal
 
     def _go_to(self, goal: complex | None) -> str:
         """Head for a goal (m, shared frame), or return why not."""

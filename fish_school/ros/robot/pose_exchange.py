@@ -4,6 +4,7 @@ import cmath
 import math
 import time
 from collections.abc import Sequence
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -16,8 +17,8 @@ from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.sensing.reports import REPORT_TIMEOUT, Reports, ReportSchedule, Trust
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
+from fish_school.ros.common.own_trackers import make_own_tracker
 from fish_school.ros.common.pose_trackers import (
-    OdometryTracker,
     PoseTrackers,
     ReportListener,
     StampedPose,
@@ -38,13 +39,19 @@ class PoseExchange:
         own_robots = [batch.robots[index] for index in batch.own_index]
         self._own_names = [robot.name for robot in own_robots]
         self._trackers = PoseTrackers(node, batch.robots)
-        self._onboard = None
-        if onboard:
-            self._onboard = PoseTrackers(node, [each.with_onboard_stream() for each in own_robots])
+        self._own_trackers = None
+        if onboard or batch.base_flag("corrected_on_board").any():
+            robots = [each.with_onboard_stream() if onboard else each for each in own_robots]
+            make = partial(make_own_tracker, is_alone=scenario.count == 1)
+            self._own_trackers = PoseTrackers(node, robots, make)
+        self._own_odometries = (self._own_trackers or self._trackers).odometries
+        self._dead_reckoners = {each.name for each in batch.robots if each.base.dead_reckons}
         # For a robot's own odometry, the onboard stream is the truer one.
-        self._odometries = self._trackers.dead_reckoning | (
-            self._onboard.dead_reckoning if self._onboard else {}
-        )
+        self._odometries = self._trackers.odometries | {
+            name: each
+            for name, each in self._own_odometries.items()
+            if name in self._dead_reckoners
+        }
         self._listener = ReportListener(node, scenario.prefix, self._names)
         self._publisher = node.create_publisher(
             String, scenario.prefix + POSE_REPORTS_TOPIC, QUEUED
@@ -54,13 +61,15 @@ class PoseExchange:
         self._memories = {
             row: RestartMemory(node, scenario, robot, self._odometries)
             for row, robot in enumerate(own_robots)
-            if robot.base.dead_reckons
+            if robot.base.counts_from_start
         }
         self._saves = 0
         self._began_at = time.monotonic()
-        self._schedule = ReportSchedule(len(batch), scenario.guard, scenario.dt)
+        self._schedule = ReportSchedule(batch, scenario.guard, scenario.dt)
         self.awaits_peers: Flags = np.zeros(len(batch), bool)
         """The rows that have restarted, and must first hear where their peers last saw them."""
+        self.unplaced = batch.base_flag("matches_scans")
+        """The rows that cannot match scans yet, since this may be a restart in mid-run."""
         self.ever_heard: Flags = np.zeros(len(self._names), bool)
         """The robots of which a pose has come."""
 
@@ -71,12 +80,12 @@ class PoseExchange:
     def read(self, now: float, since: float | None, table: PeerTable) -> None:
         """Give `table` what came between `since` and `now` (s). Without `since`, discard it."""
         self._read_reports(now, table)
-        if table.own.expected_at_start.any():
+        if table.own.expected_at_start.any() or self.unplaced.any():
             self._check_for_restarts(now, table)
         heard, arrived = self._trackers.take()
         self.ever_heard |= arrived
-        if self._onboard:
-            (own, own_arrived), stamps = self._onboard.take(), self._onboard.stamps
+        if self._own_trackers:
+            (own, own_arrived), stamps = self._own_trackers.take(), self._own_trackers.stamps
         else:
             index = self._batch.own_index
             own, own_arrived, stamps = heard.at(index), arrived[index], self._trackers.stamps[index]
@@ -88,13 +97,14 @@ class PoseExchange:
 
     def report(self, now: float, table: PeerTable) -> None:
         """Tell the peers, if that is due at `now` (s), what each row makes of its own pose."""
-        reports = table.own_reports()
-        if not (due := self._schedule.due(now, reports)).any():
+        reports, origins = table.own_reports(), self._own_origins(table)
+        if not (due := self._schedule.due(now, reports, origins)).any():
             return
         lost = table.lost(now)
         for row in np.flatnonzero(due):
-            tracker = self._trackers.each[self._batch.own_index[row]]
-            origin, angle = tracker.origin if isinstance(tracker, OdometryTracker) else (0j, 0.0)
+            origin, angle = complex(origins.position[row]), float(origins.heading[row])
+            if self._own_names[row] in self._odometries.keys() - self._dead_reckoners:
+                self._move_origin(table, self._own_names[row], origin, angle)
             position = complex(reports.position[row])
             report = PoseReport(
                 robot=self._own_names[row],
@@ -112,7 +122,7 @@ class PoseExchange:
 
     def save_places(self, table: PeerTable, running: bool, ended: bool) -> None:
         """Keep what a restarted controller will need to know."""
-        trust, self._saves = table.own.trust, self._saves + 1
+        trust, self._saves = table.own_reports().trust, self._saves + 1
         for row, memory in self._memories.items():
             # Robots that share a process take turns, or their files would hold up a control step.
             if (row + self._saves) % _SAVING_TURNS and not ended:
@@ -131,7 +141,11 @@ class PoseExchange:
 
         A peer whose controller is running does that itself, and reports its new origin.
         """
-        for name in self._odometries.keys() & names:
+        for row in np.flatnonzero(
+            table.localiser.serves & np.isin(self._own_names, names)
+        ).tolist():
+            self.locate(table, row, self._batch.starts.at((row, self._batch.own_index[row])))
+        for name in self._dead_reckoners.intersection(names):
             index, reading = self._names.index(name), self.reading(name)
             for_itself = name not in self._own_names and name in self.current_reports(now)
             if reading and table.is_arriving(now)[:, index].any() and not for_itself:
@@ -140,8 +154,13 @@ class PoseExchange:
                 self._move_origin(table, name, *origin)
                 table.place_at_start(now, index)
 
+    def locate(self, table: PeerTable, row: int, pose: Pose) -> None:
+        """Take a robot that matches scans to stand near a pose, in the shared frame."""
+        table.localiser.place(np.array([row]), pose)
+        self.unplaced[row] = self.awaits_peers[row] = False
+
     def reading(self, name: str) -> StampedPose | None:
-        """Return the newest odometry of a robot that steers by that alone, if it is finite."""
+        """Return the newest odometry of a robot whose reports tell its origin, if it is finite."""
         reading = self._odometries[name].reading if name in self._odometries else None
         finite = reading and cmath.isfinite(reading.position) and math.isfinite(reading.heading)
         return reading if finite else None
@@ -154,10 +173,19 @@ class PoseExchange:
     def start_afresh(self, table: PeerTable) -> None:
         """Put every origin back on its start pose, after a simulator was reset."""
         self._reports.clear()
-        self._schedule = ReportSchedule(len(self._batch), self._scenario.guard, self._scenario.dt)
+        self._schedule = ReportSchedule(self._batch, self._scenario.guard, self._scenario.dt)
         for name in self._odometries:
             start = self._batch.starts.at((0, self._names.index(name)))
             self._move_origin(table, name, complex(start.position), float(start.heading))
+
+    def _own_origins(self, table: PeerTable) -> Pose:
+        """Return where each row's odometry reads zero; the shared frame's origin if it has none."""
+        trackers = map(self._own_odometries.get, self._own_names)
+        position, heading = zip(
+            *(each.origin if each else (0j, 0.0) for each in trackers), strict=True
+        )
+        origins, localiser = Pose(np.array(position), np.array(heading)), table.localiser
+        return localiser.origin.where(localiser.serves, origins) if localiser.is_needed else origins
 
     def _read_reports(self, now: float, table: PeerTable) -> None:
         news = self._listener.take()
@@ -184,10 +212,13 @@ class PoseExchange:
         lost = {name for report in reports.values() for name in report.lost}
         table.own.disputed = np.array([name in lost for name in self._own_names])
         for row, memory in self._memories.items():
+            matches_scans, own_name = table.localiser.serves[row], self._own_names[row]
+            if matches_scans and not self.unplaced[row]:
+                continue
             if place := memory.place_to_resume(reports):
                 # Robots that have a controller say for themselves where their origins are.
                 others = self._odometries.keys() - reports.keys() - set(self._own_names)
-                for name in place.origins.keys() & {self._own_names[row], *others}:
+                for name in place.origins.keys() & {own_name, *others}:
                     x, y, heading = place.origins[name]
                     self._move_origin(table, name, complex(x, y), heading)
                 last_seen = [
@@ -195,8 +226,17 @@ class PoseExchange:
                 ]
                 table.resume(row, np.array(last_seen))
             self.awaits_peers[row] = memory.awaits_peers(reports)
+            if matches_scans and (reading := self.reading(own_name)):
+                if place:
+                    origin = Pose(*map(np.array, self._odometries[own_name].origin))
+                    self.locate(table, row, origin.compose(Pose(*map(np.array, reading[:2]))))
+                elif not self.awaits_peers[row]:
+                    self.unplaced[row] = False
+                    if own_name in lost:
+                        table.localiser.take_as_lost(row)
 
     def _move_origin(self, table: PeerTable, name: str, position: complex, heading: float) -> None:
-        for tracker in (self._trackers.dead_reckoning[name], self._odometries[name]):
+        for tracker in (self._trackers.odometries[name], self._odometries[name]):
             tracker.move_origin(position, heading)
-        table.origins[:, self._names.index(name)] = position
+        if name in self._dead_reckoners:
+            table.origins[:, self._names.index(name)] = position

@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER
 from fish_school.control.controller import Controller
+from fish_school.control.localisation.localiser import MAX_UNCERTAINTY
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.ros.common.pose_trackers import StampedPose
@@ -38,6 +39,8 @@ def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: 
     disbelieved = awaited & peers.disbelieved(now)[row]
     if who := names_of(names, awaited & peers.reports.distrusted[row]):
         return f"{who} cannot vouch for its own pose, and says why in its state"
+    if who := names_of(names, disbelieved & peers.reports.unlocated[row]):
+        return f"only the controller of {who} can tell where it is, and that has not been heard"
     if who := names_of(names, disbelieved & peers.expected_at_start[row]):
         return (
             f"the odometry of {who} is not zero; put the robots on their start poses, then "
@@ -76,7 +79,23 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
         return "the floor plan has no way to the goal from where it stands"
     scan = robot.topic(base.scan_topic or "")
     frozen = ", or it has frozen and must be seen to move" if base.source.may_freeze else ""
+    if base.pose_source == "tf":
+        source += " with the transform from map to odom"
+    give_pose = (
+        f"say where it stands with `fish-school locate {robot.name} X Y HEADING`, or put it on its "
+        f"start pose and `fish-school zero --robot {robot.name}`"
+    )
     return {
+        State.LOCATING: f"it is matching {scan} to the floor plan",
+        State.POSE_UNCERTAIN: (
+            "it has seen too little of the floor plan, and its position may be over "
+            f"{MAX_UNCERTAINTY:.0f} m off; {give_pose}"
+        ),
+        State.SLIPPING: (
+            f"by {scan} it moves otherwise than by {source}: it is stuck with its wheels spinning, "
+            f"it was pushed, or base.lidar_yaw_deg is wrong; {_THEN_START}"
+        ),
+        State.LOST: f"{scan} does not fit the floor plan where it took itself to be; {give_pose}",
         State.AVOIDING: "something is in the way that the rule wants",
         State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
         State.NO_PROGRESS: (

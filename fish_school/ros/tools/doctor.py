@@ -16,8 +16,10 @@ from sensor_msgs.msg import LaserScan
 from fish_school.common.pose_report import PoseReport
 from fish_school.common.settings import SettingError
 from fish_school.control.sensing.motion_check import heading_error
+from fish_school.maths.geometry import Pose
 from fish_school.ros.common.graph import is_simulated
 from fish_school.ros.common.messages import seconds
+from fish_school.ros.common.own_trackers import TfTracker
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener, StampedPose
 from fish_school.ros.common.start_problems import (
@@ -27,6 +29,7 @@ from fish_school.ros.common.start_problems import (
 )
 from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.tools.console import OperatorConsole
+from fish_school.ros.tools.lidar_checks import FitCheck, MountCheck
 from fish_school.ros.tools.topic_checks import InputCheck, command_problems, command_remarks
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
@@ -77,6 +80,13 @@ class Doctor:
             for robot in self._robots
             if robot.base.scan_topic
         }
+        self._mounts = {robot: MountCheck(self._node, robot) for robot in self._scans}
+        self._fits: dict[Robot, FitCheck] = {}
+        self._corrected = {
+            robot: _Stream(TfTracker(self._node, robot, scenario.count == 1))
+            for robot in self._robots
+            if robot.base.pose_source == "tf"
+        }
 
     def examine(self) -> list[str]:
         """Return one line for each problem."""
@@ -87,6 +97,7 @@ class Doctor:
                 *(list(self._inputs[robot].problems()) or self._check_streams(robot)),
                 *command_problems(self._node, self._as_remapped(robot)),
                 *self._check_clock(robot),
+                *self._check_lidar(robot),
                 *(list(self._check_controller(robot)) or self._check_start(robot)),
             ]
             problems += [f"{robot.name}: {problem}" for problem in found]
@@ -101,6 +112,9 @@ class Doctor:
             ranges = np.array(stream.arrivals[-1][1].ranges if stream.arrivals else [1.0])
             if not (np.isfinite(ranges) & (ranges > 0)).any():
                 yield f"{robot.name}: its lidar sees nothing at all. Is it covered, or stalled?"
+        yield from (
+            f"{robot.name}: {fit.remark}" for robot, fit in self._fits.items() if fit.remark
+        )
         if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
             each.arrivals for each in self._poses.values()
         ):
@@ -129,6 +143,7 @@ class Doctor:
 
     def _listen(self) -> None:
         streams = [self._clock, *self._poses.values(), *self._scans.values()]
+        streams += self._corrected.values()
         end = time.monotonic() + _SAMPLING_TIME
         while time.monotonic() < end:
             self._console.listen(0.005)
@@ -148,6 +163,35 @@ class Doctor:
                     f"low rate: {robot.topic(topic)} gives usable data at {stream.rate:.1f} Hz "
                     f"and needs {2 / timeout:.1f} Hz. Publish faster, or raise guard.pose_timeout"
                 )
+        if robot in self._corrected and poses.arrivals and not self._corrected[robot].arrivals:
+            yield (
+                f"no transform from map to its odometry's frame, on {robot.topic('tf')} or, with "
+                f"{robot.name}/ before the frame, on /tf. Start its localiser"
+            )
+
+    def _check_lidar(self, robot: Robot) -> Iterator[str]:
+        if robot not in self._scans or not self._scans[robot].arrivals:
+            return
+        scan = self._scans[robot].arrivals[-1][1]
+        yield from self._mounts[robot].problems(scan)
+        # A robot that is under way checks itself, and its scans may be smeared.
+        status = self._console.statuses.get(robot.name)
+        if robot.base.matches_scans and (not status or status.held):
+            start = complex(robot.x, robot.y), math.radians(robot.heading_deg)
+            position, heading, *_ = self._newest_pose(robot) or start
+            pose = Pose(np.array(position), np.array(heading))
+            fit = self._fits[robot] = FitCheck(self._scenario, robot, pose, scan)
+            yield from filter(None, [fit.problem])
+
+    def _newest_pose(self, robot: Robot) -> StampedPose | None:
+        """Return a robot's pose in the shared frame, if that can be told."""
+        report, stream = (
+            self._reports.get(robot.name),
+            self._corrected.get(robot, self._poses[robot]),
+        )
+        if robot.base.matches_scans and not (report and report.origin):
+            return None
+        return stream.arrivals[-1][1] if stream.arrivals else None
 
     def _check_clock(self, robot: Robot) -> Iterator[str]:
         poses, ticks = self._poses[robot].arrivals, self._clock.arrivals
@@ -183,7 +227,7 @@ class Doctor:
         invented = isinstance(self._scenario.robots, int) and not is_simulated(self._node, robot)
         if invented and relies_on_start_pose(self._scenario, robot):
             yield INVENTED_START
-        tracker = self._trackers.dead_reckoning.get(robot.name)
+        tracker = self._trackers.odometries[robot.name] if robot.base.dead_reckons else None
         heard = any(robot.name in s.peers_heard.split() for s in self._console.statuses.values())
         if tracker and tracker.reading and robot.name not in self._reports and not heard:
             guard, (position, heading, _) = self._scenario.guard, tracker.reading
@@ -192,13 +236,13 @@ class Doctor:
 
     def _compare_with_mark(self, robot: Robot) -> Iterator[str]:
         """Remark on a pose that is not the start pose, from a source that may be right anywhere."""
-        status, arrivals = self._console.statuses.get(robot.name), self._poses[robot].arrivals
+        status, pose = self._console.statuses.get(robot.name), self._newest_pose(robot)
         started = status and (status.state != "stopped" or status.last_order)
         if isinstance(self._scenario.robots, int) or robot.base.dead_reckons:
             return
-        if started or not arrivals or not np.isfinite(arrivals[-1][1][:2]).all():
+        if started or not pose or not np.isfinite(pose[:2]).all():
             return
-        position, heading, _ = arrivals[-1][1]
+        position, heading, _ = pose
         off = abs(position - complex(robot.x, robot.y))
         turned = abs(math.remainder(math.degrees(heading) - robot.heading_deg, 360))
         if off > _OFF_THE_MARK or turned > _OFF_THE_MARK_DEG:
@@ -209,11 +253,7 @@ class Doctor:
             )
 
     def _check_places(self) -> Iterator[str]:
-        poses: dict[Robot, StampedPose] = {
-            robot: stream.arrivals[-1][1]
-            for robot, stream in self._poses.items()
-            if stream.arrivals
-        }
+        poses = {robot: pose for robot in self._robots if (pose := self._newest_pose(robot))}
         floor = self._scenario.world.floor
         for robot, stamped in poses.items():
             if not np.isfinite(stamped[:2]).all():

@@ -66,7 +66,8 @@ class Lidars:
     def _poses_at_each_beam(self) -> Pose:
         """Return where the robots were during the sweep, shaped (schools, robots, beams)."""
         steps, share = np.divmod(_BEAM_AGES / self._dt, 1)
-        position, heading = (np.moveaxis(each, 0, -1) for each in Pose.stack(self._past))
+        past = Pose.stack(self._past)
+        position, heading = np.moveaxis(past.position, 0, -1), np.moveaxis(past.heading, 0, -1)
         later, earlier = np.minimum([steps, steps + 1], len(self._past) - 1).astype(int)
         return Pose(
             position[..., later] + share * (position[..., earlier] - position[..., later]),

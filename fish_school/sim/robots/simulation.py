@@ -27,10 +27,10 @@ class RobotSimulation(Simulation):
         self.controller = Controller(scenario, self.batch)
         self.bodies = Bodies(self.batch, scenario.dt)
         self._link = Link(scenario, self.batch.random)
-        self._report_schedule = ReportSchedule(len(self.batch), scenario.guard, scenario.dt)
+        self._report_schedule = ReportSchedule(self.batch, scenario.guard, scenario.dt)
         self._lidars = lidar.Lidars(scenario, self.batch)
         self._localiser = self.controller.peers.localiser
-        self._streams_wheels = self.batch.base_flag("dead_reckons") | self._localiser.serves
+        self._streams_wheels = self.batch.base_flag("counts_from_start")
         self._unmoved = Pose(np.zeros(len(self.batch), complex), np.zeros(len(self.batch)))
         self._origins = self._unmoved.reshape(-1, 1)
         """Where each listener has heard that its peers' odometry reads zero."""
@@ -98,6 +98,9 @@ class RobotSimulation(Simulation):
             # Each listener hears the rows of its own school.
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
             senders = senders[self.batch.school_index]
-            heard, arrived = Reports._make(part[senders] for part in reports), due[senders] & link_is_up
+            heard, arrived = (
+                Reports._make(part[senders] for part in reports),
+                due[senders] & link_is_up,
+            )
             self.controller.peers.reports.update(self.time, heard, arrived)
             self._origins = origin.at(senders).where(arrived, self._origins)

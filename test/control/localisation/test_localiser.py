@@ -119,7 +119,9 @@ def test_in_a_corridor_it_knows_that_it_cannot_tell_how_far_it_has_come(tmp_path
     cells = np.where(np.abs(y - 50 - slant * (x - 200)) < 15, 0, 100)
     lab = Lab(f"world.map={save_map(tmp_path, cells)}", "robots=[{x: 9, y: 2}]")
     truth = lab.bodies.pose
-    lab.localiser.place(lab.rows, truth._replace(position=truth.position + 0.18 * np.exp(slant * 1j)))
+    lab.localiser.place(
+        lab.rows, truth._replace(position=truth.position + 0.18 * np.exp(slant * 1j))
+    )
     errors, stated = lab.watch(30)
     assert (errors <= stated).all()
     assert stated.min() > 0.2

@@ -17,7 +17,7 @@ ROOM = """
 namespace: lab
 real_time_factor: 2
 world: {arena: [0, 0, 4, 4]}
-base: {profile: turtlebot4, scan_topic: scan, wheel_slip: 0.2}
+base: {profile: turtlebot4, scan_topic: scan, wheel_slip: 0.2, lidar_noise: 0}
 robots: [{name: a, x: 1.5, y: 2, heading_deg: 30}]
 """
 
@@ -70,10 +70,13 @@ def test_tf_puts_the_robot_its_odometry_and_its_scans_where_they_belong(
 
     position, heading, way = tree.place(scan.header.frame_id, time)
     assert way == ["a/base_scan", "a/base_link", "a/base_footprint", "a/odom", "map", "world"]
+    # The robot has driven and turned on since each beam left, by its share of the sweep.
     for beam in range(0, 360, 7):
         if math.isfinite(scan.ranges[beam]):
             hit = position + cmath.rect(scan.ranges[beam], heading + beam * scan.angle_increment)
-            assert max(abs(hit.real - 2), abs(hit.imag - 2)) == pytest.approx(2, abs=1e-4)
+            assert max(abs(hit.real - 2), abs(hit.imag - 2)) == pytest.approx(
+                2, abs=1e-4 + 0.6 * beam / 360
+            )
 
     assert tree.place(truth.child_frame_id, time)[0] == pytest.approx(pose_of(truth)[0])
     link = tree.at(time)[wheel.child_frame_id]

@@ -1,0 +1,42 @@
+"""Tell a robot that finds its pose by the lidar where it stands, to 20 cm and 10 degrees."""
+
+from argparse import ArgumentParser, Namespace
+
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    print_answers,
+)
+from fish_school.common.errors import InputError, suggest
+
+_SETTLING_TIME = 2.0  # s in which it matches some scans, and reports on them
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    parser.add_argument("robot", metavar="NAME", help="the robot that is lost")
+    parser.add_argument("x", type=float, metavar="X", help="m, in the shared frame")
+    parser.add_argument("y", type=float, metavar="Y", help="m")
+    parser.add_argument("heading", type=float, metavar="HEADING", help="deg, anticlockwise from +x")
+    add_order_arguments(parser)
+
+
+def execute(options: Namespace) -> int:
+    """Give the order, and say whether the robot's scans agree."""
+    from fish_school.control.safety.orders import LOCATE, Order
+
+    (prefix, names), name = meant_school(options), options.robot
+    if not name.isidentifier() or (names and name not in names):
+        raise InputError(f"the school has no robot {name!r}; {suggest(name, names)}")
+    order = Order(LOCATE, f"{name} {options.x!r} {options.y!r} {options.heading!r}")
+    with console_for(prefix) as console:
+        status = console.send_order(order, [name], options.timeout).get(name)
+        if not status:
+            return print_answers("locate", {name: None})
+        if status.order_refusal:
+            raise InputError(f"{name} refused: {status.order_refusal}")
+        console.listen(_SETTLING_TIME)
+        status = console.statuses[name]
+    print(f"{name}: {'NOT LOCATED' if status.faulty else 'located'} ({status})")
+    return int(status.faulty)

@@ -1,0 +1,37 @@
+"""Trying one scan against the floor plan, as the doctor does."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.localisation.localiser import Localiser
+from fish_school.maths.arrays import Floats
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Robot, Scenario
+
+_REPEATS = 3
+
+
+class Trial(NamedTuple):
+    """What a localiser makes of a standing robot."""
+
+    is_sound: bool
+    pose: Pose
+    uncertainty: float
+    """Of its position, m."""
+    fitting_share: float
+    """Of the returns, those that lie on the floor plan."""
+
+
+def try_scan(scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, ranges: Floats) -> Trial:
+    """Search round `pose` (shared frame). `ranges` (m) are NaN where there is no return."""
+    member = [scenario.names.index(robot.name)]
+    localiser, row = Localiser(scenario, RobotBatch(scenario, member)), np.array([0])
+    localiser.place(row, pose)
+    at_rest, no_peers = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros((1, 0))
+    for now in range(_REPEATS):
+        localiser.hear_scans(now, row, angles, ranges[None], 0.0)
+        localiser.update(now, at_rest, np.ones(1, bool), no_peers.astype(complex), no_peers)
+    uncertainty, share = localiser.uncertainty[0][0], localiser.fitting_share[0]
+    return Trial(bool(localiser.is_sound[0]), localiser.pose.at(0), uncertainty, share)

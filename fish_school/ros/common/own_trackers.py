@@ -1,0 +1,50 @@
+"""Reading a robot's own pose, where that differs from how its peers read it."""
+
+from rclpy.node import Node
+
+from fish_school.ros.common.messages import read_transform
+from fish_school.ros.common.pose_trackers import (
+    OdometryTracker,
+    PoseTracker,
+    StampedPose,
+    make_tracker,
+)
+from fish_school.ros.common.tf_listener import TransformListener
+from fish_school.ros.common.topics import QUEUED, TF_TOPIC
+from fish_school.scenario.model import Robot
+
+TF_TIMEOUT = 3.0  # s without a transform, after which its localiser is taken to have died
+
+
+class TfTracker(OdometryTracker):
+    """Odometry whose origin is the transform from map to odom, which some localiser publishes."""
+
+    def __init__(self, node: Node, robot: Robot, is_alone: bool) -> None:
+        super().__init__(node, robot)
+        self._transforms, self._is_alone = (
+            TransformListener(node, robot, TF_TOPIC, QUEUED),
+            is_alone,
+        )
+        self._corrected_at: float | None = None
+        """The stamp of the odometry that came with the last transform. Its own is post-dated."""
+
+    def take(self) -> StampedPose | None:
+        """Return the newest pose that came since the last call, while the transform comes too."""
+        if not (local := self._odometry.take()):
+            return None
+        if transform := self._transforms.take_onto(self._odometry.frame, self._is_alone):
+            self.move_origin(*read_transform(transform))
+            self._corrected_at = local.stamp
+        if self._corrected_at is None or abs(local.stamp - self._corrected_at) > TF_TIMEOUT:
+            return None
+        return self._in_shared_frame(local)
+
+
+def make_own_tracker(node: Node, robot: Robot, is_alone: bool) -> PoseTracker:
+    """Subscribe to what a robot's own controller takes for its pose."""
+    if robot.base.pose_source == "tf":
+        return TfTracker(node, robot, is_alone)
+    tracker = make_tracker(node, robot)
+    if robot.base.matches_scans and isinstance(tracker, OdometryTracker):
+        tracker.move_origin(0j, 0.0)  # the localiser takes odometry as it comes
+    return tracker
