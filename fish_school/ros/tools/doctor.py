@@ -158,9 +158,9 @@ class Doctor:
         if robot.base.scan_topic:
             streams[robot.base.scan_topic] = self._scans[robot]
         for topic, stream in streams.items():
-            if stream.rate * timeout < 2:
+            if (rate := stream.rate / self._pace(robot)) * timeout < 2:
                 yield (
-                    f"low rate: {robot.topic(topic)} gives usable data at {stream.rate:.1f} Hz "
+                    f"low rate: {robot.topic(topic)} gives usable data at {rate:.1f} Hz "
                     f"and needs {2 / timeout:.1f} Hz. Publish faster, or raise guard.pose_timeout"
                 )
         if robot in self._corrected and poses.arrivals and not self._corrected[robot].arrivals:
@@ -168,6 +168,15 @@ class Doctor:
                 f"no transform from map to its odometry's frame, on {robot.topic('tf')} or, with "
                 f"{robot.name}/ before the frame, on /tf. Start its localiser"
             )
+
+    def _pace(self, robot: Robot) -> float:
+        """Return how many seconds pass for a robot's controller in a real one."""
+        status, ticks = self._console.statuses.get(robot.name), self._clock.arrivals
+        if not (status and status.use_sim_time == "true" and len(ticks) > 1):
+            return 1.0
+        (began, first), (ended, last) = ticks[0], ticks[-1]
+        passed = seconds(last.clock) - seconds(first.clock)
+        return passed / (ended - began) if passed > 0 else 1.0
 
     def _check_lidar(self, robot: Robot) -> Iterator[str]:
         if robot not in self._scans or not self._scans[robot].arrivals:

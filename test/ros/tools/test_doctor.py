@@ -141,3 +141,12 @@ def test_topics_that_were_remapped_are_looked_for_where_they_are(start, probe, s
     Statuses(probe, "/lab").until("a", "stopped")
     doctor = start(*FISH_SCHOOL, "doctor", scenario)
     assert probe.finish(doctor) == 0
+
+
+@pytest.mark.slow
+def test_a_slow_simulator_is_no_low_rate(start, probe):
+    changes = ["robots=1", "base.scan_topic=scan", "real_time_factor=0.4"]
+    start(*FISH_SCHOOL, "run", *(f"--set={each}" for each in changes))
+    Statuses(probe).until("fish1", "schooling")
+    doctor = start(*FISH_SCHOOL, "doctor", *(f"--set={each}" for each in changes[:2]))
+    assert probe.finish(doctor) == 0

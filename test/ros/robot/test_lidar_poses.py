@@ -1,0 +1,129 @@
+"""Real controllers that find their poses by the built-in simulator's lidar."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from helpers import FISH_SCHOOL, cli
+from probe import Statuses, Truth, node_command
+
+# isort: split
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from std_msgs.msg import String
+
+from fish_school import load_run
+from fish_school.ros.common.messages import write_pose
+from fish_school.ros.common.topics import QUEUED
+
+pytestmark = pytest.mark.slow
+ROOM = """
+rule: {name: cohesive}
+base: {pose_source: lidar, wheel_slip: 0.02, wheel_mismatch: 0.02}
+world: {arena: [-2, -1.5, 2.5, 1.5], obstacles: [{x: -1.4, y: 1, radius: 0.3}]}
+robots: [{name: a, x: -0.5, y: -0.5}, {name: b, x: -0.5, y: 0.4}]
+"""
+
+
+class Floor:
+    """The simulator as a real floor: its robots need not stand where the scenario says."""
+
+    def __init__(self, start, probe, scenario_file, *really):
+        self._start, self._probe, self.scenario = start, probe, scenario_file(ROOM)
+        self.statuses, self.truth = Statuses(probe), Truth(probe, "ab")
+        self._reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
+        changes = {"overrides": list(really)} if really else {}
+        start(*node_command("simulator", scenario=self.scenario, **changes))
+
+    def controller(self, name):
+        own = {"robot": name, "use_sim_time": True, "autostart": True}
+        return self._start(*node_command("controller", scenario=self.scenario, **own))
+
+    def say(self, *words):
+        child = self._start(*FISH_SCHOOL, *map(str, words))
+        return self._probe.finish(child), child.output
+
+    def until_driven(self, metres):
+        since = self.truth.poses.position
+        self._probe.until(lambda: np.abs(self.truth.poses.position - since).min() > metres, "a way")
+
+    def error_of_a(self):
+        """Stop the school, and return how far a is from where it then reports itself."""
+        self.say("stop", self.scenario)
+        reports = [json.loads(each.data) for each in self._probe.more(self._reports, 8)]
+        *_, report = (each for each in reports if each["robot"] == "a")
+        assert report["trust"] == "sound"
+        return abs(complex(report["x"], report["y"]) - self.truth.poses.position[0])
+
+
+@pytest.mark.parametrize("share_process", [False, True])
+def test_a_school_stays_located_and_its_bag_knows(
+    start, probe, scenario_file, tmp_path, share_process
+):
+    pytest.importorskip("rosbags")
+    scenario, bag = scenario_file(ROOM), tmp_path / "bag"
+    flags = ["--duration=25", "--set=real_time_factor=2", f"--set=share_process={share_process}"]
+    assert probe.finish(start(*FISH_SCHOOL, "run", scenario, *flags, "--record", bag)) == 0
+    assert cli("analyze", bag, "--believed", "--out", tmp_path / "believed.csv").returncode == 0
+    truth, believed = load_run(bag), load_run(tmp_path / "believed.csv")
+    assert np.hypot(truth.x[-1] - truth.x[0], truth.y[-1] - truth.y[0]).min() > 1
+    assert np.hypot(truth.x[-1] - believed.x[-1], truth.y[-1] - believed.y[-1]).max() < 0.04
+
+
+def test_a_robot_off_its_mark_is_lost_until_the_operator_says_where_it_is(
+    start, probe, scenario_file
+):
+    floor = Floor(start, probe, scenario_file, "robots.0.x=0.5", "robots.0.heading_deg=130")
+    floor.controller("b")
+    probe.until(lambda: "only the controller of a" in str(floor.statuses), "b to wait for a")
+    floor.controller("a")
+    assert "fish-school locate a X Y HEADING" in floor.statuses.until("a", "lost")["reason"]
+    probe.until(lambda: "a cannot vouch" in floor.statuses["b"]["reason"], "b to know")
+    code, output = floor.say("zero", "--robot", "a")
+    assert (code, "NOT ON ITS START POSE" in output) == (1, True)
+    code, output = floor.say("locate", "a", 9, 0, 0)
+    assert (code, "off the known floor" in output) == (2, True)
+    assert floor.truth.poses.position == pytest.approx([0.5 - 0.5j, -0.5 + 0.4j])
+
+    code, output = floor.say("locate", "a", 0.6, -0.4, 125)
+    assert (code, "a: located" in output) == (0, True)
+    floor.until_driven(0.2)
+    code, output = floor.say("locate", "a", 0, 0, 0)
+    assert (code, "under way" in output) == (2, True)
+    assert floor.error_of_a() < 0.03
+
+
+def test_rviz_can_give_the_pose_too(start, probe, scenario_file):
+    floor = Floor(start, probe, scenario_file, "robots.0.x=0.5", "robots.0.heading_deg=130")
+    floor.controller("a,b")
+    floor.statuses.until("a", "lost")
+    message = PoseWithCovarianceStamped()
+    write_pose(message.pose.pose, 0.4 - 0.6j, math.radians(135))
+    publisher = probe.node.create_publisher(PoseWithCovarianceStamped, "/a/initialpose", 1)
+    probe.until(publisher.get_subscription_count, "the controller to listen")
+    probe.more(probe.listen(String, "/fish_school/pose_reports", QUEUED), 10)
+    publisher.publish(message)
+    floor.until_driven(0.2)
+    assert floor.error_of_a() < 0.03
+
+
+def test_a_controller_that_is_restarted_in_mid_run_keeps_its_place(start, probe, scenario_file):
+    floor = Floor(start, probe, scenario_file)
+    first, _ = floor.controller("a"), floor.controller("b")
+    floor.until_driven(0.8)
+    first.kill()
+    probe.finish(first)
+    second = floor.controller("a")
+    probe.until(lambda: "restarted in mid-run" in second.output, "it to resume")
+    floor.until_driven(0.2)
+    assert floor.error_of_a() < 0.03
+
+
+def test_the_doctor_checks_each_lidar_and_start_pose_against_the_floor_plan(
+    start, probe, scenario_file
+):
+    floor = Floor(start, probe, scenario_file, "robots.0.base.lidar_yaw_deg=90", "robots.1.y=0.5")
+    floor.truth.wait()
+    code, output = floor.say("doctor", floor.scenario)
+    assert (code, "PROBLEM b" in output) == (1, False)
+    assert any(f"its lidar has base.lidar_yaw_deg: {each}" in output for each in (89, 90, 91))
