@@ -43,7 +43,8 @@ class Controller:
         if self.peers.localiser.is_needed:
             own_parts = self._batch.base_setting("lidar_min_range")[rows, None]
             returns = np.where(is_return(ranges, limits, own_parts), ranges, np.nan)
-            self.peers.localiser.hear_scans(now, rows, angles, returns, duration)
+            good = ~self.scans.faulty[rows]
+            self.peers.localiser.hear_scans(now, rows[good], angles, returns[good], duration)
 
     def step(
         self, now: float, stopped: Flags | bool = False, unready: Flags | bool = False

@@ -15,6 +15,7 @@ _SPACING = 0.04  # m between the points of typed walls and pillars
 _MOST_POINTS = 2000  # along one side of one of them
 _SMOOTHED_OVER = 7  # sides of a map's cells, which give a slanting wall its true direction
 _THICKEST = 3  # cells of a wall that SLAM has blurred
+_FENCE_GAP = 0.35  # m; what is typed so near a map's wall may be only a fence, and mistaken for it
 _TYPED_DEPTH = 0.025  # m by which a typed wall may be wrongly measured
 
 
@@ -39,12 +40,14 @@ class Surfaces:
         from scipy.spatial import KDTree  # slow to import, and most schools need none
 
         typed = [_sides(floor.arena_walls), *_of_solids(floor.walls), *_of_solids(floor.pillars)]
-        parts = [
-            Surface(point, normal, np.full(len(point), _TYPED_DEPTH)) for point, normal in typed
-        ]
+        points, normals = map(np.concatenate, zip(*typed, strict=True))
+        self._all = Surface(points, normals, np.full(len(points), _TYPED_DEPTH))
         if floor.map:
-            parts.append(_of_map(floor.map))
-        self._all = Surface._make(map(np.concatenate, zip(*parts, strict=True)))
+            mapped = _of_map(floor.map)
+            apart = KDTree(as_rows(mapped.point)).query(as_rows(points))[0] > _FENCE_GAP
+            parts = zip(self._all, mapped, strict=True)
+            self._all = Surface._make(np.append(own[apart], other) for own, other in parts)
+        self.is_empty = not self._all.point.size
         self._tree = KDTree(as_rows(self._all.point), balanced_tree=False)
         self.cell_size = floor.map.resolution if floor.map else 0.0
         """Of the map, m; zero without one."""

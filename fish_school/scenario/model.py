@@ -11,6 +11,7 @@ from fish_school.common.errors import suggest
 from fish_school.common.settings import SettingError, Settings, derived, setting
 from fish_school.floor.grid import FloorGrid
 from fish_school.floor.reachability import grid_for_routes, why_unreachable
+from fish_school.floor.surfaces import surfaces_of
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
@@ -243,8 +244,11 @@ class Scenario(Settings):
             bases = [robot.base for robot in self.robots]
             _check_apart(self.robots, self.world)
         _check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
-        if any(base.matches_scans for base in bases) and self.world.known_floor.is_empty:
-            problem = "lidar needs something to match: world.map, walls, arena or listed obstacles"
+        if (
+            any(base.matches_scans for base in bases)
+            and surfaces_of(self.world.known_floor).is_empty
+        ):
+            problem = "lidar needs something to match: occupied cells of a map, walls, or obstacles"
             raise SettingError("base.pose_source", problem)
         if self.motion.speed < max(base.min_speed for base in bases):
             raise SettingError("motion.speed", "is within the dead band, base.min_speed")

@@ -7,6 +7,7 @@ from fish_school.control.localisation.contradiction import LastFit, contradicts
 from fish_school.control.localisation.matching import BEAMS, Sweeps, match
 from fish_school.control.localisation.odometer import Odometer
 from fish_school.control.localisation.pose_filter import PoseFilter
+from fish_school.control.localisation.verdict import Basis, Verdict
 from fish_school.control.states import NO_HOLD, State
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
@@ -19,8 +20,6 @@ _MARGIN, _MARGIN_IN_CELLS = 0.01, 0.1  # m for errors that all scans share; and 
 _HEADING_MARGIN = np.radians(1)
 _TIMING_ERROR = 0.05  # s between the end of a sweep and the odometry that came with it
 _MAX_TURN = 0.15  # rad during a sweep, beyond which it is too smeared to use
-_SCANS_TO_BE_LOST = 3  # that contradict the floor plan, one after another
-_MAX_SLIP, _SLIP_MEMORY = 0.08, 3.0  # m that a robot may slip, within about this many s
 
 
 class Localiser:
@@ -46,17 +45,11 @@ class Localiser:
         self._beams, self._ranges = np.zeros((rows, BEAMS), complex), np.zeros((rows, BEAMS))
         self._sweep_times = np.full((2, rows), np.nan)
         """When the sweep that is yet to be matched began and ended; NaN if there is none."""
-        self._slip, self._contradictions = np.zeros(rows, complex), np.zeros(rows, int)
-        """The sum of the latest corrections, m; and how many scans in a row have been wrong."""
-        self._explained = np.zeros(rows)
-        """How much of that sum (m) may be the mending of an error that was allowed for."""
-        self._last_fit = LastFit(rows)
-        self._fault = np.full(rows, NO_HOLD)
-        self.is_confirmed: Flags = np.zeros(rows, bool)
-        """Whether a scan has agreed with the pose since that was set."""
+        self._last_fit, self._verdict = LastFit(rows), Verdict(rows)
         self.fitting_share: Floats = np.zeros(rows)
         """Of the returns of each robot's last scan, those that lie on the floor plan."""
-        self.place(np.arange(rows), batch.starts.at(batch.own_cells))
+        self._start, self._pose_error = batch.starts.at(batch.own_cells), scenario.guard.pose_error
+        self._filter.place(np.arange(rows), self._start)
 
     @property
     def pose(self) -> Pose:
@@ -80,29 +73,30 @@ class Localiser:
     @property
     def is_sound(self) -> Flags:
         """Which robots are within their uncertainty, as far as they can tell."""
-        return ~self.serves | (self.is_confirmed & (self._fault == NO_HOLD))
+        return ~self.serves | (self._verdict.is_confirmed & (self._verdict.fault == NO_HOLD))
 
     @property
     def hold(self) -> Ints:
         """The State that holds each robot, or NO_HOLD."""
         hold = np.where(self.uncertainty[0] > MAX_UNCERTAINTY, State.POSE_UNCERTAIN.value, NO_HOLD)
-        hold[self.serves & ~self.is_confirmed] = State.LOCATING.value
-        return np.maximum(hold, self._fault)
+        hold[self.serves & ~self._verdict.is_confirmed] = State.LOCATING.value
+        return np.maximum(hold, self._verdict.fault)
 
     def place(self, rows: Ints, pose: Pose) -> None:
         """Take it that these robots stand within 20 cm and 10 degrees of `pose` (shared frame)."""
         self._filter.place(rows, pose)
-        self._look_again(rows)
+        self._look_again(rows, Basis.WORD)
 
     def take_as_lost(self, row: int) -> None:
         """Say that this robot is not where it was placed, whatever its scans may seem to show."""
-        self._fault[row] = State.LOST
+        self._verdict.fault[row] = State.LOST.value
 
     def forgive(self) -> None:
-        """Take the operator's word that a robot which was lost or stuck is near where it was."""
-        held = self._fault != NO_HOLD
-        self._filter.loosen(held)
-        self._look_again(np.flatnonzero(held))
+        """Take a start order: a robot that slipped is free, and one that is lost may look again."""
+        fault = self._verdict.fault.copy()
+        self._filter.loosen(fault != NO_HOLD)
+        self._look_again(np.flatnonzero(fault == State.SLIPPING), Basis.WORD)
+        self._look_again(np.flatnonzero(fault == State.LOST), Basis.DOUBT)
 
     def hear_scans(
         self, now: float, rows: Ints, angles: Floats, ranges: Floats, duration: float
@@ -129,9 +123,7 @@ class Localiser:
         motion, elapsed, jumped = self._odometer.update(now, odometry, arrived)
         self._filter.move(motion, elapsed)
         self._filter.loosen(jumped)
-        fading = np.exp(-elapsed / _SLIP_MEMORY)
-        self._slip *= fading
-        self._explained = np.maximum(self._explained * fading, self._filter.bounds[0])
+        self._verdict.advance(elapsed, self._filter.bounds[0])
 
         rows = np.flatnonzero(arrived & np.isfinite(self._sweep_times[1]))
         if not rows.size:
@@ -165,18 +157,20 @@ class Localiser:
         pose, returns = self.pose.at(rows), np.isfinite(sweeps.ranges).sum(axis=1)
         self.fitting_share[rows] = found.fits.sum(axis=1) / np.maximum(returns, 1)
 
-        self._slip[rows] += pose.position - before
-        wrong = contradicts(self._floor, sweeps, pose, self.uncertainty[0][rows], found.fits)
+        uncertainty, reading = self.uncertainty[0][rows], self._odometer.reading.position[rows]
+        # Odometry begins at zero, or on the start pose if it is in the shared frame.
+        unmoved = (
+            np.abs([reading, reading - self._start.position[rows]]).min(axis=0) < self._pose_error
+        )
+        wrong = contradicts(self._floor, sweeps, pose, uncertainty, found.fits)
         wrong |= self._last_fit.is_much_better(rows, pose, found.fits)
+        wrong |= self._verdict.is_unproven(
+            rows, self.fitting_share[rows], returns, uncertainty, unmoved
+        )
         self._last_fit.note(rows[~wrong], pose.at(~wrong), found.fits[~wrong])
-        self._contradictions[rows] = np.where(wrong, self._contradictions[rows] + 1, 0)
-        self.is_confirmed[rows] |= ~wrong
-        slipping = np.abs(self._slip) > _MAX_SLIP + self._explained
-        self._fault[slipping & (self._fault == NO_HOLD)] = State.SLIPPING
-        self._fault[self._contradictions >= _SCANS_TO_BE_LOST] = State.LOST
+        self._verdict.note_scans(rows, pose.position - before, wrong)
 
-    def _look_again(self, rows: Ints) -> None:
-        self._fault[rows], self.is_confirmed[rows] = NO_HOLD, False
-        self._slip[rows], self._contradictions[rows] = 0, 0
+    def _look_again(self, rows: Ints, basis: Basis) -> None:
+        self._verdict.look_again(rows, basis)
         self._last_fit.forget(rows)
         self._sweep_times[:, rows] = np.nan

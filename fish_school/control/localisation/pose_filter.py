@@ -20,6 +20,8 @@ _DEPTH_DEVIATION = 0.4
 _FORGETTING_TIME = 3600.0  # s in which the steady errors may change by as much again
 _RESTLESS = 0.001  # m, and rad, in the square root of a second, so that scans are always heeded
 _SIGMAS = 3.5  # a normal error in the plane is beyond this once in 450 times, or less often
+PLACED_UNCERTAINTY = _SIGMAS * _PLACED_POSITION
+"""That of a position that was set by eye, m."""
 
 
 class PoseFilter:

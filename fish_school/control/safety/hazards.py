@@ -94,7 +94,9 @@ class HazardFinder:
         if not self._floor.is_empty:
             kinds += self._of_floor(pose, within, static)
         if self._scans.distance.size:
-            kinds.append(self._of_lidar_returns(pose, static))
+            # Returns are measured from the robot itself, so its place on the map does not matter.
+            unmapped = np.minimum(static, self._peers.own.uncertainty[:, None])
+            kinds.append(self._of_lidar_returns(pose, unmapped))
 
         gaps = [kind.gap() for kind in kinds]
         near = _pack(kinds, [gap < within[:, None] for gap in gaps])

@@ -13,7 +13,7 @@ from fish_school.scenario.guard import GuardSettings
 REPORT_PERIOD = 0.5  # s
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
 _URGENT_PERIOD = 0.1  # s between the reports of a robot in doubt, since any one may be lost
-_MAX_UNTOLD_CORRECTION = 0.01  # m
+_MAX_UNTOLD_CHANGE = 0.015  # m
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
 
 
@@ -40,34 +40,38 @@ class ReportSchedule:
     """Says when each robot reports: slowly while all is well, and at once when it is not."""
 
     def __init__(self, batch: RobotBatch, settings: GuardSettings, dt: float) -> None:
-        rows, self._dt = len(batch), dt
-        self._matches_scans = batch.base_flag("matches_scans")
-        self._usual_uncertainty = np.full(rows, settings.pose_error)
+        rows, self._dt, self._pose_error = len(batch), dt, settings.pose_error
+        self._is_corrected = batch.base_flag("corrected_on_board")
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
+        self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
 
     def due(self, now: float, reports: Reports, origin: Pose) -> Flags:
         """Return which reports to send at `now` (s). Call this once in each control period.
 
         `origin` is where each robot's odometry reads zero, which a report tells too.
         """
-        # The origin may be far off, so what counts is how its change moves the robot itself.
-        as_told = self._origin.compose(origin.inverse()).compose(
-            Pose(reports.position, origin.heading)
-        )
-        in_doubt = np.abs(as_told.position - reports.position) > _MAX_UNTOLD_CORRECTION
-        in_doubt |= (reports.trust == Trust.UNSOUND) | (
-            reports.uncertainty > self._usual_uncertainty
-        )
+        in_doubt = reports.uncertainty > self._pose_error
+        if self._is_corrected.any():
+            # A localiser is often less sure than that, so for it only a change is urgent.
+            self._news_at[self._has_changed(reports, origin)] = now
+            in_doubt = np.where(self._is_corrected, now - self._news_at < REPORT_PERIOD, in_doubt)
+        in_doubt |= reports.trust == Trust.UNSOUND
         period = np.where(in_doubt, _URGENT_PERIOD, REPORT_PERIOD) - self._dt / 2
         due = (now - self._sent_at >= period) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
         self._trust[due], self._sent_at[due] = reports.trust[due], now
-        self._origin = origin.where(due, self._origin)
-        # A localiser is often less sure than `guard.pose_error`. It is news only if that grows.
-        told = due & self._matches_scans
-        self._usual_uncertainty[told] = reports.uncertainty[told] + _MAX_UNTOLD_CORRECTION
+        self._origin, self._uncertainty[due] = (
+            origin.where(due, self._origin),
+            reports.uncertainty[due],
+        )
         return due
+
+    def _has_changed(self, reports: Reports, origin: Pose) -> Flags:
+        # The origin may be far off, so what counts is how its change moves the robot itself.
+        odometry = origin.inverse().compose(Pose(reports.position, origin.heading))
+        moved = np.abs(self._origin.compose(odometry).position - reports.position)
+        return np.maximum(moved, reports.uncertainty - self._uncertainty) > _MAX_UNTOLD_CHANGE
 
 
 class PeerReports:
@@ -127,5 +131,6 @@ class PeerReports:
 
     def forget(self, peers: Flags) -> None:
         """Treat these peers as robots that have no controller, until they report again."""
+        self.unlocated |= peers & self._is_peer & self._corrected
         self._trust[peers], self._arrived_at[peers] = Trust.SOUND.value, -np.inf
         self.uncertainty[peers], self.distrusted[peers] = self._settings.pose_error, False

@@ -37,7 +37,7 @@ class TfTracker(OdometryTracker):
             self._corrected_at = local.stamp
         if self._corrected_at is None or abs(local.stamp - self._corrected_at) > TF_TIMEOUT:
             return None
-        return self._in_shared_frame(local)
+        return self.in_shared_frame(local)
 
 
 def make_own_tracker(node: Node, robot: Robot, is_alone: bool) -> PoseTracker:

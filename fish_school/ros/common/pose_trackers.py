@@ -84,7 +84,7 @@ class OdometryTracker:
         if not (local := self._odometry.take()):
             return None
         self.reading = local
-        return self._in_shared_frame(local)
+        return self.in_shared_frame(local)
 
     def move_origin(self, position: Any, heading: Any) -> None:
         """Say where (m and rad, in the shared frame) the odometry reads zero."""
@@ -92,7 +92,8 @@ class OdometryTracker:
         self.origin = complex(position), float(heading)
         self._turn = cmath.rect(1, self.origin[1])
 
-    def _in_shared_frame(self, local: StampedPose) -> StampedPose:
+    def in_shared_frame(self, local: StampedPose) -> StampedPose:
+        """Return what a reading of the odometry means."""
         shift, angle = self.origin
         return StampedPose(shift + self._turn * local.position, angle + local.heading, local.stamp)
 
@@ -128,7 +129,7 @@ class AmclTracker(OdometryTracker):
         if self._wants_update and self._update.service_is_ready():
             self._update.call_async(Empty.Request())
             self._wants_update = False
-        return self._in_shared_frame(local) if self._located else None
+        return self.in_shared_frame(local) if self._located else None
 
 
 TRACKERS: dict[PoseSourceName, Callable[[Node, Robot], PoseTracker]] = {

@@ -42,12 +42,14 @@ class TransformListener:
                         yield transform, topic == self._own_topic
 
     def take_onto(self, frame: str, is_alone: bool) -> Any:
-        """Return the newest Transform from its parent to one of the robot's frames, or None.
+        """Return the newest Transform from `map` to one of the robot's frames, or None.
 
         On a shared topic, a plain `odom` could be any robot's, unless this one `is_alone`.
         """
         frame, newest = frame.lstrip("/"), None
         for stamped, on_own_topic in self.take(naming=frame):
+            if stamped.header.frame_id.lstrip("/") != "map":  # NAME/map is one robot's own map
+                continue
             child = stamped.child_frame_id.lstrip("/")
             is_its_own = on_own_topic or is_alone or self._name in frame
             if child == f"{self._name}/{frame}" or (child == frame and is_its_own):

@@ -88,8 +88,8 @@ class ControllerAdapter:
     def has_heard_all(self) -> bool:
         """Return whether a pose has come from every robot, even if the clock has not started."""
         if self._stepped_at is None:
-            self._poses.discard_poses()
-        return bool(self._poses.ever_heard.all())
+            self._poses.inputs.discard()
+        return bool(self._poses.inputs.ever_heard.all())
 
     def running_controllers(self) -> Collection[str]:
         """Return the robots whose controllers have been heard of late."""
@@ -184,7 +184,7 @@ class ControllerAdapter:
             return ""
         if state is State.WAITING:
             return waiting_reason(self._controller, row, self._names, self._now)
-        return own_reason(self._controller, row, robot, self._poses.reading(robot.name))
+        return own_reason(self._controller, row, robot, self._poses.inputs.reading(robot.name))
 
     @property
     def _now(self) -> float:

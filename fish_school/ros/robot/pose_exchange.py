@@ -1,10 +1,8 @@
 """The poses and pose reports that a controller hears, and the reports that it sends."""
 
-import cmath
 import math
 import time
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Sequence, Set
 from itertools import compress
 
 import numpy as np
@@ -13,45 +11,33 @@ from std_msgs.msg import String
 
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.control.batch import RobotBatch
+from fish_school.control.localisation.pose_filter import PLACED_UNCERTAINTY
 from fish_school.control.sensing.peer_table import PeerTable
 from fish_school.control.sensing.reports import REPORT_TIMEOUT, Reports, ReportSchedule, Trust
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.own_trackers import make_own_tracker
 from fish_school.ros.common.pose_trackers import (
-    PoseTrackers,
     ReportListener,
-    StampedPose,
     origin_for,
 )
 from fish_school.ros.common.topics import QUEUED
+from fish_school.ros.robot.pose_inputs import PoseInputs
 from fish_school.ros.robot.restarts import RestartMemory
+from fish_school.ros.robot.saved_place import Place
 from fish_school.scenario.model import Scenario
 
 _SAVING_TURNS = 5
 
 
 class PoseExchange:
-    """Fills a peer table from the topics. It also keeps the origin of each robot's odometry."""
+    """Fills a peer table from the topics. It also moves the origins of the odometries."""
 
     def __init__(self, node: Node, scenario: Scenario, batch: RobotBatch, onboard: bool) -> None:
         self._scenario, self._batch, self._names = scenario, batch, scenario.names
         own_robots = [batch.robots[index] for index in batch.own_index]
         self._own_names = [robot.name for robot in own_robots]
-        self._trackers = PoseTrackers(node, batch.robots)
-        self._own_trackers = None
-        if onboard or batch.base_flag("corrected_on_board").any():
-            robots = [each.with_onboard_stream() if onboard else each for each in own_robots]
-            make = partial(make_own_tracker, is_alone=scenario.count == 1)
-            self._own_trackers = PoseTrackers(node, robots, make)
-        self._own_odometries = (self._own_trackers or self._trackers).odometries
-        self._dead_reckoners = {each.name for each in batch.robots if each.base.dead_reckons}
-        # For a robot's own odometry, the onboard stream is the truer one.
-        self._odometries = self._trackers.odometries | {
-            name: each
-            for name, each in self._own_odometries.items()
-            if name in self._dead_reckoners
-        }
+        self.inputs = PoseInputs(node, batch, onboard)
+        self._odometries = self.inputs.odometries
         self._listener = ReportListener(node, scenario.prefix, self._names)
         self._publisher = node.create_publisher(
             String, scenario.prefix + POSE_REPORTS_TOPIC, QUEUED
@@ -70,40 +56,28 @@ class PoseExchange:
         """The rows that have restarted, and must first hear where their peers last saw them."""
         self.unplaced = batch.base_flag("matches_scans")
         """The rows that cannot match scans yet, since this may be a restart in mid-run."""
-        self.ever_heard: Flags = np.zeros(len(self._names), bool)
-        """The robots of which a pose has come."""
-
-    def discard_poses(self) -> None:
-        """Only note whose poses have come."""
-        self.ever_heard |= self._trackers.take()[1]
 
     def read(self, now: float, since: float | None, table: PeerTable) -> None:
         """Give `table` what came between `since` and `now` (s). Without `since`, discard it."""
         self._read_reports(now, table)
         if table.own.expected_at_start.any() or self.unplaced.any():
             self._check_for_restarts(now, table)
-        heard, arrived = self._trackers.take()
-        self.ever_heard |= arrived
-        if self._own_trackers:
-            (own, own_arrived), stamps = self._own_trackers.take(), self._own_trackers.stamps
-        else:
-            index = self._batch.own_index
-            own, own_arrived, stamps = heard.at(index), arrived[index], self._trackers.stamps[index]
+        poses, arrived, stamps = self.inputs.take()
         if since is not None:
-            is_peer = self._batch.is_peer
-            poses = heard.where(is_peer, Pose(own.position[:, None], own.heading[:, None]))
-            arrived = np.where(is_peer, arrived, own_arrived[:, None])
             table.update(now, poses, arrived, since, stamps)
 
     def report(self, now: float, table: PeerTable) -> None:
         """Tell the peers, if that is due at `now` (s), what each row makes of its own pose."""
-        reports, origins = table.own_reports(), self._own_origins(table)
+        reports, origins = table.own_reports(), self.inputs.own_origins()
+        if table.localiser.is_needed:
+            origins = table.localiser.origin.where(table.localiser.serves, origins)
         if not (due := self._schedule.due(now, reports, origins)).any():
             return
         lost = table.lost(now)
         for row in np.flatnonzero(due):
             origin, angle = complex(origins.position[row]), float(origins.heading[row])
-            if self._own_names[row] in self._odometries.keys() - self._dead_reckoners:
+            if self._batch.robots[self._batch.own_index[row]].base.corrected_on_board:
+                # For the other rows, and for the place that is saved.
                 self._move_origin(table, self._own_names[row], origin, angle)
             position = complex(reports.position[row])
             report = PoseReport(
@@ -122,14 +96,17 @@ class PoseExchange:
 
     def save_places(self, table: PeerTable, running: bool, ended: bool) -> None:
         """Keep what a restarted controller will need to know."""
-        trust, self._saves = table.own_reports().trust, self._saves + 1
+        # A localiser that goes on from a saved place takes it to be as good as one set by eye.
+        is_sound = table.own_reports().trust == Trust.SOUND
+        is_sound &= table.localiser.uncertainty[0] <= PLACED_UNCERTAINTY
+        self._saves += 1
         for row, memory in self._memories.items():
             # Robots that share a process take turns, or their files would hold up a control step.
             if (row + self._saves) % _SAVING_TURNS and not ended:
                 continue
             position, heading = table.poses.at((row, self._batch.own_index[row]))
             pose = [float(position.real), float(position.imag), float(heading)]
-            memory.save(pose, table.last_seen(row), bool(trust[row] == Trust.SOUND), running, ended)
+            memory.save(pose, table.last_seen(row), bool(is_sound[row]), running, ended)
 
     def forget_saved_places(self) -> None:
         """Take it as certain that this is no restart in mid-run."""
@@ -145,8 +122,8 @@ class PoseExchange:
             table.localiser.serves & np.isin(self._own_names, names)
         ).tolist():
             self.locate(table, row, self._batch.starts.at((row, self._batch.own_index[row])))
-        for name in self._dead_reckoners.intersection(names):
-            index, reading = self._names.index(name), self.reading(name)
+        for name in self.inputs.dead_reckoners.intersection(names):
+            index, reading = self._names.index(name), self.inputs.reading(name)
             for_itself = name not in self._own_names and name in self.current_reports(now)
             if reading and table.is_arriving(now)[:, index].any() and not for_itself:
                 start = self._batch.starts.at((0, index))
@@ -158,12 +135,6 @@ class PoseExchange:
         """Take a robot that matches scans to stand near a pose, in the shared frame."""
         table.localiser.place(np.array([row]), pose)
         self.unplaced[row] = self.awaits_peers[row] = False
-
-    def reading(self, name: str) -> StampedPose | None:
-        """Return the newest odometry of a robot whose reports tell its origin, if it is finite."""
-        reading = self._odometries[name].reading if name in self._odometries else None
-        finite = reading and cmath.isfinite(reading.position) and math.isfinite(reading.heading)
-        return reading if finite else None
 
     def current_reports(self, now: float) -> dict[str, PoseReport]:
         """Return, by name, the reports that have not timed out at `now` (s)."""
@@ -177,15 +148,6 @@ class PoseExchange:
         for name in self._odometries:
             start = self._batch.starts.at((0, self._names.index(name)))
             self._move_origin(table, name, complex(start.position), float(start.heading))
-
-    def _own_origins(self, table: PeerTable) -> Pose:
-        """Return where each row's odometry reads zero; the shared frame's origin if it has none."""
-        trackers = map(self._own_odometries.get, self._own_names)
-        position, heading = zip(
-            *(each.origin if each else (0j, 0.0) for each in trackers), strict=True
-        )
-        origins, localiser = Pose(np.array(position), np.array(heading)), table.localiser
-        return localiser.origin.where(localiser.serves, origins) if localiser.is_needed else origins
 
     def _read_reports(self, now: float, table: PeerTable) -> None:
         news = self._listener.take()
@@ -212,31 +174,37 @@ class PoseExchange:
         lost = {name for report in reports.values() for name in report.lost}
         table.own.disputed = np.array([name in lost for name in self._own_names])
         for row, memory in self._memories.items():
-            matches_scans, own_name = table.localiser.serves[row], self._own_names[row]
-            if matches_scans and not self.unplaced[row]:
+            if table.localiser.serves[row] and not self.unplaced[row]:
                 continue
             if place := memory.place_to_resume(reports):
-                # Robots that have a controller say for themselves where their origins are.
-                others = self._odometries.keys() - reports.keys() - set(self._own_names)
-                for name in place.origins.keys() & {own_name, *others}:
-                    x, y, heading = place.origins[name]
-                    self._move_origin(table, name, complex(x, y), heading)
-                last_seen = [
-                    complex(*place.last_seen.get(name, [math.nan])) for name in self._names
-                ]
-                table.resume(row, np.array(last_seen))
+                self._resume(table, row, place, reporting=reports.keys())
             self.awaits_peers[row] = memory.awaits_peers(reports)
-            if matches_scans and (reading := self.reading(own_name)):
-                if place:
-                    origin = Pose(*map(np.array, self._odometries[own_name].origin))
-                    self.locate(table, row, origin.compose(Pose(*map(np.array, reading[:2]))))
-                elif not self.awaits_peers[row]:
-                    self.unplaced[row] = False
-                    if own_name in lost:
-                        table.localiser.take_as_lost(row)
+            if self.unplaced[row]:
+                self._let_match_scans(table, row, resumed=bool(place))
+
+    def _resume(self, table: PeerTable, row: int, place: Place, reporting: Set[str]) -> None:
+        # Robots that have a controller say for themselves where their origins are.
+        others = self._odometries.keys() - reporting - set(self._own_names)
+        for name in place.origins.keys() & {self._own_names[row], *others}:
+            x, y, heading = place.origins[name]
+            self._move_origin(table, name, complex(x, y), heading)
+        last_seen = [complex(*place.last_seen.get(name, [math.nan])) for name in self._names]
+        table.resume(row, np.array(last_seen))
+
+    def _let_match_scans(self, table: PeerTable, row: int, resumed: bool) -> None:
+        """Start a row's localiser, once it is settled where that should look."""
+        name = self._own_names[row]
+        if not (reading := self.inputs.reading(name)):
+            return
+        if resumed:
+            position, heading, _ = self._odometries[name].in_shared_frame(reading)
+            self.locate(table, row, Pose(np.array(position), np.array(heading)))
+        elif not self.awaits_peers[row]:
+            self.unplaced[row] = False
+            if table.own.disputed[row]:
+                table.localiser.take_as_lost(row)
 
     def _move_origin(self, table: PeerTable, name: str, position: complex, heading: float) -> None:
-        for tracker in (self._trackers.odometries[name], self._odometries[name]):
-            tracker.move_origin(position, heading)
-        if name in self._dead_reckoners:
+        self.inputs.move_origin(name, position, heading)
+        if name in self.inputs.dead_reckoners:
             table.origins[:, self._names.index(name)] = position

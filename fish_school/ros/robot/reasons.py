@@ -9,6 +9,7 @@ from rclpy.node import Node
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER
 from fish_school.control.controller import Controller
 from fish_school.control.localisation.localiser import MAX_UNCERTAINTY
+from fish_school.control.localisation.verdict import PINNED_DOWN
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
 from fish_school.ros.common.pose_trackers import StampedPose
@@ -77,6 +78,12 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
         )
     if state is State.NO_PROGRESS and controller.planner.goals.no_way[row]:
         return "the floor plan has no way to the goal from where it stands"
+    uncertainty = controller.peers.localiser.uncertainty[0][row]
+    if state is State.BLOCKED and uncertainty > PINNED_DOWN:
+        return (
+            f"no room in any direction, since its position may be {uncertainty:.2f} m off; drive "
+            "it by hand to where it sees a corner of the floor plan"
+        )
     scan = robot.topic(base.scan_topic or "")
     frozen = ", or it has frozen and must be seen to move" if base.source.may_freeze else ""
     if base.pose_source == "tf":
@@ -95,7 +102,7 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
             f"by {scan} it moves otherwise than by {source}: it is stuck with its wheels spinning, "
             f"it was pushed, or base.lidar_yaw_deg is wrong; {_THEN_START}"
         ),
-        State.LOST: f"{scan} does not fit the floor plan where it took itself to be; {give_pose}",
+        State.LOST: f"{scan} does not bear out its pose on the floor plan; {give_pose}",
         State.AVOIDING: "something is in the way that the rule wants",
         State.BLOCKED: "no room in any direction, given guard.pose_error and guard.latency",
         State.NO_PROGRESS: (

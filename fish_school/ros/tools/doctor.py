@@ -165,8 +165,9 @@ class Doctor:
                 )
         if robot in self._corrected and poses.arrivals and not self._corrected[robot].arrivals:
             yield (
-                f"no transform from map to its odometry's frame, on {robot.topic('tf')} or, with "
-                f"{robot.name}/ before the frame, on /tf. Start its localiser"
+                f"no transform from map, by just that name, to its odometry's frame, on "
+                f"{robot.topic('tf')} or, with {robot.name}/ before the frame, on /tf. "
+                "Start its localiser"
             )
 
     def _pace(self, robot: Robot) -> float:
@@ -189,8 +190,9 @@ class Doctor:
             start = complex(robot.x, robot.y), math.radians(robot.heading_deg)
             position, heading, *_ = self._newest_pose(robot) or start
             pose = Pose(np.array(position), np.array(heading))
-            fit = self._fits[robot] = FitCheck(self._scenario, robot, pose, scan)
-            yield from filter(None, [fit.problem])
+            if np.isfinite(pose).all():
+                fit = self._fits[robot] = FitCheck(self._scenario, robot, pose, scan)
+                yield from filter(None, [fit.problem])
 
     def _newest_pose(self, robot: Robot) -> StampedPose | None:
         """Return a robot's pose in the shared frame, if that can be told."""

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from fish_school.control.localisation.trial import try_scan
+from fish_school.control.localisation.verdict import GOOD_FIT, PINNED_DOWN
 from fish_school.control.sensing.scans import is_return
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import TF_MESSAGE, read_scan, read_transform
@@ -19,8 +20,6 @@ from fish_school.scenario.model import Robot, Scenario
 
 _MOUNT_TOLERANCE, _MOUNT_TOLERANCE_DEG = 0.02, 2.0  # m, deg
 _CLEARLY_BETTER = 0.15  # share of the returns
-_POOR_FIT = 0.6
-_VAGUE = 0.15  # m
 _OTHER_HEADINGS = range(15, 360, 15)  # deg; a search covers the rest
 
 
@@ -84,8 +83,8 @@ class FitCheck:
         ranges = np.where(valid, scan.ranges[0], np.nan)
         trial = try_scan(scenario, robot, pose, scan.angles, ranges)
         fit = f"{trial.fitting_share:.0%} of its scan fits the floor plan"
-        if trial.is_sound and (trial.fitting_share >= _POOR_FIT or trial.uncertainty > _VAGUE):
-            if trial.uncertainty > _VAGUE:
+        if trial.is_sound and (trial.fitting_share >= GOOD_FIT or trial.uncertainty > PINNED_DOWN):
+            if trial.uncertainty > PINNED_DOWN:
                 self.remark = (
                     f"it sees so little of the floor plan that its position may be "
                     f"{trial.uncertainty:.2f} m off. Start it in sight of a corner"
@@ -101,13 +100,13 @@ class FitCheck:
         }
         (sign, turn), best = max(others.items(), key=lambda each: round(each[1].fitting_share, 1))
         if best.is_sound and best.fitting_share > max(
-            trial.fitting_share + _CLEARLY_BETTER, _POOR_FIT
+            trial.fitting_share + _CLEARLY_BETTER, GOOD_FIT
         ):
             self.problem = f"only {fit}, but {best.fitting_share:.0%} would " + _remedy(
                 robot, sign, turn + math.degrees(float(best.pose.heading - pose.heading))
             )
         elif trial.is_sound:
-            self.remark = f"only {fit}. Is there much that the plan lacks, or is its pose wrong?"
+            self.remark = f"only {fit}. If it does stand there, `fish-school zero` says so"
         else:
             self.problem = (
                 f"its scan contradicts the floor plan at x {pose.position.real:.2f} m, "

@@ -5,6 +5,7 @@ import pytest
 from floors import save_map
 from helpers import ROOT
 
+from fish_school.common.errors import InputError
 from fish_school.control.sensing.reports import Trust
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose, direction, wrap
@@ -55,9 +56,8 @@ class Lab(RobotSimulation):
 )
 def test_it_finds_itself_from_20_cm_and_10_degrees_off(floor):
     lab = Lab(floor, "robots=1", seeds=24)
-    truth = lab.bodies.pose
-    wrong = truth.position + 0.2 * direction(lab.rows * 1.0)
-    lab.localiser.place(lab.rows, Pose(wrong, truth.heading + np.radians(10) * (-1) ** lab.rows))
+    lab.shift(0.2 * direction(lab.rows * 1.0), np.radians(10) * (-1) ** lab.rows)
+    truth = lab.bodies.odometry_pose = lab.bodies.pose
     errors, _ = lab.watch(2, stopped=True)
     assert errors[-1].max() < 0.03
     assert np.abs(wrap(lab.localiser.pose.heading - truth.heading)).max() < np.radians(1)
@@ -94,6 +94,7 @@ def unlisted(*discs):
 def test_people_round_a_robot_do_not_pull_it():
     people = [(0.6 * np.cos(angle), 0.6 * np.sin(angle), 0.2) for angle in (0, 1, 2.5, 4, 5)]
     lab = Lab(ROOM, ALONE, unlisted(*people))
+    lab.localiser.place(lab.rows, lab.bodies.pose)  # in such a crowd, it takes the operator's word
     lab.shift(0.1 + 0.1j, 0.15)
     errors, stated = lab.watch(4, stopped=True)
     assert lab.localiser.fitting_share.max() < 0.5
@@ -196,3 +197,63 @@ def test_odometry_that_is_reset_holds_a_robot_but_does_not_lose_its_place():
     lab.controller.forgive(lab.time)
     assert lab.watch(3)[0].max() < 0.03
     assert lab.states <= {State.SCHOOLING, State.AVOIDING}
+
+
+@pytest.mark.parametrize("floor", [ROOM, "world.arena=[-4, -4, 4, 4]"])
+def test_robots_that_were_left_anywhere_after_a_run_do_not_take_that_for_their_start(floor):
+    lab = Lab(floor, "robots=[{x: -0.6, y: -0.3}]", seeds=40)
+    random, (xmin, ymin, xmax, ymax) = np.random.default_rng(0), lab.scenario.world.arena
+    x, y = random.uniform([xmin + 0.3, ymin + 0.3], [xmax - 0.3, ymax - 0.3], (40, 2)).T
+    lab.bodies.pose = lab.bodies.odometry_pose = Pose(x + 1j * y, random.uniform(-3, 3, 40))
+    errors, stated = lab.watch(1, stopped=True)
+    fooled = lab.localiser.is_sound & (errors[-1] > stated[-1])
+    # The room looks the same from the opposite corner.
+    opposite = complex(xmin + xmax, ymin + ymax) - lab.localiser.pose.position
+    assert np.abs(opposite - lab.bodies.pose.position)[fooled].max(initial=0) < 0.05
+
+
+def test_start_ends_being_lost_only_if_the_scans_prove_the_pose():
+    lab = Lab("world.arena=[-4, -4, 4, 4]", "robots=[{x: -2.5, y: -2.5}]")
+    lab.watch(1, stopped=True)
+    for by, state in [(-0.6, State.LOST), (0.6, State.STOPPED)]:
+        lab.shift(by)
+        lab.watch(1, stopped=True)
+        assert lab.states == {State.LOST}
+        lab.controller.forgive(lab.time)
+        lab.watch(1, stopped=True)
+        assert lab.states == {state}
+
+
+def test_a_fence_just_inside_a_maps_walls_is_not_taken_for_them(tmp_path):
+    cells = np.pad(np.zeros((60, 80)), 1, constant_values=100)
+    room = f"world.map={save_map(tmp_path, cells)}", "robots=[{x: 1, y: 1}]"
+    lab = Lab(*room, "world.arena=[-0.83, -0.33, 2.93, 2.43]", seeds=8)
+    lab._lidars = Lab(*room, seeds=8)._lidars  # a real lidar sees no fence
+    lab.shift(0.15 * direction(lab.rows * 1.0))
+    assert lab.watch(2, stopped=True)[0][-1].max() < 0.02
+
+
+def test_a_lidar_that_goes_dark_for_a_second_does_not_lose_its_robot():
+    lab = Lab(ROOM, ALONE)
+    lab.watch(1)
+    for dropout, state in [(1, State.SCAN_FAULTY), (0.05, State.SCHOOLING)]:
+        lab._lidars._dropout[:] = dropout
+        lab.watch(1)
+        assert lab.states == {state}
+
+
+def test_a_peer_whose_controller_has_ended_is_still_awaited_after_a_start():
+    lab = Lab(ROOM, "robots=[{x: -1, y: 0}, {x: -1, y: 0.8}]")
+    lab.watch(1)
+    lab._exchange_reports = lambda link_is_up: None
+    lab.watch(2.5, stopped=True)
+    lab.controller.forgive(lab.time)
+    lab.watch(4)
+    assert lab.states == {State.WAITING}
+
+
+def test_it_needs_something_to_match(tmp_path):
+    unexplored = np.pad(np.zeros((40, 40)), 2, constant_values=-1)
+    for floor in ("world={}", f"world.map={save_map(tmp_path, unexplored)}"):
+        with pytest.raises(InputError, match="lidar needs something to match"):
+            Lab(floor, ALONE)

@@ -6,7 +6,7 @@ import pytest
 from fish_school.common.pose_report import PoseReport
 from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
-from fish_school.control.sensing.reports import Reports, Trust
+from fish_school.control.sensing.reports import Reports, ReportSchedule, Trust
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
@@ -117,3 +117,13 @@ def test_a_report_survives_its_text_and_anything_else_is_no_report():
     spoilt = [text.replace(*change) for change in [("0.05", "NaN"), ("sound", "fine"), ("x", "z")]]
     for other in ["", "stop", "[]", "3", "[" * 10**5, text.replace("60", "9" * 400), *spoilt]:
         assert PoseReport.parse(other) is None
+
+
+def test_a_correction_is_reported_at_once_and_repeated_in_case_that_is_lost():
+    scenario = load_scenario("school", ["robots=1", "base.pose_source=tf"])
+    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.guard, scenario.dt), []
+    for step in range(50):
+        origin = Pose(np.array([0.25 * (step >= 24)], complex), np.zeros(1))
+        report = Reports(np.array([Trust.SOUND]), origin.position, np.array([0.05]))
+        sent += [step] * int(schedule.due(step * 0.05, report, origin)[0])
+    assert [step for step in sent if step > 18] == [24, 26, 28, 30, 32, 42]
