@@ -11,13 +11,14 @@ from probe import Odometry, node_command, pose_of
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
+from fish_school.ros.common.messages import seconds, stamp
 from fish_school.ros.common.topics import LATCHED
 
 ROOM = """
 namespace: lab
 real_time_factor: 2
 world: {arena: [0, 0, 4, 4]}
-base: {profile: turtlebot4, scan_topic: scan, wheel_slip: 0.2, lidar_noise: 0}
+base: {profile: turtlebot4, scan_topic: scan, wheel_slip: 0.2, lidar_noise: 0, lidar_dropout: 0}
 robots: [{name: a, x: 1.5, y: 2, heading_deg: 30}]
 """
 
@@ -68,15 +69,18 @@ def test_tf_puts_the_robot_its_odometry_and_its_scans_where_they_belong(
     time = scan.header.stamp
     truth, wheel = (next(m for m in each if m.header.stamp == time) for each in (truths, wheels))
 
-    position, heading, way = tree.place(scan.header.frame_id, time)
+    *_, way = tree.place(scan.header.frame_id, time)
     assert way == ["a/base_scan", "a/base_link", "a/base_footprint", "a/odom", "map", "world"]
-    # The robot has driven and turned on since each beam left, by its share of the sweep.
-    for beam in range(0, 360, 7):
+    # Every 90th beam left a whole control period before the last.
+    hits = []
+    for periods, beam in enumerate(range(0, 360, 90)):
+        then = stamp(seconds(time) - 0.05 * periods)
+        position, heading, _ = tree.place(scan.header.frame_id, then)
         if math.isfinite(scan.ranges[beam]):
-            hit = position + cmath.rect(scan.ranges[beam], heading + beam * scan.angle_increment)
-            assert max(abs(hit.real - 2), abs(hit.imag - 2)) == pytest.approx(
-                2, abs=1e-4 + 0.6 * beam / 360
-            )
+            hits.append(position + cmath.rect(scan.ranges[beam], heading + math.radians(beam)))
+    assert len(hits) >= 3
+    for hit in hits:
+        assert max(abs(hit.real - 2), abs(hit.imag - 2)) == pytest.approx(2, abs=1e-4)
 
     assert tree.place(truth.child_frame_id, time)[0] == pytest.approx(pose_of(truth)[0])
     link = tree.at(time)[wheel.child_frame_id]
