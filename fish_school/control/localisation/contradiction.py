@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fish_school.control.localisation.matching import BEAMS, Sweeps
+from fish_school.control.localisation.sweeps import BEAMS, Sweeps
 from fish_school.floor.plan import FloorPlan
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Flags, Floats, Ints

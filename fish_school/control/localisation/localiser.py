@@ -4,9 +4,10 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.contradiction import LastFit, contradicts
-from fish_school.control.localisation.matching import BEAMS, Sweeps, match
+from fish_school.control.localisation.matching import match
 from fish_school.control.localisation.odometer import Odometer
 from fish_school.control.localisation.pose_filter import PoseFilter
+from fish_school.control.localisation.sweeps import BEAMS, Sweeps
 from fish_school.control.localisation.verdict import Basis, Verdict
 from fish_school.control.states import NO_HOLD, State
 from fish_school.floor.surfaces import surfaces_of

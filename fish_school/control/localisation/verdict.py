@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from fish_school.control.localisation.matching import BEAMS
+from fish_school.control.localisation.sweeps import BEAMS
 from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 

@@ -251,7 +251,6 @@ class PeerTable:
         reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
         # The guard takes a peer as a disc, so only the robot's own heading bears on safety.
         reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._travel_time[own]
-        reachable[own] |= (
-            self.localiser.serves
-        )  # which states its uncertainty, and may step by that
+        # The localiser may step by its whole uncertainty. It deals with jumps of odometry itself.
+        reachable[own] |= self.localiser.serves
         return reachable

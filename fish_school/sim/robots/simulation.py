@@ -98,9 +98,7 @@ class RobotSimulation(Simulation):
             # Each listener hears the rows of its own school.
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
             senders = senders[self.batch.school_index]
-            heard, arrived = (
-                Reports._make(part[senders] for part in reports),
-                due[senders] & link_is_up,
-            )
+            heard = Reports._make(part[senders] for part in reports)
+            arrived = due[senders] & link_is_up
             self.controller.peers.reports.update(self.time, heard, arrived)
             self._origins = origin.at(senders).where(arrived, self._origins)
