@@ -21,10 +21,8 @@ class TfTracker(OdometryTracker):
 
     def __init__(self, node: Node, robot: Robot, is_alone: bool) -> None:
         super().__init__(node, robot)
-        self._transforms, self._is_alone = (
-            TransformListener(node, robot, TF_TOPIC, QUEUED),
-            is_alone,
-        )
+        self._transforms = TransformListener(node, robot, TF_TOPIC, QUEUED)
+        self._is_alone = is_alone
         self._corrected_at: float | None = None
         """The stamp of the odometry that came with the last transform. Its own is post-dated."""
 

@@ -196,10 +196,8 @@ class Doctor:
 
     def _newest_pose(self, robot: Robot) -> StampedPose | None:
         """Return a robot's pose in the shared frame, if that can be told."""
-        report, stream = (
-            self._reports.get(robot.name),
-            self._corrected.get(robot, self._poses[robot]),
-        )
+        report = self._reports.get(robot.name)
+        stream = self._corrected.get(robot, self._poses[robot])
         if robot.base.matches_scans and not (report and report.origin):
             return None
         return stream.arrivals[-1][1] if stream.arrivals else None
