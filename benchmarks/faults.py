@@ -112,7 +112,7 @@ class FaultySimulation(JitteringSimulation):
         wrong = start if self._fault == "reset" else Pose(then.position, then.heading + self.angle)
         if self._fault == "wrong from the start":  # left over from a run, or only the heading
             wrong = Pose(wrong.position + self._either * self._random.vector("left"), wrong.heading)
-        return wrong.compose(then.inverse().compose(right))
+        return wrong.compose(right.seen_from(then))
 
     @property
     def _is_mocap(self) -> bool:

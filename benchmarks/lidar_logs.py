@@ -65,7 +65,7 @@ def make_map(poses: Pose, angles: Floats, ranges: Floats) -> OccupancyMap:
 
 def noisy_odometry(poses: Pose, seed: int) -> Pose:
     """Return odometry whose every step errs by 2% of its length and turn, and 0.02 rad a metre."""
-    steps = poses.at(slice(-1)).inverse().compose(poses.at(slice(1, None)))
+    steps = poses.at(slice(1, None)).seen_from(poses.at(slice(-1)))
     length = np.abs(steps.position)
     x, y, turn = NOISE * np.random.default_rng(seed).normal(size=(3, len(length)))
     heading = np.cumsum([0, *(steps.heading + turn * (np.abs(steps.heading) + length))])
@@ -78,16 +78,17 @@ def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed:
     odometry, only = noisy_odometry(poses, seed), np.array([0])
     localiser = Localiser(scenario, RobotBatch(scenario))
     localiser.place(only, poses.at(only))
-    alone = np.ones(1, bool), np.zeros((1, 0), complex), np.zeros((1, 0))
+    arrived, no_peers = np.ones(1, bool), (np.zeros((1, 0), complex), np.zeros((1, 0)))
     rows = []
     for index, scan in enumerate(ranges):
         # These lidars sweep in an instant, so it is as if the robot stood for each scan.
-        localiser.update(2.0 * index, odometry.at([index]), *alone)
+        localiser.follow(2.0 * index, odometry.at([index]), arrived)
         began = time.process_time()
         localiser.hear_scans(2.0 * index + 1, only, angles, scan[None], 0.0)
-        localiser.update(2.0 * index + 1, odometry.at([index]), *alone)
+        due = localiser.follow(2.0 * index + 1, odometry.at([index]), arrived)
+        localiser.match(2.0 * index + 1, due, *no_peers)
         took, alarm = time.process_time() - began, localiser.hold[0] >= State.SLIPPING
-        errors = np.abs(poses.at(index).inverse().compose(localiser.pose.at(0)))
+        errors = np.abs(localiser.pose.at(0).seen_from(poses.at(index)))
         stated = max(localiser.uncertainty[0][0], scenario.guard.pose_error)
         rows.append([*errors, stated, alarm, took])
         localiser.forgive()

@@ -14,7 +14,8 @@ import psutil
 
 from benchmarks.node import cost
 
-_SAMPLES = 4  # of ten seconds each
+_CASES = ["base.pose_source=odometry", "base.scan_topic=scan", "base.pose_source=lidar"]
+_ROUNDS, _SAMPLES = 3, 4  # of ten seconds each
 
 
 def share_of_a_core(changes: Sequence[str]) -> tuple[float, float]:
@@ -42,6 +43,8 @@ def share_of_a_core(changes: Sequence[str]) -> tuple[float, float]:
 
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    for source in ("odometry", "lidar"):
-        share, memory = share_of_a_core([f"base.pose_source={source}", *sys.argv[1:]])
-        print(f"| {source} | {share:.1%} | {memory:.0f} MB |", flush=True)
+    # The cases take turns, since a computer's speed wanders.
+    rounds = [[share_of_a_core([case, *sys.argv[1:]]) for case in _CASES] for _ in range(_ROUNDS)]
+    for case, (shares, memory) in zip(_CASES, np.transpose(rounds, (1, 2, 0)), strict=True):
+        spread = f"{shares.min():.1%} to {shares.max():.1%}"
+        print(f"| `{case}` | {shares.mean():.1%} | {spread} | {memory.max():.0f} MB |")

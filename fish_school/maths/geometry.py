@@ -77,6 +77,11 @@ class Pose(NamedTuple):
             wrap(self.heading + local.heading),
         )
 
+    def seen_from(self, other: Pose) -> Pose:
+        """Return these poses in the frame that stands at the `other`."""
+        offset = (self.position - other.position) * direction(-other.heading)
+        return Pose(offset, wrap(self.heading - other.heading))
+
     def along_arc(self, length: Floats, turn: Floats) -> Pose:
         """Return the pose after an arc of this length (m) that turns by `turn` (rad)."""
         chord = length * np.sinc(turn / (2 * np.pi)) * direction(self.heading + turn / 2)

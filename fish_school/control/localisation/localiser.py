@@ -21,12 +21,13 @@ _MARGIN, _MARGIN_IN_CELLS = 0.01, 0.1  # m for errors that all scans share; and 
 _HEADING_MARGIN = np.radians(1)
 _TIMING_ERROR = 0.05  # s between the end of a sweep and the odometry that came with it
 _MAX_TURN = 0.15  # rad during a sweep, beyond which it is too smeared to use
+_REST = 0.33  # s after a match in which an untroubled robot saves the work of another
 
 
 class Localiser:
     """Has a row for each robot of the batch, and serves those whose pose source is the lidar.
 
-    Tell it each scan, and call `update` once in each control period.
+    Tell it each scan, and call `follow` and `match` once in each control period.
     """
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
@@ -46,30 +47,22 @@ class Localiser:
         self._beams, self._ranges = np.zeros((rows, BEAMS), complex), np.zeros((rows, BEAMS))
         self._sweep_times = np.full((2, rows), np.nan)
         """When the sweep that is yet to be matched began and ended; NaN if there is none."""
+        self._matched_at = np.full(rows, -np.inf)
         self._last_fit, self._verdict = LastFit(rows), Verdict(rows)
         self.fitting_share: Floats = np.zeros(rows)
         """Of the returns of each robot's last scan, those that lie on the floor plan."""
         self._start, self._pose_error = batch.starts.at(batch.own_cells), scenario.guard.pose_error
-        self._filter.place(np.arange(rows), self._start)
-
-    @property
-    def pose(self) -> Pose:
+        self.pose: Pose
         """Each robot's pose at its newest odometry, in the shared frame."""
-        return self._filter.pose
+        self.uncertainty: tuple[Floats, Floats]
+        """How wrong the position (m) and the heading (rad) may be; zero for other robots."""
+        self._filter.place(np.arange(rows), self._start)
+        self._read_filter()
 
     @property
     def origin(self) -> Pose:
         """Where its odometry must read zero to give that pose: REP 105's map to odom."""
         return self.pose.compose(self._odometer.reading.inverse())
-
-    @property
-    def uncertainty(self) -> tuple[Floats, Floats]:
-        """How wrong the position (m) and the heading (rad) may be; zero for other robots."""
-        position, heading = self._filter.bounds
-        return (
-            np.where(self.serves, position + self._margin, 0),
-            np.where(self.serves, heading + _HEADING_MARGIN, 0),
-        )
 
     @property
     def is_sound(self) -> Flags:
@@ -86,6 +79,7 @@ class Localiser:
     def place(self, rows: Ints, pose: Pose) -> None:
         """Take it that these robots stand within 20 cm and 10 degrees of `pose` (shared frame)."""
         self._filter.place(rows, pose)
+        self._read_filter()
         self._look_again(rows, Basis.WORD)
 
     def take_as_lost(self, row: int) -> None:
@@ -96,6 +90,7 @@ class Localiser:
         """Take a start order: a robot that slipped is free, and one that is lost may look again."""
         fault = self._verdict.fault.copy()
         self._filter.loosen(fault != NO_HOLD)
+        self._read_filter()
         self._look_again(np.flatnonzero(fault == State.SLIPPING), Basis.WORD)
         self._look_again(np.flatnonzero(fault == State.LOST), Basis.DOUBT)
 
@@ -107,32 +102,44 @@ class Localiser:
         `ranges` (m) is shaped (rows, beams) and NaN for no return. `angles` (rad) are in the
         lidar's frame.
         """
+        wanted = ~self._verdict.is_untroubled[rows] | (now - self._matched_at[rows] > _REST)
+        if not wanted.any():
+            return
+        rows, ranges = rows[wanted], ranges[wanted]
         chosen = np.linspace(0, len(angles) - 1, BEAMS).round().astype(int)
         self._beams[rows] = direction(angles[chosen] + self._lidar_yaw[rows, None])
         self._ranges[rows] = ranges[:, chosen]
         self._sweep_times[:, rows] = [[now - duration], [now]]
 
-    def update(
-        self, now: float, odometry: Pose, arrived: Flags, peers: Vectors, peer_reach: Floats
-    ) -> None:
-        """Take the finite `odometry` that has `arrived` at `now` (s), and match any new scans.
-
-        Returns within `peer_reach` (m) of the `peers` (m, shared frame) are left out. Both are
-        shaped (rows, robots in a school).
-        """
+    def follow(self, now: float, odometry: Pose, arrived: Flags) -> Ints:
+        """Take the finite `odometry` that has `arrived` at `now` (s); return rows to `match`."""
         arrived = arrived & self.serves
         motion, elapsed, jumped = self._odometer.update(now, odometry, arrived)
         self._filter.move(motion, elapsed)
-        self._filter.loosen(jumped)
-        self._verdict.advance(elapsed, self._filter.bounds[0])
+        if jumped.any():
+            self._filter.loosen(jumped)
+        self._read_filter()
+        self._verdict.advance(elapsed, self.uncertainty[0] - self._margin)
+        return np.flatnonzero(arrived & np.isfinite(self._sweep_times[1]))
 
-        rows = np.flatnonzero(arrived & np.isfinite(self._sweep_times[1]))
-        if not rows.size:
-            return
+    def match(self, now: float, rows: Ints, peers: Vectors, peer_reach: Floats) -> None:
+        """Correct the poses of `rows` by their scans, at `now` (s).
+
+        Returns within `peer_reach` (m) of the `peers` (m, shared frame) are left out. Both are
+        shaped (all rows, robots in a school).
+        """
         sweeps = self._take_sweeps(rows)
         if (sharp := sweeps.turned < _MAX_TURN).any():
             rows, sweeps = rows[sharp], sweeps.at(sharp)
+            self._matched_at[rows] = now
             self._correct(rows, self._without_peers(rows, sweeps, peers[rows], peer_reach[rows]))
+
+    def _read_filter(self) -> None:
+        self.pose, (position, heading) = self._filter.pose, self._filter.bounds
+        self.uncertainty = (
+            self.serves * (position + self._margin),
+            self.serves * (heading + _HEADING_MARGIN),
+        )
 
     def _take_sweeps(self, rows: Ints) -> Sweeps:
         began, ended = self._sweep_times[:, rows]
@@ -155,6 +162,7 @@ class Localiser:
         state, before = self._filter, self.pose.position[rows]
         found = match(surfaces_of(self._floor), sweeps, state.mean[rows], state.covariance[rows])
         state.mean[rows], state.covariance[rows] = found.mean, found.covariance
+        self._read_filter()
         pose, returns = self.pose.at(rows), np.isfinite(sweeps.ranges).sum(axis=1)
         self.fitting_share[rows] = found.fits.sum(axis=1) / np.maximum(returns, 1)
 

@@ -44,8 +44,8 @@ class Match(NamedTuple):
 
 def match(surfaces: Surfaces, sweeps: Sweeps, mean: Floats, covariance: Floats) -> Match:
     """Return the state, and its covariance, once the scans are taken into account."""
-    prior = np.pad(mean, [(0, 0), (0, 2)])
-    tight = np.pad(covariance, [(0, 0), (0, 2), (0, 2)])
+    prior, tight = np.zeros((len(mean), SMEAR + 1)), np.zeros((len(mean), SMEAR + 1, SMEAR + 1))
+    prior[:, :STATES], tight[:, :STATES, :STATES] = mean, covariance
     tight[:, [OFFSET, SMEAR], [OFFSET, SMEAR]] = np.outer(sweeps.turned, [0.5, 1]) ** 2 + 1e-8
     loose = tight + _SLACK
     # The less sure the pose, the likelier it is that a few returns fit something by chance.
@@ -80,8 +80,9 @@ def _side_steps(covariance: Floats, searched: Flags) -> tuple[Ints, Floats]:
     deviation = np.sqrt(variances)
     is_wide = (deviation > _WIDE) & searched[:, None]
     row, which = np.nonzero((is_wide[:, None] | (_GRID == 0)).all(axis=-1))
-    steps = (axes[row] @ (_GRID[which] * deviation[row])[..., None])[..., 0] / in_metres
-    return row, np.pad(steps, [(0, 0), (0, covariance.shape[-1] - DEPTH)])
+    steps = np.zeros((len(row), covariance.shape[-1]))
+    steps[:, :DEPTH] = (axes[row] @ (_GRID[which] * deviation[row])[..., None])[..., 0] / in_metres
+    return row, steps
 
 
 def _shares(row: Ints, log_likelihood: Floats) -> tuple[Floats, Ints]:
@@ -105,7 +106,7 @@ def _search(
     shift, swing = (np.minimum(each, np.maximum(each / 2, _NARROW)) for each in (shift, swing))
     rows = np.arange(len(prior))
     for _ in range(_MAX_ROUNDS):
-        spread = np.hypot(shift[rows, None], swing[rows, None] * np.nan_to_num(sweeps.ranges[rows]))
+        spread = np.hypot(shift[rows, None], swing[rows, None] * np.fmax(sweeps.ranges[rows], 0))
         jacobian, residual, weight, goodness[rows] = pair(
             surfaces, sweeps.at(rows), state[rows], spread
         )

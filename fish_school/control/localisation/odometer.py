@@ -11,6 +11,7 @@ from fish_school.scenario.model import Scenario
 
 _MEMORY = 1.0  # s
 _LONGEST_SILENCE = 2.0  # s for which a robot can drive on, once its odometry has stopped coming
+_NO_MOTION = Pose(np.array(0j), np.array(0.0))
 
 
 class Odometer:
@@ -23,8 +24,8 @@ class Odometer:
         """The newest odometry, in whatever frame it has."""
         self.read_at: Floats = np.full(rows, np.nan)
         """When that came, s; NaN if none has."""
-        self._path, self._turned = self.reading, np.zeros(rows)
-        """The sum of the motions, and of the sizes of their turns."""
+        self._turned = np.zeros(rows)
+        """The sum of the sizes of the turns, rad. An unknown motion counts as half a turn."""
         self._past: deque[tuple[float, Pose, Floats]] = deque(maxlen=int(_MEMORY / scenario.dt) + 2)
 
     def update(self, now: float, reading: Pose, arrived: Flags) -> tuple[Pose, Floats, Flags]:
@@ -35,16 +36,17 @@ class Odometer:
         """
         goes_on = arrived & np.isfinite(self.read_at)
         elapsed = np.where(goes_on, now - self.read_at, 0)
-        motion = self.reading.inverse().compose(reading)
+        motion = reading.seen_from(self.reading)
         possible = self._top_rates * (
             np.minimum(elapsed, _LONGEST_SILENCE) + self._settings.latency
         )
         jumped = goes_on & (np.abs(motion) > possible + self._settings.pose_error).any(axis=0)
-        motion = motion.where(goes_on & ~jumped, Pose(*np.zeros((2, 1))))
+        unknown = arrived & (jumped | ~goes_on)
+        motion = motion.where(arrived & ~unknown, _NO_MOTION)
 
         self.reading, self.read_at[arrived] = reading.where(arrived, self.reading), now
-        self._path, self._turned = self._path.compose(motion), self._turned + np.abs(motion.heading)
-        self._past.append((now, self._path, self._turned))
+        self._turned = self._turned + np.abs(motion.heading) + np.pi * unknown
+        self._past.append((now, self.reading, self._turned))
         return motion, elapsed, jumped
 
     def looking_back(self, rows: Ints, middle: Floats, start: Floats) -> tuple[Pose, Floats]:
@@ -52,8 +54,8 @@ class Odometer:
 
         Also return how much (rad) it has turned, either way, since the time `start`.
         """
-        times, paths, turned = zip(*self._past, strict=True)
+        times, readings, turned = zip(*self._past, strict=True)
         at_middle, at_start = np.abs(np.subtract.outer([middle, start], times)).argmin(axis=-1)
-        then = Pose.stack(paths).at((at_middle, rows))
+        then = Pose.stack(readings).at((at_middle, rows))
         since = self._turned[rows] - np.array(turned)[at_start, rows]
-        return self._path.at(rows).inverse().compose(then), since
+        return then.seen_from(self.reading.at(rows)), since

@@ -51,7 +51,7 @@ def pair(surfaces: Surfaces, sweeps: Sweeps, state: Floats, spread: Floats) -> P
     position = from_xy(state[:, X], state[:, Y])
     origin, beams = sweeps.seen_from(Pose(position, state[:, HEADING]))
     beams = beams * direction(state[:, OFFSET, None] + state[:, SMEAR, None] * _PLACE_IN_SWEEP)
-    ranges, seen = np.nan_to_num(sweeps.ranges), np.isfinite(sweeps.ranges)
+    ranges, seen = np.fmax(sweeps.ranges, 0), np.isfinite(sweeps.ranges)
     points = origin + ranges * beams
     roughness = max(_ROUGHNESS, _ROUGHNESS_IN_CELLS * surfaces.cell_size)
     variance = (_RANGE_NOISE * np.maximum(ranges, 1)) ** 2 + roughness**2 + spread**2
@@ -79,10 +79,11 @@ def _facing_surface(
     surface, found = surfaces.nearest(points, seen, reach.max())
     # A point that is nearer to the far side of a wall belongs to the side that the beam came from.
     behind = found & ((beams * surface.normal.conj()).real > _FACING_AWAY)
-    other, found_other = surfaces.nearest(points - reach / 2 * surface.normal, behind, reach.max())
-    surface = Surface._make(
-        np.where(found_other, *parts) for parts in zip(other, surface, strict=True)
-    )
+    if behind.any():
+        other, is_other = surfaces.nearest(points - reach / 2 * surface.normal, behind, reach.max())
+        surface = Surface._make(
+            np.where(is_other, *parts) for parts in zip(other, surface, strict=True)
+        )
     faces = (beams * surface.normal.conj()).real < _FACING_AWAY
     return surface, found & faces & (np.abs(points - surface.point) < reach)
 

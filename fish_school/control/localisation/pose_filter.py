@@ -29,7 +29,7 @@ class PoseFilter:
 
     def __init__(self, track: Floats, wheel_error: Floats, has_map: bool) -> None:
         """Take the wheels' separation (m), and the random error (m) of each after a metre."""
-        self._track, self._wheel_error = track, wheel_error
+        self._track = track
         self._first_mean, deviation = np.zeros(STATES), np.zeros((len(track), STATES))
         self._first_mean[DEPTH] = 0.5 if has_map else 0.0
         deviation[:, [X, Y, HEADING]] = _PLACED_POSITION, _PLACED_POSITION, _PLACED_HEADING
@@ -37,8 +37,12 @@ class PoseFilter:
         deviation[:, _VEER] = _WHEEL_SIZE / track
         deviation[:, [_SCALE, _DRIFT]] = _WHEEL_SIZE, _GYRO_BIAS
         self._first_covariance = diagonal(deviation**2)
-        self._growth = self._first_covariance / _FORGETTING_TIME
-        self._growth[:, :DEPTH, :DEPTH] = np.eye(DEPTH) * _RESTLESS**2
+        self._time_growth = self._first_covariance / _FORGETTING_TIME
+        self._time_growth[:, :DEPTH, :DEPTH] = np.eye(DEPTH) * _RESTLESS**2
+        by_wheels = np.zeros_like(deviation)
+        by_wheels[:, [X, Y]], by_wheels[:, HEADING] = 1 / 2, 2 / track**2
+        self._wheel_growth = diagonal(by_wheels * wheel_error[:, None] ** 2)
+        self._identity = diagonal(np.ones_like(deviation))
         self.mean: Floats = np.tile(self._first_mean, (len(track), 1))
         self.covariance: Floats = self._first_covariance.copy()
 
@@ -75,18 +79,16 @@ class PoseFilter:
         mean[:, HEADING] += motion.heading + unmeasured
 
         # How the new state depends on the old one.
-        jacobian = np.tile(np.eye(STATES), (len(mean), 1, 1))
+        jacobian = self._identity.copy()
         jacobian[:, X, HEADING], jacobian[:, Y, HEADING] = -shift.imag, shift.real
         jacobian[:, X, _SCALE], jacobian[:, Y, _SCALE] = shift.real, shift.imag
         jacobian[:, HEADING, _VEER], jacobian[:, HEADING, _DRIFT] = length, elapsed
         self.covariance = jacobian @ self.covariance @ jacobian.transpose(0, 2, 1)
-        self.covariance += self._growth * elapsed[:, None, None]
+        self.covariance += self._time_growth * elapsed[:, None, None]
 
         # Each wheel's error is a random walk over the way that it rolls.
         rolled = np.maximum(np.abs(length), np.abs(motion.heading) * self._track / 2)
-        variance = self._wheel_error**2 * rolled
-        self.covariance[:, [X, Y], [X, Y]] += variance[:, None] / 2
-        self.covariance[:, HEADING, HEADING] += 2 * variance / self._track**2
+        self.covariance += self._wheel_growth * rolled[:, None, None]
 
 
 def diagonal(values: Floats) -> Floats:

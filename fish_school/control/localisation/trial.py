@@ -32,6 +32,7 @@ def try_scan(scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, range
     at_rest, no_peers = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros((1, 0))
     for now in range(_REPEATS):
         localiser.hear_scans(now, row, angles, ranges[None], 0.0)
-        localiser.update(now, at_rest, np.ones(1, bool), no_peers.astype(complex), no_peers)
+        if (due := localiser.follow(now, at_rest, np.ones(1, bool))).size:
+            localiser.match(now, due, no_peers.astype(complex), no_peers)
     uncertainty, share = localiser.uncertainty[0][0], localiser.fitting_share[0]
     return Trial(bool(localiser.is_sound[0]), localiser.pose.at(0), uncertainty, share)

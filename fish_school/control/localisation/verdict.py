@@ -15,6 +15,7 @@ PINNED_DOWN = 0.15
 _FEW_RETURNS = 0.25 * BEAMS  # which may well be peers and people
 _SCANS_TO_BE_LOST = 3  # that speak against a pose, one after another
 _MAX_SLIP, _SLIP_MEMORY = 0.08, 3.0  # m that a robot may slip, within about this many s
+_USUAL_SLIP = 0.025  # m
 
 
 class Basis(IntEnum):
@@ -40,6 +41,11 @@ class Verdict:
         self._wrong_in_a_row = np.zeros(rows, int)
         self._slip, self._explained = np.zeros(rows, complex), np.zeros(rows)
         """The sum of the latest corrections, and how much of it the uncertainty explains, m."""
+
+    @property
+    def is_untroubled(self) -> Flags:
+        """Which robots' last scans agreed with their poses, and hardly moved them."""
+        return self.is_confirmed & (self._wrong_in_a_row == 0) & (np.abs(self._slip) < _USUAL_SLIP)
 
     def look_again(self, rows: Ints, basis: Basis) -> None:
         """Judge these robots afresh."""

@@ -96,7 +96,9 @@ class HazardFinder:
         if self._scans.distance.size:
             # Returns are measured from the robot itself, so its place on the map does not matter.
             unmapped = np.minimum(static, self._peers.own.uncertainty[:, None])
-            kinds.append(self._of_lidar_returns(pose, unmapped))
+            reach = within[:, None] + self._radius + unmapped
+            if (self._scans.distance <= reach).any():  # only to save work
+                kinds.append(self._of_lidar_returns(pose, unmapped))
 
         gaps = [kind.gap() for kind in kinds]
         near = _pack(kinds, [gap < within[:, None] for gap in gaps])

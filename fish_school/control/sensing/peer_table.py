@@ -201,12 +201,12 @@ class PeerTable:
     def _localise(self, now: float, poses: Pose, arrived: Flags) -> None:
         """Replace the odometry in the own cells of `poses` by what the localiser makes of it."""
         own, localiser = self._own_cells, self.localiser
-        reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
-        reach = np.where(self._is_peer & self._on_floor, reach, 0)
-        localiser.update(now, poses.at(own), arrived, self.poses.position, reach)
-        poses.position[own], poses.heading[own] = localiser.pose.where(
-            localiser.serves, poses.at(own)
-        )
+        measured = poses.at(own)
+        if (rows := localiser.follow(now, measured, arrived)).size:
+            reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
+            reach = np.where(self._is_peer & self._on_floor, reach, 0)
+            localiser.match(now, rows, self.poses.position, reach)
+        poses.position[own], poses.heading[own] = localiser.pose.where(localiser.serves, measured)
 
     def _let_be_anywhere(self, robots: Flags) -> None:
         self._on_floor[robots] = False

@@ -7,7 +7,7 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose
+from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.guard import GuardSettings
 
 REPORT_PERIOD = 0.5  # s
@@ -69,8 +69,9 @@ class ReportSchedule:
 
     def _has_changed(self, reports: Reports, origin: Pose) -> Flags:
         # The origin may be far off, so what counts is how its change moves the robot itself.
-        odometry = origin.inverse().compose(Pose(reports.position, origin.heading))
-        moved = np.abs(self._origin.compose(odometry).position - reports.position)
+        turn = direction(self._origin.heading - origin.heading)
+        as_told = self._origin.position + turn * (reports.position - origin.position)
+        moved = np.abs(as_told - reports.position)
         return np.maximum(moved, reports.uncertainty - self._uncertainty) > _MAX_UNTOLD_CHANGE
 
 

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.node import Node
@@ -50,10 +49,13 @@ class OperatorLink:
         self._heartbeats = PolledSubscription(node, Empty, prefix + HEARTBEAT_TOPIC)
         node.create_subscription(String, prefix + ORDERS_TOPIC, self._on_order, 10)
         node.create_subscription(PoseStamped, prefix + GOAL_TOPIC, self._on_goal, NEWEST_ONLY)
-        for robot in adapter.robots:
-            if robot.base.matches_scans:
-                topic, on_pose = robot.topic("initialpose"), partial(self._on_pose, robot.name)
-                node.create_subscription(PoseWithCovarianceStamped, topic, on_pose, NEWEST_ONLY)
+        self._given_poses = {
+            each.name: PolledSubscription(
+                node, PoseWithCovarianceStamped, each.topic("initialpose")
+            )
+            for each in adapter.robots
+            if each.base.matches_scans
+        }
 
     def refusal(self, now: float) -> str:
         """Return why the robots may not move at `now`; empty if they may."""
@@ -61,10 +63,13 @@ class OperatorLink:
         return self.permission.refusal(now)
 
     def attend(self, now: float, clock_runs: bool) -> None:
-        """Hear the heartbeat and serve the services. Call this several times a second."""
+        """Hear the heartbeat and poses, and serve the services, several times a second."""
         self._hear_peers_stops(now)
         if self._heartbeats.take() is not None:
             self.permission.hear_heartbeat(now)
+        for name, subscription in self._given_poses.items():
+            if message := subscription.take():
+                self._locate(name, *read_pose(message.pose.pose))
         if clock_runs:  # the peers' controllers are silent while it stands
             self._services.take_turn(now, self._adapter.running_controllers())
         self._services.serve(now, self._adapter.dropped(), self.permission.lacks_heartbeat(now))
@@ -106,9 +111,6 @@ class OperatorLink:
 
     def _on_goal(self, message: PoseStamped) -> None:
         self._go_to(read_pose(message.pose)[0])
-
-    def _on_pose(self, name: str, message: PoseWithCovarianceStamped) -> None:
-        self._locate(name, *read_pose(message.pose.pose))
 
     def _locate(self, name: str, position: complex, heading: float) -> str:
         """Give a robot a pose (m and rad, shared frame), or return why not."""

@@ -1,5 +1,7 @@
 """Robots with 2% slip and unequal wheels, which find their poses by the simulated lidar."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from floors import save_map
@@ -84,6 +86,18 @@ def test_a_school_stays_located_and_its_robots_know_where_their_peers_are(change
     truth = lab.poses.position[lab.batch.school_index]
     assert np.abs(lab.controller.peers.poses.position - truth).max() < 0.03
     assert lab.contacts == 0
+
+
+def test_a_robot_matches_every_second_scan_until_something_is_amiss():
+    lab = Lab(ROOM, ALONE, seeds=1)
+    matches = Mock(wraps=lab.localiser.match)
+    lab.localiser.match = matches
+    lab.watch(2, stopped=True)
+    for carried, per_second in [(0, 2.5), (0.6, 5)]:
+        lab.shift(carried)
+        matches.reset_mock()
+        lab.watch(4, stopped=True)
+        assert matches.call_count == pytest.approx(4 * per_second, abs=1)
 
 
 def unlisted(*discs):
