@@ -1,50 +1,64 @@
 """What `pose_source: lidar` adds to the cost of a robot's processes. See docs/localisation.md.
 
-Four robots roam in the built-in simulator, and the first has a controller of its own. Give other
-floors as overrides, such as `world.map=depot.yaml`. Set ROS_DOMAIN_ID to an unused domain.
+Two schools of four roam in the built-in simulator, one on bare odometry and one with lidars. They
+run at once, since a computer's speed wanders. The first robot of each has a controller of its own.
+Give other floors as overrides, such as `world.map=depot.yaml`. Set ROS_DOMAIN_ID to an unused
+domain; the next one is used too.
 """
 
 import os
 import sys
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
 
 from benchmarks.node import cost
 
-_CASES = ["base.pose_source=odometry", "base.scan_topic=scan", "base.pose_source=lidar"]
-_ROUNDS, _SAMPLES = 3, 4  # of ten seconds each
+_SOURCES = ("odometry", "lidar")
+_SAMPLES = 18  # of ten seconds each
 
 
-def share_of_a_core(changes: Sequence[str]) -> tuple[float, float]:
-    """Return the mean cost of the first robot's controller and watchdog, and its memory (MB)."""
+def start_school(changes: Sequence[str], domain: int) -> list[psutil.Popen]:
+    """Return a school's processes, of which the last is the first robot's controller."""
     overrides = ["robots=4", "goal=null", "autostart=true", *changes]
 
     def start(node: str, *parameters: str) -> psutil.Popen:
         given = ["scenario:=office", f"overrides:={overrides}", *parameters]
         words = [word for each in given for word in ("-p", each)]
-        module = f"fish_school.ros.{node}_node"
-        return psutil.Popen([sys.executable, "-m", module, "--ros-args", *words])
+        command = [sys.executable, "-m", f"fish_school.ros.{node}_node", "--ros-args", *words]
+        return psutil.Popen(command, env=os.environ | {"ROS_DOMAIN_ID": str(domain)})
 
-    started = [start("simulator")]
+    groups = ("fish2,fish3,fish4", "fish1")
+    controllers = [start("controller", f"robot:={each}", "use_sim_time:=true") for each in groups]
+    return [start("simulator"), *controllers]
+
+
+def main(changes: Sequence[str]) -> None:
+    """Print the cost of each school's first controller with its watchdog, and the difference."""
+    first_domain = int(os.environ.get("ROS_DOMAIN_ID", 0))
+    schools = [
+        start_school([f"base.pose_source={source}", *changes], domain)
+        for domain, source in enumerate(_SOURCES, first_domain)
+    ]
     try:
-        for names in ("fish2,fish3,fish4", "fish1"):
-            started.append(start("controller", f"robot:={names}", "use_sim_time:=true"))
-        time.sleep(12)
-        shares, megabytes = zip(*(cost(started[-1]) for _ in range(_SAMPLES)), strict=True)
+        time.sleep(15)
+        with ThreadPoolExecutor() as pool:
+            measured = [school[-1] for school in schools]
+            shares, memory = np.transpose([[*pool.map(cost, measured)] for _ in range(_SAMPLES)])
     finally:
+        started = [process for school in schools for process in school]
         for process in started:
             process.terminate()
         psutil.wait_procs(started)
-    return float(np.mean(shares)), max(megabytes)
+    for source, share, megabytes in zip(_SOURCES, shares, memory, strict=True):
+        print(f"{source}: {share.mean():.1%} of a core, {megabytes.max():.0f} MB")
+    more = 100 * (shares[1] - shares[0])
+    print(f"{more.mean():.1f} points more; {more.min():.1f} to {more.max():.1f} in ten seconds")
 
 
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    # The cases take turns, since a computer's speed wanders.
-    rounds = [[share_of_a_core([case, *sys.argv[1:]]) for case in _CASES] for _ in range(_ROUNDS)]
-    for case, (shares, memory) in zip(_CASES, np.transpose(rounds, (1, 2, 0)), strict=True):
-        spread = f"{shares.min():.1%} to {shares.max():.1%}"
-        print(f"| `{case}` | {shares.mean():.1%} | {spread} | {memory.max():.0f} MB |")
+    main(sys.argv[1:])

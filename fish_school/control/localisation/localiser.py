@@ -12,7 +12,7 @@ from fish_school.control.localisation.verdict import Basis, Verdict
 from fish_school.control.states import NO_HOLD, State
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose, direction
+from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.model import Scenario
 
 MAX_UNCERTAINTY = 1.0
@@ -21,7 +21,8 @@ _MARGIN, _MARGIN_IN_CELLS = 0.01, 0.1  # m for errors that all scans share; and 
 _HEADING_MARGIN = np.radians(1)
 _TIMING_ERROR = 0.05  # s between the end of a sweep and the odometry that came with it
 _MAX_TURN = 0.15  # rad during a sweep, beyond which it is too smeared to use
-_REST = 0.33  # s after a match in which an untroubled robot saves the work of another
+# An untroubled robot saves the work of a match so soon (s) after the last, and so near it (m).
+_REST_TIME, _REST_DISTANCE = 0.53, 0.025
 
 
 class Localiser:
@@ -47,7 +48,7 @@ class Localiser:
         self._beams, self._ranges = np.zeros((rows, BEAMS), complex), np.zeros((rows, BEAMS))
         self._sweep_times = np.full((2, rows), np.nan)
         """When the sweep that is yet to be matched began and ended; NaN if there is none."""
-        self._matched_at = np.full(rows, -np.inf)
+        self._matched_at, self._matched_place = np.full(rows, -np.inf), np.zeros(rows, complex)
         self._last_fit, self._verdict = LastFit(rows), Verdict(rows)
         self.fitting_share: Floats = np.zeros(rows)
         """Of the returns of each robot's last scan, those that lie on the floor plan."""
@@ -62,7 +63,9 @@ class Localiser:
     @property
     def origin(self) -> Pose:
         """Where its odometry must read zero to give that pose: REP 105's map to odom."""
-        return self.pose.compose(self._odometer.reading.inverse())
+        reading = self._odometer.reading
+        heading = wrap(self.pose.heading - reading.heading)
+        return Pose(self.pose.position - direction(heading) * reading.position, heading)
 
     @property
     def is_sound(self) -> Flags:
@@ -102,8 +105,9 @@ class Localiser:
         `ranges` (m) is shaped (rows, beams) and NaN for no return. `angles` (rad) are in the
         lidar's frame.
         """
-        wanted = ~self._verdict.is_untroubled[rows] | (now - self._matched_at[rows] > _REST)
-        if not wanted.any():
+        resting = self._verdict.is_untroubled & (now - self._matched_at < _REST_TIME)
+        resting &= np.abs(self.pose.position - self._matched_place) < _REST_DISTANCE
+        if not (wanted := ~resting[rows]).any():
             return
         rows, ranges = rows[wanted], ranges[wanted]
         chosen = np.linspace(0, len(angles) - 1, BEAMS).round().astype(int)
@@ -131,8 +135,8 @@ class Localiser:
         sweeps = self._take_sweeps(rows)
         if (sharp := sweeps.turned < _MAX_TURN).any():
             rows, sweeps = rows[sharp], sweeps.at(sharp)
-            self._matched_at[rows] = now
             self._correct(rows, self._without_peers(rows, sweeps, peers[rows], peer_reach[rows]))
+            self._matched_at[rows], self._matched_place[rows] = now, self.pose.position[rows]
 
     def _read_filter(self) -> None:
         self.pose, (position, heading) = self._filter.pose, self._filter.bounds

@@ -1,5 +1,7 @@
 """Reading a robot's own pose, where that differs from how its peers read it."""
 
+from collections.abc import Mapping
+
 from rclpy.node import Node
 
 from fish_school.ros.common.messages import read_transform
@@ -38,10 +40,30 @@ class TfTracker(OdometryTracker):
         return self.in_shared_frame(local)
 
 
-def make_own_tracker(node: Node, robot: Robot, is_alone: bool) -> PoseTracker:
-    """Subscribe to what a robot's own controller takes for its pose."""
+class BareOdometry:
+    """What another tracker has just read, as it came. That saves a second subscription."""
+
+    def __init__(self, tracker: OdometryTracker) -> None:
+        self._tracker = tracker
+        self._taken: StampedPose | None = None
+
+    def take(self) -> StampedPose | None:
+        """Return the other tracker's reading, if it has a new one."""
+        before, self._taken = self._taken, self._tracker.reading
+        return None if self._taken is before else self._taken
+
+
+def make_own_tracker(
+    node: Node, robot: Robot, is_alone: bool, shared: Mapping[str, OdometryTracker]
+) -> PoseTracker:
+    """Subscribe to what a robot's own controller takes for its pose.
+
+    `shared` has, by name, any trackers that read the same topics, and are taken first.
+    """
     if robot.base.pose_source == "tf":
         return TfTracker(node, robot, is_alone)
+    if robot.base.matches_scans and robot.name in shared:
+        return BareOdometry(shared[robot.name])
     tracker = make_tracker(node, robot)
     if robot.base.matches_scans and isinstance(tracker, OdometryTracker):
         tracker.move_origin(0j, 0.0)  # the localiser takes odometry as it comes

@@ -24,7 +24,8 @@ class PoseInputs:
         if onboard or batch.base_flag("corrected_on_board").any():
             robots = [batch.robots[index] for index in batch.own_index]
             robots = [each.with_onboard_stream() if onboard else each for each in robots]
-            make = partial(make_own_tracker, is_alone=len(batch.robots) == 1)
+            shared = {} if onboard else self._as_peers.odometries
+            make = partial(make_own_tracker, is_alone=len(batch.robots) == 1, shared=shared)
             self._as_own, self._own_index = PoseTrackers(node, robots, make), np.arange(len(batch))
         self.dead_reckoners = {each.name for each in batch.robots if each.base.dead_reckons}
         self.odometries = dict(self._as_peers.odometries)
