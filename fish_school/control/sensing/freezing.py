@@ -61,7 +61,7 @@ class StallDetector:
         self._noise = tolerance / 4
         self._resting_place = batch.starts.at(batch.own_cells)
         self._velocity = np.zeros((2, len(batch)))
-        """Of a base that is as slow to speed up as its settings allow."""
+        """Of a base that is as slow to speed up as its settings allow, and brakes at once."""
         self._unanswered = np.zeros((2, len(batch)), complex)
         """The displacement (m), and the turn (rad), that have not shown yet."""
         self.moved_at: Floats = np.full(len(batch), -np.inf)
@@ -70,7 +70,8 @@ class StallDetector:
     def note_sent(self, command: Command) -> None:
         """Take the command that goes to the bases for the coming control period."""
         sure = np.where(self._friction.overcome_by(command), command, 0.0)
-        self._velocity = self._limits.accelerate(self._velocity, sure, self._dt)
+        braked = np.clip(self._velocity, np.minimum(sure, 0), np.maximum(sure, 0))
+        self._velocity = self._limits.accelerate(braked, sure, self._dt)
         length, turn = self._velocity * self._dt
         veer = self._veer_per_metre * length  # it may be steering just to go straight
         self._unanswered[0] += length * direction(self._resting_place.heading)

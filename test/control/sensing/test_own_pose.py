@@ -6,7 +6,7 @@ from helpers import simulation_of
 
 from benchmarks import false_alarms, faults
 from benchmarks.contacts import tight_arena
-from fish_school.control.states import State
+from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
@@ -19,6 +19,7 @@ class Tampered(RobotSimulation):
         solo = ["robots=[{x: 0, y: 0}]", "rule.name=cohesive"]
         super().__init__(load_scenario("school", [*solo, *changes]))
         self.tamper, self.motors_on, self.stopped = lambda pose: pose, True, False
+        self.unready = False
 
     @property
     def estimated_poses(self):
@@ -27,7 +28,7 @@ class Tampered(RobotSimulation):
     def after(self, seconds):
         for _ in range(round(seconds / 0.05)):
             self.sense()
-            command = self.controller.step(self.time, self.stopped)
+            command = self.controller.step(self.time, self.stopped, self.unready)
             self.move(command.zero_unless(self.motors_on))
         return self.controller.state[0]
 
@@ -238,3 +239,15 @@ def test_the_checks_change_nothing_in_a_faultless_run():
         own = simulation.controller.peers.own
         assert np.abs(own.symptoms.motion.residual).max() < 1e-9
         assert (own.uncertainty == 0.05).all()
+
+
+@pytest.mark.parametrize("seconds", [0.5, 1, 4])
+def test_a_base_that_brakes_better_than_its_settings_is_not_taken_to_have_stalled(seconds):
+    about_turn = ["goal={x: -5, y: 0.1}", "base.acceleration=0.1"]
+    robot = Tampered(*about_turn)
+    robot.bodies = Tampered("base.acceleration=100", "base.turn_acceleration=100").bodies
+    robot.after(seconds)
+    assert np.any(robot.bodies.velocity)
+    robot.unready = True  # as when it waits for a peer: it is still running, and being judged
+    robot.after(3)
+    assert robot.controller.peers.own.fault[0] == NO_HOLD
