@@ -60,22 +60,22 @@ class StallDetector:
         self._veer_per_metre = veer_per_metre(scenario, batch)
         self._noise = tolerance / 4
         self._resting_place = batch.starts.at(batch.own_cells)
-        self._velocity = np.zeros((2, len(batch)))
-        """Of a base that is as slow to speed up as its settings allow, and brakes at once."""
-        self._unanswered = np.zeros((2, len(batch)), complex)
-        """The displacement (m), and the turn (rad), that have not shown yet."""
+        self._velocity = np.zeros((2, 2, len(batch)))
+        """Of two bases, as sluggish as the settings allow, except that one brakes at once."""
+        self._unanswered = np.zeros((2, 2, len(batch)), complex)
+        """For each of them, the displacement (m), and the turn (rad), that have not shown yet."""
         self.moved_at: Floats = np.full(len(batch), -np.inf)
         """When each pose last moved by more than its noise, s."""
 
     def note_sent(self, command: Command) -> None:
         """Take the command that goes to the bases for the coming control period."""
         sure = np.where(self._friction.overcome_by(command), command, 0.0)
-        braked = np.clip(self._velocity, np.minimum(sure, 0), np.maximum(sure, 0))
-        self._velocity = self._limits.accelerate(braked, sure, self._dt)
-        length, turn = self._velocity * self._dt
+        self._velocity[1] = np.clip(self._velocity[1], np.minimum(sure, 0), np.maximum(sure, 0))
+        self._velocity = self._limits.accelerate(self._velocity, sure, self._dt)
+        length, turn = self._velocity.swapaxes(0, 1) * self._dt
         veer = self._veer_per_metre * length  # it may be steering just to go straight
-        self._unanswered[0] += length * direction(self._resting_place.heading)
-        self._unanswered[1] += turn - np.clip(turn, -veer, veer)
+        self._unanswered[:, 0] += length * direction(self._resting_place.heading)
+        self._unanswered[:, 1] += turn - np.clip(turn, -veer, veer)
 
     def update(self, now: float, pose: Pose, arrived: Flags, under_way: Floats) -> Flags:
         """Take the poses that have `arrived` at `now` (s), and return which have stalled.
@@ -88,11 +88,11 @@ class StallDetector:
         self._resting_place = Pose(
             np.where(moved[0], pose.position, position), np.where(moved[1], pose.heading, heading)
         )
-        self._unanswered[moved] = 0
+        self._unanswered[:, moved] = 0
         self.moved_at[moved.any(axis=0)] = now
-        overdue = (np.abs(self._unanswered) - under_way) * (1 - self._slip)
+        overdue = (np.abs(self._unanswered).min(axis=0) - under_way) * (1 - self._slip)
         return arrived & (overdue > 2 * self._noise).any(axis=0)
 
     def forget(self, robots: Flags) -> None:
         """Allow that these bases never got their commands."""
-        self._unanswered[:, robots] = 0
+        self._unanswered[..., robots] = 0
