@@ -86,7 +86,7 @@ def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed:
         began = time.process_time()
         localiser.hear_scans(2.0 * index + 1, only, angles, scan[None], 0.0)
         due = localiser.follow(2.0 * index + 1, odometry.at([index]), arrived)
-        localiser.match(2.0 * index + 1, due, *no_peers)
+        localiser.match_scans(2.0 * index + 1, due, *no_peers)
         took, alarm = time.process_time() - began, localiser.hold[0] >= State.SLIPPING
         errors = np.abs(localiser.pose.at(0).seen_from(poses.at(index)))
         stated = max(localiser.uncertainty[0][0], scenario.guard.pose_error)

@@ -12,7 +12,7 @@ from fish_school.control.localisation.verdict import Basis, Verdict
 from fish_school.control.states import NO_HOLD, State
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose, direction, wrap
+from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
 MAX_UNCERTAINTY = 1.0
@@ -21,14 +21,14 @@ _MARGIN, _MARGIN_IN_CELLS = 0.01, 0.1  # m for errors that all scans share; and 
 _HEADING_MARGIN = np.radians(1)
 _TIMING_ERROR = 0.05  # s between the end of a sweep and the odometry that came with it
 _MAX_TURN = 0.15  # rad during a sweep, beyond which it is too smeared to use
-# An untroubled robot saves the work of a match so soon (s) after the last, and so near it (m).
+# To save work, an untroubled robot skips scans within both this time (s) and way (m) of a match.
 _REST_TIME, _REST_DISTANCE = 0.53, 0.025
 
 
 class Localiser:
     """Has a row for each robot of the batch, and serves those whose pose source is the lidar.
 
-    Tell it each scan, and call `follow` and `match` once in each control period.
+    Tell it each scan, and call `follow` and then `match_scans` in each control period.
     """
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
@@ -63,9 +63,7 @@ class Localiser:
     @property
     def origin(self) -> Pose:
         """Where its odometry must read zero to give that pose: REP 105's map to odom."""
-        reading = self._odometer.reading
-        heading = wrap(self.pose.heading - reading.heading)
-        return Pose(self.pose.position - direction(heading) * reading.position, heading)
+        return self.pose.compose(self._odometer.reading.inverse())
 
     @property
     def is_sound(self) -> Flags:
@@ -116,7 +114,7 @@ class Localiser:
         self._sweep_times[:, rows] = [[now - duration], [now]]
 
     def follow(self, now: float, odometry: Pose, arrived: Flags) -> Ints:
-        """Take the finite `odometry` that has `arrived` at `now` (s); return rows to `match`."""
+        """Take the finite `odometry` that has `arrived` at `now` (s); return the rows to match."""
         arrived = arrived & self.serves
         motion, elapsed, jumped = self._odometer.update(now, odometry, arrived)
         self._filter.move(motion, elapsed)
@@ -126,7 +124,7 @@ class Localiser:
         self._verdict.advance(elapsed, self.uncertainty[0] - self._margin)
         return np.flatnonzero(arrived & np.isfinite(self._sweep_times[1]))
 
-    def match(self, now: float, rows: Ints, peers: Vectors, peer_reach: Floats) -> None:
+    def match_scans(self, now: float, rows: Ints, peers: Vectors, peer_reach: Floats) -> None:
         """Correct the poses of `rows` by their scans, at `now` (s).
 
         Returns within `peer_reach` (m) of the `peers` (m, shared frame) are left out. Both are

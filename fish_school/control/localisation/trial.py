@@ -33,6 +33,6 @@ def try_scan(scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, range
     for now in range(_REPEATS):
         localiser.hear_scans(now, row, angles, ranges[None], 0.0)
         if (due := localiser.follow(now, at_rest, np.ones(1, bool))).size:
-            localiser.match(now, due, no_peers.astype(complex), no_peers)
+            localiser.match_scans(now, due, no_peers.astype(complex), no_peers)
     uncertainty, share = localiser.uncertainty[0][0], localiser.fitting_share[0]
     return Trial(bool(localiser.is_sound[0]), localiser.pose.at(0), uncertainty, share)

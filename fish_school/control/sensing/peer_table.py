@@ -205,7 +205,7 @@ class PeerTable:
         if (rows := localiser.follow(now, measured, arrived)).size:
             reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
             reach = np.where(self._is_peer & self._on_floor, reach, 0)
-            localiser.match(now, rows, self.poses.position, reach)
+            localiser.match_scans(now, rows, self.poses.position, reach)
         poses.position[own], poses.heading[own] = localiser.pose.where(localiser.serves, measured)
 
     def _let_be_anywhere(self, robots: Flags) -> None:

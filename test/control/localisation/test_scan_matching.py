@@ -88,10 +88,10 @@ def test_a_school_stays_located_and_its_robots_know_where_their_peers_are(change
     assert lab.contacts == 0
 
 
-def test_a_robot_matches_every_third_scan_until_something_is_amiss():
+def test_a_standing_robot_matches_every_third_scan_until_something_is_amiss():
     lab = Lab(ROOM, ALONE, seeds=1)
-    matches = Mock(wraps=lab.localiser.match)
-    lab.localiser.match = matches
+    matches = Mock(wraps=lab.localiser.match_scans)
+    lab.localiser.match_scans = matches
     for carried, per_second in [(0, 5 / 3), (0.6, 5)]:
         lab.shift(carried)
         lab.watch(1, stopped=True)
@@ -165,7 +165,7 @@ def test_the_guard_keeps_further_off_when_a_robot_is_less_sure():
     assert gaps[0].max() + 0.2 < gaps[1].min()
 
 
-@pytest.mark.parametrize("speed", [0.1, 0.15, 0.21])
+@pytest.mark.parametrize("speed", [0.1, 0.127, 0.15, 0.21])
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
 def test_a_robot_that_is_stuck_with_its_wheels_spinning_stops_and_says_so(mode, speed):
     motion = f"motion={{mode: {mode}, speed: {speed}, look_ahead: 0}}"
