@@ -101,7 +101,7 @@ class PoseExchange:
         is_sound &= table.localiser.uncertainty[0] <= PLACED_UNCERTAINTY
         self._saves += 1
         for row, memory in self._memories.items():
-            # Robots that share a process take turns, or their files would hold up a control step.
+            # Robots that share a process take turns, or together they would hold up a control step.
             if (row + self._saves) % _SAVING_TURNS and not ended:
                 continue
             position, heading = table.poses.at((row, self._batch.own_index[row]))

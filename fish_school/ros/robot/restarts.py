@@ -4,6 +4,7 @@ import cmath
 import math
 import time
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from rclpy.node import Node
 
@@ -21,6 +22,8 @@ from fish_school.scenario.model import Robot, Scenario
 _QUICK_AFTER_CRASH, _QUICK_AFTER_END = 30.0, 10.0  # s
 _WATCHDOG_TIME = 1.5  # s from the death of a controller until its base stands
 _WITNESS_TIME = 5.0  # s in which the peers' controllers are discovered
+# A busy disk or memory card can take longer over one file than a control step may be late.
+_WRITER = ThreadPoolExecutor(max_workers=1, thread_name_prefix="saved_places")
 
 
 class RestartMemory:
@@ -35,6 +38,7 @@ class RestartMemory:
         self._earlier = self._file.load()
         self._began_at, self._saved_at = time.monotonic(), -math.inf
         self._last: Place | None = None
+        self._writing: Future[None] | None = None
         self._warned = False
 
     def place_to_resume(self, peers: Mapping[str, PoseReport]) -> Place | None:
@@ -89,14 +93,20 @@ class RestartMemory:
         # A robot that waits for hours must not wear out its memory card.
         is_news = not self._last or not self._is_near(self._last.pose, pose, 0, turned=False)
         if is_news or running or ended or not same_state or origins != self._origins():
-            self._write(place)
+            self._write_in_background(place)
         self._saved_at = now
 
     def _origins(self) -> dict[str, list[float]]:
         return self._last.origins if self._last else {}
 
+    def _write_in_background(self, place: Place) -> None:
+        if self._writing:
+            self._writing.cancel()  # if it still waits for its turn, it is out of date
+        self._last, self._writing = place, _WRITER.submit(self._write, place)
+        if place.ended:
+            self._writing.result()
+
     def _write(self, place: Place) -> None:
-        self._last = place
         try:
             self._file.save(place)
         except InputError as error:

@@ -1,6 +1,8 @@
 """Real controllers, with bases whose poses are wrong in the ways that labs meet."""
 
+import json
 import math
+import os
 
 import pytest
 from lab import Base
@@ -107,6 +109,46 @@ def test_odometry_left_from_a_finished_run_is_not_taken_for_a_restart(lab):
     lab.statuses.until("a", "odometry_not_zero")
     lab.assert_still(lab.a)
     assert lab.a.driven == driven
+
+
+def test_a_disk_that_hangs_holds_up_no_robot_and_gets_the_last_place(lab, tmp_path):
+    lab = lab(COHESIVE)
+    school = lab.spawn("run", ..., "--sim", "none")
+    lab.until_driven(lab.a, 0.1)
+    folder = tmp_path / "ros_home" / "fish_school"
+    lab.probe.until(lambda: list(folder.glob("*.a.odom.json")), "a saved place")
+    (place,) = folder.glob("*.a.odom.json")
+    # A write to a pipe hangs until somebody reads it.
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    goal = lab.a.driven + 0.6  # several saving periods
+
+    def has_driven_with_the_pipe_for_its_file():
+        if not place.is_fifo():  # a write that was under way may put the file back
+            os.link(pipe, tmp_path / "link")
+            (tmp_path / "link").replace(place)
+        return lab.a.driven > goal
+
+    lab.probe.until(has_driven_with_the_pipe_for_its_file, "a to drive")
+
+    place.unlink()
+    assert not json.loads(pipe.read_text())["ended"]
+    school.terminate()
+    lab.probe.finish(school)
+    saved = json.loads(place.read_text())
+    assert saved["ended"]
+    assert complex(*saved["pose"][:2]) == pytest.approx(lab.a.position, abs=0.1)
+
+
+def test_a_place_that_cannot_be_saved_is_warned_of_once_and_the_robot_drives(lab, tmp_path):
+    (tmp_path / "ros_home").mkdir(exist_ok=True)
+    (tmp_path / "ros_home" / "fish_school").touch()
+    lab = lab(COHESIVE)
+    school = lab.spawn("run", ..., "--sim", "none")
+    lab.until_driven(lab.a, 0.4)
+    school.terminate()
+    lab.probe.finish(school)
+    assert school.output.count("so a restart will lose its place") == 2, "once for each robot"
 
 
 def test_dead_motors_are_reported_and_the_peer_waits(lab):
