@@ -12,15 +12,18 @@ from fish_school.common.settings import SettingError, Settings, derived, setting
 from fish_school.floor.grid import FloorGrid
 from fish_school.floor.reachability import grid_for_routes, why_unreachable
 from fish_school.floor.surfaces import surfaces_of
+from fish_school.maths.arrays import Vectors
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
+from fish_school.scenario.formation import Formation
 from fish_school.scenario.gazebo import GazeboSettings
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.link import LinkSettings
 from fish_school.scenario.namespaces import as_prefix, robot_topic
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.spacing import bodies, least_slot_spacing
 from fish_school.scenario.world import MAX_COORDINATE, World, coordinate
 
 FORMAT_VERSION = 1
@@ -152,6 +155,7 @@ class Scenario(Settings):
     guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
     link: LinkSettings = setting(LinkSettings(), "simulated faults of the network")
     gazebo: GazeboSettings = setting(GazeboSettings(), "what only Gazebo needs")
+    formation: Formation = setting(Formation(), "a shape to keep, in place of the rule")
 
     @property
     def prefix(self) -> str:
@@ -176,12 +180,34 @@ class Scenario(Settings):
         return self.motion.mode == "particle"
 
     @property
+    def has_shape(self) -> bool:
+        """Whether the school keeps a formation."""
+        return self.formation.name != "none"
+
+    def with_shape(self, shape: Any, spacing: float | None = None) -> "Scenario":
+        """Return this scenario with another formation, checked. The spacing (m) may stay."""
+        spacing = self.formation.spacing if spacing is None else spacing
+        return replace(self, formation=replace(self.formation, shape=shape, spacing=spacing))
+
+    @property
+    def least_slot_spacing(self) -> float:
+        """How far apart (m) the slots of a formation must be, for these robots."""
+        return least_slot_spacing(self)
+
+    def slots(self, count: int) -> Vectors:
+        """Return the formation for `count` robots: in m from its middle, x ahead and y left."""
+        return self.formation.slots(count, self.least_slot_spacing)
+
+    @property
+    def least_clearance(self) -> float:
+        """How far (m) the centre of the largest robot must stay from a wall, to pass it."""
+        needed = _PASSING_RADII * max(body.radius for body in bodies(self))
+        return needed + (self.guard.pose_error if self.guard.enabled else 0.0)
+
+    @property
     def floor_grid(self) -> FloorGrid | None:
         """Where the largest robot fits on the floor that it knows; None if it needs no routes."""
-        bases = [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
-        needed = _PASSING_RADII * max(base.radius for base in bases)
-        needed += self.guard.pose_error if self.guard.enabled else 0.0
-        return grid_for_routes(self.world.known_floor, needed)
+        return grid_for_routes(self.world.known_floor, self.least_clearance)
 
     @property
     def start_points(self) -> list[complex]:
@@ -235,6 +261,18 @@ class Scenario(Settings):
         elif not self.world.floor.is_empty or self.world.start or not self.link.perfect:
             problem = "point fish have no arena, obstacles, walls, map, world.start or link"
             raise SettingError("motion.mode", problem)
+        if self.has_shape:
+            self._check_formation()
+
+    def _check_formation(self) -> None:
+        if self.has_point_fish:
+            raise SettingError("formation", "needs robots; point fish follow only their rule")
+        if self.goal and self.goal.informed < 1:
+            raise SettingError("formation", "needs all robots to know the goal: goal.informed 1")
+        try:
+            self.formation.check_for(self.count, self.least_slot_spacing)
+        except SettingError as error:
+            raise SettingError(f"formation.{error.key}", error.problem) from None
 
     def _check_robots(self) -> None:
         if self.world.torus:

@@ -4,13 +4,19 @@ These are the terms of docs/safety.md for fresh poses. A scenario cannot import 
 test/scenario/test_tuning.py holds the two together.
 """
 
+from __future__ import annotations
+
+import math
 from collections import Counter
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from fish_school.scenario.model import Scenario
+if TYPE_CHECKING:  # a scenario checks its formation with these
+    from fish_school.scenario.model import Scenario
 
 _SAFE_SPEED_SHARE = 0.7  # the guard's SAFE_SPEED_SHARE
+_SLOT_GUARD_DISTANCES = 1.25  # robots that change places pass closer than their slots are
+_SLOT_RADII = 4.0  # without a guard
 
 
 class Body(NamedTuple):
@@ -43,6 +49,14 @@ def guard_distance(scenario: Scenario) -> float:
 def jam_distance(scenario: Scenario) -> float:
     """Return the distance (m) between centres within which a robot cannot even drive away."""
     return max(_uncertainty(scenario, own, peer) for own, peer in _pairs(scenario))
+
+
+def least_slot_spacing(scenario: Scenario) -> float:
+    """Return the least distance (m) between the slots of a formation, in whole centimetres."""
+    least = _SLOT_RADII * max(body.radius for body in bodies(scenario))
+    if scenario.guard.enabled and scenario.count > 1:
+        least = _SLOT_GUARD_DISTANCES * guard_distance(scenario)
+    return math.ceil(100 * least) / 100
 
 
 def _pairs(scenario: Scenario) -> list[tuple[Body, Body]]:

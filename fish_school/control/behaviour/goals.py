@@ -24,7 +24,7 @@ NO_PROGRESS_AFTER = 60.0  # s
 _DEPARTURE_TIME = 15.0  # s in which a robot that has set off ignores those still at rest
 _GATHERING_PULL = 2.0  # enough to outvote a rule
 _GATHERING_TIME = 40.0  # s, after which a robot that finds no closer place settles further out
-_RECEDING_DISTANCE = 0.2  # m past the nearest approach, at which a point counts as passed
+RECEDING_DISTANCE = 0.2  # m past the nearest approach, at which a point counts as passed
 
 
 class SchoolView(NamedTuple):
@@ -39,6 +39,18 @@ class SchoolView(NamedTuple):
     nearby: Flags
     """Heard, in sight, and near enough to be of the same school."""
     standstill: StandstillDetector
+
+
+class Leg(NamedTuple):
+    """The part of the route that each row is on, as seen from one place for each row."""
+
+    end: Vectors
+    """The waypoint or the goal, m."""
+    is_last: Flags
+    distance: Floats
+    """To the end, m. Infinite if there is no way, and NaN while that is worked out."""
+    ahead: Vectors
+    """A point to steer for, m."""
 
 
 class GoalTracker:
@@ -78,6 +90,17 @@ class GoalTracker:
 
     def work(self) -> None:
         """Use one control period to find the way. A straight line needs no finding."""
+
+    def leg_from(self, position: Vectors) -> Leg:
+        """Return each row's leg from a position (m). There must be a route."""
+        end = self.route[self._next_point]
+        return Leg(end, self._next_point == len(self.route) - 1, np.abs(end - position), end)
+
+    def go_on(self, rows: Flags) -> None:
+        """Put these rows on their next leg."""
+        self._next_point[rows] += 1
+        self._nearest_approach[rows] = np.inf
+        self._progress.restart(rows)
 
     def update(self, view: SchoolView, rule: Rule, may_move: Flags) -> None:
         """Take what each robot knows of its school, once an UPDATE_PERIOD."""
@@ -144,13 +167,10 @@ class GoalTracker:
         self.pull = np.where(self._informed, self._goal.weight * unit(to_point), 0)
         distance = np.abs(to_point)
         self._nearest_approach[may_move] = np.minimum(self._nearest_approach, distance)[may_move]
-        passed = (distance < tolerance) & (distance > self._nearest_approach + _RECEDING_DISTANCE)
+        passed = (distance < tolerance) & (distance > self._nearest_approach + RECEDING_DISTANCE)
         reached = may_move & self._informed & ((distance < self._goal.radius) | passed)
 
-        going_on = reached & (self._next_point < len(self.route) - 1)
-        self._next_point[going_on] += 1
-        self._nearest_approach[going_on] = np.inf
-        self._progress.restart(going_on)
+        self.go_on(reached & (self._next_point < len(self.route) - 1))
         return reached
 
     def _gather(self, gathering: Flags, inward: Vectors, tolerance: float) -> Flags:

@@ -73,6 +73,10 @@ class MotionCycle:
         """Let robots that have just begun a cycle at no speed stand only `until` then (s)."""
         self._smooth[rows], self._deadline[rows] = True, until
 
+    def face(self, rows: Ints, heading: Floats) -> None:
+        """Let robots that pause turn on the spot to a heading (rad)."""
+        self._heading[rows] = heading
+
     def command(self, now: float, pose: Pose) -> Command:
         """Rotate until aimed; then advance, still holding the heading."""
         error = wrap(self._heading - pose.heading)

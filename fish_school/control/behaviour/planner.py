@@ -4,6 +4,7 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.detours import DetourPlanner
+from fish_school.control.behaviour.formation.keeper import FormationKeeper
 from fish_school.control.behaviour.goals import GoalTracker, SchoolView
 from fish_school.control.behaviour.motion import MotionCycle
 from fish_school.control.behaviour.prediction import PosePredictor
@@ -49,6 +50,18 @@ class Planner:
         self._cycle_state = np.full(len(batch), State.SCHOOLING.value)
         """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
         self._stalled_for = np.zeros(len(batch))
+        self.set_formation(scenario)
+
+    @property
+    def in_shape(self) -> Flags:
+        """The robots that steer for a slot of a formation, and not by their rule."""
+        return self.formation.pilot.in_shape if self.formation else np.zeros(len(self._batch), bool)
+
+    def set_formation(self, scenario: Scenario) -> None:
+        """Keep this scenario's formation from now on, or none."""
+        self.formation: FormationKeeper | None = None
+        if scenario.has_shape:
+            self.formation = FormationKeeper(scenario, self._batch, self.goals)
         self._next_update = -np.inf
 
     @property
@@ -93,15 +106,26 @@ class Planner:
         self._stalled_for = np.where(stalled, self._stalled_for + self._scenario.dt, 0.0)
         state[self._stalled_for > _BLOCKED_AFTER] = State.BLOCKED.value
         if self.goals.route.size:
-            state[self.goals.no_progress] = State.NO_PROGRESS.value
+            no_progress = self.goals.no_progress
+            if self.formation:
+                stalled = self.formation.pilot.stalled & ~self.goals.arrived
+                no_progress = np.where(self.in_shape, stalled, no_progress)
+            state[no_progress] = State.NO_PROGRESS.value
         return state
 
     def _look_around(self, now: float, pose: Pose, may_move: Flags) -> None:
         """Keep track of the peers that stand or are hidden, and of the way to the goal."""
         self._next_update = now + UPDATE_PERIOD - self._scenario.dt / 2
         self._standstill.update(self._peers.poses, may_move)
-        if not (self.goals.route.size or self._trails) or not may_move.any():
-            return
+        if self.formation:
+            located = self._on_floor(now, ALL_ROWS) & np.isfinite(self._peers.age(now))
+            self.formation.update(self._peers.poses, located, self._standstill.duration, may_move)
+        if (by_rule := may_move & ~self.in_shape).any() and (self.goals.route.size or self._trails):
+            self._find_the_way(now, pose, by_rule)
+        if self.formation:
+            np.copyto(self.goals.arrived, self.formation.resting, where=self.in_shape)
+
+    def _find_the_way(self, now: float, pose: Pose, may_move: Flags) -> None:
         rule, offset = self.rule_follower.rule, self._peers.poses.position - pose.position[:, None]
         reach = 2 * rule.attraction_radius
         if self._grid:
@@ -135,9 +159,24 @@ class Planner:
         velocity = np.where(blocked, 0, chosen * ahead)
         self.motion.begin(now, rows, pose, velocity, turn_first=on_detour)
         self.motion.pause(rows[gives_way], until=self._next_update)
+        if self.formation:
+            placed = rows[self.formation.placed[rows]]
+            self.motion.face(placed, self.formation.heading[placed])
 
     def _wanted_velocity(self, now: float, rows: Ints, pose: Pose) -> tuple[Vectors, Flags]:
-        """Return the velocity (m/s) that `rows` want, and which are on a route or a trail."""
+        """Return the velocity (m/s) that `rows` want, and which are led: by a slot, say."""
+        velocity, is_led = np.zeros(len(rows), complex), self.in_shape[rows]
+        in_shape, by_rule = np.flatnonzero(is_led), np.flatnonzero(~is_led)
+        if self.formation and in_shape.size:
+            positions = self._peers.poses.position[rows[in_shape]]
+            velocity[in_shape] = self.formation.steer(rows[in_shape], pose.heading[in_shape], positions)
+            self.rule_follower.heeded[rows[in_shape]] = False
+        if by_rule.size:
+            velocity[by_rule], is_led[by_rule] = self._by_rule(now, rows[by_rule], pose.at(by_rule))
+        return velocity, is_led
+
+    def _by_rule(self, now: float, rows: Ints, pose: Pose) -> tuple[Vectors, Flags]:
+        """Return the velocity (m/s) of `rows` that school, and which are on a route or a trail."""
         peers = self.predictor.predict_peers(rows, self._peers.poses.at(rows))
         velocity = self.rule_follower.velocity(
             rows,
@@ -156,11 +195,15 @@ class Planner:
 
     def _schoolmates(self, now: float, rows: Ints | slice) -> Flags:
         """Return the peers that count as part of the school, from which neighbours are chosen."""
-        schoolmates = self._batch.is_peer[rows] & ~self._peers.dropped[rows]
-        # A silent peer that will be waited for still counts, or the school would wander off.
-        if self._scenario.guard.lost_peers == "obstacle":
-            schoolmates &= ~self._peers.silent(now)[rows]
+        schoolmates = self._on_floor(now, rows)
         # A peer that has stood for long is parked. But with a goal, it has arrived.
         if not self.goals.route.size:
             schoolmates &= self._standstill.duration[rows] < self._scenario.motion.parked_after
         return schoolmates
+
+    def _on_floor(self, now: float, rows: Ints | slice) -> Flags:
+        peers = self._batch.is_peer[rows] & ~self._peers.dropped[rows]
+        # A silent peer that will be waited for still counts, or the school would wander off.
+        if self._scenario.guard.lost_peers == "obstacle":
+            peers &= ~self._peers.silent(now)[rows]
+        return peers

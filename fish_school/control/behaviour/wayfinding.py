@@ -7,7 +7,7 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.filing import Filing
-from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER, GoalTracker, SchoolView
+from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER, GoalTracker, Leg, SchoolView
 from fish_school.control.behaviour.progress import PROGRESS, ProgressTimer
 from fish_school.control.behaviour.right_of_way import RightOfWay
 from fish_school.control.behaviour.route import Route
@@ -21,6 +21,7 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.school_size import FURTHEST_REST
 
 _SLIGHT_TURN = 0.3  # rad, which is not worth a quark's stop
+_STRIDES_AHEAD = 5  # of the way; further than a formation looks for room
 
 
 class Wayfinder(GoalTracker):
@@ -40,6 +41,17 @@ class Wayfinder(GoalTracker):
     def work(self) -> None:
         """Go on finding the way. Until it is found, the robots stand."""
         self.way.work()
+
+    def leg_from(self, position: Vectors) -> Leg:
+        """Return each row's leg by the way from a position (m)."""
+        end, is_last, distance, ahead = self.way.survey(position[:, None])
+        return Leg(end, is_last, distance[:, 0], ahead[:, 0, _STRIDES_AHEAD])
+
+    def go_on(self, rows: Flags) -> None:
+        """Put these rows on their next leg."""
+        self.way.go_on(rows)
+        for each in (self._settling, self._peers_progress, self._progress):
+            each.restart(rows)
 
     def steer(self, rows: Ints, pose: Pose, peers: Vectors, velocity: Vectors) -> Vectors:
         """Keep the informed to their way, and to their place in the school."""
@@ -103,7 +115,5 @@ class Wayfinder(GoalTracker):
         self._progress.update(standings.own_distance, may_move & led & ~self._filing.waiting)
         self._progress.restart(self._settling.inside)
         if (going_on := leg_ended & ~survey.on_last_leg).any():
-            self.way.go_on(going_on)
-            for each in (self._settling, self._peers_progress, self._progress):
-                each.restart(going_on)
+            self.go_on(going_on)
         return led & leg_ended & survey.on_last_leg

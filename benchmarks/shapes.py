@@ -1,0 +1,195 @@
+"""Whether formations form, change, turn and pass doors. Prints the figures for docs/formations.md.
+
+Name parts to run only those: forming, changing, turning, door, office. The method was tuned on
+seeds under 1000, and these are others.
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from benchmarks.contacts import LINKS
+from fish_school.control.states import State
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.fitting import best_fit
+from fish_school.maths.geometry import direction, wrap
+from fish_school.parallel.workers import in_parallel
+from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.shapes import SHAPES
+from fish_school.sim.robots.simulation import RobotSimulation
+
+SEEDS = range(3001, 3101)
+FORMED = 0.1  # m
+MAX_SKEW = np.radians(20)
+_STAYS = 30  # s for which a shape must be kept, and over which its speed is taken
+DOOR = [
+    "world={arena: [-8, -4, 16, 4], walls: [[0, -4, 0, -0.45], [0, 0.45, 0, 4]], start: [-6, 1.5]}",
+    "goal={x: 13, y: 0}",
+    "rule.name=cohesive",
+]
+
+
+class Log(NamedTuple):
+    """True poses and what they show, shaped (seconds, seeds), and positions with an axis more."""
+
+    position: Vectors
+    error: Floats
+    """As `formation_error`, but from fewer first guesses, which can only make it larger; m."""
+    skew: Floats
+    """The angle from the robots' mean heading to the shape's, rad. It tells a line from a column."""
+    resting: Flags
+
+    @property
+    def formed_after(self) -> Ints:
+        """The seconds after which each school was in shape until the end."""
+        out_of_shape = (self.error >= FORMED) | (self.skew >= MAX_SKEW)
+        return np.where(out_of_shape, np.arange(1, len(self.error) + 1)[:, None], 0).max(axis=0) + 1
+
+
+class Trial:
+    """A school for each seed."""
+
+    def __init__(self, changes: Sequence[str], seeds: Sequence[int], name: str = "school") -> None:
+        self.scenario = load_scenario(name, [*changes, "duration=100000"])
+        self.simulation = RobotSimulation(self.scenario, seeds)
+        self.planner = self.simulation.controller.planner
+
+    @property
+    def contacts(self) -> Flags:
+        """The schools in which anything has touched."""
+        schools = range(len(self.simulation.poses.position))
+        return np.array([self.simulation.encounters(school).contacts > 0 for school in schools])
+
+    def change_to(self, shape: str) -> None:
+        """Order another shape."""
+        self.scenario = self.scenario.with_shape(shape)
+        self.planner.set_formation(self.scenario)
+
+    def run(self, seconds: int, until: Callable[[Log], bool] = lambda log: False) -> Log:
+        """Run on, and measure once a second."""
+        snapshots = []
+        for _ in range(seconds):
+            for _ in range(round(1 / self.scenario.dt)):
+                self.simulation.step()
+            snapshots.append(self._measure())
+            if until(log := Log(*map(np.array, zip(*snapshots, strict=True)))):
+                break
+        return log
+
+    def _measure(self) -> Log:
+        (position, heading), count = self.simulation.poses, self.scenario.count
+        facing, shape = np.angle(direction(heading).sum(axis=1)), self.scenario.slots(count)
+        assert self.planner.formation
+        guesses = zip(facing, self.planner.formation.heading[::count], strict=True)
+        # Of equal fits, as a ring has, the one that begins at the robots' heading is taken.
+        fits = [best_fit(at, shape, first) for at, first in zip(position, guesses, strict=True)]
+        ahead = [best_fit(at, shape, [first]) for at, first in zip(position, facing, strict=True)]
+        skew = np.abs(wrap(np.array([fit.heading for fit in ahead]) - facing))
+        resting = (self.simulation.controller.state == State.ARRIVED).reshape(-1, count).all(axis=1)
+        return Log(position, np.array([fit.error for fit in fits]), skew, resting)
+
+
+def all_have_formed(log: Log) -> bool:
+    """Return whether every school has kept its shape for long enough."""
+    return bool(log.formed_after.max() <= len(log.error) - _STAYS)
+
+
+def all_rest(log: Log) -> bool:
+    """Return whether every school has rested for some seconds."""
+    return len(log.resting) > 5 and bool(log.resting[-5:].all())
+
+
+def forming(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+    """Start scattered on an open floor. The speed is a share of `motion.speed`."""
+    trial = Trial(changes, seeds)
+    log = trial.run(180 + _STAYS, all_have_formed)
+    formed, middle = log.formed_after, log.position.mean(axis=2)
+    ends = np.minimum([formed - 1, formed - 1 + _STAYS], len(middle) - 1)
+    first, last = middle[ends, np.arange(len(seeds))]
+    speed = np.abs(last - first) / _STAYS / trial.scenario.motion.speed
+    return {"passed": (formed <= 180) & (speed >= 0.8), "seconds": formed, "speed": speed, "contacts": trial.contacts}
+
+
+def changing(
+    changes: Sequence[str], seeds: Sequence[int], new_shape: str
+) -> dict[str, Floats | Ints | Flags]:
+    """Order a new shape after 45 s."""
+    trial = Trial(["robots=6", *changes], seeds)
+    had_formed = trial.run(45).formed_after <= 45
+    trial.change_to(new_shape)
+    formed = trial.run(60 + _STAYS, all_have_formed).formed_after
+    return {"passed": had_formed & (formed <= 60), "seconds": formed, "contacts": trial.contacts}
+
+
+def turning(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+    """Go 9 m to a waypoint, and turn there. The error is the worst from 2 m before it to the end."""
+    trial = Trial(["robots=6", *changes, "goal.x=9", "goal.waypoints=[{x: 9, y: 0}]"], seeds)
+    log = trial.run(300, all_rest)
+    in_turn = np.logical_or.accumulate(log.position.mean(axis=2).real > 7)
+    error = np.where(in_turn, log.error, 0).max(axis=0)
+    arrived = log.resting[-1] & (log.formed_after <= len(log.error))
+    return {"passed": arrived & (error <= 0.25), "error": error, "contacts": trial.contacts}
+
+
+def door(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+    """Send a wedge through a door at x = 0. Time counts from when the last robot is through."""
+    return _past_a_door(Trial(["robots=6", "formation.shape=wedge", *DOOR, *changes], seeds), lambda at: at.real > 0)
+
+
+def office(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+    """Run the scenario `wedge`. Time counts from when the last robot is in the kitchen."""
+    return _past_a_door(Trial(changes, seeds, "wedge"), lambda at: (at.real > 9) & (at.imag < 3.65))
+
+
+def _past_a_door(
+    trial: Trial, is_beyond: Callable[[Vectors], Flags]
+) -> dict[str, Floats | Ints | Flags]:
+    log = trial.run(400, all_rest)
+    beyond = is_beyond(log.position)
+    seconds = log.formed_after - (~beyond.all(axis=2)).sum(axis=0)
+    had_formed = ((log.error < FORMED) & ~beyond.any(axis=2)).any(axis=0)
+    passed = had_formed & beyond[-1].all(axis=1) & log.resting[-1] & (seconds <= 60)
+    passed &= log.formed_after <= len(log.error)
+    return {"passed": passed, "seconds": seconds, "contacts": trial.contacts}
+
+
+def _cases(part: str) -> dict[str, tuple[list[str], ...] | tuple[list[str], str]]:
+    """Return the changes, and any other argument, of each of a part's rows."""
+    if part == "forming":
+        sizes = product((24, 12, 6, 3), SHAPES)
+        return {f"{n} | {s}": ([f"robots={n}", f"formation.shape={s}"],) for n, s in sizes}
+    if part == "changing":
+        return {f"{a} | {b}": ([f"formation.shape={a}"], b) for a, b in permutations(SHAPES, 2)}
+    if part == "turning":
+        sides = product(SHAPES, {"left": 9, "right": -9}.items())
+        return {f"{s} | {side}": ([f"formation.shape={s}", f"goal.y={y}"],) for s, (side, y) in sides}
+    return {"wedge": ([],)}
+
+
+def _row(part: str, label: str, changes: Sequence[str], seeds: Sequence[int], *more: str) -> str:
+    cells = []
+    for key, values in PARTS[part](changes, seeds, *more).items():
+        spread = "{:.3g}, {:.3g}, {:.3g}".format(*np.percentile(values * 1.0, [0, 50, 100]))
+        cells.append(f"{key} {values.sum() if values.dtype == bool else spread}")
+    return f"| {part} | {label} | {' | '.join(cells)} |"
+
+
+PARTS: dict[str, Callable[..., dict[str, Floats | Ints | Flags]]] = {
+    part.__name__: part for part in (forming, changing, turning, door, office)
+}
+
+if __name__ == "__main__":
+    tasks = {}
+    for part, mode, link in product(sys.argv[1:] or PARTS, ("quark", "smooth"), LINKS):
+        for label, (changes, *more) in _cases(part).items():
+            label = f"{mode} | {link} | {label}"  # noqa: PLW2901
+            conditions = [*changes, f"motion.mode={mode}", f"link={LINKS[link]}"]
+            tasks[part, label] = (part, label, conditions, SEEDS, *more)
+    print("Counts are of 100 runs; other figures are the least, the median and the most.")
+    for _, row in tqdm(in_parallel(_row, tasks), total=len(tasks), disable=None):
+        tqdm.write(row)
+        sys.stdout.flush()

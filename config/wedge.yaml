@@ -1,0 +1,9 @@
+# A wedge of six crosses the lab, files through two 0.9 m doors, and forms again in the kitchen.
+duration: 180
+robots: 6
+rule: {name: cohesive}   # steers wherever the wedge has no room
+formation: {shape: wedge, spacing: 0.9}
+goal: {x: 11.5, y: 1.5}
+world:
+  map: ../maps/office.yaml
+  start: [2, 1.5]

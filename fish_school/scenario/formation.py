@@ -1,0 +1,82 @@
+"""The section `formation` of a scenario: the shape that the school keeps."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from fish_school.common.settings import SettingError, Settings, setting
+from fish_school.maths.arrays import Vectors
+from fish_school.scenario.shapes import SHAPES
+
+ShapeName = Literal["line", "column", "wedge", "ring", "grid", "custom", "none"]
+SHAPE_NAMES: tuple[str, ...] = get_args(ShapeName)
+MAX_SLOTS = 100
+MAX_SPACING = 20.0  # m
+_MAX_OFFSET = 1000.0  # m
+_USUAL_SPACING = 0.9  # m
+_ROUNDING = 1e-9  # m
+
+
+@dataclass(frozen=True)
+class Formation(Settings):
+    """By default there is none, and the robots school by their rule."""
+
+    shape: ShapeName | None = setting(
+        None, "`line` is abreast; by default `custom` if there are `points`, and else `none`"
+    )
+    spacing: float | None = setting(
+        None,
+        f"between neighbouring slots of a named shape; by default {_USUAL_SPACING}, or more if "
+        "the guard needs it",
+        unit="m",
+        above=0,
+        most=MAX_SPACING,
+    )
+    points: tuple[tuple[float, float], ...] = setting(
+        (), "the slots of `custom`, each as [ahead, left]; the first are filled first", unit="m"
+    )
+
+    @property
+    def name(self) -> str:
+        """The shape, with its default worked out."""
+        return self.shape or ("custom" if self.points else "none")
+
+    def slots(self, count: int, least_spacing: float) -> Vectors:
+        """Return the slots (m) of `count` robots, about their middle, x ahead and y to the left."""
+        if self.name == "custom":
+            slots = self._own_points[:count]
+        else:
+            slots = (self.spacing or max(_USUAL_SPACING, least_spacing)) * SHAPES[self.name](count)
+        return slots - slots.mean()
+
+    def check_for(self, count: int, least_spacing: float) -> None:
+        """Refuse a shape that `count` robots cannot keep, if they need `least_spacing` (m)."""
+        if self.name == "none":
+            return
+        if count > MAX_SLOTS:
+            raise SettingError("shape", f"can hold at most {MAX_SLOTS} robots, not {count}")
+        too_close = f"too close for these robots; the least that works is {least_spacing:.2f} m"
+        if self.name != "custom":
+            if self.spacing and self.spacing < least_spacing - _ROUNDING:
+                raise SettingError("spacing", f"{self.spacing:g} m is {too_close}")
+            return
+        if len(self.points) < count:
+            problem = f"too few: {count} robots need {count} points, not {len(self.points)}"
+            raise SettingError("points", problem)
+        points = self._own_points[:count]
+        apart = np.abs(points[:, None] - points)
+        for later, earlier in np.argwhere(np.tril(apart < least_spacing - _ROUNDING, -1)):
+            problem = f"is {apart[later, earlier]:.3g} m from {list(self.points[earlier])}"
+            raise SettingError(f"points.{later}", f"{problem}, which is {too_close}")
+
+    def check(self) -> None:
+        """Refuse points past the limits."""
+        if len(self.points) > MAX_SLOTS:
+            raise SettingError("points", f"more than the limit of {MAX_SLOTS}")
+        if not np.abs(self._own_points).max(initial=0) <= _MAX_OFFSET:
+            raise SettingError("points", f"must be within {_MAX_OFFSET:,.0f} m of [0, 0]")
+
+    @property
+    def _own_points(self) -> Vectors:
+        return np.array([complex(*point) for point in self.points], complex)
