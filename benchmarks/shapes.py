@@ -46,8 +46,16 @@ class Log(NamedTuple):
     @property
     def formed_after(self) -> Ints:
         """The seconds after which each school was in shape until the end."""
-        out_of_shape = (self.error >= FORMED) | (self.skew >= MAX_SKEW)
-        return np.where(out_of_shape, np.arange(1, len(self.error) + 1)[:, None], 0).max(axis=0) + 1
+        return _after_the_last(self.error >= FORMED)
+
+    @property
+    def aligned_after(self) -> Ints:
+        """The same, with the shape also pointing where the robots go."""
+        return _after_the_last((self.error >= FORMED) | (self.skew >= MAX_SKEW))
+
+
+def _after_the_last(happened: Flags) -> Ints:
+    return np.where(happened, np.arange(1, len(happened) + 1)[:, None], 0).max(axis=0) + 1
 
 
 class Trial:
@@ -95,7 +103,7 @@ class Trial:
 
 def all_have_formed(log: Log) -> bool:
     """Return whether every school has kept its shape for long enough."""
-    return bool(log.formed_after.max() <= len(log.error) - _STAYS)
+    return bool(log.aligned_after.max() <= len(log.error) - _STAYS)
 
 
 def all_rest(log: Log) -> bool:
@@ -107,7 +115,7 @@ def forming(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
     """Start scattered on an open floor. The speed is a share of `motion.speed`."""
     trial = Trial(changes, seeds)
     log = trial.run(180 + _STAYS, all_have_formed)
-    formed, middle = log.formed_after, log.position.mean(axis=2)
+    formed, middle = log.aligned_after, log.position.mean(axis=2)
     ends = np.minimum([formed - 1, formed - 1 + _STAYS], len(middle) - 1)
     first, last = middle[ends, np.arange(len(seeds))]
     speed = np.abs(last - first) / _STAYS / trial.scenario.motion.speed
@@ -119,9 +127,9 @@ def changing(
 ) -> dict[str, Floats | Ints | Flags]:
     """Order a new shape after 45 s."""
     trial = Trial(["robots=6", *changes], seeds)
-    had_formed = trial.run(45).formed_after <= 45
+    had_formed = trial.run(45).aligned_after <= 45
     trial.change_to(new_shape)
-    formed = trial.run(60 + _STAYS, all_have_formed).formed_after
+    formed = trial.run(60 + _STAYS, all_have_formed).aligned_after
     return {"passed": had_formed & (formed <= 60), "seconds": formed, "contacts": trial.contacts}
 
 
@@ -131,7 +139,7 @@ def turning(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
     log = trial.run(300, all_rest)
     in_turn = np.logical_or.accumulate(log.position.mean(axis=2).real > 7)
     error = np.where(in_turn, log.error, 0).max(axis=0)
-    arrived = log.resting[-1] & (log.formed_after <= len(log.error))
+    arrived = log.resting[-1] & (log.aligned_after <= len(log.error))
     return {"passed": arrived & (error <= 0.25), "error": error, "contacts": trial.contacts}
 
 

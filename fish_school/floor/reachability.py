@@ -14,17 +14,23 @@ _BARRIER = 1.5  # m
 
 
 @lru_cache(maxsize=4)
+def grid_of(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
+    """Return the grid for robots whose centres need this clearance (m); None on an empty floor."""
+    return None if plan.is_empty else FloorGrid(plan, least_clearance)
+
+
+@lru_cache(maxsize=4)
 def grid_for_routes(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
     """Return the grid for robots whose centres need this clearance (m), if they need routes.
 
     They need none among pillars that stand alone or in small clumps, which steering gets round.
     """
     if plan.has_rooms:
-        return FloorGrid(plan, least_clearance)
+        return grid_of(plan, least_clearance)
     if _longest_barrier(plan.pillars, least_clearance) < _BARRIER or plan.side > MAX_SIDE:
         return None
-    grid = FloorGrid(plan, least_clearance)
-    return grid if grid.passable.any() else None
+    grid = grid_of(plan, least_clearance)
+    return grid if grid and grid.passable.any() else None
 
 
 def why_unreachable(grid: FloorGrid, goal: complex, within: float, starts: Vectors) -> str:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # a scenario checks its formation with these
     from fish_school.scenario.model import Scenario
 
 _SAFE_SPEED_SHARE = 0.7  # the guard's SAFE_SPEED_SHARE
-_SLOT_GUARD_DISTANCES = 1.25  # robots that change places pass closer than their slots are
+_SLOT_GUARD_DISTANCES = 1.4  # robots that change places pass closer than their slots are
 _SLOT_RADII = 4.0  # without a guard
 
 

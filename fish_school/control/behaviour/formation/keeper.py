@@ -23,7 +23,7 @@ _SLOWEST_PACE = 0.3  # of the cruise speed, at which a school goes on while it f
 _SPARE_SPEED = 0.1  # share of the slowest robot's top speed that is always left for the pull
 _SLIGHT_TURN = 0.1  # rad, which is not worth a quark's stop
 _FACING = 0.1  # rad
-_DISPLACED = 2.5  # times the tolerances, from where a robot at rest corrects its pose
+_DISPLACED = 1.75  # times the tolerances, from where a robot at rest corrects its pose
 
 # In least spacings.
 _SLACK = 0.04  # of error, which on the move is taken for noise and delay
@@ -64,7 +64,9 @@ class FormationKeeper:
         self._members = members = ~self._batch.is_peer | (on_floor & ~self._left_behind)
         middle = mean_of(poses.position, members)
         offset = np.where(members, poses.position - middle[:, None], 0)
-        school = Layout(members, members.sum(axis=1), middle, offset, self.pilot.in_shape, may_move)
+        in_shape = self.pilot.in_shape
+        under_way = in_shape | (self.pilot.slots.error < _ASTRAY * self._spacing)
+        school = Layout(members, members.sum(axis=1), middle, offset, in_shape, under_way, may_move)
         self.pilot.update(school, poses)
 
         error, own = np.abs(self._errors(ALL_ROWS, poses.position)), self._batch.own_cells

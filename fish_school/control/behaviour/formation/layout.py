@@ -17,4 +17,6 @@ class Layout(NamedTuple):
     """Of each member from the middle, m. Zero for the others."""
     in_shape: Flags
     """Whether the robot had room for the shape at its last update."""
+    under_way: Flags
+    """Whether it had, or sees that the others are nearly in shape. It then asks for less room."""
     may_move: Flags

@@ -16,9 +16,10 @@ from fish_school.maths.geometry import Pose, direction, unit
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
 
+_GIVE_UP_AFTER = 1.5  # s without room, which is longer than noise lasts
 _RETRY_AFTER = 10.0  # s without the shape, in which a school can begin to file
 # By so much (rad) a shape may point beside its course. Or noise would swing a long one's ends.
-_PLAY_WHILE_ROAMING, _PLAY_AT_REST = 0.25, 0.15
+_PLAY_WHILE_ROAMING = 0.25
 
 
 class Pilot:
@@ -28,7 +29,7 @@ class Pilot:
         self._scenario, self._goals, self._shape = scenario, goals, Shape(scenario)
         self._places, self._course = PlaceFinder(scenario, self._shape), CourseFilter(batch)
         self._approach: Approach | None = None
-        self._retry_in = np.zeros(len(batch))
+        self._cramped_for, self._retry_in = np.zeros((2, len(batch)))
         self.slots = SlotAssignment(self._shape, *batch.is_peer.shape, scenario.least_slot_spacing)
         self.in_shape: Flags = np.zeros(len(batch), bool)
         """The robots that have found room for the shape."""
@@ -52,8 +53,7 @@ class Pilot:
         self._follow_new_route()
         course = self._course.update(poses, school.members, school.may_move)
         if self._approach:
-            aim = self._approach.aim(school, np.angle(course))
-            self.slots.update(school, aim, play=np.where(self.there, _PLAY_AT_REST, 0.0))
+            self.slots.update(school, *self._approach.aim(school, np.angle(course)))
             move = self._approach.choose(school, self.slots)
         else:
             move = self._roam(school, course)
@@ -63,9 +63,10 @@ class Pilot:
         slots = middle + move.sidestep[:, None] + self.slots.offsets
         can_form = self._places.can_drive(middle + school.offset, slots) | ~school.members
         has_room = move.exists & can_form.all(axis=1)
-        self._retry_in -= UPDATE_PERIOD
-        self._retry_in[self.in_shape & ~has_room] = _RETRY_AFTER
-        self.in_shape = has_room & (self._retry_in <= 0)
+        self._cramped_for = np.where(has_room, 0.0, self._cramped_for + UPDATE_PERIOD)
+        gives_up = self.in_shape & (self._cramped_for >= _GIVE_UP_AFTER)
+        self._retry_in = np.where(gives_up, _RETRY_AFTER, self._retry_in - UPDATE_PERIOD)
+        self.in_shape = (self.in_shape | has_room) & (self._retry_in <= 0)
 
     def _follow_new_route(self) -> None:
         route, pulls = self._goals.route, (self._scenario.goal or Goal()).weight > 0

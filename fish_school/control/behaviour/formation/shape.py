@@ -13,7 +13,7 @@ class Shape:
         self._slots = [np.zeros(0, complex)]
         self._slots += [scenario.slots(count) for count in range(1, scenario.count + 1)]
         self._radii = np.array([np.abs(slots).max(initial=0) for slots in self._slots])
-        self._step = scenario.least_clearance
+        self._step = 2.5 * scenario.least_clearance  # each point gets more than half of this
         self._footprints: dict[int, Vectors] = {}
 
     def slots(self, count: int) -> Vectors:
@@ -26,10 +26,13 @@ class Shape:
 
     def footprint(self, count: int) -> Vectors:
         """Return the slots, and points that join them so closely that no wall passes between."""
+        from scipy.sparse.csgraph import minimum_spanning_tree
+
         if count not in self._footprints:
-            slots, spokes = self._slots[count], [self._slots[count]]
-            for slot in slots:
-                spoke = np.linspace(0, slot, int(abs(slot) / self._step), endpoint=False)
-                spokes.append(self._step * np.round(spoke / self._step))
-            self._footprints[count] = np.unique(np.concatenate(spokes))
+            slots = self._slots[count]
+            points = [slots]
+            tree = minimum_spanning_tree(np.abs(slots[:, None] - slots)).tocoo()
+            for start, end, length in zip(slots[tree.row], slots[tree.col], tree.data, strict=True):
+                points.append(np.linspace(start, end, int(length / self._step) + 2)[1:-1])
+            self._footprints[count] = np.concatenate(points)
         return self._footprints[count]

@@ -49,7 +49,7 @@ class SlotAssignment:
         """Of each robot, in m in the shape's frame."""
         self.heading: Floats = np.zeros(rows)
         """Of the shape, rad."""
-        self.error: Floats = np.zeros(rows)
+        self.error: Floats = np.full(rows, np.inf)
         """The root mean square distance to the slots, once the shape is turned to fit, m."""
 
     @property
