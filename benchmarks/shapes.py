@@ -119,7 +119,12 @@ def forming(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
     ends = np.minimum([formed - 1, formed - 1 + _STAYS], len(middle) - 1)
     first, last = middle[ends, np.arange(len(seeds))]
     speed = np.abs(last - first) / _STAYS / trial.scenario.motion.speed
-    return {"passed": (formed <= 180) & (speed >= 0.8), "seconds": formed, "speed": speed, "contacts": trial.contacts}
+    return {
+        "passed": (formed <= 180) & (speed >= 0.8),
+        "seconds": formed,
+        "speed": speed,
+        "contacts": trial.contacts,
+    }
 
 
 def changing(
@@ -145,7 +150,9 @@ def turning(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
 
 def door(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
     """Send a wedge through a door at x = 0. Time counts from when the last robot is through."""
-    return _past_a_door(Trial(["robots=6", "formation.shape=wedge", *DOOR, *changes], seeds), lambda at: at.real > 0)
+    return _past_a_door(
+        Trial(["robots=6", "formation.shape=wedge", *DOOR, *changes], seeds), lambda at: at.real > 0
+    )
 
 
 def office(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
@@ -174,7 +181,9 @@ def _cases(part: str) -> dict[str, tuple[list[str], ...] | tuple[list[str], str]
         return {f"{a} | {b}": ([f"formation.shape={a}"], b) for a, b in permutations(SHAPES, 2)}
     if part == "turning":
         sides = product(SHAPES, {"left": 9, "right": -9}.items())
-        return {f"{s} | {side}": ([f"formation.shape={s}", f"goal.y={y}"],) for s, (side, y) in sides}
+        return {
+            f"{s} | {side}": ([f"formation.shape={s}", f"goal.y={y}"],) for s, (side, y) in sides
+        }
     return {"wedge": ([],)}
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import sys
 import time
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from fish_school.cli.order_options import (
     add_order_arguments,
     console_for,
     meant_school,
+    metres,
     print_answers,
 )
 
@@ -21,19 +22,10 @@ if TYPE_CHECKING:
 _PROGRESS_PERIOD = 2.0  # s
 
 
-def _metres(text: str) -> float:
-    try:
-        if math.isfinite(number := float(text)):
-            return number
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"must be a number of metres, such as -1.5, not {text!r}")
-
-
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     for axis in "xy":
-        parser.add_argument(axis, type=_metres, metavar=axis.upper(), help="m, in the shared frame")
+        parser.add_argument(axis, type=metres, metavar=axis.upper(), help="m, in the shared frame")
     add_order_arguments(parser)
     parser.add_argument(
         "--wait", action="store_true", help="show progress, and exit with 0 on arrival"

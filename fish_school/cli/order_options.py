@@ -29,6 +29,16 @@ def _seconds(text: str) -> float:
     return float(text)
 
 
+def metres(text: str) -> float:
+    """Read an argument that is a length."""
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"must be a number of metres, such as -1.5, not {text!r}")
+
+
 def add_order_arguments(parser: ArgumentParser) -> None:
     """Add the ways to say which school is meant, and the time to wait for it."""
     parser.add_argument(

@@ -10,8 +10,13 @@ from fish_school.scenario.tuning import tuning_advice
 def advice(scenario: Scenario, sim: str) -> Iterator[str]:
     """Yield one line for each remark on running it in this simulator, or in `none`."""
     guard, base, simulated = scenario.guard, scenario.base, sim != "none"
-    if type(scenario.rule) is Bhooshan and scenario.count > 4 and not scenario.has_point_fish:
+    # In a formation, the rule steers only where the shape has no room.
+    rule_steers = not (scenario.has_shape and scenario.world.known_floor.is_empty)
+    is_large = scenario.count > 4 and not scenario.has_point_fish
+    if type(scenario.rule) is Bhooshan and is_large and rule_steers:
         yield "bhooshan holds only about four robots together; for more, use the rule cohesive"
+    if scenario.formation.points and scenario.has_shape and scenario.formation.name != "custom":
+        yield "formation.points is not used until the shape is custom"
     if sim.startswith("gazebo") and not scenario.link.perfect:
         yield "link has no effect in Gazebo"
     bases = [base] if isinstance(scenario.robots, int) else [each.base for each in scenario.robots]

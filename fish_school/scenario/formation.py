@@ -1,7 +1,7 @@
 """The section `formation` of a scenario: the shape that the school keeps."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -41,6 +41,23 @@ class Formation(Settings):
     def name(self) -> str:
         """The shape, with its default worked out."""
         return self.shape or ("custom" if self.points else "none")
+
+    @property
+    def capacity(self) -> int:
+        """The most robots for which it has slots."""
+        return len(self.points) if self.name == "custom" else MAX_SLOTS
+
+    def ordered(self, order: str) -> "Formation":
+        """Return the formation `NAME [SPACING]`. With no spacing (m), it has this one's."""
+        name, _, spacing = order.lower().partition(" ")
+        changes: dict[str, Any] = {"shape": name}
+        if spacing and name in ("custom", "none"):
+            raise SettingError("spacing", f"means nothing for the shape {name}")
+        try:
+            changes["spacing"] = float(spacing) if spacing else self.spacing
+        except ValueError:
+            raise SettingError("spacing", f"must be a number, not {spacing[:40]!r}") from None
+        return replace(self, **changes)
 
     def slots(self, count: int, least_spacing: float) -> Vectors:
         """Return the slots (m) of `count` robots, about their middle, x ahead and y to the left."""

@@ -184,10 +184,9 @@ class Scenario(Settings):
         """Whether the school keeps a formation."""
         return self.formation.name != "none"
 
-    def with_shape(self, shape: Any, spacing: float | None = None) -> "Scenario":
-        """Return this scenario with another formation, checked. The spacing (m) may stay."""
-        spacing = self.formation.spacing if spacing is None else spacing
-        return replace(self, formation=replace(self.formation, shape=shape, spacing=spacing))
+    def with_shape(self, order: str) -> "Scenario":
+        """Return this scenario with the formation `NAME [SPACING]`, or raise SettingError."""
+        return replace(self, formation=self.formation.ordered(order))
 
     @property
     def least_slot_spacing(self) -> float:

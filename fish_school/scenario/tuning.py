@@ -23,7 +23,8 @@ def tuning_advice(scenario: Scenario) -> Iterator[str]:
     if scenario.has_point_fish or scenario.count < 2:
         return
     yield from _jammed_starts(scenario)
-    if type(scenario.rule) in _MEASURED_RULES and (fault := next(_faults(scenario), None)):
+    is_judged = type(scenario.rule) in _MEASURED_RULES and not scenario.has_shape
+    if is_judged and (fault := next(_faults(scenario), None)):
         yield f"a school is unlikely: {fault}; {_remedy(scenario)}"
 
 

@@ -39,6 +39,8 @@ class Camera:
         centre, span = floor.square_view(pose.position, self._scenario)
         self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
         self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
+        if self._scenario.has_shape:
+            self._drawn.append(floor.draw_slots(self._axes, pose.position, self._scenario))
         if len(pose.position) <= _MAX_TRAILS:
             self._past.append(pose.position)
             trails = floor.draw_trails(

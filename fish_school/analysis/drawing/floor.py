@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.transforms import Affine2D
 
+from fish_school.analysis.measuring.formation import fit_formation
 from fish_school.analysis.measuring.measures import from_centre
 from fish_school.floor.occupancy import FREE, OCCUPIED, OccupancyMap
 from fish_school.floor.plan import corners
@@ -96,6 +97,18 @@ def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCo
     fish = PolyCollection(list(_points(darts)), facecolors=colours(pose), linewidths=0, zorder=4)
     axes.add_collection(fish)
     return fish
+
+
+def draw_slots(axes: Axes, position: Vectors, scenario: Scenario) -> PatchCollection:
+    """Draw a ring for each slot of a formation, where it fits best. They fade if it fits badly."""
+    fit, spacing = fit_formation(position, scenario), scenario.least_slot_spacing
+    rings = [Circle((at.real, at.imag), 0.3 * spacing) for at in (fit.slots if fit else [])]
+    alpha = float(np.interp(fit.error / spacing if fit else 0, [0.15, 0.6], [0.8, 0.12]))
+    slots = PatchCollection(
+        rings, facecolors="none", edgecolors="black", linewidths=0.8, alpha=alpha
+    )
+    axes.add_collection(slots, autolim=False)
+    return slots
 
 
 def square_view(position: Vectors, scenario: Scenario) -> tuple[complex, float]:

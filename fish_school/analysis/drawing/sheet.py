@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fish_school.analysis.drawing import floor
+from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import nearest_distances, polarisation_deg
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.geometry import direction
@@ -14,18 +15,24 @@ _MAX_PATHS = 60
 
 
 def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
-    """Draw the paths, the last formation, and headings, polarisation and spacing over time."""
+    """Draw the paths, the last formation, and headings, polarisation and spacing over time.
+
+    A school that keeps a shape also gets its `formation_error`.
+    """
     figure = Figure(figsize=(12, 7.2), dpi=100, constrained_layout=True)
     if title:
         figure.suptitle(title.replace("$", r"\$"))
-    grid, run = figure.add_gridspec(2, 3, height_ratios=[1.35, 1]), run.thinned(2000)
+    columns = 4 if scenario.has_shape else 3
+    grid, run = figure.add_gridspec(2, columns, height_ratios=[1.35, 1]), run.thinned(2000)
     draw_paths(figure.add_subplot(grid[0, :2]), run, scenario)
-    _draw_formation(figure.add_subplot(grid[0, 2]), run, scenario)
-    panels = [figure.add_subplot(grid[1, column], xlabel="time (s)") for column in range(3)]
+    _draw_formation(figure.add_subplot(grid[0, 2:]), run, scenario)
+    panels = [figure.add_subplot(grid[1, each], xlabel="time (s)") for each in range(columns)]
     draw_headings(panels[0], run)
     panels[1].plot(run.time, polarisation_deg(run.poses.heading), color="black")
     panels[1].set(title="Polarisation", ylabel="mean deviation (deg)", ylim=(-2, 95))
     _draw_spacing(panels[2], run.thinned(max(20, min(500, 500_000 // len(run.names)))), scenario)
+    if scenario.has_shape:
+        _draw_formation_error(panels[3], run.thinned(max(20, 1500 // len(run.names))), scenario)
     for axes in panels:
         axes.grid(alpha=0.25)
     return figure
@@ -58,9 +65,18 @@ def _draw_formation(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     centre, span = floor.square_view(end.position, scenario)
     floor.draw_floor(axes, scenario)
     floor.draw_fish(axes, end, scenario, span)
+    if scenario.has_shape:
+        floor.draw_slots(axes, end.position, scenario)
     floor.look_at(axes, centre, span)
     hint = ", coloured by heading" if len(run.names) > floor.MAX_NAMED else ""
     axes.set_title(f"At the end{hint}")
+
+
+def _draw_formation_error(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
+    errors = [formation_error(snapshot, scenario) for snapshot in run.poses.position]
+    axes.plot(run.time, errors, color="black")
+    axes.set(title=f"Formation error: {scenario.formation.name}", ylabel="RMS to the slots (m)")
+    axes.set_ylim(bottom=0)
 
 
 def draw_headings(axes: Axes, run: Trajectory) -> None:

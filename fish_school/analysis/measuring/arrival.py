@@ -41,6 +41,9 @@ def at_the_goal(position: Vectors, scenario: Scenario) -> Flags:
     goal, grid = scenario.goal.route[-1], scenario.floor_grid
     distance = np.abs(position - goal)
     reach = FURTHEST_REST * SchoolSize(scenario).tolerance(scenario.rule)
+    if scenario.has_shape:  # the goal may lie beside one end of it
+        width = 2 * np.abs(scenario.slots(scenario.count)).max()
+        reach = max(reach, width + 2 * scenario.least_slot_spacing)
     if grid and (distance < reach).any():
         distance = CostToGo(grid, goal, school_radius=0).finish().distance(position)
     return distance < reach

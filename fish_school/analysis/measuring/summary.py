@@ -7,6 +7,7 @@ from collections import deque
 import numpy as np
 
 from fish_school.analysis.measuring.arrival import RestDetector, at_the_goal
+from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import angular_momentum, measure, nearest_distances
 from fish_school.analysis.trajectory import Trajectory
 from fish_school.maths.arrays import Vectors
@@ -30,6 +31,7 @@ MEASURES = {
     "contacts": "robots that touched         {:.0f}",
     "response_time": "first at the goal after     {:.1f} s",
     "arrived": "at rest at the goal         {:.0f}",
+    "formation_error": "formation error             {:.3f} m",
 }
 """Every measure of a run: its key in `--json` and in a sweep, and its line in the text."""
 
@@ -81,6 +83,7 @@ class SummaryBuilder:
             "contacts": encounters.contacts,
             "response_time": float(self._arrival - self._start),
             "arrived": self._arrived(pose.position),
+            "formation_error": formation_error(pose.position, self._scenario),
         }
         return {key: found[key] for key in MEASURES}
 

@@ -83,6 +83,16 @@ class GoalTracker:
         """The robots of a school that know its goal, if it has one."""
         return self._goal.is_informed(np.arange(self._count)) & (self.route.size > 0)
 
+    @property
+    def waypoints_passed(self) -> Ints:
+        """How many points of the route each robot has behind it."""
+        return self._next_point
+
+    def skip_waypoints(self, count: int) -> None:
+        """Take it that the school has passed so many, as a robot must that has restarted."""
+        while (behind := self.waypoints_passed < min(count, len(self.route) - 1)).any():
+            self.go_on(behind)
+
     def set_route(self, route: Sequence[complex]) -> None:
         """Start on a new route, in m in the shared frame."""
         if not route or tuple(route) != tuple(self.route):  # a goal may be published repeatedly

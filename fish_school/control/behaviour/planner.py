@@ -169,7 +169,9 @@ class Planner:
         in_shape, by_rule = np.flatnonzero(is_led), np.flatnonzero(~is_led)
         if self.formation and in_shape.size:
             positions = self._peers.poses.position[rows[in_shape]]
-            velocity[in_shape] = self.formation.steer(rows[in_shape], pose.heading[in_shape], positions)
+            velocity[in_shape] = self.formation.steer(
+                rows[in_shape], pose.heading[in_shape], positions
+            )
             self.rule_follower.heeded[rows[in_shape]] = False
         if by_rule.size:
             velocity[by_rule], is_led[by_rule] = self._by_rule(now, rows[by_rule], pose.at(by_rule))

@@ -29,7 +29,8 @@ class Route:
     def __init__(self, grid: FloorGrid, points: Vectors, school_radius: float, rows: int) -> None:
         """Take the points, and the radius of the school that is to have room, in m."""
         self._grid, self._points, self._school_radius = grid, points, school_radius
-        self._leg = np.zeros(rows, int)
+        self.leg = np.zeros(rows, int)
+        """Which one each row is on."""
         self._fields: dict[int, CostToGo] = {}
         self._keep_fields_in_use()
 
@@ -46,17 +47,17 @@ class Route:
         ahead = np.repeat(position[..., None], _STRIDES, axis=-1)
         for leg, field in self._fields.items():
             if field.ready:
-                rows = self._leg == leg
+                rows = self.leg == leg
                 distance[rows], ahead[rows] = field.survey(position[rows], _STRIDES)
-        return Survey(self._points[self._leg], self._leg == len(self._points) - 1, distance, ahead)
+        return Survey(self._points[self.leg], self.leg == len(self._points) - 1, distance, ahead)
 
     def go_on(self, rows: Flags) -> None:
         """Put these rows on their next leg."""
-        self._leg += rows
+        self.leg += rows
         self._keep_fields_in_use()
 
     def _keep_fields_in_use(self) -> None:
-        legs = np.union1d(self._leg, self._leg + 1).tolist()
+        legs = np.union1d(self.leg, self.leg + 1).tolist()
         self._fields = {
             leg: self._fields.get(leg)
             or CostToGo(self._grid, self._points[leg], self._school_radius)

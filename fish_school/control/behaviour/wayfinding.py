@@ -38,6 +38,11 @@ class Wayfinder(GoalTracker):
         """The informed robots, once there is a goal that has any pull."""
         return self._informed & (self.route.size > 0 and self._goal.weight > 0)
 
+    @property
+    def waypoints_passed(self) -> Ints:
+        """How many points of the route each robot has behind it."""
+        return self.way.leg
+
     def work(self) -> None:
         """Go on finding the way. Until it is found, the robots stand."""
         self.way.work()

@@ -18,6 +18,8 @@ ZERO = "zero"
 """Take the present odometry of the named robot, or of all, to mean its start pose."""
 GOTO = "goto"
 """Head for the point X Y, in m in the shared frame."""
+SHAPE = "shape"
+"""Keep the formation NAME, with slots SPACING m apart if that is given."""
 LOCATE = "locate"
 """Take the robot NAME to stand at X Y (m, shared frame), facing HEADING (deg)."""
 REPORT = "report"
@@ -52,7 +54,7 @@ class Order(NamedTuple):
         """Whether it is a stop, or unknown: a misspelt stop, or a start for one robot alone."""
         if self.verb == START:
             return bool(self.argument)
-        return self.verb not in (DROP, ZERO, LOCATE, GOTO, REPORT)
+        return self.verb not in (DROP, ZERO, LOCATE, GOTO, SHAPE, REPORT)
 
     def is_for(self, name: str) -> bool:
         """Return whether this robot must obey. A stop is for everybody."""

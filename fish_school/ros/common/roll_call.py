@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Iterable, Mapping
 
-from fish_school.control.safety.orders import GOTO, STOP, Order
+from fish_school.control.safety.orders import GOTO, SHAPE, STOP, Order
 from fish_school.ros.common.status import Status
 
 Answers = Mapping[str, Status | None]
@@ -16,8 +16,8 @@ class RollCall:
     def __init__(self, order: Order, names: Iterable[str], excused: Iterable[str] = ()) -> None:
         """Expect an answer of `names`, and of every peer that a robot mentions, unless `excused`.
 
-        An order that has addressees is expected of no other robot, and a goal not of one that
-        has been dropped.
+        An order that has addressees is expected of no other robot, and a goal or a shape not of
+        one that has been dropped.
         """
         self.order = order._replace(id=secrets.token_hex(4))
         """With the id that confirms it."""
@@ -29,7 +29,7 @@ class RollCall:
         """Take a robot's report."""
         if status.last_order == self.order.id or status.robot in self._confirmed:
             self._confirmed[status.robot] = status
-        if self.order.verb == GOTO and status.robot in self._expected:
+        if self.order.verb in (GOTO, SHAPE) and status.robot in self._expected:
             self._excused |= set(status.peers_dropped.split())
             self._expected -= self._excused
         if not self.order.addressees:

@@ -43,6 +43,8 @@ class Status:
     goal: str
     remaps: str
     pose_source: str = ""
+    shape: str = ""
+    in_shape: str = ""
 
     @property
     def school(self) -> list[str]:

@@ -9,6 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 ORDERS_TOPIC = "/fish_school/orders"
 HEARTBEAT_TOPIC = "/fish_school/heartbeat"
 STOPS_TOPIC = "/fish_school/stops"
+STANDING_ORDERS_TOPIC = "/fish_school/standing_orders"
 MAP_TOPIC = "/fish_school/map"
 GOAL_TOPIC = "/goal_pose"
 STATUS_TOPIC = "/diagnostics"

@@ -1,6 +1,7 @@
 """Joining the controller, which knows no ROS, to the topics of poses and scans."""
 
 from collections.abc import Collection, Sequence
+from threading import Thread
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.behaviour.formation.keeper import prepare
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
 from fish_school.control.safety.orders import point_as_text
@@ -40,7 +42,12 @@ class ControllerAdapter:
     """
 
     def __init__(self, node: Node, scenario: Scenario, names: Sequence[str], onboard: bool) -> None:
-        self._scenario = scenario
+        self._scenario = self._as_started = scenario
+        self.shape = scenario.formation.name
+        """The formation that was last ordered, as `NAME [SPACING]`."""
+        self._new_shape: tuple[Scenario, Thread] | None = None
+        self.resets = 0
+        """How often the simulator has gone back to its start."""
         self._names = scenario.names
         self._batch = RobotBatch(scenario, [scenario.names.index(name) for name in names])
         self.robots = [self._batch.robots[index] for index in self._batch.own_index]
@@ -63,6 +70,9 @@ class ControllerAdapter:
         self._read_scans(now, since=self._stepped_at)
         self._poses.read(now, self._stepped_at, self._controller.peers)
         self._stepped_at = now
+        if self._new_shape and not self._new_shape[1].is_alive():
+            self._controller.planner.set_formation(self._new_shape[0])
+            self._new_shape = None
         return self._controller.step(now, stopped, unready)
 
     def note_zero_sent(self) -> None:
@@ -119,6 +129,29 @@ class ControllerAdapter:
     def set_goal(self, goal: complex) -> None:
         """Replace the route by one goal, in m in the shared frame."""
         self._controller.planner.goals.set_route([goal])
+
+    def waypoints_passed(self) -> int:
+        """Return how many points of the route the foremost of these robots has behind it."""
+        return int(self._controller.planner.goals.waypoints_passed.max())
+
+    def skip_waypoints(self, count: int) -> None:
+        """Take it that the school has passed so many points of the route."""
+        self._controller.planner.goals.skip_waypoints(count)
+
+    def set_shape(self, shape: str) -> None:
+        """Keep the formation `NAME [SPACING]` soon, or raise SettingError."""
+        if shape == self.shape:
+            return
+        # Not as retuned, or robots with different speeds might work out different slots.
+        scenario = self._as_started.with_shape(shape)
+        # The robot is driving, so its control steps must not wait for this.
+        preparing = Thread(target=prepare, args=[scenario], daemon=True)
+        preparing.start()
+        self.shape, self._new_shape = shape, (scenario, preparing)
+
+    def is_in_shape(self, row: int) -> bool:
+        """Return whether a robot steers for a slot of the formation that was last ordered."""
+        return not self._new_shape and bool(self._controller.planner.in_shape[row])
 
     def forgive(self) -> None:
         """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
@@ -180,8 +213,10 @@ class ControllerAdapter:
     def reason(self, row: int) -> str:
         """Return why a robot is in its state, and what to do about it."""
         robot, state = self.robots[row], self.state(row)
-        if state is State.SCHOOLING:
-            return ""
+        if state in (State.SCHOOLING, State.ARRIVED):
+            planner = self._controller.planner
+            has_no_room = planner.formation and not planner.in_shape[row]
+            return "the formation has no room here" if has_no_room else ""
         if state is State.WAITING:
             return waiting_reason(self._controller, row, self._names, self._now)
         return own_reason(self._controller, row, robot, self._poses.inputs.reading(robot.name))
@@ -192,6 +227,8 @@ class ControllerAdapter:
 
     def _start_afresh(self) -> None:
         self._controller, self._stepped_at = Controller(self._scenario, self._batch), None
+        self.shape, self._new_shape = self._scenario.formation.name, None
+        self.resets += 1
         self._controller.peers.own.allow_for_late_commands()
         self._poses.start_afresh(self._controller.peers)
 

@@ -191,6 +191,8 @@ class ControllerNode:
                 goal=goal,
                 remaps=self._remaps[row],
                 pose_source=robot.base.pose_source,
+                shape=self._adapter.shape,
+                in_shape=str(self._adapter.is_in_shape(row)).lower(),
             )
             for row, (robot, (state, reason), peers) in enumerate(rows)
         ]

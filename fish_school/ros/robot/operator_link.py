@@ -1,4 +1,4 @@
-"""All that comes to a controller from the operator: orders, goals, poses and the heartbeat."""
+"""All that comes to a controller from the operator: orders, goals, shapes, poses and the heartbeat."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -7,13 +7,16 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
+from fish_school.common.settings import SettingError
 from fish_school.control.safety.orders import (
     DROP,
     GOTO,
     LOCATE,
+    SHAPE,
     START,
     ZERO,
     Order,
+    point_as_text,
     point_from_text,
     pose_from_text,
 )
@@ -23,6 +26,7 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import GOAL_TOPIC, HEARTBEAT_TOPIC, NEWEST_ONLY, ORDERS_TOPIC
 from fish_school.ros.robot.adapter import ControllerAdapter
 from fish_school.ros.robot.services import SchoolServices
+from fish_school.ros.robot.standing_orders import StandingOrders
 from fish_school.ros.robot.stop_relay import StopRelay
 from fish_school.scenario.model import Scenario
 
@@ -44,6 +48,8 @@ class OperatorLink:
         self.order_refusal = ""
         """Why the last order was not carried out; empty if it was."""
         self._stops = StopRelay(node, scenario, names[0])
+        self._standing = StandingOrders(node, scenario, names[0])
+        self._school, self._resets = scenario.names, adapter.resets
         self._services = SchoolServices(node, scenario, names)
         prefix = scenario.prefix
         self._heartbeats = PolledSubscription(node, Empty, prefix + HEARTBEAT_TOPIC)
@@ -65,6 +71,7 @@ class OperatorLink:
     def attend(self, now: float, clock_runs: bool) -> None:
         """Hear the heartbeat and poses, and serve the services, several times a second."""
         self._hear_peers_stops(now)
+        self._share_standing_orders()
         if self._heartbeats.take() is not None:
             self.permission.hear_heartbeat(now)
         for name, subscription in self._given_poses.items():
@@ -78,6 +85,16 @@ class OperatorLink:
         for start_id in self._stops.take_stops(now):
             self.permission.stop_with_peer(start_id)
             self._services.note_stop()
+
+    def _share_standing_orders(self) -> None:
+        if self._resets != self._adapter.resets:
+            self._resets = self._adapter.resets
+            self._standing.forget()
+        news = self._standing.take_news()
+        for order in news.orders:
+            self._steer_by(order)
+        self._adapter.skip_waypoints(news.waypoints_passed)
+        self._standing.publish(self._adapter.waypoints_passed())
 
     def _on_order(self, message: String) -> None:
         now, order = time.monotonic(), Order.parse(message.data)
@@ -105,12 +122,33 @@ class OperatorLink:
             self.order_refusal = self._locate(order.robot, *pose)
         elif order.verb == DROP:
             self._adapter.drop(order.robot)
-        elif order.verb == GOTO:
-            self.order_refusal = self._go_to(point_from_text(order.argument))
+        elif order.verb in (GOTO, SHAPE):
+            self.order_refusal = self._take_standing_order(order)
         self._after_order(order)
 
     def _on_goal(self, message: PoseStamped) -> None:
-        self._go_to(read_pose(message.pose)[0])
+        self._take_standing_order(Order(GOTO, point_as_text(read_pose(message.pose)[0])))
+
+    def _take_standing_order(self, order: Order) -> str:
+        """Obey a goal or a shape, and pass it on if it is for all. Or return why not."""
+        self._share_standing_orders()  # one that has been waiting must not undo this later one
+        is_for_all = all(map(order.is_for, self._school))
+        if order.verb == SHAPE and not is_for_all:
+            return "a shape is for the whole school, and this order leaves some of it out"
+        refusal = self._steer_by(order)
+        if is_for_all and not refusal:
+            self._standing.note(order)
+        return refusal
+
+    def _steer_by(self, order: Order) -> str:
+        if order.verb == GOTO:
+            return self._go_to(point_from_text(order.argument))
+        try:
+            self._adapter.set_shape(order.argument)
+        except SettingError as error:
+            self._logger.warning(f"ignored a shape: {error}")
+            return str(error)
+        return ""
 
     def _locate(self, name: str, position: complex, heading: float) -> str:
         """Give a robot a pose (m and rad, shared frame), or return why not."""

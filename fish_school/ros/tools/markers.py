@@ -76,6 +76,12 @@ def floor_markers(
         yield _marker("goal", number, Marker.CYLINDER, (0.4, 0.4, 0.01), _GOLD, point)
 
 
+def slot_markers(slots: Vectors, radius: float) -> Iterator[Marker]:
+    """Yield a ring of this radius (m) round each slot of a formation."""
+    for number, slot in enumerate(slots):
+        yield _line("slots", number, slot + radius * _RING, _WHITE)
+
+
 def robot_markers(
     scenario: Scenario,
     robots: Sequence[Robot],

@@ -29,7 +29,8 @@ from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener
 from fish_school.ros.common.status import Status, read_statuses
 from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, MAP_TOPIC, STATUS_TOPIC
 from fish_school.ros.tools.floor_view import RouteView, map_message
-from fish_school.ros.tools.markers import floor_markers, robot_markers
+from fish_school.ros.tools.markers import floor_markers, robot_markers, slot_markers
+from fish_school.ros.tools.slot_view import SlotView
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
@@ -63,6 +64,7 @@ class MonitorNode:
             for name in _PUBLISHED_MEASURES
         }
         self._floor, self._route_view = scenario.world.floor, RouteView(scenario)
+        self._slot_view = SlotView(scenario)
         if self._floor.map:
             # Not on /map, which a map server beside the school may have.
             publisher = node.create_publisher(OccupancyGrid, prefix + MAP_TOPIC, LATCHED)
@@ -115,6 +117,7 @@ class MonitorNode:
             robots = robot_markers(
                 self._scenario, self._robots, self._poses, self._trails, statuses
             )
+            slots = self._slot_view.slots(self._poses, statuses.values())
             markers = [
                 Marker(action=Marker.DELETEALL),
                 *floor_markers(
@@ -122,6 +125,7 @@ class MonitorNode:
                     self._route,
                     self._route_view.ways(self._route, self._poses.position[known]),
                 ),
+                *slot_markers(slots, 0.3 * self._scenario.least_slot_spacing),
                 *robots,
             ]
             self._markers.publish(MarkerArray(markers=markers))

@@ -6,7 +6,7 @@ from fish_school.control.behaviour.formation.berth import Berth, find_berth
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.placement import Move, PlaceFinder
 from fish_school.control.behaviour.formation.shape import Shape
-from fish_school.control.behaviour.formation.slots import SlotAssignment
+from fish_school.control.behaviour.formation.slots import Aim, SlotAssignment
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER, RECEDING_DISTANCE, GoalTracker
 from fish_school.control.behaviour.progress import PROGRESS, ProgressTimer
 from fish_school.maths.arrays import Flags, Floats
@@ -41,8 +41,8 @@ class Approach:
         """The robots whose school has long come no nearer to its goal or to its shape."""
         return self._progress.stalled_for > NO_PROGRESS_AFTER
 
-    def aim(self, school: Layout, present_course: Floats) -> tuple[Floats, Floats]:
-        """Return where the shape should point, and by how much it may miss that, in rad."""
+    def aim(self, school: Layout, present_course: Floats) -> Aim:
+        """Return how the shape should lie: along the way, or as its berth has it."""
         self._leg = leg = self._goals.leg_from(school.middle)
         berths = [self._berth(*each) for each in zip(leg.end, school.count, strict=True)]
         middle, heading = map(np.array, zip(*berths, strict=True))
@@ -62,7 +62,7 @@ class Approach:
         self.there = berthing & (self.there | ~school.in_shape)
         is_fixed = berthing & np.isfinite(heading)
         play = np.where(self.there & ~is_fixed, _PLAY_AT_REST, 0.0)
-        return np.where(is_fixed, heading, self._course), play
+        return Aim(np.where(is_fixed, heading, self._course), play, at_once=self.there & is_fixed)
 
     def choose(self, school: Layout, slots: SlotAssignment) -> Move:
         """Return the move that leads furthest along the way. Too short a one does not count."""

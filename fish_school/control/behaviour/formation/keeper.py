@@ -14,6 +14,7 @@ from fish_school.control.behaviour.formation.pilot import Pilot
 from fish_school.control.behaviour.goals import GoalTracker
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.control.braking import ALL_ROWS
+from fish_school.floor.reachability import grid_of
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, mean_of, unit, wrap
 from fish_school.scenario.model import Scenario
@@ -31,11 +32,18 @@ _PLACED = 0.07
 _ASTRAY = 0.5
 
 
+def prepare(scenario: Scenario) -> None:
+    """Do what a first FormationKeeper needs, and what takes longer than a control step."""
+    import_module("scipy.optimize")
+    import_module("scipy.sparse.csgraph")
+    grid_of(scenario.world.known_floor, scenario.least_clearance)
+
+
 class FormationKeeper:
     """Plans once an UPDATE_PERIOD, and steers by that plan in each of a robot's cycles."""
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, goals: GoalTracker) -> None:
-        import_module("scipy.optimize")  # now, since it takes longer than a control step
+        prepare(scenario)
         self._batch, self._spacing, motion = batch, scenario.least_slot_spacing, scenario.motion
         self.pilot = Pilot(scenario, batch, goals)
         longest_cycle = 2 * motion.decision_period + scenario.guard.latency

@@ -8,7 +8,7 @@ from fish_school.control.behaviour.formation.course import CourseFilter
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.placement import Move, PlaceFinder
 from fish_school.control.behaviour.formation.shape import Shape
-from fish_school.control.behaviour.formation.slots import SlotAssignment
+from fish_school.control.behaviour.formation.slots import Aim, SlotAssignment
 from fish_school.control.behaviour.goals import GoalTracker
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.maths.arrays import Flags, Vectors
@@ -53,7 +53,7 @@ class Pilot:
         self._follow_new_route()
         course = self._course.update(poses, school.members, school.may_move)
         if self._approach:
-            self.slots.update(school, *self._approach.aim(school, np.angle(course)))
+            self.slots.update(school, self._approach.aim(school, np.angle(course)))
             move = self._approach.choose(school, self.slots)
         else:
             move = self._roam(school, course)
@@ -78,7 +78,7 @@ class Pilot:
 
     def _roam(self, school: Layout, course: Vectors) -> Move:
         """Go where the shape points, if that is nearly the course. The course then follows it."""
-        self.slots.update(school, np.angle(course), np.full(len(course), _PLAY_WHILE_ROAMING))
+        self.slots.update(school, Aim(np.angle(course), _PLAY_WHILE_ROAMING, ~school.in_shape))
         pointing = direction(self.slots.heading)
         nearly = np.abs(np.angle(pointing / course)) < 2 * _PLAY_WHILE_ROAMING
         return self._places.onwards(school, self.slots.heading, np.where(nearly, pointing, course))

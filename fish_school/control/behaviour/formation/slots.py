@@ -26,6 +26,17 @@ _CLOCKWISE_SURCHARGE = 1.2  # so that all turn a line the same way round a right
 _PROBE = 0.25  # of the turn, by which a second fit begins beyond the course
 
 
+class Aim(NamedTuple):
+    """Where each row's shape should point."""
+
+    course: Floats
+    """In rad."""
+    play: Floats | float
+    """By how much it may miss that, rad."""
+    at_once: Flags
+    """Whether to lay it so at once, and not to turn it as one body."""
+
+
 class Match(NamedTuple):
     """An assignment, and how well it fits."""
 
@@ -57,13 +68,11 @@ class SlotAssignment:
         """Of each robot's slot from the middle, in m along the axes of the shared frame."""
         return self.slots * direction(self.heading)[:, None]
 
-    def update(self, school: Layout, course: Floats, play: Floats) -> None:
-        """Assign the slots, and turn the shape to within `play` of the `course`, both in rad.
-
-        A school that is not in shape lays it along the course at once.
-        """
+    def update(self, school: Layout, aim: Aim) -> None:
+        """Assign the slots, and turn the shape. One that is only now taken up needs no turning."""
+        course, play, as_one_body = aim.course, aim.play, school.in_shape & ~aim.at_once
         radius = np.maximum(self._shape.radius(school.count), self._spacing / 2)
-        heading = np.where(school.in_shape, self.heading, course)
+        heading = np.where(as_one_body, self.heading, course)
         distance = np.abs(school.offset - self.slots * direction(heading)[:, None])
         unsure = (school.members != self._members) | (distance > _SURELY_BEST * self._spacing)
         match = self._match(school, heading, unsure.any(axis=1))
@@ -81,7 +90,7 @@ class SlotAssignment:
         lead = least_lead + _LEAD_PER_ERROR * shapeless / radius
         turn = wrap(course - match.heading)
         turn = np.clip(turn - np.clip(turn, -play, play), -lead, lead)
-        self.heading = np.where(school.in_shape, match.heading + turn, course)
+        self.heading = np.where(as_one_body, match.heading + turn, course)
         self.slots, self.error, self._members = match.slots, match.error, school.members
 
     def _match(self, school: Layout, heading: Floats, afresh: Flags) -> Match:

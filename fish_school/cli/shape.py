@@ -1,0 +1,48 @@
+"""Change a live school's formation, and report which robots confirmed."""
+
+from argparse import ArgumentParser, Namespace
+
+from fish_school.cli.order_options import (
+    add_order_arguments,
+    console_for,
+    meant_school,
+    metres,
+    print_answers,
+)
+from fish_school.common.errors import InputError, suggest
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
+    parser.add_argument(
+        "name",
+        type=str.lower,
+        metavar="NAME",
+        help="line, column, wedge, ring, grid; custom for formation.points; none for the rule",
+    )
+    add_order_arguments(parser)
+    parser.add_argument(
+        "--spacing",
+        type=metres,
+        metavar="M",
+        help="m between neighbouring slots (default: formation.spacing)",
+    )
+
+
+def execute(options: Namespace) -> int:
+    """Give the order. It does not start a school that is stopped."""
+    from fish_school.control.safety.orders import SHAPE, Order
+    from fish_school.scenario.formation import SHAPE_NAMES
+
+    if options.name not in SHAPE_NAMES:
+        raise InputError(
+            f"there is no shape {options.name!r}; {suggest(options.name, SHAPE_NAMES)}"
+        )
+    prefix, names = meant_school(options)
+    argument = options.name if options.spacing is None else f"{options.name} {options.spacing!r}"
+    with console_for(prefix) as console:
+        answers = console.send_order(
+            Order(SHAPE, argument, addressees=names), names, options.timeout
+        )
+        code = print_answers(SHAPE, answers)
+    return 2 if any(status and status.order_refusal for status in answers.values()) else code
