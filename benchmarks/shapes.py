@@ -1,11 +1,11 @@
 """Whether formations form, change, turn and pass doors. Prints the figures for docs/formations.md.
 
-Name parts to run only those: forming, changing, turning, door, office. The method was tuned on
+Name parts to run only those: forming, turning, door, office, changing. The method was tuned on
 seeds under 1000, and these are others.
 """
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -32,6 +32,9 @@ DOOR = [
     "rule.name=cohesive",
 ]
 
+Results = dict[str, Floats | Ints | Flags]
+"""Each has one element for each seed."""
+
 
 class Log(NamedTuple):
     """True poses and what they show, shaped (seconds, seeds), and positions with an axis more."""
@@ -40,7 +43,7 @@ class Log(NamedTuple):
     error: Floats
     """As `formation_error`, but from fewer first guesses, which can only make it larger; m."""
     skew: Floats
-    """The angle from the robots' mean heading to the shape's, rad. It tells a line from a column."""
+    """From the robots' mean heading to the shape's, rad. It tells a line from a column."""
     resting: Flags
 
     @property
@@ -90,8 +93,8 @@ class Trial:
 
     def _measure(self) -> Log:
         (position, heading), count = self.simulation.poses, self.scenario.count
-        facing, shape = np.angle(direction(heading).sum(axis=1)), self.scenario.slots(count)
         assert self.planner.formation
+        facing, shape = np.angle(direction(heading).sum(axis=1)), self.scenario.slots(count)
         guesses = zip(facing, self.planner.formation.heading[::count], strict=True)
         # Of equal fits, as a ring has, the one that begins at the robots' heading is taken.
         fits = [best_fit(at, shape, first) for at, first in zip(position, guesses, strict=True)]
@@ -111,7 +114,7 @@ def all_rest(log: Log) -> bool:
     return len(log.resting) > 5 and bool(log.resting[-5:].all())
 
 
-def forming(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+def forming(changes: Sequence[str], seeds: Sequence[int]) -> Results:
     """Start scattered on an open floor. The speed is a share of `motion.speed`."""
     trial = Trial(changes, seeds)
     log = trial.run(180 + _STAYS, all_have_formed)
@@ -127,9 +130,7 @@ def forming(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
     }
 
 
-def changing(
-    changes: Sequence[str], seeds: Sequence[int], new_shape: str
-) -> dict[str, Floats | Ints | Flags]:
+def changing(changes: Sequence[str], seeds: Sequence[int], new_shape: str) -> Results:
     """Order a new shape after 45 s."""
     trial = Trial(["robots=6", *changes], seeds)
     had_formed = trial.run(45).aligned_after <= 45
@@ -138,8 +139,8 @@ def changing(
     return {"passed": had_formed & (formed <= 60), "seconds": formed, "contacts": trial.contacts}
 
 
-def turning(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
-    """Go 9 m to a waypoint, and turn there. The error is the worst from 2 m before it to the end."""
+def turning(changes: Sequence[str], seeds: Sequence[int]) -> Results:
+    """Go 9 m to a waypoint, and turn there. The error is the worst from 2 m before it on."""
     trial = Trial(["robots=6", *changes, "goal.x=9", "goal.waypoints=[{x: 9, y: 0}]"], seeds)
     log = trial.run(300, all_rest)
     in_turn = np.logical_or.accumulate(log.position.mean(axis=2).real > 7)
@@ -148,21 +149,19 @@ def turning(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | 
     return {"passed": arrived & (error <= 0.25), "error": error, "contacts": trial.contacts}
 
 
-def door(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+def door(changes: Sequence[str], seeds: Sequence[int]) -> Results:
     """Send a wedge through a door at x = 0. Time counts from when the last robot is through."""
     return _past_a_door(
         Trial(["robots=6", "formation.shape=wedge", *DOOR, *changes], seeds), lambda at: at.real > 0
     )
 
 
-def office(changes: Sequence[str], seeds: Sequence[int]) -> dict[str, Floats | Ints | Flags]:
+def office(changes: Sequence[str], seeds: Sequence[int]) -> Results:
     """Run the scenario `wedge`. Time counts from when the last robot is in the kitchen."""
     return _past_a_door(Trial(changes, seeds, "wedge"), lambda at: (at.real > 9) & (at.imag < 3.65))
 
 
-def _past_a_door(
-    trial: Trial, is_beyond: Callable[[Vectors], Flags]
-) -> dict[str, Floats | Ints | Flags]:
+def _past_a_door(trial: Trial, is_beyond: Callable[[Vectors], Flags]) -> Results:
     log = trial.run(400, all_rest)
     beyond = is_beyond(log.position)
     seconds = log.formed_after - (~beyond.all(axis=2)).sum(axis=0)
@@ -172,40 +171,44 @@ def _past_a_door(
     return {"passed": passed, "seconds": seconds, "contacts": trial.contacts}
 
 
-def _cases(part: str) -> dict[str, tuple[list[str], ...] | tuple[list[str], str]]:
-    """Return the changes, and any other argument, of each of a part's rows."""
-    if part == "forming":
-        sizes = product((24, 12, 6, 3), SHAPES)
-        return {f"{n} | {s}": ([f"robots={n}", f"formation.shape={s}"],) for n, s in sizes}
-    if part == "changing":
-        return {f"{a} | {b}": ([f"formation.shape={a}"], b) for a, b in permutations(SHAPES, 2)}
-    if part == "turning":
-        sides = product(SHAPES, {"left": 9, "right": -9}.items())
-        return {
-            f"{s} | {side}": ([f"formation.shape={s}", f"goal.y={y}"],) for s, (side, y) in sides
-        }
-    return {"wedge": ([],)}
-
-
-def _row(part: str, label: str, changes: Sequence[str], seeds: Sequence[int], *more: str) -> str:
-    cells = []
-    for key, values in PARTS[part](changes, seeds, *more).items():
-        spread = "{:.3g}, {:.3g}, {:.3g}".format(*np.percentile(values * 1.0, [0, 50, 100]))
-        cells.append(f"{key} {values.sum() if values.dtype == bool else spread}")
-    return f"| {part} | {label} | {' | '.join(cells)} |"
-
-
-PARTS: dict[str, Callable[..., dict[str, Floats | Ints | Flags]]] = {
-    part.__name__: part for part in (forming, changing, turning, door, office)
+PARTS: dict[str, Callable[..., Results]] = {
+    part.__name__: part for part in (forming, turning, door, office, changing)
 }
 
+
+def _cases(part: str) -> Iterator[tuple[str, ...]]:
+    """Yield each row's changes to the scenario. A change of shape ends with the new one."""
+    faulty = f"link={LINKS['faulty']}"
+    for mode in ("motion.mode=quark", "motion.mode=smooth"):
+        if part == "forming":
+            links = [faulty, "link={}"] if mode.endswith("quark") else [faulty]
+            for link, count, shape in product(links, (24, 12, 6, 3), SHAPES):
+                yield mode, link, f"robots={count}", f"formation.shape={shape}"
+        elif part == "turning":
+            for shape, y in product(SHAPES, (9, -9)):
+                yield mode, faulty, f"formation.shape={shape}", f"goal.y={y}"
+        elif part == "changing":
+            for old, new in permutations(SHAPES, 2):
+                yield mode, faulty, f"formation.shape={old}", new
+        else:
+            yield mode, faulty
+
+
+def _row(part: str, case: Sequence[str]) -> str:
+    changes, more = (
+        [each for each in case if "=" in each],
+        [each for each in case if each in SHAPES],
+    )
+    cells = [each.partition("=")[2] or each for each in case]
+    cells[1] = "perfect" if cells[1] == "{}" else "faulty"
+    for key, values in PARTS[part](changes, SEEDS, *more).items():
+        spread = "{:.3g}, {:.3g}, {:.3g}".format(*np.percentile(values * 1.0, [0, 50, 100]))
+        cells.append(f"{key} {values.sum() if values.dtype == bool else spread}")
+    return f"| {part} | {' | '.join(cells)} |"
+
+
 if __name__ == "__main__":
-    tasks = {}
-    for part, mode, link in product(sys.argv[1:] or PARTS, ("quark", "smooth"), LINKS):
-        for label, (changes, *more) in _cases(part).items():
-            label = f"{mode} | {link} | {label}"  # noqa: PLW2901
-            conditions = [*changes, f"motion.mode={mode}", f"link={LINKS[link]}"]
-            tasks[part, label] = (part, label, conditions, SEEDS, *more)
+    tasks = {(part, case): (part, case) for part in sys.argv[1:] or PARTS for case in _cases(part)}
     print("Counts are of 100 runs; other figures are the least, the median and the most.")
     for _, row in tqdm(in_parallel(_row, tasks), total=len(tasks), disable=None):
         tqdm.write(row)

@@ -55,7 +55,7 @@ class Planner:
     @property
     def in_shape(self) -> Flags:
         """The robots that steer for a slot of a formation, and not by their rule."""
-        return self.formation.pilot.in_shape if self.formation else np.zeros(len(self._batch), bool)
+        return self.formation.in_shape if self.formation else np.zeros(len(self._batch), bool)
 
     def set_formation(self, scenario: Scenario) -> None:
         """Keep this scenario's formation from now on, or none."""
@@ -109,7 +109,7 @@ class Planner:
             no_progress = self.goals.no_progress
             if self.formation:
                 stalled = self.formation.pilot.stalled & ~self.goals.arrived
-                no_progress = np.where(self.in_shape, stalled, no_progress)
+                no_progress = np.where(self.formation.pilot.in_shape, stalled, no_progress)
             state[no_progress] = State.NO_PROGRESS.value
         return state
 
@@ -123,7 +123,9 @@ class Planner:
         if (by_rule := may_move & ~self.in_shape).any() and (self.goals.route.size or self._trails):
             self._find_the_way(now, pose, by_rule)
         if self.formation:
-            np.copyto(self.goals.arrived, self.formation.resting, where=self.in_shape)
+            np.copyto(
+                self.goals.arrived, self.formation.resting, where=self.formation.pilot.in_shape
+            )
 
     def _find_the_way(self, now: float, pose: Pose, may_move: Flags) -> None:
         rule, offset = self.rule_follower.rule, self._peers.poses.position - pose.position[:, None]

@@ -1,4 +1,4 @@
-"""All that comes to a controller from the operator: orders, goals, shapes, poses and the heartbeat."""
+"""All that comes to a controller from the operator: orders, goals, poses and the heartbeat."""
 
 import time
 from collections.abc import Callable, Sequence

@@ -31,6 +31,18 @@ def test_an_mp4_and_a_sheet_of_2048_fish(tmp_path):
     assert len(figure.axes) == 5
 
 
+def test_the_sheet_of_a_formation_has_its_slots_and_its_error(tmp_path):
+    run = fish_school.simulate(load_scenario("school", {"formation.shape": "ring", "duration": 20}))
+    _, at_the_end, *_, error = run.plot(tmp_path / "run.png").axes
+    plotted = error.lines[0].get_ydata()
+    assert plotted[0] > 0.1 > plotted[-1] == run.measures["formation_error"]
+    darts, rings = (
+        np.array([path.get_extents().get_points().mean(axis=0) for path in drawn.get_paths()])
+        for drawn in at_the_end.collections
+    )
+    assert rings == pytest.approx(darts, abs=0.15)
+
+
 def test_show_without_a_display_says_so():
     result = cli("sim", "--show", env=os.environ | {"MPLBACKEND": "agg"})
     assert (result.returncode, "needs a display" in result.stderr) == (2, True)

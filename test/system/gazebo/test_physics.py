@@ -2,9 +2,10 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import FISH_SCHOOL, ROOT
 from probe import Statuses, Truth, node_command
 
+from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.world import write_files
@@ -95,6 +96,24 @@ def test_a_school_passes_a_door_of_a_world_made_from_a_map(gazebo, probe, start,
     position = np.array(relay.poses)[..., :2] @ [1, 1j]
     assert position[-1].real.min() > 5.1, "all are through the door"
     assert scenario.world.floor.clearance(position).min() > 0.124
+    assert min_separation_of(relay) > 2 * 0.124
+
+
+def test_an_order_turns_a_line_into_a_ring(gazebo, probe, start, scenario_file):
+    path = scenario_file(
+        "formation: {shape: line}\nreal_time_factor: 1\n"
+        "robots: [{x: 0, y: 0}, {x: 0.5, y: 0.8}, {x: 0, y: 1.6}, {x: -0.5, y: 2.4}]\n"
+    )
+    relay, line = gazebo(path), load_scenario(path)
+
+    def error(scenario):
+        return formation_error(np.array(relay.poses[-1])[:, :2] @ [1, 1j], scenario)
+
+    assert error(line) > 0.2
+    start_controllers(start, path)
+    probe.until(lambda: error(line) < 0.1, "a line", timeout=120)
+    assert probe.finish(start(*FISH_SCHOOL, "shape", "ring", path, "--timeout=30")) == 0
+    probe.until(lambda: error(line.with_shape("ring")) < 0.1, "a ring", timeout=120)
     assert min_separation_of(relay) > 2 * 0.124
 
 

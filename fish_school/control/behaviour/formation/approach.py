@@ -9,14 +9,18 @@ from fish_school.control.behaviour.formation.shape import Shape
 from fish_school.control.behaviour.formation.slots import Aim, SlotAssignment
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER, RECEDING_DISTANCE, GoalTracker
 from fish_school.control.behaviour.progress import PROGRESS, ProgressTimer
+from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import wrap
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
 
 _GAIN_TO_KEEP, _GAIN_TO_FORM = 1.2, 4.0  # steps along the way for which a shape must have room
 _DETOUR = 1.15  # a way that is this much longer than the straight line leads round something
 _BESIDE = 1.25  # least spacings from the shape, within which a point counts as reached
-_PLAY_AT_REST = 0.15  # rad; more than the robots' last courses differ by
+_BENT = 0.08  # least spacings of error
+_GIVING_WAY = 5.0  # s
+_PLAY_AT_REST = 0.15  # rad; more than the robots' last courses usually differ by
 
 
 class Approach:
@@ -44,10 +48,10 @@ class Approach:
     def aim(self, school: Layout, present_course: Floats) -> Aim:
         """Return how the shape should lie: along the way, or as its berth has it."""
         self._leg = leg = self._goals.leg_from(school.middle)
-        berths = [self._berth(*each) for each in zip(leg.end, school.count, strict=True)]
+        berths = [self._berth(*each) for each in zip(leg.end, school.size, strict=True)]
         middle, heading = map(np.array, zip(*berths, strict=True))
         straight = _DETOUR * np.abs(leg.end - school.middle) + self._spacing
-        reach = self._shape.radius(school.count) + 2 * self._beside
+        reach = self._shape.radius(school.size) + 2 * self._beside
         self._in_reach = leg.distance < np.minimum(reach, straight)
         self._has_berth = self._in_reach & np.isfinite(middle)
         self._to_point = np.where(self._has_berth, middle, leg.ahead) - school.middle
@@ -78,6 +82,9 @@ class Approach:
         self._progress.update(self._to_go + slots.error, school.may_move)
         self._progress.restart(~school.in_shape | (self._goals.arrived & ~self.stalled))
         self._pass_waypoints(school, reached)
+        # Robots whose last courses differ would bend the shape for ever. So they give way to it.
+        bent = self.there & (slots.error > _BENT * self._spacing)
+        self._course[bent] += wrap(slots.heading - self._course)[bent] * UPDATE_PERIOD / _GIVING_WAY
 
         way_unknown = np.isnan(leg.distance)
         return Move(

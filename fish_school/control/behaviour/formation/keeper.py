@@ -9,6 +9,7 @@ from importlib import import_module
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
+from fish_school.control.behaviour.formation.jam import JamBreaker
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.pilot import Pilot
 from fish_school.control.behaviour.goals import GoalTracker
@@ -46,6 +47,7 @@ class FormationKeeper:
         prepare(scenario)
         self._batch, self._spacing, motion = batch, scenario.least_slot_spacing, scenario.motion
         self.pilot = Pilot(scenario, batch, goals)
+        self._jams = JamBreaker(len(batch))
         longest_cycle = 2 * motion.decision_period + scenario.guard.latency
         self._gain = min(_GAIN * motion.speed / self._spacing, 1 / longest_cycle)
         """The pull for each metre of error, 1/s. It never overshoots within a cycle."""
@@ -63,6 +65,11 @@ class FormationKeeper:
         """Those of them that face ahead, in a school that is in shape."""
 
     @property
+    def in_shape(self) -> Flags:
+        """The robots that steer for a slot, and not by their rule."""
+        return self.pilot.in_shape & ~self._jams.loose
+
+    @property
     def heading(self) -> Floats:
         """Of each robot's shape, rad."""
         return self.pilot.slots.heading
@@ -76,6 +83,7 @@ class FormationKeeper:
         under_way = in_shape | (self.pilot.slots.error < _ASTRAY * self._spacing)
         school = Layout(members, members.sum(axis=1), middle, offset, in_shape, under_way, may_move)
         self.pilot.update(school, poses)
+        self._jams.update(middle, may_move & self.pilot.in_shape & (self.pilot.travel != 0))
 
         error, own = np.abs(self._errors(ALL_ROWS, poses.position)), self._batch.own_cells
         self._leave_the_stuck(error, stood_for, may_move)
@@ -117,7 +125,7 @@ class FormationKeeper:
         self._left_behind &= stood_for >= self._batch.motion.parked_after
 
     def _come_to_rest(self, error: Floats, heading: Floats) -> None:
-        """A school that has stalled at the goal rests as it is."""
+        # A school that has stalled at the goal rests as it is.
         near_enough = self._tolerance * np.where(self.placed, _DISPLACED, 1)
         self.placed = self.pilot.there & ((error < near_enough) | self.pilot.stalled)
         straight_enough = self._facing * np.where(self.resting, _DISPLACED, 1)

@@ -10,7 +10,8 @@ class Layout(NamedTuple):
 
     members: Flags
     """The robots that take part, which include the row's own."""
-    count: Ints
+    size: Ints
+    """How many they are."""
     middle: Vectors
     """Of the members, in m in the shared frame."""
     offset: Vectors

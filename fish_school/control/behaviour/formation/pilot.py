@@ -30,7 +30,7 @@ class Pilot:
         self._places, self._course = PlaceFinder(scenario, self._shape), CourseFilter(batch)
         self._approach: Approach | None = None
         self._cramped_for, self._retry_in = np.zeros((2, len(batch)))
-        self.slots = SlotAssignment(self._shape, *batch.is_peer.shape, scenario.least_slot_spacing)
+        self.slots = SlotAssignment(self._shape, batch, scenario.least_slot_spacing)
         self.in_shape: Flags = np.zeros(len(batch), bool)
         """The robots that have found room for the shape."""
         self.travel: Vectors = np.zeros(len(batch), complex)

@@ -71,7 +71,7 @@ class PlaceFinder:
         best = np.where(is_open, merit, -np.inf).reshape(len(rows), -1).argmax(axis=1)
         ray, step = np.divmod(best, _STEPS + 1)
         first = is_open[rows, ray].argmax(axis=1)
-        return Move(moves[rows, ray, step], moves[rows, ray, first], is_open.any(axis=(1, 2)))
+        return Move(moves[rows, ray, step], moves[rows, ray, first], is_open[rows, ray, step])
 
     def _fits(self, school: Layout, rows: Ints, heading: Floats, moves: Vectors) -> Flags:
         fits = np.ones(moves.shape, bool)
@@ -79,8 +79,8 @@ class PlaceFinder:
             return fits
         middles = school.middle[rows, None, None] + moves
         needed = self._least * np.where(school.under_way[rows], _ROOM_TO_KEEP, _ROOM_TO_FORM)
-        for count in np.unique(school.count[rows]):
-            alike = school.count[rows] == count
+        for count in np.unique(school.size[rows]):
+            alike = school.size[rows] == count
             footprint = self._shape.footprint(count) * direction(heading[alike])[:, None]
             room = self.grid.room(middles[alike, :, :, None] + footprint[:, None, None])
             fits[alike] = room.min(axis=-1) >= needed[alike, None, None]

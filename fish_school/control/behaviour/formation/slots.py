@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.shape import Shape
 from fish_school.control.behaviour.standings import mean_where
@@ -51,8 +52,9 @@ class Match(NamedTuple):
 class SlotAssignment:
     """Tables are shaped (rows, robots in a school)."""
 
-    def __init__(self, shape: Shape, rows: int, robots: int, least_spacing: float) -> None:
+    def __init__(self, shape: Shape, batch: RobotBatch, least_spacing: float) -> None:
         self._shape, self._spacing = shape, least_spacing
+        rows, robots = batch.is_peer.shape
         # Robots that stand exactly level would each break the tie by their own noise.
         self._nudge = _TIE_BREAK * least_spacing * np.linspace(0, 1 + 0.6j, robots)
         self._members = np.zeros((rows, robots), bool)
@@ -71,7 +73,7 @@ class SlotAssignment:
     def update(self, school: Layout, aim: Aim) -> None:
         """Assign the slots, and turn the shape. One that is only now taken up needs no turning."""
         course, play, as_one_body = aim.course, aim.play, school.in_shape & ~aim.at_once
-        radius = np.maximum(self._shape.radius(school.count), self._spacing / 2)
+        radius = np.maximum(self._shape.radius(school.size), self._spacing / 2)
         heading = np.where(as_one_body, self.heading, course)
         distance = np.abs(school.offset - self.slots * direction(heading)[:, None])
         unsure = (school.members != self._members) | (distance > _SURELY_BEST * self._spacing)

@@ -1,0 +1,109 @@
+import json
+
+import numpy as np
+import pytest
+from helpers import FISH_SCHOOL, cli
+from probe import Statuses, Truth
+
+from fish_school.analysis.measuring.formation import formation_error
+from fish_school.ros.common.topics import LATCHED
+from fish_school.scenario.loading import load_scenario
+
+# isort: split
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+
+def until_all_report(lab, **values):
+    lab.probe.until(
+        lambda: all(values.items() <= lab.statuses.get(name, {}).items() for name in "ab"), values
+    )
+
+
+@pytest.mark.slow
+def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
+    path = scenario_file("robots: 6\nformation: {shape: line}\nreal_time_factor: 2")
+    line = load_scenario(path)
+    truth, statuses = Truth(probe, line.names), Statuses(probe)
+    arrays = probe.listen(MarkerArray, "/fish_school/markers")
+    start(*FISH_SCHOOL, "run", path)
+
+    def slots():
+        shown = [each for each in arrays[-1].markers if each.ns == "slots"] if arrays else []
+        return np.array([np.mean([p.x + 1j * p.y for p in each.points]) for each in shown])
+
+    probe.until(lambda: formation_error(truth.poses.position, line) < 0.1, "a line", 120)
+    order = start(*FISH_SCHOOL, "shape", "ring")
+    assert (probe.finish(order), order.output.count("confirmed shape")) == (0, 6)
+    ring = line.with_shape("ring")
+    probe.until(lambda: formation_error(truth.poses.position, ring) < 0.1, "a ring", 120)
+    probe.until(
+        lambda: len(slots()) == 6 and np.abs(slots() - truth.poses.position).max() < 0.2,
+        "a slot round each robot",
+    )
+    assert {(each["shape"], each["in_shape"]) for each in statuses.values()} == {("ring", "true")}
+
+
+def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
+    lab = lab()
+    lab.spawn("run", ..., "--sim=none")
+    until_all_report(lab, state="stopped", shape="none")
+    code, output = lab.say("shape", "Column", "--spacing=1.5")
+    assert (code, output.count("confirmed shape (stopped")) == (0, 2)
+    code, output = lab.say("shape", "ring", ..., "--spacing=0.5")
+    assert (code, output.count("the least that works is 0.80 m")) == (2, 2)
+    until_all_report(lab, shape="column 1.5", in_shape="true")
+    assert lab.a.driven == 0
+
+
+@pytest.mark.slow
+def test_a_robot_that_restarts_learns_the_last_shape_and_goal(lab):
+    lab = lab()
+    a, b = (lab.spawn("run", ..., f"--robot={name}") for name in "ab")
+    until_all_report(lab, state="stopped")
+    assert [lab.say(*order, ...)[0] for order in [("shape", "line"), ("goto", 3, 1)]] == [0, 0]
+    b.end()
+    code, output = lab.say("shape", "ring", ..., "--timeout=5")
+    assert (code, "b: NO ANSWER" in output) == (1, True)
+    lab.spawn("run", ..., "--robot=b")
+    until_all_report(lab, state="stopped", shape="ring", goal="3.0 1.0")
+
+    a.end()  # b never heard these orders itself, and still passes them on
+    lab.statuses.until("a", "ended")
+    lab.spawn("run", ..., "--robot=a")
+    until_all_report(lab, state="stopped", shape="ring", goal="3.0 1.0")
+
+
+@pytest.mark.slow
+def test_only_sound_news_from_the_school_is_taken_and_passed_on(lab):
+    lab = lab("goal: {x: 9, y: 0, waypoints: [{x: 3, y: 0}, {x: 6, y: 0}]}")
+    topic, orders = "/fish_school/standing_orders", {"goto": [0, ""], "waypoints_passed": 1}
+    for text in [
+        "[[[",
+        json.dumps({"robot": "b", "shape": "ring"}),
+        json.dumps({"robot": "stranger", "shape": [9, "grid"], **orders}),
+        json.dumps({"robot": "b", "shape": [2, "wedge"], **orders}),
+        json.dumps({"robot": "b", "shape": [1, "ring"], **orders}),
+    ]:
+        lab.probe.node.create_publisher(String, topic, LATCHED).publish(String(data=text))
+    heard = lab.probe.listen(String, topic, 10)
+    lab.spawn("run", ..., "--robot=a")
+    expected = json.dumps({"robot": "a", "shape": [2, "wedge"], **orders})
+    lab.probe.until(lambda: expected in [each.data for each in heard], "a to pass it on")
+    lab.probe.until(lambda: lab.statuses.get("a", {}).get("shape") == "wedge", "a to keep it")
+
+
+@pytest.mark.slow
+def test_a_goal_for_one_robot_is_not_passed_on(lab):
+    lab = lab()
+    lab.spawn("run", ..., "--sim=none")
+    until_all_report(lab, state="stopped")
+    lab.probe.repeat("/fish_school/orders", String(data="goto 2 2 @a #1"))
+    lab.probe.until(lambda: lab.statuses["a"]["goal"] == "2.0 2.0", "a to take it")
+    lab.wait(1)
+    assert lab.statuses["b"]["goal"] == ""
+
+
+def test_an_unknown_shape_is_refused_before_anything_is_sent():
+    result = cli("shape", "rign")
+    assert (result.returncode, "did you mean 'ring'" in result.stderr) == (2, True)
