@@ -3,17 +3,26 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.animation import PillowWriter
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Wedge
 
-from fish_school.analysis.drawing.floor import colours, draw_fish, draw_floor, draw_trails
-from fish_school.maths.geometry import direction
+from fish_school import simulate
+from fish_school.analysis.drawing.floor import (
+    colours,
+    draw_fish,
+    draw_floor,
+    draw_slots,
+    draw_trails,
+)
+from fish_school.maths.geometry import Pose, direction
 from fish_school.maths.randomness import Random
 from fish_school.rules import Fish
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.neighbours import nearest
 from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.shapes import SHAPES
 from fish_school.sim.robots.simulation import RobotSimulation
 
 IMAGES = Path(__file__).parent / "images"
@@ -139,6 +148,39 @@ def draw_office(axes: Axes) -> None:
     axes.set(xlim=(-0.2, 14.2), ylim=(-0.2, 9.2), aspect="equal")
 
 
+def draw_shapes(figure: Figure) -> None:
+    """Draw each named shape, heading up the page."""
+    for axes, name in zip(figure.subplots(1, len(SHAPES)), SHAPES, strict=True):
+        scenario = load_scenario("school", ["robots=7", f"formation.shape={name}"])
+        position = 1j * scenario.slots(7)
+        draw_fish(axes, Pose(position, np.full(7, np.pi / 2)), scenario, span=11)
+        draw_slots(axes, position, scenario)
+        axes.set(xlim=(-3.1, 3.1), ylim=(-3.1, 3.1), aspect="equal", title=name)
+        axes.axis("off")
+
+
+def film_wedge(path: Path) -> None:
+    """Film the shipped scenario, with the floor filling the frame."""
+    scenario = load_scenario("wedge", ["record_period=1"])
+    figure, writer = Figure(figsize=(7.6, 5)), PillowWriter(fps=12)
+    axes, past = figure.add_axes((0, 0, 1, 1)), []
+    draw_floor(axes, scenario)
+    axes.set(xlim=(-0.2, 14.2), ylim=(-0.2, 9.2), aspect="equal")
+    axes.axis("off")
+    with writer.saving(figure, path, dpi=84):
+        for _, poses in RobotSimulation(scenario).run():
+            pose = poses.at(0)
+            past = [*past[-15:], pose.position]
+            drawn = [
+                draw_fish(axes, pose, scenario, span=11),
+                draw_slots(axes, pose.position, scenario),
+                draw_trails(axes, np.array(past), scenario, colours(pose)),
+            ]
+            writer.grab_frame()
+            for each in drawn:
+                each.remove()
+
+
 if __name__ == "__main__":
     model = Figure(figsize=(11, 5.4), dpi=100, constrained_layout=True)
     grid = model.add_gridspec(2, 2, height_ratios=[2, 1])
@@ -153,3 +195,10 @@ if __name__ == "__main__":
     office = Figure(figsize=(8, 5.4), dpi=100, constrained_layout=True)
     draw_office(office.add_subplot())
     office.savefig(IMAGES / "office.png")
+
+    shapes = Figure(figsize=(11, 2.6), dpi=100, constrained_layout=True)
+    draw_shapes(shapes)
+    shapes.savefig(IMAGES / "shapes.png")
+
+    film_wedge(IMAGES / "wedge.gif")
+    simulate(load_scenario("school", ["duration=60"])).plot(IMAGES / "school.gif")
