@@ -50,6 +50,8 @@ class PoseExchange:
             if robot.base.counts_from_start
         }
         self._saves = 0
+        self._use_sim_time = node.get_parameter("use_sim_time").value
+        self._was_early: Flags = np.zeros(len(batch), bool)
         self._began_at = time.monotonic()
         self._schedule = ReportSchedule(batch, scenario.guard, scenario.dt)
         self.awaits_peers: Flags = np.zeros(len(batch), bool)
@@ -63,6 +65,12 @@ class PoseExchange:
         if table.own.expected_at_start.any() or self.unplaced.any():
             self._check_for_restarts(now, table)
         poses, arrived, stamps = self.inputs.take()
+        if self._use_sim_time:
+            # A simulator that does not wait can be far past the clock by now, if the step was held
+            # up. The robot would seem to have outrun its commands. The clock catches up in a step.
+            is_early = stamps > now + max(self._scenario.guard.latency / 2, self._scenario.dt)
+            self._was_early = is_early & ~self._was_early
+            arrived[self._batch.own_cells] &= ~self._was_early
         if since is not None:
             table.update(now, poses, arrived, since, stamps)
 
