@@ -17,6 +17,8 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
         yield "bhooshan holds only about four robots together; for more, use the rule cohesive"
     if scenario.formation.points and scenario.has_shape and scenario.formation.name != "custom":
         yield "formation.points is not used until the shape is custom"
+    if scenario.formation.spacing and scenario.formation.name == "custom":
+        yield "formation.spacing has no effect on formation.points, which are in m"
     if sim.startswith("gazebo") and not scenario.link.perfect:
         yield "link has no effect in Gazebo"
     bases = [base] if isinstance(scenario.robots, int) else [each.base for each in scenario.robots]

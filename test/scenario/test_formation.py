@@ -58,6 +58,11 @@ def test_points_beside_a_named_shape_wait_for_their_turn():
     assert scenario.with_shape("custom").slots(4)[0] == 1
 
 
+def test_a_spacing_beside_points_draws_a_remark():
+    (remark,) = advice(load_scenario("school", [OWN, "formation.spacing=3"]), "builtin")
+    assert "spacing has no effect" in remark
+
+
 @pytest.mark.parametrize("changes", [[], ["base.profile=turtlebot4", "motion.speed=0.2"]])
 def test_a_spacing_is_refused_with_the_least_that_is_not(changes):
     def load(spacing):

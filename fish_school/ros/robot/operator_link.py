@@ -92,6 +92,7 @@ class OperatorLink:
             self._standing.forget()
         news = self._standing.take_news()
         for order in news.orders:
+            self._logger.info(f"took the standing order {str(order)[:80]!r} from a peer")
             self._steer_by(order)
         self._adapter.skip_waypoints(news.waypoints_passed)
         self._standing.publish(self._adapter.waypoints_passed())

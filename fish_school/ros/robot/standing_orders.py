@@ -1,10 +1,13 @@
 """Passing the last shape and goal on, for a robot that has restarted or was out of reach.
 
-Each controller latches what it knows, as JSON, and publishes only when that changes. Orders of one
-kind are numbered in turn, and the highest number stands, so no clocks need agree.
+Each controller latches what it knows, as JSON, and publishes only when that changes. Of one kind of
+order, the highest number stands. A number is the time in ms, or one above the last if that is more.
+So clocks need not agree, unless a robot has restarted and has heard no peer since.
 """
 
+import hashlib
 import json
+import time
 from typing import NamedTuple
 
 from rclpy.node import Node
@@ -19,7 +22,7 @@ _VERBS = (SHAPE, GOTO)
 
 
 class _Numbered(NamedTuple):
-    """Of two with one number, which only a split network gives, all take the same."""
+    """Of two with one number, all robots take the same."""
 
     number: int = 0
     argument: str = ""
@@ -38,6 +41,9 @@ class StandingOrders:
 
     def __init__(self, node: Node, scenario: Scenario, name: str) -> None:
         self._name, self._school = name, set(scenario.names)
+        # Orders and waypoints mean nothing to a robot whose file sends it somewhere else.
+        plan = repr((scenario.goal.route if scenario.goal else (), scenario.formation))
+        self._plan = hashlib.sha256(plan.encode()).hexdigest()[:8]
         self._unheard = set(scenario.names)
         topic = scenario.prefix + STANDING_ORDERS_TOPIC
         self._publisher = node.create_publisher(String, topic, LATCHED)
@@ -52,8 +58,9 @@ class StandingOrders:
     def note(self, order: Order) -> None:
         """Take a shape or a goal that the operator has given the whole school."""
         number, argument = self._orders[order.verb]
-        if order.argument != argument:
-            self._orders[order.verb] = _Numbered(number + 1, order.argument)
+        if order.id or order.argument != argument:  # one without an id may be repeated for ever
+            number = max(number + 1, round(1000 * time.time()))
+            self._orders[order.verb] = _Numbered(number, order.argument)
 
     def take_news(self) -> News:
         """Return the orders that a peer has had and this robot has not."""
@@ -67,8 +74,9 @@ class StandingOrders:
                 }
             except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
                 continue
-            if name in self._school:
-                self._orders = {verb: max(self._orders[verb], orders[verb]) for verb in _VERBS}
+            if name not in self._school or told.get("plan") != self._plan:
+                continue
+            self._orders = {verb: max(self._orders[verb], orders[verb]) for verb in _VERBS}
             if name in self._unheard:
                 self._unheard.remove(name)
                 passed = max(passed, waypoints)
@@ -78,7 +86,12 @@ class StandingOrders:
     def publish(self, waypoints_passed: int) -> None:
         """Latch what this robot knows, if that has changed."""
         text = json.dumps(
-            {"robot": self._name, **self._orders, "waypoints_passed": waypoints_passed}
+            {
+                "robot": self._name,
+                "plan": self._plan,
+                **self._orders,
+                "waypoints_passed": waypoints_passed,
+            }
         )
         if text != self._published:
             self._publisher.publish(String(data=text))

@@ -6,7 +6,7 @@ from helpers import FISH_SCHOOL, cli
 from probe import Statuses, Truth
 
 from fish_school.analysis.measuring.formation import formation_error
-from fish_school.ros.common.topics import LATCHED
+from fish_school.ros.common.topics import EACH_LATCHED, LATCHED
 from fish_school.scenario.loading import load_scenario
 
 # isort: split
@@ -77,20 +77,45 @@ def test_a_robot_that_restarts_learns_the_last_shape_and_goal(lab):
 @pytest.mark.slow
 def test_only_sound_news_from_the_school_is_taken_and_passed_on(lab):
     lab = lab("goal: {x: 9, y: 0, waypoints: [{x: 3, y: 0}, {x: 6, y: 0}]}")
-    topic, orders = "/fish_school/standing_orders", {"goto": [0, ""], "waypoints_passed": 1}
+    topic = "/fish_school/standing_orders"
+    heard = lab.probe.listen(String, topic, EACH_LATCHED)
+    lab.spawn("run", ..., "--robot=a")
+    first = json.loads(lab.probe.until(lambda: heard, "a to speak")[0].data)
+    news = first | {"robot": "b", "waypoints_passed": 1}
     for text in [
         "[[[",
-        json.dumps({"robot": "b", "shape": "ring"}),
-        json.dumps({"robot": "stranger", "shape": [9, "grid"], **orders}),
-        json.dumps({"robot": "b", "shape": [2, "wedge"], **orders}),
-        json.dumps({"robot": "b", "shape": [1, "ring"], **orders}),
+        json.dumps(news | {"shape": "ring"}),
+        json.dumps(news | {"robot": "stranger", "shape": [9, "grid"]}),
+        json.dumps(news | {"plan": "another", "shape": [9, "grid"], "waypoints_passed": 2}),
+        json.dumps(news | {"shape": [2, "wedge"]}),
+        json.dumps(news | {"shape": [1, "ring"]}),
     ]:
         lab.probe.node.create_publisher(String, topic, LATCHED).publish(String(data=text))
-    heard = lab.probe.listen(String, topic, 10)
-    lab.spawn("run", ..., "--robot=a")
-    expected = json.dumps({"robot": "a", "shape": [2, "wedge"], **orders})
+    expected = json.dumps(news | {"robot": "a", "shape": [2, "wedge"]})
     lab.probe.until(lambda: expected in [each.data for each in heard], "a to pass it on")
     lab.probe.until(lambda: lab.statuses.get("a", {}).get("shape") == "wedge", "a to keep it")
+
+
+@pytest.mark.slow
+def test_a_robot_that_was_away_does_not_revive_its_old_orders(lab):
+    lab = lab()
+    a, b = (lab.spawn("run", ..., f"--robot={name}") for name in "ab")
+    until_all_report(lab, state="stopped")
+    assert [lab.say("shape", name)[0] for name in ("line", "ring")] == [0, 0]
+    for process in b.family():
+        process.suspend()
+    try:
+        a.end()
+        lab.statuses.until("a", "ended")
+        lab.spawn("run", ..., "--robot=a")
+        lab.statuses.until("a", "stopped")
+        assert "a: confirmed" in lab.say("shape", "wedge", "--timeout=5")[1]
+    finally:
+        for process in b.family():
+            process.resume()
+    until_all_report(lab, shape="wedge")
+    lab.wait(1)
+    assert [lab.statuses[name]["shape"] for name in "ab"] == ["wedge"] * 2
 
 
 @pytest.mark.slow

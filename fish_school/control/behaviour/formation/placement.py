@@ -35,7 +35,9 @@ class PlaceFinder:
     def __init__(self, scenario: Scenario, shape: Shape) -> None:
         self.grid = grid_of(scenario.world.known_floor, scenario.least_clearance)
         self._shape = shape
-        self._least = self.grid.least_clearance if self.grid else scenario.least_clearance
+        self._least = scenario.least_clearance
+        if self.grid:  # that of a vast floor is too coarse to go by
+            self._least = min(self.grid.least_clearance, 2 * self._least)
         self.room_to_form = _ROOM_TO_FORM * self._least
         """The clearance (m) that each slot needs for a school to take up its shape."""
         self.step = _ROOM_TO_KEEP * self._least

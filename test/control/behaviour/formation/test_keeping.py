@@ -76,6 +76,12 @@ def test_a_shape_that_has_no_room_at_the_goal_arrives_as_a_school():
     assert not trial.planner.in_shape.any()
 
 
+@pytest.mark.slow
+def test_a_shape_forms_on_a_vast_floor():
+    trial = shapes.Trial(["formation.shape=line", "world.arena=[-900, -900, 900, 900]"], SEEDS)
+    assert trial.run(30).error[-1].max() < 0.1
+
+
 def test_a_shape_of_ones_own_keeps_its_left_and_right():
     points = np.array([0, -1, -2, -2 + 1j])
     trial = shapes.Trial(["formation.points=[[0, 0], [-1, 0], [-2, 0], [-2, 1]]"], SEEDS)
