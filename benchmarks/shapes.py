@@ -178,20 +178,19 @@ PARTS: dict[str, Callable[..., Results]] = {
 
 def _cases(part: str) -> Iterator[tuple[str, ...]]:
     """Yield each row's changes to the scenario. A change of shape ends with the new one."""
-    faulty = f"link={LINKS['faulty']}"
-    for mode in ("motion.mode=quark", "motion.mode=smooth"):
+    modes, links = ("motion.mode=quark", "motion.mode=smooth"), LINKS.values()
+    for mode, link in product(modes, [f"link={each}" for each in links]):
         if part == "forming":
-            links = [faulty, "link={}"] if mode.endswith("quark") else [faulty]
-            for link, count, shape in product(links, (24, 12, 6, 3), SHAPES):
+            for count, shape in product((24, 12, 6, 3), SHAPES):
                 yield mode, link, f"robots={count}", f"formation.shape={shape}"
         elif part == "turning":
             for shape, y in product(SHAPES, (9, -9)):
-                yield mode, faulty, f"formation.shape={shape}", f"goal.y={y}"
+                yield mode, link, f"formation.shape={shape}", f"goal.y={y}"
         elif part == "changing":
             for old, new in permutations(SHAPES, 2):
-                yield mode, faulty, f"formation.shape={old}", new
+                yield mode, link, f"formation.shape={old}", new
         else:
-            yield mode, faulty
+            yield mode, link
 
 
 def _row(part: str, case: Sequence[str]) -> str:

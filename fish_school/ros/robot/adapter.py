@@ -214,8 +214,8 @@ class ControllerAdapter:
         """Return why a robot is in its state, and what to do about it."""
         robot, state = self.robots[row], self.state(row)
         if state in (State.SCHOOLING, State.ARRIVED):
-            planner = self._controller.planner
-            has_no_room = planner.formation and not planner.in_shape[row]
+            formation = self._controller.planner.formation
+            has_no_room = formation and not formation.pilot.in_shape[row]
             return "the formation has no room here" if has_no_room else ""
         if state is State.WAITING:
             return waiting_reason(self._controller, row, self._names, self._now)
