@@ -67,6 +67,7 @@ def test_run_reports_and_records_a_timed_run(domain, tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_ctrl_c_ends_a_formed_school_cleanly(start, probe, command):
     truth, launcher = Truth(probe, NAMES), start(*command)
     truth.until_schooled()
@@ -107,6 +108,7 @@ def test_launch_names_a_bad_argument(start, argument, meant):
         ),
     ],
 )
+@pytest.mark.slow
 def test_use_sim_time_makes_the_controllers_follow_somebody_elses_clock(start, probe, command):
     statuses = Statuses(probe)
     start(*command)

@@ -122,6 +122,7 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
         assert probe.finish(launcher) == 0
 
 
+@pytest.mark.slow
 def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
     lab, probe, scenario_file
 ):
@@ -141,6 +142,7 @@ def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
     )
 
 
+@pytest.mark.slow
 def test_a_start_for_only_some_robots_of_a_process_is_refused(lab, scenario_file):
     lab = lab("share_process: true")
     lab.spawn("run", ..., "--sim=none")
@@ -158,6 +160,7 @@ def test_a_start_for_only_some_robots_of_a_process_is_refused(lab, scenario_file
         ("__ns:=/fish1", {"namespace": "lab"}),
     ],
 )
+@pytest.mark.slow
 def test_a_controller_that_is_started_by_hand_stays_in_its_namespace(
     start, probe, remap, parameters
 ):

@@ -89,6 +89,7 @@ class SlowAtFirst(Rule):
 """
 
 
+@pytest.mark.slow
 def test_a_command_that_was_never_sent_does_not_make_mocap_seem_frozen(
     start, probe, scenario_file, tmp_path
 ):

@@ -50,6 +50,7 @@ def test_they_say_who_confirmed_and_outlive_their_first_server(lab):
     lab.probe.until(lambda: servers(lab) == ["/a"], "b to hand back")
 
 
+@pytest.mark.slow
 def test_a_call_to_start_does_not_undo_a_stop_that_came_after_it(lab):
     lab = lab()
     lab.spawn("run", ..., "--sim=none")
@@ -69,6 +70,7 @@ def test_a_call_to_start_does_not_undo_a_stop_that_came_after_it(lab):
     lab.assert_still(lab.b)
 
 
+@pytest.mark.slow
 def test_start_is_refused_without_the_heartbeat_that_the_scenario_needs(lab):
     lab = lab("guard: {heartbeat_timeout: 3}")
     lab.spawn("run", ..., "--sim=none")

@@ -68,6 +68,7 @@ def test_a_stop_outlasts_a_start_that_is_late_or_reaches_only_a_peer(start, prob
         lab.statuses.until("b", "stopped")
 
 
+@pytest.mark.slow
 def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_start(lab):
     lab = lab("autostart: true")
     lab.spawn("run", ..., "--robot=a")

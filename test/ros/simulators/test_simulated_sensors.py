@@ -24,6 +24,7 @@ robots:
     Truth(probe, "abc").until_schooled(within_deg=3)
 
 
+@pytest.mark.slow
 def test_the_simulator_degrades_odometry_but_not_the_onboard_copy(start, probe, scenario_file):
     scenario = scenario_file(
         "robots: 1\nlink: {delay: 1, loss: 0.5, position_noise: 0.02,"

@@ -27,6 +27,7 @@ def test_robots_wait_for_start_and_stop_holds(lab):
         lab.assert_still(getattr(lab, name))
 
 
+@pytest.mark.slow
 def test_stop_names_a_robot_that_did_not_confirm_and_needs_no_valid_scenario(lab):
     lab = lab("autostart: true")
     launcher = lab.spawn("run", ..., "--robot", "a")
@@ -39,6 +40,7 @@ def test_stop_names_a_robot_that_did_not_confirm_and_needs_no_valid_scenario(lab
     lab.assert_still(lab.a)
 
 
+@pytest.mark.slow
 def test_a_silent_peer_is_awaited_dropped_and_welcomed_back(lab):
     lab = lab("autostart: true")
     lab.spawn("run", ..., "--robot", "a")
@@ -57,6 +59,7 @@ def test_a_silent_peer_is_awaited_dropped_and_welcomed_back(lab):
     assert lab.statuses["a"]["peers_dropped"] == ""
 
 
+@pytest.mark.slow
 def test_a_robot_says_why_it_doubts_its_pose_whatever_the_stamps_say(lab):
     lab = lab("autostart: true")
     lab.a.tamper = lambda message: setattr(message.header.stamp, "sec", 2_000_000_000)
@@ -73,6 +76,7 @@ def test_a_robot_says_why_it_doubts_its_pose_whatever_the_stamps_say(lab):
     lab.assert_still(lab.a)
 
 
+@pytest.mark.slow
 def test_the_school_stops_when_the_operator_vanishes(lab):
     lab = lab("guard: {heartbeat_timeout: 2}")
     lab.spawn("run", ..., "--sim", "none")
@@ -86,6 +90,7 @@ def test_the_school_stops_when_the_operator_vanishes(lab):
     lab.assert_still(lab.a)
 
 
+@pytest.mark.slow
 def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
     lab = lab()
     lab.spawn("run", ...)

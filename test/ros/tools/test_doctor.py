@@ -133,6 +133,7 @@ def test_a_simulated_school_with_every_pose_source_is_healthy(start, probe, scen
     assert "fish1: schooling" in doctor.output
 
 
+@pytest.mark.slow
 def test_topics_that_were_remapped_are_looked_for_where_they_are(start, probe, scenario_file):
     scenario = scenario_file("namespace: lab\nrobots: [{name: a, x: 0, y: 0}]")
     play_base(probe, "lab/a", command=None)

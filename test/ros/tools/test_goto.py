@@ -16,6 +16,7 @@ def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
     assert lab.a.driven == 0
 
 
+@pytest.mark.slow
 def test_a_goal_is_not_expected_of_a_robot_that_has_yet_to_join(lab, scenario_file):
     lab = lab()
     lab.scenario = scenario_file(

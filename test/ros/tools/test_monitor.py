@@ -54,6 +54,7 @@ def test_the_monitor_shows_the_school_and_why_a_robot_is_held(start, probe, scen
     assert probe.until(lambda: spacing, "a measure")[-1].data == pytest.approx(0.9)
 
 
+@pytest.mark.slow
 def test_run_shows_a_status_line_on_a_terminal(domain):
     terminal, screen = pty.openpty()
     os.set_blocking(terminal, False)

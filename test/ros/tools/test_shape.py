@@ -44,6 +44,7 @@ def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
     assert {(each["shape"], each["in_shape"]) for each in statuses.values()} == {("ring", "true")}
 
 
+@pytest.mark.slow
 def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab()
     lab.spawn("run", ..., "--sim=none")
