@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    any_refused,
     console_for,
     meant_school,
     metres,
@@ -41,7 +42,7 @@ def execute(options: Namespace) -> int:
         order = Order(GOTO, point_as_text(goal), addressees=names)
         answers = console.send_order(order, names, options.timeout)
         code = print_answers("goto", answers)
-        if any(status and status.order_refusal for status in answers.values()):
+        if any_refused(answers):
             return 2
         if code or not options.wait:
             return code

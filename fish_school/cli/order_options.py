@@ -86,6 +86,11 @@ def console_for(prefix: str) -> Iterator[OperatorConsole]:
             print(f"--namespace names another school: there is one in {' and in '.join(others)}")
 
 
+def any_refused(answers: Answers) -> bool:
+    """Return whether a robot has heard the order, and found fault with it."""
+    return any(status and status.order_refusal for status in answers.values())
+
+
 def print_answers(verb: str, answers: Answers, prefix: str = "") -> int:
     """Print who confirmed an order, and return the exit code. `prefix` tells schools apart."""
     from fish_school.ros.common.roll_call import all_confirmed, answer_line

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    any_refused,
     console_for,
     meant_school,
     metres,
@@ -45,4 +46,4 @@ def execute(options: Namespace) -> int:
             Order(SHAPE, argument, addressees=names), names, options.timeout
         )
         code = print_answers(SHAPE, answers)
-    return 2 if any(status and status.order_refusal for status in answers.values()) else code
+    return 2 if any_refused(answers) else code

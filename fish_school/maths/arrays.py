@@ -1,6 +1,6 @@
 """The kinds of array that the package passes around. mypy tells them apart."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,3 +13,10 @@ Ints: TypeAlias = NDArray["np.integer[Any]"]  # in quotes for numpy 1.21
 """Indices and counts."""
 Flags = NDArray[np.bool_]
 """A yes or a no for each element."""
+
+_Table = TypeVar("_Table", Floats, Vectors)
+
+
+def mean_where(table: _Table, chosen: Flags) -> _Table:
+    """Return the mean of the chosen elements of each row; zero if there are none."""
+    return np.where(chosen, table, 0).sum(axis=1) / np.maximum(chosen.sum(axis=1), 1)

@@ -37,11 +37,6 @@ def unit(vectors: Vectors, otherwise: Vectors | float = 0.0) -> Vectors:
     return np.where(length > 1e-12, vectors * (1 / np.maximum(length, 1e-12)), otherwise)
 
 
-def mean_of(vectors: Vectors, chosen: Flags) -> Vectors:
-    """Return the mean of the chosen vectors in each row; zero if there are none."""
-    return np.where(chosen, vectors, 0).sum(axis=1) / np.maximum(chosen.sum(axis=1), 1)
-
-
 def heading_of(x: float, y: float, z: float, w: float) -> float:
     """Return a quaternion's heading (rad), which is NaN if it is all zeros."""
     ahead, left = w * w + x * x - y * y - z * z, 2 * (w * z + x * y)

@@ -69,8 +69,6 @@ class Formation(Settings):
 
     def check_for(self, count: int, least_spacing: float) -> None:
         """Refuse a shape that `count` robots cannot keep, if they need `least_spacing` (m)."""
-        if self.name == "none":
-            return
         if count > MAX_SLOTS:
             raise SettingError("shape", f"can hold at most {MAX_SLOTS} robots, not {count}")
         too_close = f"too close for these robots; the least that works is {least_spacing:.2f} m"

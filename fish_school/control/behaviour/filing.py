@@ -10,9 +10,9 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.goals import SchoolView
 from fish_school.control.behaviour.right_of_way import RightOfWay
-from fish_school.control.behaviour.standings import Standings, mean_where
+from fish_school.control.behaviour.standings import Standings
 from fish_school.floor.grid import FloorGrid
-from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors, mean_where
 from fish_school.maths.geometry import direction, unit
 from fish_school.rules.rule import Rule
 from fish_school.scenario.school_size import SchoolSize

@@ -9,7 +9,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose, wrap
+from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.model import Motion
 
 _TURN_GAIN = 3.0  # turn rate per radian still to turn, 1/s
@@ -17,6 +17,12 @@ _MAX_SHARE_OF_TURN_PER_STEP = 0.5  # so that a long control period does not over
 # A base that does not move as told must not keep its robot from deciding again.
 _ROTATION_TIME_MARGIN = 5  # s beyond the time of a full turn
 _ADVANCE_TIME_MARGIN = 0.5  # s beyond twice the time of an advance
+
+
+def without_slight_turns(velocity: Vectors, heading: Floats, slight: float) -> Vectors:
+    """Point velocities that are within `slight` of the heading (rad) along it, to spare a stop."""
+    nose = direction(heading)
+    return np.where(np.abs(np.angle(velocity / nose)) < slight, np.abs(velocity) * nose, velocity)
 
 
 class MotionCycle:

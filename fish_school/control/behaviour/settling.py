@@ -10,10 +10,9 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.goals import SchoolView
 from fish_school.control.behaviour.progress import ProgressTimer
-from fish_school.control.behaviour.standings import Standings, mean_where
+from fish_school.control.behaviour.standings import Standings
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
-from fish_school.maths.arrays import Flags, Ints, Vectors
-from fish_school.maths.geometry import mean_of
+from fish_school.maths.arrays import Flags, Ints, Vectors, mean_where
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.school_size import FURTHEST_REST
 
@@ -59,7 +58,7 @@ class Settling:
         judged = np.where(survey.on_last_leg[:, None], remoteness, self._least_remoteness)
         near = standings.school & (judged < FURTHEST_REST)
         counted = near | (standings.school & coming)
-        self._middle_to_point = survey.end - view.position - mean_of(view.offset, counted)
+        self._middle_to_point = survey.end - view.position - mean_where(view.offset, counted)
 
         all_near = near[own] & (near == counted).all(axis=1)
         self._closing_up.update(tolerance * np.sqrt(mean_where(judged**2, near)), runs)

@@ -27,8 +27,3 @@ class Standings:
         """How much less (m) each of those has to go than the robot."""
         self.goes_first: Flags = self.school & is_ahead(self.lead, batch.own_index)
         """The peers that come before the robot."""
-
-
-def mean_where(table: Floats, chosen: Flags) -> Floats:
-    """Return the mean of the chosen elements of each row; zero if there are none."""
-    return np.where(chosen, table, 0).sum(axis=1) / np.maximum(chosen.sum(axis=1), 1)

@@ -10,7 +10,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.goals import SchoolView
 from fish_school.control.behaviour.right_of_way import RightOfWay, is_ahead
 from fish_school.floor.grid import FloorGrid
-from fish_school.maths.arrays import Flags, Ints, Vectors
+from fish_school.maths.arrays import Flags, Ints, Vectors, mean_where
 from fish_school.maths.geometry import unit
 from fish_school.rules.rule import Rule
 from fish_school.scenario.model import Scenario
@@ -100,6 +100,6 @@ class TrailFollower:
 
 
 def _in_the_middle(offset: Vectors, school: Flags) -> Flags:
-    middle = np.where(school, offset, 0).sum(axis=1) / school.sum(axis=1)
+    middle = mean_where(offset, school)
     nearest = np.where(school, np.abs(offset - middle[:, None]), np.inf).argmin(axis=1)
     return np.arange(school.shape[1]) == nearest[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.filing import Filing
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER, GoalTracker, Leg, SchoolView
+from fish_school.control.behaviour.motion import without_slight_turns
 from fish_school.control.behaviour.progress import PROGRESS, ProgressTimer
 from fish_school.control.behaviour.right_of_way import RightOfWay
 from fish_school.control.behaviour.route import Route
@@ -15,7 +16,7 @@ from fish_school.control.behaviour.settling import Settling
 from fish_school.control.behaviour.standings import Standings
 from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Flags, Ints, Vectors
-from fish_school.maths.geometry import Pose, direction, unit
+from fish_school.maths.geometry import Pose, unit
 from fish_school.rules.rule import Rule
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.school_size import FURTHEST_REST
@@ -73,8 +74,7 @@ class Wayfinder(GoalTracker):
             )
             led = np.where(inside, settling, led)
         if self._batch.motion.mode == "quark":
-            nose = direction(pose.heading)
-            led = np.where(np.abs(np.angle(led / nose)) < _SLIGHT_TURN, np.abs(led) * nose, led)
+            led = without_slight_turns(led, pose.heading, _SLIGHT_TURN)
         return np.where(on_route, led, velocity)
 
     def _start_on(self, route: Sequence[complex]) -> None:

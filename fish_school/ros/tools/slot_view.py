@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ class SlotView:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._heading = scenario, 0.0
+        self._with_shape = lru_cache(maxsize=1)(scenario.with_shape)  # it checks the whole scenario
 
     def slots(self, poses: Pose, statuses: Collection[Status]) -> Vectors:
         """Return the slots (m, shared frame); none while the robots keep no shape."""
@@ -30,7 +32,7 @@ class SlotView:
         if not shapes or not position.size:
             return position[:0]
         try:
-            shape = self._scenario.with_shape(shapes.most_common(1)[0][0]).slots(len(position))
+            shape = self._with_shape(shapes.most_common(1)[0][0]).slots(len(position))
         except (InputError, LookupError):  # the robots have another scenario
             return position[:0]
         fit = best_fit(position, shape, [np.angle(direction(heading).sum()), self._heading])

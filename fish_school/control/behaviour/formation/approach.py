@@ -18,8 +18,8 @@ from fish_school.scenario.model import Scenario
 _GAIN_TO_KEEP, _GAIN_TO_FORM = 1.2, 4.0  # steps along the way for which a shape must have room
 _DETOUR = 1.15  # a way that is this much longer than the straight line leads round something
 _BESIDE = 1.25  # least spacings from the shape, within which a point counts as reached
-_BENT = 0.08  # least spacings of error
-_GIVING_WAY = 5.0  # s
+_BENT = 0.08  # least spacings of error at the goal, which show that the robots' courses differ
+_GIVING_WAY = 5.0  # s in which a robot's course then comes round to the shape's heading
 _PLAY_AT_REST = 0.15  # rad; more than the robots' last courses usually differ by
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
-from fish_school.maths.arrays import Flags, Vectors
-from fish_school.maths.geometry import Pose, direction, mean_of, unit
+from fish_school.maths.arrays import Flags, Vectors, mean_where
+from fish_school.maths.geometry import Pose, direction, unit
 
 _MEMORY = 5.0  # s
 _UNANIMITY = 4  # a power of the order, so that headings count only if nearly all agree
@@ -32,8 +32,8 @@ class CourseFilter:
         """Take each robot's table of poses, once an UPDATE_PERIOD. Return a unit vector each."""
         moved = (poses.position - self._positions) / (self._batch.motion.speed * UPDATE_PERIOD)
         self._positions = np.where(members, poses.position, np.nan)
-        facing = mean_of(direction(poses.heading), members)
-        seen = mean_of(moved, members & (np.abs(moved) < _JUMP))
+        facing = mean_where(direction(poses.heading), members)
+        seen = mean_where(moved, members & (np.abs(moved) < _JUMP))
         seen += facing * np.abs(facing) ** _UNANIMITY
         smoothed = self._velocity + (seen - self._velocity) * UPDATE_PERIOD / _MEMORY
         # Until it may move, a robot may not have heard all of its peers.

@@ -13,11 +13,12 @@ from fish_school.control.behaviour.formation.jam import JamBreaker
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.pilot import Pilot
 from fish_school.control.behaviour.goals import GoalTracker
+from fish_school.control.behaviour.motion import without_slight_turns
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.control.braking import ALL_ROWS
 from fish_school.floor.reachability import grid_of
-from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose, direction, mean_of, unit, wrap
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors, mean_where
+from fish_school.maths.geometry import Pose, unit, wrap
 from fish_school.scenario.model import Scenario
 
 _GAIN = 2.0  # cruise speeds for each least spacing of error
@@ -35,6 +36,8 @@ _ASTRAY = 0.5
 
 def prepare(scenario: Scenario) -> None:
     """Do what a first FormationKeeper needs, and what takes longer than a control step."""
+    if not scenario.has_shape:
+        return
     import_module("scipy.optimize")
     import_module("scipy.sparse.csgraph")
     grid_of(scenario.world.known_floor, scenario.least_clearance)
@@ -77,7 +80,7 @@ class FormationKeeper:
     def update(self, poses: Pose, on_floor: Flags, stood_for: Floats, may_move: Flags) -> None:
         """Take each robot's table of poses, the peers that count, and how long (s) each stood."""
         self._members = members = ~self._batch.is_peer | (on_floor & ~self._left_behind)
-        middle = mean_of(poses.position, members)
+        middle = mean_where(poses.position, members)
         offset = np.where(members, poses.position - middle[:, None], 0)
         in_shape = self.pilot.in_shape
         under_way = in_shape | (self.pilot.slots.error < _ASTRAY * self._spacing)
@@ -106,15 +109,13 @@ class FormationKeeper:
         velocity = common + self._gain * own_error * spare / np.maximum(strongest, spare)
 
         if self._batch.motion.mode == "quark":
-            nose = direction(heading)
-            is_slight = np.abs(np.angle(velocity / nose)) < _SLIGHT_TURN
-            velocity = np.where(is_slight, np.abs(velocity) * nose, velocity)
+            velocity = without_slight_turns(velocity, heading, _SLIGHT_TURN)
         return np.where(self.placed[rows], 0, velocity)
 
     def _errors(self, rows: Ints | slice, positions: Vectors) -> Vectors:
         """Return the offset (m) from each member to its slot."""
         members = self._members[rows]
-        middle = mean_of(positions, members) + self.pilot.sidestep[rows]
+        middle = mean_where(positions, members) + self.pilot.sidestep[rows]
         return np.where(members, middle[:, None] + self.pilot.slots.offsets[rows] - positions, 0)
 
     def _leave_the_stuck(self, error: Floats, stood_for: Floats, may_move: Flags) -> None:

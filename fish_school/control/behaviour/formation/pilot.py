@@ -78,7 +78,7 @@ class Pilot:
 
     def _roam(self, school: Layout, course: Vectors) -> Move:
         """Go where the shape points, if that is nearly the course. The course then follows it."""
-        self.slots.update(school, Aim(np.angle(course), _PLAY_WHILE_ROAMING, ~school.in_shape))
+        self.slots.update(school, Aim(np.angle(course), _PLAY_WHILE_ROAMING))
         pointing = direction(self.slots.heading)
         nearly = np.abs(np.angle(pointing / course)) < 2 * _PLAY_WHILE_ROAMING
         return self._places.onwards(school, self.slots.heading, np.where(nearly, pointing, course))

@@ -11,8 +11,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.behaviour.formation.layout import Layout
 from fish_school.control.behaviour.formation.shape import Shape
-from fish_school.control.behaviour.standings import mean_where
-from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.maths.arrays import Flags, Floats, Vectors, mean_where
 from fish_school.maths.fitting import assign
 from fish_school.maths.geometry import direction, wrap
 
@@ -34,7 +33,7 @@ class Aim(NamedTuple):
     """In rad."""
     play: Floats | float
     """By how much it may miss that, rad."""
-    at_once: Flags
+    at_once: Flags | bool = False
     """Whether to lay it so at once, and not to turn it as one body."""
 
 
@@ -72,7 +71,8 @@ class SlotAssignment:
 
     def update(self, school: Layout, aim: Aim) -> None:
         """Assign the slots, and turn the shape. One that is only now taken up needs no turning."""
-        course, play, as_one_body = aim.course, aim.play, school.in_shape & ~aim.at_once
+        course, play = aim.course, aim.play
+        as_one_body = school.in_shape & np.logical_not(aim.at_once)
         radius = np.maximum(self._shape.radius(school.size), self._spacing / 2)
         heading = np.where(as_one_body, self.heading, course)
         distance = np.abs(school.offset - self.slots * direction(heading)[:, None])
