@@ -106,10 +106,9 @@ def load_scenario(
     name: PathLike = "school", overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
     """Load a file or a shipped scenario, with changes such as `{"rule.neighbours": 3}`."""
-    changes = sorted((overrides or {}).items(), key=lambda change: change[0] != "rule.name")
     texts = [
         f"{key}={yaml.safe_dump(as_plain_data(value), default_flow_style=True)}"
-        for key, value in changes
+        for key, value in (overrides or {}).items()
     ]
     return loading.load_scenario(os.fspath(name), texts)
 

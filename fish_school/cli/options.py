@@ -30,9 +30,9 @@ def add_namespace(parser: ArgumentParser) -> None:
 
 def overrides(options: Namespace) -> list[str]:
     """Return the changes to the scenario that the arguments ask for."""
-    from fish_school.scenario.loading import shorthand_overrides
+    from fish_school.scenario.overrides import shorthand_overrides
 
-    return [*shorthand_overrides(vars(options)), *options.set]
+    return shorthand_overrides(vars(options), options.set)
 
 
 def add_outputs(parser: ArgumentParser) -> None:

@@ -1,11 +1,24 @@
-"""The errors that users are meant to read."""
+"""The errors and warnings that users are meant to read."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+
+Warn = Callable[[str], object]
+"""Where a warning goes, such as a node's log."""
 
 
 class InputError(ValueError):
     """Something the user gave is wrong. Commands print the message and exit with 2."""
+
+
+def warn_user(text: str) -> None:
+    """Give a Python warning, which commands print as one line."""
+    warnings.warn(text, stacklevel=2)
+
+
+def already_said(text: str) -> None:
+    """Leave out a warning about input that has been read before."""
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:

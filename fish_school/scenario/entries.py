@@ -28,6 +28,15 @@ class Entry:
     place: str
     key: str = ""
 
+    @property
+    def text(self) -> str:
+        """The value on one line, for a message."""
+        if isinstance(self.value, dict):
+            return f"{{{', '.join(f'{key}: {each.text}' for key, each in self.value.items())}}}"
+        if isinstance(self.value, list):
+            return f"[{', '.join(item.text for item in self.value)}]"
+        return "nothing" if self.value is None else self.value
+
     def error(self, problem: str) -> InputError:
         """Return an error that points at this entry."""
         return InputError(": ".join(filter(None, [self.place, self.key, problem])))
@@ -46,23 +55,29 @@ class Entry:
         """Return an entry for a dotted key, placed as near to it as the user wrote."""
         entry = self
         for name in key.split("."):
-            entry = entry._children().get(name) or Entry(None, entry.place, _join(entry.key, name))
+            entry = entry.children().get(name) or Entry(None, entry.place, _join(entry.key, name))
         return entry
 
     def overridden(self, key: str, new: Entry) -> Entry:
         """Return this tree with `new` at a dotted key. A number picks an item of a list."""
         name, _, rest = key.partition(".")
         if isinstance(self.value, str) or (
-            isinstance(self.value, list) and name not in self._children()
+            isinstance(self.value, list) and name not in self.children()
         ):
-            raise new.error(f"{self.key} has no {name!r}")
-        children = self._children()
+            found = (
+                f"a list of {len(self.value)}, numbered from 0"
+                if isinstance(self.value, list)
+                else repr(self.value)
+            )
+            raise new.error(f"{self.key} has no {name!r}, since it is {found}")
+        children = self.children()
         old = children.get(name) or Entry(None, new.place, _join(self.key, name))
         children[name] = old.overridden(rest, new) if rest else new
         value = list(children.values()) if isinstance(self.value, list) else children
         return Entry(value, self.place, self.key)
 
-    def _children(self) -> dict[str, Entry]:
+    def children(self) -> dict[str, Entry]:
+        """Return a copy of a section's entries, or of a list's by their numbers from 0."""
         if isinstance(self.value, list):
             return {str(index): item for index, item in enumerate(self.value)}
         return dict(self.value) if isinstance(self.value, dict) else {}

@@ -1,18 +1,20 @@
 """From a file name and overrides to a checked Scenario."""
 
-import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
-from fish_school.common.errors import InputError, suggest
+from fish_school.common.errors import InputError, Warn, suggest, warn_user
 from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.entries import Entry, read_text, read_yaml
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
+from fish_school.scenario.overrides import settled
+from fish_school.scenario.overrides import shorthand_overrides as shorthand_overrides
 from fish_school.scenario.parsing import build, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
 from fish_school.scenario.world import World
@@ -45,44 +47,56 @@ def find_scenario(name: str) -> Path:
     raise InputError(f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}")
 
 
-def load_scenario(name: str = DEFAULT_SCENARIO, overrides: Iterable[str] = ()) -> Scenario:
+def load_scenario(
+    name: str = DEFAULT_SCENARIO, overrides: Iterable[str] = (), warn: Warn = warn_user
+) -> Scenario:
     """Load a scenario, and apply overrides of the form `a.b=value`, where value is YAML."""
-    return build_scenario(read_scenario(name, overrides))
+    return build_scenario(read_scenario(name, overrides, warn))
 
 
-def read_scenario(name: str, overrides: Iterable[str] = ()) -> Entry:
+def read_scenario(name: str, overrides: Iterable[str] = (), warn: Warn = warn_user) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
     root = read_yaml(read_text(path), str(path))
-    return overridden(_with_files_beside(Entry(root.mapping(), root.place), path), overrides)
+    if not root.mapping():
+        warn(f"{path} has no settings, so it stands for the default school")
+    root = _with_files_beside(Entry(root.mapping(), root.place), path)
+    return overridden(root, overrides, warn=warn)
 
 
-def overridden(root: Entry, overrides: Iterable[str], source: str = "override") -> Entry:
-    """Return a scenario's entries after overrides. `source` names them in errors."""
-    for override in overrides:
-        new = read_override(override, source)
-        if new.key == "rule.name":
-            root = _without_other_rules_settings(root, new)
-        root = root.overridden(new.key, new)
+def overridden(
+    root: Entry, *layers: Iterable[str], source: str = "override", warn: Warn = warn_user
+) -> Entry:
+    """Return a scenario's entries after overrides, which mean the same in any order.
+
+    Where two layers give one key, the later counts. `source` names the overrides in errors.
+    """
+    changes = {new.key: new for new in settled(layers, source, warn)}
+    if "rule.name" in changes and "rule" not in changes:
+        root = _without_other_rules_settings(root, changes["rule.name"], changes, warn)
+    for key, new in changes.items():
+        root = root.overridden(key, new)
     return root
 
 
-def read_override(override: str, source: str = "override") -> Entry:
-    """Read `a.b=value`, where the value is YAML."""
-    key, equals, text = (part.strip() for part in override.partition("="))
-    if not equals or not all(key.split(".")) or key.count(".") > 10:
-        raise InputError(f"{override!r} is not of the form key=value, as in motion.speed=0.1")
-    return read_yaml(text, source, key)
+class ScenarioVariants:
+    """A scenario with its overrides, to be loaded with many further changes.
 
+    The file is read once, and each warning is given once.
+    """
 
-def shorthand_overrides(arguments: Mapping[str, str | None]) -> list[str]:
-    """Return the overrides for flags such as `--seed`, or launch arguments such as `seed:=`."""
-    keys = {key: key for key in ("robots", "seed", "duration", "namespace")} | {"rule": "rule.name"}
-    return [
-        f"{key}={json.dumps(text, ensure_ascii=False)}"
-        for name, key in keys.items()
-        if (text := arguments.get(name)) is not None
-    ]
+    def __init__(self, name: str, overrides: Sequence[str]) -> None:
+        self._root, self._overrides = read_scenario(name), overrides
+        self._warn = cache(warn_user)
+        self._last_world: tuple[Entry, World] | None = None
+
+    def load(self, changes: Iterable[str]) -> Scenario:
+        """Return the scenario after changes, which outrank its overrides."""
+        root = overridden(self._root, self._overrides, changes, warn=self._warn)
+        section, last = root.section("world"), self._last_world
+        scenario = build_scenario(root, last[1] if last and last[0] == section else None)
+        self._last_world = section, scenario.world
+        return scenario
 
 
 def build_scenario(root: Entry, world: World | None = None) -> Scenario:
@@ -118,13 +132,21 @@ def _with_files_beside(root: Entry, path: Path) -> Entry:
     return root
 
 
-def _without_other_rules_settings(root: Entry, new_name: Entry) -> Entry:
+def _without_other_rules_settings(
+    root: Entry, new_name: Entry, being_set: Collection[str], warn: Warn
+) -> Entry:
     """Keep only the zones, which zone rules share, if the rule is about to change."""
     if new_name.value == rule_name(root):
         return root
     old = root.section("rule")
     shared = specs(_find_rule(new_name, parse(str, new_name))).keys() & RADII
     zones = {key: entry for key, entry in old.mapping().items() if key in shared}
+    if dropped := ", ".join(
+        f"{entry.key}={entry.text}"
+        for key, entry in old.mapping().items()
+        if key not in (*shared, "name") and entry.key not in being_set
+    ):
+        warn(f"changing the rule from {rule_name(root)} to {new_name.value} drops {dropped}")
     return root.overridden("rule", Entry(zones, old.place, old.key))
 
 

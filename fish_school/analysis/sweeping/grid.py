@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from fish_school.analysis.measuring.summary import SummaryBuilder
 from fish_school.common.errors import InputError
-from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.loading import ScenarioVariants
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import digest
 from fish_school.sim.factory import make_simulation
@@ -87,12 +88,13 @@ class SweepScenario:
     name: str
     overrides: Sequence[str]
 
+    @cached_property
+    def _variants(self) -> ScenarioVariants:
+        return ScenarioVariants(self.name, self.overrides)
+
     def at(self, settings: Iterable[tuple[str, str]]) -> tuple[Scenario, str]:
         """Return the scenario at a point, and its fingerprint."""
-        changes = [*self.overrides, *map("=".join, settings)]
-        # The rule's name goes first, because a change of rule drops the old rule's settings.
-        changes.sort(key=lambda change: not change.startswith("rule.name="))
-        scenario = load_scenario(self.name, changes)
+        scenario = self._variants.load(map("=".join, settings))
         # With a letter, no spreadsheet takes it for a number.
         return scenario, f"s{digest(replace(scenario, seed=1))[:11]}"
 

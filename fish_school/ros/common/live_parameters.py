@@ -9,7 +9,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from fish_school.common.errors import InputError, suggest
+from fish_school.common.errors import InputError, Warn, suggest
 from fish_school.common.settings import Settings, Spec, flatten
 from fish_school.rules.registry import installed_rules
 from fish_school.scenario.entries import Entry
@@ -31,9 +31,7 @@ def plain(value: Any) -> Any:
 
 def as_overrides(values: Mapping[str, Any]) -> list[str]:
     """Return parameters as changes to a scenario."""
-    # The rule's name goes first, because a change of rule drops the old rule's settings.
-    keys = sorted(values, key=lambda key: key != "rule.name")
-    return [f"{key}={json.dumps(values[key], ensure_ascii=False)}" for key in keys]
+    return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in values.items()]
 
 
 class LiveParameters:
@@ -62,30 +60,39 @@ class LiveParameters:
         return replace(self.scenario, motion=replace(motion, max_speed=motion.top_speed))
 
     def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        ours = [
+            each
+            for each in parameters
+            if each.name in self._ours or each.name.startswith(RCLPY_OWN)
+        ]
+        if self._redeclaring or all(map(self._has_value, ours)):
+            return SetParametersResult(successful=True)
+        # A value that the old rule has too is still a change, if it comes with a new rule.
+        new_rule = any(each.name == "rule.name" and not self._has_value(each) for each in ours)
         changes = {
             each.name: plain(each.value)
-            for each in parameters
-            if (each.name in self._ours or each.name.startswith(RCLPY_OWN))
-            and not self._redeclaring
-            and not self._has_value(each)
+            for each in ours
+            if not self._has_value(each) or (new_rule and each.name.startswith("rule."))
         }
+        remarks: list[str] = []
         try:
-            if changes:
-                self._apply(changes)
+            self._apply(changes, remarks.append)
         except InputError as error:
             reason = str(error).removeprefix("override: ")
             return SetParametersResult(successful=False, reason=reason)
-        return SetParametersResult(successful=True)
+        for remark in remarks:
+            self._node.get_logger().warning(remark)
+        return SetParametersResult(successful=True, reason="; ".join(remarks))
 
     def _has_value(self, parameter: Parameter) -> bool:
         if not self._node.has_parameter(parameter.name):
             return True  # rclpy is declaring one of its own
         return bool(plain(self._node.get_parameter(parameter.name).value) == plain(parameter.value))
 
-    def _apply(self, changes: Mapping[str, Any]) -> None:
+    def _apply(self, changes: Mapping[str, Any], warn: Warn) -> None:
         for key, value in changes.items():
             self._check(key, value)
-        root = overridden(self._root, as_overrides(changes))
+        root = overridden(self._root, as_overrides(changes), warn=warn)
         changed, scenario = build_scenario(root, self.scenario.world), self._with_top_speed()
         motion = replace(scenario.motion, speed=changed.motion.speed)
         self._root, self.scenario = root, replace(scenario, rule=changed.rule, motion=motion)

@@ -8,10 +8,11 @@ from typing import Any, Generic, TypeVar
 
 from rclpy.node import Node
 
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, already_said
 from fish_school.common.settings import flatten, specs
 from fish_school.ros.common.live_parameters import RCLPY_OWN, LiveParameters, as_overrides, plain
 from fish_school.ros.common.node_settings import NODE_KEYS, NodeSettings
+from fish_school.ros.common.shutdown import LAUNCHED
 from fish_school.scenario.entries import Entry, read_yaml
 from fish_school.scenario.loading import build_scenario, overridden, read_scenario
 from fish_school.scenario.model import Scenario
@@ -39,17 +40,21 @@ class NodeParameters(Generic[OwnSettings]):
         }
         self.settings: OwnSettings = build(group, Entry(entries, "parameter"))
 
-        root = read_scenario(self.settings.scenario, self.settings.overrides)
+        warn = node.get_logger().warning
+        file_warn = already_said if LAUNCHED else warn  # a launcher warns once, for all its nodes
+        root = read_scenario(self.settings.scenario, self.settings.overrides, file_warn)
         given = _without_dumped_base(given, root)
         # One robot's own rule settings must not move the scatter that its peers assume.
         shared = {key: value for key, value in given.items() if not key.startswith("rule.")}
-        school = build_scenario(overridden(root, as_overrides(shared), "parameter"))
+        school = build_scenario(
+            overridden(root, as_overrides(shared), source="parameter", warn=already_said)
+        )
         self.scattered = isinstance(school.robots, int)
         """Whether the start poses are invented, because `robots` is a count."""
         prefix = school_prefix(node.get_namespace(), school.prefix, school.names)
         school = replace(school, namespace=prefix[1:] or None)
 
-        root = overridden(root, as_overrides(given), "parameter")
+        root = overridden(root, as_overrides(given), source="parameter", warn=warn)
         own = replace(build_scenario(root), namespace=school.namespace, robots=place_robots(school))
         self.live = LiveParameters(node, self.settings, root, own)
 

@@ -6,6 +6,8 @@ import signal
 from types import FrameType
 
 LAUNCHER_VARIABLE = "FISH_SCHOOL_LAUNCHER"
+LAUNCHED = LAUNCHER_VARIABLE in os.environ
+"""Whether our launch file or `fish-school run` has started this process."""
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

@@ -39,7 +39,7 @@ class ParamsFile:
 
     def check_scenario(self, node: str, scenario: Scenario, asked_for: Mapping[str, Entry]) -> None:
         """Refuse what would undo a change that was `asked_for`, or needs other nodes started."""
-        given = self._given(node)
+        given, asked_for = self._given(node), dict(_flattened(Entry(dict(asked_for), "")))
         planned = {"robots": scenario.count, "namespace": scenario.prefix[1:]}
         for key in given.keys() & planned.keys():
             if not _says(given[key], planned[key]):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from fish_school.common.errors import InputError, suggest
+from fish_school.common.errors import InputError, already_said, suggest
 from fish_school.common.files import check_unused
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.overrides import controller_overrides
@@ -19,9 +19,10 @@ from fish_school.ros.launching.node_spec import NodeSpec, our_node
 from fish_school.ros.launching.params_file import ParamsFile
 from fish_school.ros.launching.rviz import write_configuration
 from fish_school.scenario.advice import advice
-from fish_school.scenario.loading import find_scenario, load_scenario, read_override
+from fish_school.scenario.loading import find_scenario, load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.namespaces import school_prefix
+from fish_school.scenario.overrides import settled
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
@@ -80,8 +81,11 @@ def require_rclpy() -> None:
 def plan(
     scenario_name: str, overrides: Sequence[str], options: LaunchOptions, folder: Path
 ) -> list[NodeSpec]:
-    """Check a scenario and return its nodes. Any file that they need is written to `folder`."""
-    sim, scenario = options.simulator, load_scenario(scenario_name, overrides)
+    """Check a scenario and return its nodes. Any file that they need is written to `folder`.
+
+    The scenario's warnings are left to the caller, which has loaded it too.
+    """
+    sim, scenario = options.simulator, load_scenario(scenario_name, overrides, already_said)
     prefix = school_prefix(options.outer_namespace, scenario.prefix, options.only)
     if prefix != scenario.prefix:
         scenario = replace(scenario, namespace=prefix[1:])
@@ -111,7 +115,7 @@ def plan(
 def _check_params_file(
     file: ParamsFile, nodes: Sequence[NodeSpec], scenario: Scenario, overrides: Sequence[str]
 ) -> None:
-    asked_for = {entry.key: entry for entry in map(read_override, overrides)}
+    asked_for = {entry.key: entry for entry in settled([overrides], "override", already_said)}
     for node in nodes:
         file.check_scenario(node.full_name, scenario, asked_for)
         file.check_decided(node.full_name, node.parameters)
