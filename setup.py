@@ -46,6 +46,7 @@ setup(
         ("lib/fish_school", NODES),
     ],
     install_requires=[
+        "lxml>=4.8",
         "matplotlib>=3.5",
         "numpy>=1.21",
         "Pillow>=9.0",
