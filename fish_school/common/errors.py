@@ -3,9 +3,11 @@
 import warnings
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from typing import Any
 
 Warn = Callable[[str], object]
 """Where a warning goes, such as a node's log."""
+_SHOWN: dict[Any, Any] = {}
 
 
 class InputError(ValueError):
@@ -14,7 +16,8 @@ class InputError(ValueError):
 
 def warn_user(text: str) -> None:
     """Give a Python warning, which commands print as one line."""
-    warnings.warn(text, stacklevel=2)
+    # The cause is in the input, so Python is not to quote a line of ours, as under `ros2 launch`.
+    warnings.warn_explicit(text, UserWarning, "fish_school", 0, registry=_SHOWN)
 
 
 def already_said(text: str) -> None:
@@ -22,7 +25,11 @@ def already_said(text: str) -> None:
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:
-    """Return a phrase that names the valid word nearest to `word`, and the others."""
-    choices = sorted(valid)
-    nearest = get_close_matches(word.lower(), choices, n=1, cutoff=0.0)
-    return f"did you mean {nearest[0]!r}? (choices: {', '.join(choices)})" if nearest else ""
+    """Return a phrase that names the valid words, and first the one near to `word`, if any is."""
+    word, choices = word.lower(), sorted(valid)
+    lowered = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word, lowered, n=1) or [
+        choice for choice in lowered if len(word) > 2 and word in choice
+    ]
+    listed = f"choices: {', '.join(choices) or 'none'}"
+    return f"did you mean {lowered[near[0]]!r}? ({listed})" if near else listed

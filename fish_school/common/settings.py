@@ -87,17 +87,22 @@ class Spec:
         kind: type = numbers.Integral if self.type is int else numbers.Real
         number: Any = value
         if isinstance(value, bool) or not isinstance(value, kind) or not abs(number) < math.inf:
-            return f"must be {TYPE_WORDS[self.type]}, not {value!r}"
+            return f"must be {TYPE_WORDS[self.type]}{in_unit(self.unit)}, not {value!r}"
         if (
             (self.above is not None and number <= self.above)
             or (self.least is not None and number < self.least)
             or (self.most is not None and number > self.most)
         ):
-            return f"must be {self.allowed}, not {value}"
+            return f"must be {self.allowed}{in_unit(self.unit)}, not {value}"
         return None
 
 
 TYPE_WORDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+
+
+def in_unit(unit: str) -> str:
+    """Return the words that name a unit after what a value must be; empty without one."""
+    return f" (in {unit.replace('deg', 'degrees')})" if unit else ""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ Scalars stay text until a setting's type says what they are. YAML's own guesses 
 from __future__ import annotations
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from fish_school.common.errors import InputError
 MAX_FILE_BYTES = 256 * 1024
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000
+
+_INDENTING_TAB = re.compile(r"(?<![^\r\n]) *\t(?=[ \t]*[^\s#])")
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,16 @@ class _Reader(yaml.SafeLoader):
         self._merge_repeats = merge_repeats
         self._tokens_left = 5 * MAX_ENTRIES
         self._entries_left = MAX_ENTRIES
+        self._indenting_tabs = {match.end() - 1 for match in _INDENTING_TAB.finditer(text)}
+
+    def peek(self, index: int = 0) -> str:
+        # YAML lets tabs separate, and PyYAML does not. Text is taken by `prefix`, and keeps them.
+        character: str = super().peek(index)
+        if character == "\t" and (
+            self.flow_level or self.index + index not in self._indenting_tabs
+        ):
+            return " "
+        return character
 
     def place(self, mark: Any) -> str:
         return f"{self._source}:{mark.line + 1}" if self._numbered else self._source
@@ -162,6 +175,11 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
+    return decoded(data)
+
+
+def decoded(data: bytes) -> str:
+    """Return the text that a file's bytes stand for."""
     # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
     # code page are harmless in a comment and refused in a value.
     text = data.decode(json.detect_encoding(data), errors="replace")
@@ -185,3 +203,14 @@ def read_yaml(text: str, source: str, key: str = "", merge_repeats: bool = False
         place = reader.place(error.problem_mark)
         raise InputError(f"{place}: not valid YAML: {problem}{hint}") from error
     return reader.entry(node, key, source) if node else Entry(None, source, key)
+
+
+def without_separating_tabs(text: str) -> str:
+    """Return valid YAML with spaces for the tabs outside its values, for a stricter reader."""
+    reader, pieces, done = _Reader(text, "", numbered=False, merge_repeats=True), [], 0
+    for token in iter(reader.get_token, None):
+        if isinstance(token, yaml.ScalarToken):
+            start, end = token.start_mark.index, token.end_mark.index
+            pieces += [text[done:start].replace("\t", " "), text[start:end]]
+            done = end
+    return "".join(pieces) + text[done:].replace("\t", " ")

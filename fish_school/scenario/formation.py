@@ -56,7 +56,9 @@ class Formation(Settings):
         try:
             changes["spacing"] = float(spacing) if spacing else self.spacing
         except ValueError:
-            raise SettingError("spacing", f"must be a number, not {spacing[:40]!r}") from None
+            raise SettingError(
+                "spacing", f"must be a number (in m), not {spacing[:40]!r}"
+            ) from None
         return replace(self, **changes)
 
     def slots(self, count: int, least_spacing: float) -> Vectors:

@@ -48,4 +48,4 @@ class GuardSettings(Settings):
     def check(self) -> None:
         """Refuse a timeout that the heartbeat could not meet."""
         if 0 < self.heartbeat_timeout < 0.3:
-            raise SettingError("heartbeat_timeout", "must be 0, or at least 0.3")
+            raise SettingError("heartbeat_timeout", "must be 0, or at least 0.3 s")

@@ -1,7 +1,8 @@
 """From a file name and overrides to a checked Scenario."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -12,11 +13,13 @@ from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.entries import Entry, read_text, read_yaml
+from fish_school.scenario.file_kinds import SCENARIO, expecting
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
 from fish_school.scenario.overrides import settled
 from fish_school.scenario.overrides import shorthand_overrides as shorthand_overrides
-from fish_school.scenario.parsing import build, parse
+from fish_school.scenario.parsing import UnknownKeyError, build, check_keys, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
+from fish_school.scenario.unknown_keys import explained
 from fish_school.scenario.world import World
 
 DEFAULT_SCENARIO = "school"
@@ -44,7 +47,10 @@ def find_scenario(name: str) -> Path:
         raise InputError(f"cannot read {name}: {error}") from error
     if name.removesuffix(".yaml") in shipped:
         return shipped[name.removesuffix(".yaml")]
-    raise InputError(f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}")
+    with expecting(SCENARIO, path.expanduser()):
+        raise InputError(
+            f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}"
+        )
 
 
 def load_scenario(
@@ -57,7 +63,10 @@ def load_scenario(
 def read_scenario(name: str, overrides: Iterable[str] = (), warn: Warn = warn_user) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
-    root = read_yaml(read_text(path), str(path))
+    with expecting(SCENARIO, path):
+        root = read_yaml(read_text(path), str(path))
+        with _guessing_keys(root):
+            check_keys(root, specs(Scenario))
     if not root.mapping():
         warn(f"{path} has no settings, so it stands for the default school")
     root = _with_files_beside(Entry(root.mapping(), root.place), path)
@@ -104,22 +113,29 @@ def build_scenario(root: Entry, world: World | None = None) -> Scenario:
 
     A `world` that is given stands for that section, whose map is then not read again.
     """
-    shared_base = root.section("base")
-    ready: dict[str, object] = {
-        "rule": _build_rule(root),
-        "base": _build_base(shared_base),
-    }
-    if world:
-        ready["world"] = world
-    if "robots" in root.mapping():
-        ready["robots"] = _build_robots(root.section("robots"), shared_base)
-    return build(Scenario, root, ready=ready)
+    with _guessing_keys(root):
+        shared_base = root.section("base")
+        ready: dict[str, object] = {"rule": _build_rule(root), "base": _build_base(shared_base)}
+        if world:
+            ready["world"] = world
+        if "robots" in root.mapping():
+            ready["robots"] = _build_robots(root.section("robots"), shared_base)
+        return build(Scenario, root, ready=ready)
 
 
 def rule_name(root: Entry) -> str:
     """Return the name by which a scenario asks for its rule."""
     name = root.section("rule").mapping().get("name")
     return parse(str, name) if name else DEFAULT_RULE
+
+
+@contextmanager
+def _guessing_keys(root: Entry) -> Iterator[None]:
+    """Look for an unknown key in the whole scenario, which one section's reader cannot."""
+    try:
+        yield
+    except UnknownKeyError as error:
+        raise error.entry.error(explained(error, _rule_class(root), rule_name(root))) from None
 
 
 def _with_files_beside(root: Entry, path: Path) -> Entry:
@@ -157,9 +173,12 @@ def _find_rule(entry: Entry, name: str) -> type[Rule]:
         raise entry.error(str(error)) from error
 
 
+def _rule_class(root: Entry) -> type[Rule]:
+    return _find_rule(root.nearest("rule.name"), rule_name(root))
+
+
 def _build_rule(root: Entry) -> Rule:
-    entry, name = root.section("rule"), rule_name(root)
-    return build(_find_rule(entry.nearest("name"), name), entry, ready={"name": name})
+    return build(_rule_class(root), root.section("rule"), ready={"name": rule_name(root)})
 
 
 def _build_base(entry: Entry) -> Base:

@@ -16,6 +16,7 @@ from fish_school.common.settings import SettingError, Settings, setting, specs
 from fish_school.floor.grid import MAX_SIDE
 from fish_school.floor.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from fish_school.scenario.entries import Entry, read_text, read_yaml
+from fish_school.scenario.file_kinds import MAP, expecting
 from fish_school.scenario.parsing import build
 
 MAX_PIXELS = 25_000_000
@@ -33,7 +34,9 @@ class MapKeys(Settings):
 
     image: str = setting(MISSING, "its file, relative to this one")
     resolution: float = setting(MISSING, "side of a pixel", unit="m", least=0.001, most=10)
-    origin: tuple[float, float, float] = setting(MISSING, "x, y and yaw of the lower left corner")
+    origin: tuple[float, float, float] = setting(
+        MISSING, "x, y and yaw of the lower left corner", unit="m, m and rad"
+    )
     negate: bool = setting(False, "whether black is free")
     occupied_thresh: float = setting(0.65, "occupied above this", least=0, most=1)
     free_thresh: float = setting(_MAX_FREE_THRESHOLD, "free below this", least=0, most=1)
@@ -49,9 +52,8 @@ class MapKeys(Settings):
 
 def read_map(path: Path) -> OccupancyMap:
     """Return the known part of the map whose YAML file this is."""
-    if path.suffix.lower() in (".pgm", ".png", ".bmp"):
-        raise InputError(f"{path} is an image; name the map's YAML file, which gives its scale")
-    keys = _read_keys(path)
+    with expecting(MAP, path):
+        keys = _read_keys(path)
     cells = _read_cells(_find_image(path, keys.image), keys)[::-1]  # the top row is the largest y
     if not (cells == FREE).any():
         raise InputError(f"{path}: no pixel is free; check negate, mode and free_thresh")

@@ -113,7 +113,7 @@ class Motion(Settings):
     def check(self) -> None:
         """Refuse a top speed below the cruise speed."""
         if self.top_speed < self.speed:
-            raise SettingError("max_speed", f"must be at least speed ({self.speed})")
+            raise SettingError("max_speed", f"must be at least speed ({self.speed} m/s)")
 
 
 @dataclass(frozen=True)
@@ -287,10 +287,14 @@ class Scenario(Settings):
         ):
             problem = "lidar needs something to match: occupied cells of a map, walls, or obstacles"
             raise SettingError("base.pose_source", problem)
-        if self.motion.speed < max(base.min_speed for base in bases):
-            raise SettingError("motion.speed", "is within the dead band, base.min_speed")
+        if self.motion.speed < (least := max(base.min_speed for base in bases)):
+            raise SettingError(
+                "motion.speed", f"is within the dead band, base.min_speed ({least} m/s)"
+            )
         if self.guard.pose_timeout < 2 * self.dt:
-            raise SettingError("guard.pose_timeout", f"must be at least twice dt, so {2 * self.dt}")
+            raise SettingError(
+                "guard.pose_timeout", f"must be at least twice dt, so {2 * self.dt} s"
+            )
         for index, outage in enumerate(self.link.outages):
             if outage.robot is not None and outage.robot not in self.names:
                 problem = f"there is no {outage.robot!r}; {suggest(outage.robot, self.names)}"

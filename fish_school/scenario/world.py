@@ -109,7 +109,7 @@ class World(Settings):
         if self.arena and not (self.arena[0] < self.arena[2] and self.arena[1] < self.arena[3]):
             raise SettingError("arena", "must be [xmin, ymin, xmax, ymax], each min below its max")
         if self.torus and not 0 < min(self.torus) <= max(self.torus) <= 1e7:
-            raise SettingError("torus", "must be [width, height], each above 0 and at most 1e7")
+            raise SettingError("torus", "must be [width, height], each above 0 and at most 1e7 m")
         if len(self.obstacles) > MAX_OBSTACLES:
             raise SettingError("obstacles", f"more than the limit of {MAX_OBSTACLES}")
         if len(self.walls) > MAX_WALLS:

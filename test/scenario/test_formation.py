@@ -10,6 +10,7 @@ from fish_school.scenario.saving import as_yaml
 from fish_school.scenario.shapes import SHAPES
 from fish_school.scenario.spacing import guard_distance
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* is given twice")
 OWN = "formation.points=[[0, 0], [-1, 1], [-1, -1], [-2, 0], [-3, 0]]"
 
 

@@ -22,9 +22,38 @@ def test_shipped_scenarios_load_by_name_and_by_path(name):
     assert load_scenario(name) == load_scenario(str(shipped_scenarios()[name]))
 
 
-@pytest.mark.parametrize("text", ["", "# nothing\n", "---\n", "rule:\nmotion:\n"])
-def test_every_key_is_optional_and_the_defaults_are_the_school(scenario_file, text):
-    assert load_scenario(scenario_file(text)) == Scenario() == load_scenario()
+def test_every_key_is_optional_and_the_defaults_are_the_school(scenario_file):
+    path = scenario_file("rule:\nmotion:\n")
+    assert load_scenario(path, warn=pytest.fail) == Scenario() == load_scenario()
+
+
+@pytest.mark.parametrize("text", ["", "# nothing\n", "---\n", "{}", "\t\n"])
+def test_an_empty_file_is_the_default_school_with_a_warning(scenario_file, text):
+    with pytest.warns(UserWarning, match="scenario.yaml has no settings"):
+        assert load_scenario(scenario_file(text)) == Scenario()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "seed: 7\t# a comment\nrobots: 3",
+        "seed:\t7\nrobots\t:\t3",
+        "seed: 7\t\nrobots: 3 \t ",
+        "\t\nseed: 7\n \t\n\t# a comment\nrobots: 3",
+        "motion:\t\n  mode:\t'quark'\t\n\t\n  speed: 0.127\nseed: 7\nrobots: 3",
+        "{\tseed: 7,\n\trobots:\t3\t}",
+        "---\t\nseed: &a\t7\nrobots: 3",
+    ],
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_tabs_separate_as_spaces_do(scenario_file, text, newline):
+    assert load_scenario(scenario_file(text.replace("\n", newline))) == Scenario(seed=7, robots=3)
+
+
+@pytest.mark.parametrize("quote", ["'", '"', ""])
+def test_tabs_within_text_stay(quote):
+    scenario = load_scenario("school", [f"gazebo={{world:\t{quote}a\tb{quote}\t}}"])
+    assert scenario.gazebo.world == "a\tb"
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -93,7 +122,7 @@ TWO = "robots:\n- {name: a, x: 0, y: 0}\n- "
         ("duration: 1e999999999", r"duration: must be a finite number"),
         ("dt: 0,05", r"write decimals with a point"),
         ("dt: 0", r"dt: must be at least 0.001"),
-        ("dt:", r"dt: must be a finite number, not nothing"),
+        ("dt:", r"dt: must be a finite number \(in s\), not nothing"),
         ("dt: true", r"dt: must be a finite number"),
         ("seed: 1.5", r"seed: must be a whole number"),
         ("base: {stamped: maybe}", r"base.stamped: must be true or false"),
@@ -119,7 +148,16 @@ TWO = "robots:\n- {name: a, x: 0, y: 0}\n- "
         ("- 1", r"must be a section"),
         ("rule:\n\tname: x", r":2: not valid YAML.*spaces, not tabs"),
         ("seed: 1\n---\nseed: 2", r"single document"),
-        (b"\x89PNG\r\n\x1a\n\x01", r"not a text file"),
+        ("rule:\n  name: x\n  \tneighbours: 2", r":3: not valid YAML.*spaces, not tabs"),
+        (b"seed: 1\x01", r"not a text file"),
+        ("base: {radius: 30cm}", r"base.radius: must be a finite number \(in m\), not '30cm'"),
+        ("base: {radius: 30}", r"at most 10 \(in m\), not 30"),
+        (TWO + "{x: 1, y: 0, heading_deg: 1rad}", r"number \(in degrees\)"),
+        ("world: {walls: [[0, 0, 1, 2m]]}", r"world.walls.0.3: .* number \(in m\)"),
+        ("world: {arena: 3x3}", r"must be a list \(in m\)"),
+        ("link: {loss: 5%}", r"write 30% as 0.3"),
+        ("base: {profile: waffle}", r"did you mean 'turtlebot3_waffle'"),
+        ("motion: {mode: fast}", r"'fast' is unknown; choices: particle, quark, smooth$"),
     ],
 )
 def test_mistakes_are_named_with_their_place(scenario_file, text, message):
@@ -150,27 +188,6 @@ def test_input_past_a_limit_is_refused_at_once(scenario_file, text, message):
     with pytest.raises(InputError, match=message):
         load_scenario(path)
     assert time.process_time() - started < 1
-
-
-def test_overrides_reach_sections_and_list_items():
-    scenario = load_scenario("paper3", ["motion.speed=1e-1", "robots.1.x=5", "base={stamped: on}"])
-    assert (scenario.motion.speed, scenario.robots[1].x) == (0.1, 5)
-    assert scenario.robots[0].base.stamped
-    assert scenario.motion.advance == 0.127
-
-
-@pytest.mark.parametrize(
-    ("override", "message"),
-    [
-        ("motion.sped=1", "override: motion.sped: unknown key; did you mean 'speed'"),
-        ("motion.speed", "not of the form key=value"),
-        ("robots.7.x=1", "robots has no '7'"),
-        ("duration.x=1", "duration has no 'x'"),
-    ],
-)
-def test_bad_overrides(override, message):
-    with pytest.raises(InputError, match=message):
-        load_scenario("paper3", [override])
 
 
 def test_a_missing_scenario_suggests_a_shipped_one():

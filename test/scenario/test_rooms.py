@@ -10,6 +10,7 @@ from fish_school.common.errors import InputError
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.starts import place_robots, start_poses
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* is given twice")
 SHUT = "world={arena: [-4, -3, 4, 3], walls: [[0, -3, 0, 3]], start: [-2, 0]}"
 
 

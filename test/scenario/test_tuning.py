@@ -12,6 +12,7 @@ from fish_school.scenario.spacing import guard_distance, jam_distance
 from fish_school.scenario.tuning import tuning_advice
 from fish_school.sim.robots.simulation import RobotSimulation
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* is given twice")
 SEEDS = range(3001, 3041)
 MIXED = (
     "robots=[{x: 0, y: 0, base: {radius: 0.037, max_speed: 0.13}}, {x: 1, y: 0},"

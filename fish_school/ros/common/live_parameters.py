@@ -11,10 +11,12 @@ from rclpy.parameter import Parameter
 
 from fish_school.common.errors import InputError, Warn, suggest
 from fish_school.common.settings import Settings, Spec, flatten
+from fish_school.ros.common.parameter_requests import serve_requests
 from fish_school.rules.registry import installed_rules
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import build_scenario, overridden, rule_name
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.unknown_keys import guess_key
 
 RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
@@ -53,6 +55,7 @@ class LiveParameters:
         for key, spec, value in [*flatten(settings), *flatten(self._with_top_speed())]:
             self._declare(key, spec, value)
         node.add_on_set_parameters_callback(self._on_set)
+        serve_requests(node, first="rule.name", why_undeclared=self._why_undeclared)
 
     def _with_top_speed(self) -> Scenario:
         """Spell out the top speed, which peers rely on, so that no later speed can move it."""
@@ -82,7 +85,14 @@ class LiveParameters:
             return SetParametersResult(successful=False, reason=reason)
         for remark in remarks:
             self._node.get_logger().warning(remark)
-        return SetParametersResult(successful=True, reason="; ".join(remarks))
+        return SetParametersResult(successful=True)
+
+    def _why_undeclared(self, key: str) -> str:
+        section, dot, name = key.rpartition(".")
+        guess = guess_key(name, section + dot, type(self.scenario.rule))
+        return f"{key}: this node has no such parameter" + (
+            f"; did you mean {guess}?" if guess else ""
+        )
 
     def _has_value(self, parameter: Parameter) -> bool:
         if not self._node.has_parameter(parameter.name):
@@ -106,7 +116,7 @@ class LiveParameters:
             raise InputError(f"{key} is {_FIXED}; only motion.speed and rule.* can change")
         if key == "motion.speed" and isinstance(value, int | float) and value > top_speed:
             raise InputError(
-                f"motion.speed: must be at most {top_speed:g}, the top speed that the guard of "
+                f"motion.speed: must be at most {top_speed:g} m/s, the top speed that the guard of "
                 "every robot allows for; to go faster, raise motion.max_speed in the scenario"
             )
         # Anybody on the network can set a parameter, so it must not import just any module.

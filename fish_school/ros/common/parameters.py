@@ -19,6 +19,7 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.namespaces import school_prefix
 from fish_school.scenario.parsing import build
 from fish_school.scenario.starts import place_robots
+from fish_school.scenario.unknown_keys import guess_key
 
 OwnSettings = TypeVar("OwnSettings", bound=NodeSettings)
 
@@ -84,6 +85,9 @@ def _take_given(node: Node, group: type[NodeSettings]) -> dict[str, Any]:
             foreign.append(key)
     if foreign:
         node.get_logger().warning(f"ignoring parameters that are not ours: {', '.join(foreign)}")
+    for key in foreign:
+        if key not in _SECTIONS and (guess := guess_key(key, "", type(Scenario.rule), _MISSPELT)):
+            node.get_logger().warning(f"parameter: {key}: did you mean {guess}?")
     return given
 
 

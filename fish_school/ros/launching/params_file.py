@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from fish_school.common.errors import InputError
-from fish_school.scenario.entries import Entry, read_text, read_yaml
+from fish_school.scenario.entries import Entry, read_text, read_yaml, without_separating_tabs
+from fish_school.scenario.file_kinds import PARAMETERS, expecting
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.parsing import parse
 
@@ -21,20 +22,18 @@ class ParamsFile:
     """What a file gives each node. Nodes go by their full names, such as `/a/controller`."""
 
     def __init__(self, path: Path) -> None:
-        self._text = read_text(path)
-        root = read_yaml(self._text, str(path), merge_repeats=True)
-        self._path, self._sections = path, list(_sections(root, ""))
-        if not self._sections:
-            raise InputError(
-                f"params_file: {path} has no `{_PARAMETERS}:` section; "
-                "a scenario is given as config:="
-            )
+        with expecting(PARAMETERS, path):
+            self._text = read_text(path)
+            root = read_yaml(self._text, str(path), merge_repeats=True)
+            self._path, self._sections = path, list(_sections(root, ""))
+            if not self._sections:
+                raise InputError(f"params_file: {path} has no `{_PARAMETERS}:` section")
 
     def clean_copy(self, folder: Path) -> Path:
         """Write the file again as ROS can read it, in whichever encoding it was saved."""
         copy = folder / "params_file" / self._path.name
         copy.parent.mkdir()
-        copy.write_text(self._text, encoding="utf-8", newline="")
+        copy.write_text(without_separating_tabs(self._text), encoding="utf-8", newline="")
         return copy
 
     def check_scenario(self, node: str, scenario: Scenario, asked_for: Mapping[str, Entry]) -> None:
@@ -65,7 +64,7 @@ class ParamsFile:
         for name in scenario.names:
             given = self._given(f"{scenario.prefix}/{name}/controller")
             speeds: dict[str, Any] = {
-                key: parse(float, entry)
+                key: parse(float, entry, "m/s")
                 for key in ("speed", "max_speed")
                 if (entry := given.get(f"motion.{key}"))
             }

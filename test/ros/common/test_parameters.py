@@ -5,6 +5,10 @@ import yaml
 from lab import Base
 from probe import Parameters, Statuses, node_command
 
+# isort: split
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.parameter import Parameter
+
 # With no neighbour, this rule goes straight on.
 SOLO = """
 autostart: true
@@ -84,6 +88,36 @@ def test_the_rule_changes_live_and_brings_its_own_settings(probe, solo):
         assert reason in parameters.set({"rule.name": name})["rule.name"].reason
 
 
+def test_a_request_may_come_in_any_order_and_nothing_is_lost_in_silence(
+    start, probe, scenario_file
+):
+    own = {"scenario": scenario_file(""), "overrides": ["seed=2", "seed=3"], "robot": "fish1"}
+    node, parameters = start(*node_command("controller", **own)), Parameters(probe, "/controller")
+    changes = {"rule.turn_noise_deg": 40, "rule.neighbours": 3, "rule.repulsion_radius": 2}
+    changes |= {"rule.orientation_radius": 3, "rule.attraction_radius": 4, "rule.name": "aoki"}
+    results = parameters.set(changes | {"speed": 0.1, "rule.mixing": "plain", "goal.x": 1})
+    assert {
+        key: each.reason.partition("; ")[2] for key, each in results.items() if not each.successful
+    } == {
+        "speed": "did you mean 'motion.speed' (in m/s)?",
+        "rule.mixing": "did you mean 'mixing' of the rule bhooshan?",
+        "goal.x": "",
+    }
+    assert changes.items() <= parameters.dump().items()
+
+    # The old rule's value counts too, if it comes with the new rule.
+    together = [Parameter("rule.neighbours", value=3), Parameter("rule.name", value="bhooshan")]
+    probe.call(
+        SetParametersAtomically,
+        "/controller/set_parameters_atomically",
+        parameters=[each.to_parameter_msg() for each in together],
+    )
+    parameters.set({"rule.name": "aoki"})
+    probe.until(lambda: "to aoki drops rule.neighbours=3\n" in node.output, "the warning")
+    for text in ("has no settings", "seed is given twice", "drops rule.turn_noise_deg=40\n"):
+        assert node.output.count(text) == 1
+
+
 def test_a_foreign_key_in_a_shared_file_draws_a_warning(start, probe, scenario_file):
     shared = {"robot_radius": 0.2, "speed": 1.0, "amcl": {"beams": [1, 2]}, "seed": 3}
     shared["world"] = "depot.sdf"
@@ -93,3 +127,5 @@ def test_a_foreign_key_in_a_shared_file_draws_a_warning(start, probe, scenario_f
     assert parameters.dump()["seed"] == 3
     assert all(result.successful for result in parameters.set(parameters.dump()).values())
     assert "not ours: amcl.beams, robot_radius, speed, world" in node.output
+    assert "speed: did you mean 'motion.speed'" in node.output
+    assert node.output.count("did you mean") == 1

@@ -4,7 +4,8 @@ import pytest
 import yaml
 from helpers import ROOT, cli
 
-from fish_school import load_scenario
+from fish_school import InputError, load_scenario
+from fish_school.ros.launching.params_file import ParamsFile
 from fish_school.ros.launching.plan import LaunchOptions, plan
 from fish_school.ros.launching.rviz import write_configuration
 
@@ -12,7 +13,8 @@ from fish_school.ros.launching.rviz import write_configuration
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("seed: 3", "has no `ros__parameters:` section"),
+        ("seed: 3", "seems to be a scenario, not a ROS parameters file"),
+        ("amcl: {beams: 3}", "has no `ros__parameters:` section"),
         ("/**:\n\tros__parameters: {}", "indent with spaces"),
         ("/**: {ros__parameters: {robots: 6}}", "give it as robots:="),
         ("/**: {ros__parameters: {namespace: lab}}", "give it as namespace:="),
@@ -43,6 +45,20 @@ def test_a_parameter_file_is_taken_as_ros_takes_it(tmp_path):
     nodes = plan("school", ["seed=9"], LaunchOptions(params_file=file), tmp_path)
     clean = text.replace("ü", "\N{REPLACEMENT CHARACTER}")
     assert [node.params_file.read_text(encoding="utf-8") for node in nodes] == [clean] * 6
+
+
+def test_ros_is_handed_no_tabs_but_those_in_text(tmp_path):
+    file = tmp_path / "tabs.yaml"
+    file.write_text("\t# all\n/**:\t\n\t\n  ros__parameters:\n    a:\n    -\t'b\tc'\t\n")
+    copy = ParamsFile(file).clean_copy(tmp_path).read_text()
+    assert yaml.safe_load(copy) == {"/**": {"ros__parameters": {"a": ["b\tc"]}}}
+
+
+def test_a_parameter_file_cannot_undo_a_key_that_was_given_in_a_section(tmp_path):
+    file = tmp_path / "slow.yaml"
+    file.write_text("/**: {ros__parameters: {motion.speed: 0.05}}")
+    with pytest.raises(InputError, match=r"would undo the 0\.1"):
+        plan("school", ["motion={speed: 0.1}"], LaunchOptions(params_file=file), tmp_path)
 
 
 def test_a_shared_file_cannot_start_physical_robots(lab, scenario_file):
