@@ -9,7 +9,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fish_school.gazebo import CLASSIC
-from fish_school.gazebo.includes import find_model_file, is_floor_or_sun, read_xml
+from fish_school.gazebo.includes import find_model_file, is_floor_or_sun
+from fish_school.gazebo.reading import read_xml
 from fish_school.gazebo.solids import Solid
 from fish_school.maths.arrays import Floats
 
@@ -64,7 +65,7 @@ class Furniture:
                     path = find_model_file(label, self._flavour, files[-1].parent)
                     if path in files:
                         raise ValueError("it includes itself")
-                    for model in read_xml(path).findall("model"):
+                    for model in read_xml(path, "sdf").findall("model"):
                         _apply_include(child, model)
                         self._add_part(model, scope, frame, state, (*files, path))
 

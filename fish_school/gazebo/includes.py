@@ -4,11 +4,10 @@ import os
 import re
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import CLASSIC, MODERN
-from fish_school.gazebo.scenery import MAX_WORLD_BYTES
+from fish_school.gazebo.reading import read_xml
 
 _MODEL_PATH_VARIABLES = {
     CLASSIC: ("GAZEBO_MODEL_PATH",),
@@ -36,24 +35,17 @@ def find_model_file(uri: str, flavour: str, folder: Path) -> Path:
         if place.is_file():
             return place.resolve()
         if (place / "model.config").is_file():
-            versions = read_xml(place / "model.config").findall("sdf")
+            versions = read_xml(place / "model.config", "model").findall("sdf")
             newest = max(versions, key=_version, default=Element("sdf"))
-            return (place / (newest.text or "model.sdf").strip()).resolve()
+            path = place / (newest.text or "model.sdf").strip()
+            if not path.is_file():
+                raise ValueError(f"its model.config names {path}, which is not a file")
+            return path.resolve()
         if (place / "model.sdf").is_file():
             return (place / "model.sdf").resolve()
     if uri.startswith("model://"):
         raise ValueError(f"it is not on {_MODEL_PATH_VARIABLES[flavour][0]}")
     raise ValueError("it is not a file on this computer")
-
-
-def read_xml(path: Path) -> Element:
-    """Return the root of a model's file, or raise ValueError with the reason."""
-    try:
-        if not path.is_file() or path.stat().st_size > MAX_WORLD_BYTES:
-            raise ValueError("missing, or too large")
-        return ElementTree.fromstring(path.read_bytes().lstrip(b" \t\r\n"))
-    except (ElementTree.ParseError, ValueError, LookupError, OSError) as error:
-        raise ValueError(f"cannot read {path}: {error}") from error
 
 
 def _model_folders(flavour: str) -> list[str]:

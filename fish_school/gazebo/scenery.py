@@ -1,17 +1,13 @@
 """All of a world but its robots. Names have a hyphen, which no robot's name can."""
 
 import cmath
-from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from fish_school.common.errors import InputError
 from fish_school.floor.occupancy import OccupancyMap
 from fish_school.floor.segments import Segments
 from fish_school.gazebo import sdf
 from fish_school.scenario.model import Scenario
 
-MAX_WORLD_BYTES = 16 * 1024**2
 _HEIGHT, _WALL_THICKNESS = 0.5, 0.1  # m
 
 
@@ -23,25 +19,6 @@ def open_floor() -> Element:
     sdf.add(world, "light", sun, name="the-sun", type="directional")
     plane = {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}
     sdf.add_solid(_static_link(world, "the-floor"), "floor", plane, sdf.pose(), (0.75, 0.78, 0.8))
-    return document
-
-
-def read_world(path: Path) -> Element:
-    """Return a user's own document, with the files that it names findable from anywhere."""
-    try:
-        if path.stat().st_size > MAX_WORLD_BYTES:
-            raise InputError(f"{path}: larger than the limit of {MAX_WORLD_BYTES // 1024**2} MiB")
-        document = ElementTree.fromstring(path.read_bytes().lstrip(b" \t\r\n"))
-    except OSError as error:
-        raise InputError(f"gazebo.world: cannot read {path}: {error.strerror}") from error
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{path}: not valid XML: {error}") from error
-    if document.tag != "sdf" or len(document.findall("world")) != 1:
-        raise InputError(f"{path}: must be <sdf> with exactly one <world>")
-    for uri in document.iter("uri"):
-        name = (uri.text or "").strip()
-        if name and "://" not in name and (path.parent / name).exists():
-            uri.text = str((path.parent / name).resolve())
     return document
 
 

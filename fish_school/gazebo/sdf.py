@@ -1,9 +1,40 @@
 """Small helpers for writing SDF."""
 
+from string import whitespace
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 Colour = tuple[float, float, float]
+
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+_DEEPEST_INDENT = 32  # or a deep document could be mostly blanks
+
+
+class Cdata(str):
+    """An element's text, written as CDATA. Only there does Gazebo keep blanks and line breaks."""
+
+
+def as_xml(document: Element) -> str:
+    """Return the text of an SDF file. ElementTree's own writer has no CDATA."""
+    pieces = ['<?xml version="1.0"?>']
+    _write(document, 0, pieces)
+    return "".join(pieces) + "\n"
+
+
+def _write(element: Element, depth: int, pieces: list[str]) -> None:
+    new_line, text = "\n" + "  " * min(depth, _DEEPEST_INDENT), element.text or ""
+    text = f"<![CDATA[{text}]]>" if isinstance(text, Cdata) else text.translate(_IN_TEXT)
+    pieces.append(f"{new_line}<{element.tag}")
+    pieces += [f' {key}="{value.translate(_IN_ATTRIBUTE)}"' for key, value in element.items()]
+    if text or len(element):
+        pieces.append(f">{text}")
+        for child in element:
+            _write(child, depth + 1, pieces)
+        pieces.append(f"{new_line if len(element) else ''}</{element.tag}>")
+    else:
+        pieces.append(" />")
+    pieces.append((element.tail or "").strip(whitespace).translate(_IN_TEXT))
 
 
 def _text(value: Any) -> str:

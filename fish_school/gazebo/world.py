@@ -1,18 +1,19 @@
 """A whole world for a scenario. Robots are written into it, so that nothing has to be spawned."""
 
 import math
+from contextlib import ExitStack
 from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import yaml
 
 from fish_school.common.errors import InputError
-from fish_school.common.files import atomic_write
+from fish_school.common.files import atomic_write, check_writable
 from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
 from fish_school.gazebo.body import add_body
 from fish_school.gazebo.clear_start import check_starts
-from fish_school.gazebo.scenery import add_scenery, open_floor, read_world
+from fish_school.gazebo.own_world import read_world
+from fish_school.gazebo.scenery import add_scenery, open_floor
 from fish_school.gazebo.topics import publish_rate
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
@@ -43,24 +44,21 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
     return document
 
 
-def as_xml(document: Element) -> str:
-    """Return the text of an SDF file."""
-    ElementTree.indent(document)
-    return f'<?xml version="1.0"?>\n{ElementTree.tostring(document, encoding="unicode")}\n'
-
-
 def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[Path]:
     """Write the world for a flavour, with its bridge if it has one; for None, the scenery."""
-    texts = {WORLD_FILE: as_xml(build_world(scenario, flavour) if flavour else scenery(scenario))}
+    document = build_world(scenario, flavour) if flavour else scenery(scenario)
+    texts = {WORLD_FILE: sdf.as_xml(document)}
     if flavour == MODERN:
         entries = list(modern.bridge_entries(place_robots(scenario), scenario.prefix))
         texts[BRIDGE_FILE] = yaml.safe_dump(entries, sort_keys=False)
     own = scenario.gazebo.world
     if own and Path(own).resolve() == (folder / WORLD_FILE).resolve():
         raise InputError(f"cannot write {own}: it is the scenario's own gazebo.world")
-    for name, text in texts.items():
-        with atomic_write(folder / name) as draft:
-            draft.write_text(text, encoding="utf-8")
+    with ExitStack() as drafts:  # a world and its bridge are replaced together or not at all
+        for name, text in texts.items():
+            check_writable(folder / name)
+            draft = drafts.enter_context(atomic_write(folder / name))
+            draft.write_text(text, encoding="utf-8", errors="surrogateescape")
     return [folder / name for name in texts]
 
 

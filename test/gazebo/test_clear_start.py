@@ -118,6 +118,19 @@ def test_an_include_replaces_the_name_and_the_pose(refusal, install):
     assert not refusal(moved, at(1, 2))
 
 
+def test_included_files_are_read_as_gazebo_reads_them(refusal, install, tmp_path):
+    install("post", f"<!-- -- --><gz:note>R & D</gz:note>{model()}")
+    config = "<!-- - --><?xml version='1.0'?><model><name>A & B</name><sdf>new.sdf</sdf></model>"
+    (tmp_path / "post/model.config").write_text(config)
+    assert "would start inside" in refusal(include("model://post"), at(0, 0))
+    assert not refusal(include("model://post"), "robots=1", "world.arena=[2, 2, 6, 6]")
+
+
+def test_an_included_urdf_is_not_taken_for_empty_floor(refusal, tmp_path):
+    (tmp_path / "cart.urdf").write_text("<robot name='cart'><link name='body'/></robot>")
+    assert "a URDF robot" in refusal(include("cart.urdf"), "robots=4")
+
+
 @pytest.mark.parametrize("link", ["", "<link name='link'><pose>3 0 0 0 0 0</pose></link>"])
 def test_only_classic_moves_things_to_their_saved_state(refusal, link):
     saved = f"{model()}<state><model name='thing'><pose>3 0 0 0 0 0</pose>{link}</model></state>"

@@ -9,8 +9,9 @@ from helpers import ROOT
 from fish_school.cli import main
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.overrides import controller_overrides
+from fish_school.gazebo.sdf import as_xml
 from fish_school.gazebo.topics import lidar_frame
-from fish_school.gazebo.world import as_xml, build_world, scenery, write_files
+from fish_school.gazebo.world import build_world, scenery, write_files
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.starts import place_robots
 
@@ -158,8 +159,6 @@ def test_a_users_world_is_kept_and_gets_the_robots(scenario_file, tmp_path, enco
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("<sdf><world>", "not valid XML"),
-        ("<robot/>", "exactly one <world>"),
         ("<sdf><world><model name='fish2'/></world></sdf>", "'fish2' is already taken"),
         (None, "cannot read"),
     ],

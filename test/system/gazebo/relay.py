@@ -12,7 +12,7 @@ from probe import Odometry, odometry
 from rosgraph_msgs.msg import Clock
 
 from fish_school.gazebo import CLASSIC, body, sdf
-from fish_school.gazebo.world import as_xml, build_world
+from fish_school.gazebo.world import build_world
 from fish_school.ros.common.messages import stamp
 
 ENTER = """
@@ -45,7 +45,7 @@ def with_stock_plugins(scenario):
         joints = {"left_joint": body.LEFT_JOINT, "right_joint": body.RIGHT_JOINT}
         sdf.add(model, "plugin", joints, name="drive", filename="libDiffDrivePlugin.so")
     sdf.add(world, "plugin", {"period": scenario.dt}, name="tap", filename="/mnt/libtap.so")
-    return as_xml(document)
+    return sdf.as_xml(document)
 
 
 class Relay:
