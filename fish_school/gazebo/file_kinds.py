@@ -13,7 +13,7 @@ JINJA = "a Jinja template; render it first"
 
 # How a file begins. Bytes that are not UTF-8 are surrogates here.
 _BEGINNINGS = {
-    r"\udc89PNG|P[25]\s|\udcff\udcd8": "an image; if it is a map's, name its YAML file as world.map",
+    r"\udc89PNG|P[25]\s|\udcff\udcd8": "an image; a map's YAML file belongs under world.map",
     r"PK\x03\x04|\x1f\udc8b": "an archive; unpack it first",
     r"version https://git-lfs": "a Git LFS pointer; run `git lfs pull`",
     r"(?i)<!doctype html|<html": "a web page",

@@ -28,7 +28,8 @@ _TOKEN = re.compile(
     | (?P<tag><\s*(?P<end>/)?(?P<name>{_NAME})
         (?P<attributes>(?:\s*{_NAME}\s*=\s*{_VALUE})*)\s*(?P<empty>/)?>)
     | <!\[CDATA\[(?P<cdata>.*?)\]\]>
-    | (?P<remark><!--.*?--> | <!(?!--|\[CDATA\[)[^>]*> | <\?[^<>]*> | <\?.*?\?>)
+    | (?P<remark><!--.*?--> | <\?[^<>]*> | <\?.*?\?>)
+    | (?P<doctype><!(?!--|\[CDATA\[)[^>]*>)
     | (?P<unknown><(?!\s*[{_NAME_START}/!?%])[^<>]*>)
     | (?P<broken><)""",
     re.ASCII | re.DOTALL | re.VERBOSE,
@@ -118,18 +119,20 @@ def _respell(text: str) -> tuple[str, list[Flaw]]:
     values: int | None = None  # pieces of text since a start tag; None after an end tag
     for token in _TOKEN.finditer(text):
         kind, source = token.lastgroup, token[0]
-        if not depth and has_root and (kind == "broken" or token["end"]):
+        closes = bool(token["end"] and not token["empty"])  # </a/> counts as <a/>
+        if not depth and has_root and (kind == "broken" or closes):
             skipped.append(Flaw(line, f"all from {_excerpt(text, token.start())} on"))
             break
         if kind == "broken":
             raise XmlError(line, _why_broken(text, token.start()))
-        if kind == "unknown":
+        if kind == "unknown" or (kind == "doctype" and depth):
+            values = None if values is None else values + 1
             skipped.append(Flaw(line, _excerpt(source)))
         elif kind == "tag":
-            if token["end"] and not depth:
+            if closes and not depth:
                 raise XmlError(line, f"{_excerpt(source)} closes nothing")
-            opens = not (token["end"] or token["empty"])
-            depth += opens - bool(token["end"])
+            opens = not (closes or token["empty"])
+            depth += opens - closes
             if depth > MAX_DEPTH:
                 raise ValueError(f"line {line}: nested deeper than the limit of {MAX_DEPTH}")
             has_root, values = True, 0 if opens else None
@@ -150,8 +153,8 @@ def _respell(text: str) -> tuple[str, list[Flaw]]:
 
 def _respell_tag(tag: re.Match[str]) -> str:
     name, empty = _UNFIT_IN_NAME.sub(_escape, tag["name"]), tag["empty"] or ""
-    if tag["end"]:
-        return f"</{name}{empty}>"
+    if tag["end"] and not empty:
+        return f"</{name}>"
     words = [name]
     for key, value in _ATTRIBUTE.findall(tag["attributes"]):
         text = _UNFIT_IN_TEXT.sub(_escape_text, value[1:-1] if value[0] in "\"'" else value)

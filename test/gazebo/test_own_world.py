@@ -86,6 +86,7 @@ def test_a_comment_may_hold_a_command_line(convert, kind):
         declaring("nonsense").encode() + b"<!-- \xfc -->" + world().encode(),
         f"<!DOCTYPE sdf [<!ELEMENT sdf ANY>]>{world()}",
         world("<?editor fold?>< light name = lamp></light >"),
+        world("</light name='lamp'/>"),
     ],
 )
 def test_what_means_nothing_to_gazebo_changes_nothing(convert, capsys, content):
@@ -152,6 +153,7 @@ def test_an_encoding_is_never_guessed(convert, declared, given, written):
         (world() + world("<model/>"), world(), "the <sdf> outside <sdf>"),
         (world() + "\n</sdf><", world(), "'</sdf><' on (line 2)"),
         (world("<-- note --><light name='lamp'/>"), world(), "'<-- note -->'"),
+        (plugin("<a><!- note ->1</a>"), plugin("<a/>"), "'<!- note ->' (line 1), and 1 more"),
         (plugin("<a>1<!-- -->2</a>"), plugin("<a>1</a>"), "'2', a second piece"),
     ],
 )
