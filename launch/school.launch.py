@@ -13,7 +13,8 @@ from fish_school.ros.launching.includes import find_origins
 from fish_school.ros.launching.node_spec import NodeSpec
 from fish_school.ros.launching.plan import SIMULATORS, LaunchOptions, plan
 from fish_school.scenario.entries import Entry
-from fish_school.scenario.loading import DEFAULT_SCENARIO, load_scenario, shorthand_overrides
+from fish_school.scenario.loading import DEFAULT_SCENARIO, load_scenario
+from fish_school.scenario.overrides import shorthand_overrides
 from fish_school.scenario.parsing import parse
 
 ARGUMENTS = {
@@ -75,7 +76,7 @@ def read_arguments(context: LaunchContext, origins: Origins) -> dict[str, str]:
     logger = get_logger("fish_school")
     for remark in spelling_remarks(context.launch_configurations, ARGUMENTS, origins):
         logger.warning(remark)
-    names = load_scenario(given["config"], overrides(given)).names
+    names = load_scenario(given["config"], overrides(given), logger.warning).names
     instead = parents_own(given, origins, names)
     for name, text in instead.items():
         logger.info(f"{name}:={given[name]} is the parent launch file's own; here it is {text!r}")

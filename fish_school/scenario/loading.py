@@ -16,7 +16,6 @@ from fish_school.scenario.entries import Entry, read_text, read_yaml
 from fish_school.scenario.file_kinds import SCENARIO, expecting
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
 from fish_school.scenario.overrides import settled
-from fish_school.scenario.overrides import shorthand_overrides as shorthand_overrides
 from fish_school.scenario.parsing import UnknownKeyError, build, check_keys, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
 from fish_school.scenario.unknown_keys import explained
