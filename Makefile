@@ -93,5 +93,5 @@ $(VENV)/lint-ready: $(VENV)/ready .ci/lint.txt
 PYTHON_OLDEST ?= python3.10
 .venv-oldest/ready: setup.py .ci/oldest.txt
 	$(PYTHON_OLDEST) -m venv .venv-oldest
-	.venv-oldest/bin/pip install --quiet --constraint .ci/oldest.txt --editable '.[test]'
+	.venv-oldest/bin/pip install --quiet --constraint .ci/oldest.txt --editable '.[bags,test]'
 	touch $@

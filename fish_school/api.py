@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import yaml
 
-from fish_school.analysis.measuring.summary import SummaryBuilder, encounters_of
-from fish_school.analysis.reading.runs import read_run
-from fish_school.analysis.trajectory import CsvWriter, Trajectory
-from fish_school.common.errors import InputError
-from fish_school.common.files import atomic_write, check_writable
+from fish_school.analysis.measuring.encounters import encounters_of
+from fish_school.analysis.measuring.over_time import measure_moment
+from fish_school.analysis.measuring.summary import SummaryBuilder
+from fish_school.analysis.reading.export_format import ExportFormat
+from fish_school.analysis.reading.runs import files_of, read_run
+from fish_school.analysis.trajectory import CsvWriter, Trajectory, check_size
+from fish_school.common.csv_files import check_csv, csv_output
 from fish_school.maths.arrays import Floats
 from fish_school.scenario import loading
 from fish_school.scenario.contacts import Encounters
@@ -27,18 +29,19 @@ from fish_school.sim.factory import make_simulation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_POSES = 50_000_000
 PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class Run:
-    """Poses over time, in the shared frame. `x`, `y` and `heading` are shaped (times, robots)."""
+    """Poses over time, in the shared frame.
+
+    `x`, `y` and `heading` are shaped (times, robots), and are NaN while an individual is absent.
+    """
 
     scenario: Scenario
     _trajectory: Trajectory
-    _min_separation: float | None = None
-    _contacts: float = math.inf
+    _encounters: Encounters
 
     def __repr__(self) -> str:
         return (
@@ -76,9 +79,14 @@ class Run:
         builder = SummaryBuilder(self.scenario)
         for snapshot in self._trajectory.snapshots():
             builder.add(*snapshot)
-        if self._min_separation is None:
-            return builder.summary(encounters_of(self._trajectory, self.scenario))
-        return builder.summary(Encounters(self._min_separation, self._contacts))
+        return builder.summary(self._encounters)
+
+    @cached_property
+    def measures_over_time(self) -> dict[str, Floats]:
+        """What `--over-time` writes: arrays along `time`, with NaN where a measure is unknown."""
+        rows = [measure_moment(*each, self.scenario) for each in self._trajectory.snapshots()]
+        columns = {key: np.array([row[key] for row in rows], float) for key in rows[0]}
+        return {key: np.where(np.isinf(each), np.nan, each) for key, each in columns.items()}
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
@@ -92,11 +100,8 @@ class Run:
 
     def save(self, path: PathLike) -> None:
         """Write the trajectory CSV."""
-        check_writable(Path(path))
-        with (
-            atomic_write(Path(path)) as draft,
-            draft.open("w", newline="", encoding="utf-8") as file,
-        ):
+        check_csv(Path(path))
+        with csv_output(Path(path)) as file:
             writer = CsvWriter(file, self.names)
             for snapshot in self._trajectory.snapshots():
                 writer.write(*snapshot)
@@ -117,21 +122,33 @@ def simulate(scenario: Scenario | PathLike = "school") -> Run:
     """Run the headless simulator, keeping a snapshot each `record_period`."""
     scenario = _loaded(scenario)
     snapshots = scenario.duration / max(scenario.record_period or 0, scenario.dt)
-    if snapshots * scenario.count > MAX_POSES:
-        raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; raise record_period")
+    check_size(snapshots * scenario.count, "raise record_period")
     simulation = make_simulation(scenario)
     run = Trajectory.of(scenario.names, ((time, poses.at(0)) for time, poses in simulation.run()))
-    return Run(scenario, run, *simulation.encounters(0))
+    return Run(scenario, run, simulation.encounters(0))
 
 
 def load_run(
-    path: PathLike, scenario: Scenario | PathLike | None = None, *, truth: bool = True
+    path: PathLike | Sequence[PathLike],
+    scenario: Scenario | PathLike | None = None,
+    *,
+    truth: bool = True,
+    columns: Mapping[str, str] | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    angle_unit: str | None = None,
+    fps: float | None = None,
 ) -> Run:
-    """Read a trajectory CSV or a rosbag2. A bag's own scenario is used unless one is given.
+    """Read a trajectory CSV, a tracker's files or a rosbag2, as `fish-school analyze` does.
 
-    `truth=False` reads the poses that the robots steered by, even if a bag has the true ones.
+    A bag's own scenario is used unless one is given. `truth=False` reads the poses that the robots
+    steered by, even if a bag has the true ones. The other keywords are the flags of `analyze`,
+    such as `columns={"x": "nose_x"}` or `length_unit="0.3mm"`.
     """
-    return Run(*read_run(Path(path), _loaded(scenario) if scenario else None, truth))
+    files = files_of([*map(Path, [path] if isinstance(path, str | os.PathLike) else path)])
+    given = ExportFormat(columns or {}, length_unit, time_unit, angle_unit, fps)
+    scenario, run = read_run(files, _loaded(scenario) if scenario else None, truth, given)
+    return Run(scenario, run.trajectory(), encounters_of(run, scenario))
 
 
 def _loaded(scenario: Scenario | PathLike) -> Scenario:

@@ -5,11 +5,13 @@ import json
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from fish_school import load_run
 from fish_school.analysis.measuring.measures import measure
 from fish_school.maths.geometry import direction
 from fish_school.maths.randomness import Random
@@ -72,9 +74,28 @@ def final_measures(simulation, reach=1.651):
     return [measure(poses.at(school), reach) for school in range(len(poses.position))]
 
 
-def write_bag(folder, topics, storage="sqlite3"):
+def remarks_on(*arguments, **options):
+    """What `load_run` gives, and all that it says meanwhile."""
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        run = load_run(*arguments, **options)
+    assert {each.category for each in said} <= {UserWarning}, [*map(str, said)]
+    return run, "\n".join(str(each.message) for each in said)
+
+
+def save_as_trex(path, position, cm_per_pixel=0.02):
+    """One fish's positions (m), at 10 frames a second, under TRex's names. One angle is lost."""
+    frame = np.arange(len(position))
+    angle = np.where(frame == 4, np.inf, np.angle(np.gradient(position)))
+    arrays = {"X#wcentroid": 100 * position.real, "Y#wcentroid": 100 * position.imag}
+    arrays |= {"X": 0 * frame, "Y": 0 * frame, "VX": 0 * frame, "tracklets": np.ones((1, 2))}
+    arrays |= {"timestamp": 1e5 * frame, "time": frame / 10, "frame": frame, "ANGLE": angle}
+    np.savez(path, **arrays, id=[0], cm_per_pixel=[cm_per_pixel], frame_rate=[10])
+
+
+def write_bag(folder, topics, storage="sqlite3", compression=None):
     """`topics` maps a name to rows of arrival, stamp, x, y and heading, as Odometry by default."""
-    from rosbags.rosbag2 import StoragePlugin, Writer
+    from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
     from rosbags.typesys import Stores, get_typestore
 
     store = get_typestore(Stores.ROS2_HUMBLE)
@@ -96,15 +117,19 @@ def write_bag(folder, topics, storage="sqlite3"):
         )
 
     kinds = {"pose": "PoseStamped", "amcl_pose": "PoseWithCovarianceStamped"}
-    with Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()]) as writer:
+    writer = Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()])
+    if compression:
+        writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+    with writer:
+        messages = []
         for topic, rows in topics.items():
             special = kinds.get(topic.rpartition("/")[2])
             kind = f"geometry_msgs/msg/{special}" if special else "nav_msgs/msg/Odometry"
             connection = writer.add_connection(topic, kind, typestore=store)
-            for arrival, *rest in rows:
-                writer.write(
-                    connection,
-                    round(arrival * 1e9),
-                    store.serialize_cdr(message(kind, *rest), kind),
-                )
+            messages += [
+                (connection, round(arrival * 1e9), store.serialize_cdr(message(kind, *rest), kind))
+                for arrival, *rest in rows
+            ]
+        for each in sorted(messages, key=lambda each: each[1]):
+            writer.write(*each)
     return folder

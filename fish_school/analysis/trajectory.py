@@ -3,20 +3,38 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
+from fish_school.common.csv_files import as_cell
+from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 
 HEADER = ("t", "robot", "x", "y", "heading")
+MAX_POSES = 50_000_000
+allowing_nan = partial(np.errstate, invalid="ignore")
+"""For code that meets the NaN of an absent individual, of which an older numpy would warn."""
+
+
+def check_size(poses: float, remedy: str) -> None:
+    """Refuse a trajectory that would not fit in memory."""
+    if poses > MAX_POSES:
+        raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; {remedy}")
+
+
+def those_present(pose: Pose) -> Pose:
+    """Return one moment's poses without the individuals that are absent."""
+    present = np.isfinite(pose.position)
+    return pose if present.all() else pose.at(present)
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """True poses in the shared frame, shaped (times, robots)."""
+    """Poses in the shared frame, shaped (times, robots). They are NaN for one that is absent."""
 
     names: Sequence[str]
     time: Floats
@@ -66,17 +84,17 @@ class CsvWriter:
     """Writes one snapshot at a time, so that an interrupted run leaves a readable file."""
 
     def __init__(self, file: TextIO, names: Sequence[str]) -> None:
-        self._names = names
+        self._names = [*map(as_cell, names)]
         self._rows = csv.writer(file, lineterminator="\n")
         self._rows.writerow(HEADER)
 
     def write(self, time: float, pose: Pose) -> None:
-        """Add every robot's pose at `time` (s)."""
+        """Add the pose of every robot that is present at `time` (s)."""
+        present = np.flatnonzero(np.isfinite(pose.position))
+        columns = (each.tolist() for each in (present, *pose.at(present)))
         self._rows.writerows(
-            (f"{time:.6f}", name, f"{at.real:.6f}", f"{at.imag:.6f}", f"{heading:.6f}")
-            for name, at, heading in zip(
-                self._names, pose.position.tolist(), pose.heading.tolist(), strict=True
-            )
+            (f"{time:.6f}", self._names[who], f"{at.real:.6f}", f"{at.imag:.6f}", f"{heading:.6f}")
+            for who, at, heading in zip(*columns, strict=True)
         )
 
 

@@ -29,6 +29,7 @@ from fish_school.cli import (
     zero,
 )
 from fish_school.common.errors import InputError
+from fish_school.common.failures import FAILURES, describe_failure
 
 _COMMANDS = (
     sim,
@@ -80,12 +81,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda text, *_, **__: print(
                 f"fish-school: {text}", file=sys.stderr
             )
-            return int(options.execute(options))
+            code = int(options.execute(options))
+        sys.stdout.flush()
+        return code
     except InputError as error:
         print(f"fish-school: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as after `| head`
+    except FAILURES as error:
+        if not isinstance(error, BrokenPipeError):  # as after `| head`
+            print(f"fish-school: {describe_failure(error)}", file=sys.stderr)
+        _drop_unwritable_output()
         return 1
+
+
+def _drop_unwritable_output() -> None:
+    """Python would otherwise fail on it once more, as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,30 +1,60 @@
-"""Measure and draw a recorded run: a trajectory CSV, or a rosbag2."""
+"""Measure and draw a recorded run: a trajectory CSV, a tracker's files, or a rosbag2."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from fish_school.cli.options import add_outputs
 
 
+def _role_and_name(text: str) -> tuple[str, str]:
+    role, equals, name = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not of the form ROLE=NAME, as x=nose_x is")
+    return role.strip().lower(), name.strip()
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add = parser.add_argument
-    add("run", type=Path, metavar="RUN", help="a CSV, a bag's folder, or its .mcap or .db3 file")
+    add(
+        "run",
+        type=Path,
+        nargs="+",
+        metavar="RUN",
+        help="a CSV or numpy file, or one for each individual; a bag's folder, or its files",
+    )
     add("--scenario", metavar="S", help="for start poses, zones and world (default: the bag's own)")
     add(
         "--believed", action="store_true", help="use the robots' own poses, not a simulator's truth"
     )
     add_outputs(parser)
+    add = parser.add_argument_group("where a tracker's file does not say").add_argument
+    add(
+        "--column",
+        action="append",
+        default=[],
+        type=_role_and_name,
+        metavar="ROLE=NAME",
+        help="the column for time, frame, id, x, y or heading; may be repeated",
+    )
+    add("--length-unit", metavar="U", help="such as cm, or a pixel's size, such as 0.3mm")
+    add("--time-unit", metavar="U", help="s, ms, us, ns or min")
+    add("--angle-unit", metavar="U", help="rad or deg")
+    add("--fps", type=float, metavar="RATE", help="go by frames, at this many a second")
 
 
 def execute(options: Namespace) -> int:
     """Report the run as `sim` does."""
-    from fish_school.analysis.reading.runs import read_run
+    from fish_school.analysis.reading.export_format import ExportFormat
+    from fish_school.analysis.reading.runs import files_of, read_run
     from fish_school.cli.report import check_outputs, report_recording
     from fish_school.scenario.loading import load_scenario
 
+    units = options.length_unit, options.time_unit, options.angle_unit
+    given = ExportFormat(dict(options.column), *units, options.fps)
     scenario = load_scenario(options.scenario) if options.scenario else None
-    check_outputs(options, options.run)
-    scenario, trajectory = read_run(options.run, scenario, not options.believed)
-    report_recording(trajectory, scenario, options, options.run.name)
+    files = files_of(options.run)
+    check_outputs(options, *files)
+    scenario, run = read_run(files, scenario, not options.believed, given)
+    report_recording(run, scenario, options, options.run[0].name)
     return 0

@@ -1,6 +1,8 @@
 """Arguments that several subcommands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -35,9 +37,28 @@ def overrides(options: Namespace) -> list[str]:
     return shorthand_overrides(vars(options), options.set)
 
 
+def csv_named(default: str) -> Callable[[str], Path]:
+    """Return a type of argument for a CSV to write. A name that ends in a slash is its folder."""
+
+    def csv_path(text: str) -> Path:
+        if not text.endswith("/") or Path(text).is_file():
+            return Path(text)
+        with suppress(OSError):  # the check of the outputs says what is wrong
+            Path(text).mkdir(exist_ok=True)
+        return Path(text, default)
+
+    return csv_path
+
+
 def add_outputs(parser: ArgumentParser) -> None:
     """Add the ways to get a run's results."""
     add = parser.add_argument
-    add("--out", type=Path, metavar="F.csv", help="write the trajectory")
+    add("--out", type=csv_named("run.csv"), metavar="F.csv", help="write the trajectory")
+    add(
+        "--over-time",
+        type=csv_named("over_time.csv"),
+        metavar="F.csv",
+        help="write the measures at each moment",
+    )
     add("--plot", type=Path, metavar="F", help="a sheet (.png, .svg, .pdf) or a film (.gif, .mp4)")
     add("--json", action="store_true", help="print the measures as one JSON object")

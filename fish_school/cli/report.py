@@ -7,32 +7,34 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from fish_school.analysis.drawing.pictures import check_picture, save_picture
-from fish_school.analysis.measuring.summary import (
-    SummaryBuilder,
-    as_json,
-    as_text,
-    contact_warning,
-    encounters_of,
-)
-from fish_school.analysis.trajectory import CsvWriter, SnapshotSampler, Trajectory
+from fish_school.analysis.measuring.encounters import encounters_of
+from fish_school.analysis.measuring.over_time import OverTimeWriter
+from fish_school.analysis.measuring.summary import SummaryBuilder, as_json, as_text, contact_warning
+from fish_school.analysis.recording import Recording
+from fish_school.analysis.trajectory import CsvWriter, SnapshotSampler
+from fish_school.common.csv_files import STDOUT, check_csv, csv_output
 from fish_school.common.errors import InputError
-from fish_school.common.files import atomic_write, check_writable
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 
 
+def _tables(options: Namespace) -> list[Path]:
+    return [*filter(None, [options.out, getattr(options, "over_time", None)])]
+
+
 def check_outputs(options: Namespace, *inputs: Path) -> None:
     """Refuse outputs that could not be written, or that are inputs, before the run starts."""
     if options.plot:
         check_picture(options.plot)
-    if options.out and options.out.suffix.lower() in (".db3", ".mcap", ".yaml", ".yml"):
-        raise InputError(f"cannot write {options.out}: --out writes CSV")
+    for path in _tables(options):
+        if path.suffix.lower() in (".db3", ".mcap", ".yaml", ".yml"):
+            raise InputError(f"cannot write {path}: --out writes CSV")
+        check_csv(path)
     scenario = [find_scenario(options.scenario)] if options.scenario else []
     taken = {path.resolve() for path in [*inputs, *scenario]}
-    for path in filter(None, [options.out, options.plot]):
-        check_writable(path)
+    for path in filter(None, [*_tables(options), options.plot]):
         if path.resolve() in taken:
             raise InputError(f"cannot write {path}: this run already uses that file")
         taken.add(path.resolve())
@@ -59,23 +61,27 @@ def report(
     with ExitStack() as stack:
         consumers = [builder.add, sample.add] if options.plot else [builder.add]
         if options.out:
-            draft = stack.enter_context(atomic_write(options.out))
-            file = stack.enter_context(draft.open("w", newline="", encoding="utf-8"))
+            file = stack.enter_context(csv_output(options.out))
             consumers.append(CsvWriter(file, names()).write)
+        if options.over_time:
+            file = stack.enter_context(csv_output(options.over_time))
+            consumers.append(OverTimeWriter(file, scenario).write)
         for snapshot in snapshots:
             for consume in consumers:
                 consume(*snapshot)
     summary = builder.summary(encounters())
-    print(as_json(summary) if options.json else as_text(summary), flush=True)
+    screen = sys.stderr if STDOUT in _tables(options) else sys.stdout
+    print(as_json(summary) if options.json else as_text(summary), file=screen, flush=True)
     if warning := contact_warning(summary):
         print(f"fish-school: {warning}", file=sys.stderr)
     if options.plot:
         save_picture(sample.trajectory(names()), scenario, options.plot, title)
-    for path in filter(None, [options.out, options.plot]):
-        print(f"wrote {path}", file=sys.stderr)
+    for path in [*_tables(options), options.plot]:
+        if path not in (None, STDOUT):
+            print(f"wrote {path}", file=sys.stderr)
 
 
-def report_recording(run: Trajectory, scenario: Scenario, options: Namespace, title: str) -> None:
+def report_recording(run: Recording, scenario: Scenario, options: Namespace, title: str) -> None:
     """Report a run that is already whole."""
     report(
         run.snapshots(),

@@ -83,13 +83,14 @@ def execute(options: Namespace) -> int:
             return supervise(processes, lambda: time.monotonic() > end)
 
     if not launch_options.simulated:
-        if options.out or options.plot or options.json:
+        if options.out or options.over_time or options.plot or options.json:
             raise InputError(
-                "--out, --plot and --json need a simulator; use --record, then analyze"
+                "--out, --over-time, --plot and --json need a simulator; use --record, then analyze"
             )
         end = time.monotonic() + scenario.duration if limited else math.inf
         return run_nodes(launch_options, end)
 
+    from fish_school.analysis.recording import Recording
     from fish_school.analysis.trajectory import read_whole_snapshots
     from fish_school.cli.report import check_outputs, report_recording, title_of
 
@@ -101,5 +102,7 @@ def execute(options: Namespace) -> int:
         )
         code = run_nodes(launch_options)
         if trajectory := read_whole_snapshots(trajectory_csv, scenario.names):
-            report_recording(trajectory, scenario, options, title_of(options, scenario))
+            report_recording(
+                Recording.of(trajectory), scenario, options, title_of(options, scenario)
+            )
     return code

@@ -39,7 +39,7 @@ def _simulate(options: Namespace, ranks: Any) -> int:
     for remark in advice(scenario, "builtin") if ranks is None or ranks.rank == 0 else ():
         print(f"fish-school: {remark}", file=sys.stderr)
     simulation = make_simulation(scenario, ranks=ranks)
-    if not (options.out or options.plot or options.show or scenario.goal):
+    if not (options.out or options.over_time or options.plot or options.show or scenario.goal):
         simulation.record_every = simulation.total_steps
     if not simulation.is_root:
         for _ in simulation.run():

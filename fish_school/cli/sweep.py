@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from concurrent.futures import Executor
 from pathlib import Path
 
-from fish_school.cli.options import add_scenario, overrides
+from fish_school.cli.options import add_scenario, csv_named, overrides
 from fish_school.common.errors import InputError, suggest
 
 
@@ -21,7 +21,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a,b,c or first:last:count",
     )
     add("--seeds", type=int, default=10, metavar="N", help="runs at each point (default: 10)")
-    add("--out", type=Path, default=Path("sweep.csv"), metavar="F.csv", help="default: sweep.csv")
+    add(
+        "--out",
+        type=csv_named("sweep.csv"),
+        default="sweep.csv",
+        metavar="F.csv",
+        help="default: sweep.csv",
+    )
     add(
         "--plot", type=Path, metavar="F", help="a curve over one varied key, or a heat map over two"
     )
@@ -47,7 +53,7 @@ def execute(options: Namespace) -> int:
 def _sweep(options: Namespace, pool: Executor | None) -> None:
     from tqdm import tqdm
 
-    from fish_school.analysis.sweeping.grid import SeedBatch, SweepScenario, read_axis
+    from fish_school.analysis.sweeping.grid import SeedBatch, SweepScenario, count_points, read_axis
     from fish_school.analysis.sweeping.results import SweepFile
     from fish_school.cli.report import check_outputs
     from fish_school.common.files import atomic_write
@@ -57,10 +63,15 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
     _check(options, grid, measures)
     check_outputs(options)
     sweep_scenario = SweepScenario(options.scenario, overrides(options))
-    batches = sweep_scenario.batches(grid, options.seeds)
+    points = count_points(grid, options.seeds)
+    total = points * options.seeds
+    print(f"sweeping {points:,} point(s) with {options.seeds:,} seed(s) each", file=sys.stderr)
+    with tqdm(total=points, desc="checking", unit="point", leave=False, disable=None) as bar:
+        batches = sweep_scenario.batches(grid, options.seeds, bar.update)
     results = SweepFile(options.out, sweep_scenario, batches)
     tasks = {number: (batch,) for number, batch in enumerate(results.missing())}
-    total, left = (sum(len(batch.seeds) for batch in each) for each in (batches, results.missing()))
+    there = len(results.rows())
+    left = sum(len(batch.seeds) for (batch,) in tasks.values())
     with tqdm(total=total, initial=total - left, unit="run", disable=None) as bar:
         work = (
             in_pool(pool, SeedBatch.run, tasks)
@@ -70,8 +81,8 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
         for _, rows in work:
             results.add(rows)
             bar.update(len(rows))
-    results.save()
-    print(f"wrote {options.out}: {total} runs, of which {total - left} were there", file=sys.stderr)
+    results.finish()
+    print(f"wrote {options.out}: {total} runs, of which {there} were there", file=sys.stderr)
     if options.plot:
         from fish_school.analysis.sweeping.plots import draw_sweep
 

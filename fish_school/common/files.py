@@ -1,8 +1,9 @@
 """Writing results without ever damaging an earlier file."""
 
 import os
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fish_school.common.errors import InputError
@@ -28,11 +29,14 @@ def atomic_write(path: Path) -> Iterator[Path]:
     draft = path.with_name(f"{path.stem}.partial-{os.getpid()}{path.suffix}")
     try:
         yield draft
+        if path.exists():
+            shutil.copymode(path, draft)
         draft.replace(path)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # which a read-only disk gives even for a file that is not there
+            draft.unlink()
 
 
 def make_folder(path: Path) -> None:

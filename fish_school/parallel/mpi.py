@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from fish_school.common.errors import InputError
+from fish_school.common.failures import FAILURES, describe_failure
 
 # Open MPI, MPICH and its kin, and Slurm.
 _SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -38,8 +39,9 @@ def abort_all_on_error(ranks: Any) -> Iterator[None]:
     except BaseException as error:
         if ranks is None:
             raise
+        expected = isinstance(error, (InputError, *FAILURES))
         message = (
-            f"fish-school: {error}\n" if isinstance(error, InputError) else traceback.format_exc()
+            f"fish-school: {describe_failure(error)}\n" if expected else traceback.format_exc()
         )
         print(f"rank {ranks.rank}: {message}", end="", file=sys.stderr, flush=True)
         time.sleep(0.3)  # or the launcher may end before it has passed the message on

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from fish_school.analysis.drawing import floor
 from fish_school.analysis.measuring.measures import polarisation_deg
-from fish_school.analysis.trajectory import Trajectory
+from fish_school.analysis.trajectory import Trajectory, those_present
 from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose
@@ -36,11 +36,12 @@ class Camera:
         """Draw the poses at `time` (s)."""
         for artist in self._drawn:
             artist.remove()
-        centre, span = floor.square_view(pose.position, self._scenario)
+        position = those_present(pose).position
+        centre, span = floor.square_view(position, self._scenario)
         self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
         self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
         if self._scenario.has_shape:
-            self._drawn.append(floor.draw_slots(self._axes, pose.position, self._scenario))
+            self._drawn.append(floor.draw_slots(self._axes, position, self._scenario))
         if len(pose.position) <= _MAX_TRAILS:
             self._past.append(pose.position)
             trails = floor.draw_trails(

@@ -28,7 +28,7 @@ def colours(pose: Pose) -> Any:
     count = len(pose.heading)
     if count <= MAX_NAMED:
         return colormaps["tab10"](np.arange(count))
-    return colormaps["hsv"](pose.heading / (2 * np.pi) % 1) * [0.85, 0.8, 0.9, 1]
+    return colormaps["hsv"](np.nan_to_num(pose.heading) / (2 * np.pi) % 1) * [0.85, 0.8, 0.9, 1]
 
 
 def _points(vectors: Vectors) -> Floats:
@@ -80,8 +80,8 @@ def _draw_map(axes: Axes, occupancy: OccupancyMap) -> None:
 
 
 def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) -> LineCollection:
-    """Draw paths, shaped (times, fish). They break at the edges of a torus."""
-    jumps = np.diff(position, axis=0, prepend=position[:1])
+    """Draw paths, shaped (times, fish). They break at the edges of a torus, and in gaps."""
+    jumps = np.nan_to_num(np.diff(position, axis=0, prepend=position[:1]))
     broken = np.where(scenario.world.shortest(jumps) == jumps, position, complex(np.nan, np.nan))
     width, alpha = (1.2, 1.0) if position.shape[1] <= MAX_NAMED else (0.6, 0.45)
     trails = LineCollection(list(_points(broken.T)), colors=colour, linewidths=width, alpha=alpha)
@@ -91,10 +91,13 @@ def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) 
 
 def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCollection:
     """Draw darts in a view `span` metres wide: at a robot's true size, if that can be seen."""
-    visible = span / max(60, 3 * len(pose.heading) ** 0.5)
+    present = np.isfinite(pose.position)
+    visible = span / max(60, 3 * present.sum() ** 0.5)
     size = visible if scenario.has_point_fish else max(scenario.base.radius, visible)
-    darts = pose.position[:, None] + size * direction(pose.heading)[:, None] * _DART
-    fish = PolyCollection(list(_points(darts)), facecolors=colours(pose), linewidths=0, zorder=4)
+    darts = pose.position[:, None] + size * direction(np.nan_to_num(pose.heading))[:, None] * _DART
+    fish = PolyCollection(
+        list(_points(darts[present])), facecolors=colours(pose)[present], linewidths=0, zorder=4
+    )
     axes.add_collection(fish)
     return fish
 

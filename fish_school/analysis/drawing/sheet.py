@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from fish_school.analysis.drawing import floor
 from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import nearest_distances, polarisation_deg
-from fish_school.analysis.trajectory import Trajectory
-from fish_school.maths.geometry import direction
+from fish_school.analysis.trajectory import Trajectory, allowing_nan, those_present
+from fish_school.maths.arrays import Vectors
+from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
 _MAX_PATHS = 60
@@ -38,52 +39,66 @@ def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
     return figure
 
 
+def _end(run: Trajectory) -> Pose:
+    """Return the poses at the last moment that has a school, and not just one fish."""
+    present = np.isfinite(run.poses.position).sum(axis=1)
+    return run.poses.at(np.flatnonzero(present >= min(2, present.max()))[-1])
+
+
+def _schools(run: Trajectory) -> list[Vectors]:
+    return [those_present(pose).position for _, pose in run.snapshots()]
+
+
 def draw_paths(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     """Draw each fish's path, or a sample of many, with the final formation."""
-    count, end = len(run.names), run.poses.at(-1)
+    count, end = len(run.names), _end(run)
     shown = slice(None, None, -(-count // _MAX_PATHS))
     position = run.poses.position[:, shown]
     colour = floor.colours(end) if count <= floor.MAX_NAMED else "slategrey"
     floor.draw_floor(axes, scenario)
     floor.draw_trails(axes, position, scenario, colour)
-    axes.scatter(
-        position[0].real, position[0].imag, s=18, facecolors="white", edgecolors=colour, zorder=3
-    )
-    span = max(np.ptp(position.real), 2 * np.ptp(position.imag), 1)
+    first = position[np.isfinite(position).argmax(axis=0), np.arange(position.shape[1])]
+    axes.scatter(first.real, first.imag, s=18, facecolors="white", edgecolors=colour, zorder=3)
+    known = run.poses.position[np.isfinite(run.poses.position)]
+    span = max(np.ptp(known.real), 2 * np.ptp(known.imag)) or 1
     floor.draw_fish(axes, end.at(shown), scenario, 0.7 * span)
     sample = f" of {position.shape[1]} of the {count} fish" if position.shape[1] < count else ""
     axes.set_title(f"Paths{sample}")
     axes.set_aspect("equal", adjustable="datalim")
-    axes.update_datalim(
-        [(position[0, 0].real + side, position[0, 0].imag + side) for side in (-0.5, 0.5)]
-    )
+    sides = min(0.5, span / 10) * np.array([-1, 1])
+    axes.update_datalim(np.column_stack([known[0].real + sides, known[0].imag + sides]))
     axes.autoscale_view()
 
 
 def _draw_formation(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
-    end = run.poses.at(-1)
-    centre, span = floor.square_view(end.position, scenario)
+    end = _end(run)
+    position = those_present(end).position
+    centre, span = floor.square_view(position, scenario)
     floor.draw_floor(axes, scenario)
     floor.draw_fish(axes, end, scenario, span)
     if scenario.has_shape:
-        floor.draw_slots(axes, end.position, scenario)
+        floor.draw_slots(axes, position, scenario)
     floor.look_at(axes, centre, span)
     hint = ", coloured by heading" if len(run.names) > floor.MAX_NAMED else ""
-    axes.set_title(f"At the end{hint}")
+    present = (
+        f"\n{len(position)} of {len(run.names)} present" if len(position) < len(run.names) else ""
+    )
+    axes.set_title(f"At the end{hint}{present}")
 
 
 def _draw_formation_error(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
-    errors = [formation_error(snapshot, scenario) for snapshot in run.poses.position]
+    errors = [formation_error(snapshot, scenario) for snapshot in _schools(run)]
     axes.plot(run.time, errors, color="black")
     axes.set(title=f"Formation error: {scenario.formation.name}", ylabel="RMS to the slots (m)")
     axes.set_ylim(bottom=0)
 
 
+@allowing_nan()
 def draw_headings(axes: Axes, run: Trajectory) -> None:
     """Draw a line for each of a few fish, as Bhooshan does, or the density of many."""
     # Centred on the school's last heading, so that the line they join is never cut in two.
     heading = run.poses.heading
-    middle = np.degrees(np.angle(direction(heading[-1]).sum())) % 360
+    middle = np.degrees(np.angle(np.nansum(direction(heading[-1])))) % 360
     degrees = (np.degrees(heading) - middle + 180) % 360 + middle - 180
     if len(run.names) <= floor.MAX_NAMED:
         degrees[1:][np.abs(np.diff(degrees, axis=0)) > 180] = np.nan
@@ -104,21 +119,18 @@ def draw_headings(axes: Axes, run: Trajectory) -> None:
 
 def _draw_spacing(axes: Axes, run: Trajectory, scenario: Scenario) -> None:
     axes.set(title="Spacing: mean and range", ylabel="nearest neighbour (m)")
-    if len(run.names) < 2:
+    distances = (nearest_distances(snapshot, scenario.world) for snapshot in _schools(run))
+    least, mean, most = np.transpose([(each.min(), each.mean(), each.max()) for each in distances])
+    if np.isinf(mean).all():
         return
-    spacing = np.array(
-        [nearest_distances(snapshot, scenario.world) for snapshot in run.poses.position]
-    )
-    rule, mean = scenario.rule, spacing.mean(axis=1)
-    top = max(1.3 * mean.max(), min(rule.attraction_radius, 3 * mean.max()), 1e-3)
+    rule, widest = scenario.rule, mean[np.isfinite(mean)].max()
+    top = max(1.3 * widest, min(rule.attraction_radius, 3 * widest), 1e-3)
     edges = [0, rule.repulsion_radius, rule.orientation_radius, rule.attraction_radius]
     zones = {"repulsion": "tab:red", "orientation": "tab:green", "attraction": "tab:blue"}
     for inner, outer, (name, colour) in zip(edges, edges[1:], zones.items(), strict=False):
         if inner < min(outer, top):
             axes.axhspan(inner, outer, color=colour, alpha=0.12, linewidth=0, label=name)
-    axes.fill_between(
-        run.time, spacing.min(axis=1), spacing.max(axis=1), color="grey", alpha=0.35, linewidth=0
-    )
+    axes.fill_between(run.time, least, most, color="grey", alpha=0.35, linewidth=0)
     axes.plot(run.time, mean, color="black")
     axes.set_ylim(0, top)
     axes.legend(fontsize="small", loc="upper right")

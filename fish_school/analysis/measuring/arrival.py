@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fish_school.analysis.trajectory import allowing_nan
 from fish_school.floor.cost_to_go import CostToGo
 from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
@@ -22,8 +23,9 @@ class RestDetector:
         self._moved_at: Floats = np.zeros(())
         self._time = -math.inf
 
+    @allowing_nan()
     def add(self, time: float, pose: Pose) -> None:
-        """Take the poses at `time` (s)."""
+        """Take the poses at `time` (s). One that is absent, and so NaN, is not seen to move."""
         moved = np.abs(pose.position - self._anchor.position) > _MAX_DRIFT
         moved |= np.abs(wrap(pose.heading - self._anchor.heading)) > _MAX_TURN
         self._anchor = pose.where(moved, self._anchor)

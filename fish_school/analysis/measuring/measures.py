@@ -1,13 +1,16 @@
 """The measures of a school. Fish lie along the last axis; docs/model.md has the definitions.
 
-docs/development.md says how to add one.
+A fish whose heading is NaN counts only by its position. docs/development.md says how to add one.
 """
+
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from fish_school.analysis.trajectory import allowing_nan
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, unit, wrap
 from fish_school.scenario.world import World
@@ -15,15 +18,16 @@ from fish_school.scenario.world import World
 PLANE = World()
 
 
+@allowing_nan()
 def polarisation_deg(heading: Floats) -> Floats:
     """Return the mean deviation from the mean heading, in degrees; 0 is parallel."""
-    mean = np.angle(direction(heading).sum(axis=-1, keepdims=True))
-    return np.degrees(np.abs(wrap(heading - mean)).mean(axis=-1))
+    mean = np.angle(np.nansum(direction(heading), axis=-1, keepdims=True))
+    return np.degrees(_known_mean(np.abs(wrap(heading - mean))))
 
 
 def order(heading: Floats) -> Floats:
     """Return the length of the mean heading vector; 1 is parallel."""
-    return np.abs(direction(heading).mean(axis=-1))
+    return np.abs(_known_mean(direction(heading)))
 
 
 def from_centre(position: Vectors, world: World = PLANE) -> Vectors:
@@ -46,13 +50,13 @@ def expanse(position: Vectors, world: World = PLANE) -> Floats:
 
 def angular_momentum(position: Vectors, velocity: Vectors, world: World = PLANE) -> Floats:
     """Return the size of the mean angular momentum about the centre, for unit masses, in m^2/s."""
-    return np.abs((from_centre(position, world).conj() * velocity).imag.mean(axis=-1))
+    return np.abs(_known_mean((from_centre(position, world).conj() * velocity).imag))
 
 
 def normalised_angular_momentum(pose: Pose, world: World = PLANE) -> Floats:
     """Return the normalised angular momentum; 1 is a perfect mill."""
     outward = unit(from_centre(pose.position, world))
-    return np.abs((outward.conj() * direction(pose.heading)).imag.mean(axis=-1))
+    return np.abs(_known_mean((outward.conj() * direction(pose.heading)).imag))
 
 
 def nearest_distances(position: Vectors, world: World = PLANE) -> Floats:
@@ -89,6 +93,12 @@ def measure(pose: Pose, group_distance: float, world: World = PLANE) -> dict[str
         "angular_momentum_normalised": float(normalised_angular_momentum(pose, world)),
         "groups": groups(pose.position, group_distance, world),
     }
+
+
+def _known_mean(values: Any) -> Any:
+    """Return the mean over the fish whose value is not NaN; NaN if there are none."""
+    count = (~np.isnan(values)).sum(axis=-1)
+    return np.nansum(values, axis=-1) / np.where(count > 0, count, np.nan)
 
 
 def _tree(position: Vectors, world: World) -> KDTree:

@@ -9,15 +9,16 @@ import numpy as np
 from fish_school.analysis.measuring.arrival import RestDetector, at_the_goal
 from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import angular_momentum, measure, nearest_distances
-from fish_school.analysis.trajectory import Trajectory
-from fish_school.maths.arrays import Vectors
+from fish_school.analysis.trajectory import those_present
+from fish_school.maths.arrays import Flags, Vectors
 from fish_school.maths.geometry import Pose
-from fish_school.scenario.contacts import Encounters, body_radii, touching
+from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
 
 MEASURES = {
     "robots": "robots                      {}",
+    "present": "  present at the end        {}",
     "duration": "duration                    {:.1f} s",
     "polarisation_deg": "polarisation                {:.2f} deg (0 is parallel)",
     "order": "order                       {:.4f} (1 is parallel)",
@@ -37,24 +38,31 @@ MEASURES = {
 
 
 class SummaryBuilder:
-    """Measures a run one snapshot at a time. It keeps only the last two, so a run may be long."""
+    """Measures a run one snapshot at a time. It keeps only the last two, so a run may be long.
+
+    The school is those that are present. It ends when at most one of them is left for good.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._snapshots: deque[tuple[float, Pose]] = deque(maxlen=2)
         goal = scenario.goal or Goal()
         self._route, self._radius = deque(goal.route), goal.radius
-        self._start = self._arrival = math.inf
+        self._start = self._end = self._arrival = math.inf
+        self._has_had_two = False
         self._rest = RestDetector() if goal.route and not scenario.has_point_fish else None
 
     def add(self, time: float, pose: Pose) -> None:
         """Take one school's poses at `time` (s)."""
-        self._snapshots.append((time, pose))
-        self._start = min(self._start, time)
-        if self._rest:
-            self._rest.add(time, pose)
+        self._start, self._end = min(self._start, time), time
+        position = those_present(pose).position
         if self._route:
-            self._follow_route(time, pose.position)
+            self._follow_route(time, position)
+        self._has_had_two |= len(position) > 1
+        if len(position) > 1 or not self._has_had_two:
+            self._snapshots.append((time, pose))
+            if self._rest:
+                self._rest.add(time, pose)
 
     def _follow_route(self, time: float, position: Vectors) -> None:
         """Note when a fish, or the middle of the school, first comes to the last goal in turn."""
@@ -70,43 +78,32 @@ class SummaryBuilder:
 
     def summary(self, encounters: Encounters) -> dict[str, float]:
         """Return the measures at the end, given the `encounters` until then."""
-        (before, earlier), (time, pose) = self._snapshots[0], self._snapshots[-1]
+        (before, earlier), (time, everyone) = self._snapshots[0], self._snapshots[-1]
+        present = np.isfinite(everyone.position)
+        pose, earlier = everyone.at(present), earlier.at(present)
         world, group_distance = self._scenario.world, self._scenario.rule.attraction_radius
         velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
         found = measure(pose, group_distance, world) | {
-            "robots": len(pose.position),
-            "duration": round(float(time - self._start), 9),
+            "robots": len(everyone.position),
+            "present": len(pose.position),
+            "duration": round(float(self._end - self._start), 9),
             "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
             "min_separation": float(
                 min(encounters.min_separation, nearest_distances(pose.position, world).min())
             ),
             "contacts": encounters.contacts,
             "response_time": float(self._arrival - self._start),
-            "arrived": self._arrived(pose.position),
+            "arrived": self._arrived(pose.position, present),
             "formation_error": formation_error(pose.position, self._scenario),
         }
-        return {key: found[key] for key in MEASURES}
+        return {key: math.inf if math.isnan(found[key]) else found[key] for key in MEASURES}
 
-    def _arrived(self, position: Vectors) -> float:
+    def _arrived(self, position: Vectors, present: Flags) -> float:
         if not self._rest:
             return math.inf
         if len(self._route) > 1:  # a waypoint is left
             return 0
-        return int((self._rest.at_rest & at_the_goal(position, self._scenario)).sum())
-
-
-def encounters_of(trajectory: Trajectory, scenario: Scenario) -> Encounters:
-    """Return how close a school came to things in its recorded snapshots."""
-    snapshots, world = trajectory.poses.position, scenario.world
-    nearest = [float(nearest_distances(snapshot, world).min()) for snapshot in snapshots]
-    if scenario.has_point_fish:
-        return Encounters(min(nearest), contacts=math.inf)
-    radius = body_radii(scenario, trajectory.names)
-    floor, touched = world.floor, np.zeros(len(radius), bool)
-    for snapshot, least in zip(snapshots, nearest, strict=True):
-        if not touched.all():
-            touched |= touching(snapshot, radius, floor, least)
-    return Encounters(min(nearest), contacts=int(touched.sum()))
+        return int((self._rest.at_rest[present] & at_the_goal(position, self._scenario)).sum())
 
 
 def contact_warning(summary: dict[str, float]) -> str:
@@ -126,7 +123,10 @@ def as_json(summary: dict[str, float]) -> str:
 
 def as_text(summary: dict[str, float]) -> str:
     """Return one line a measure."""
-    return "\n".join(MEASURES[key].format(x) for key, x in summary.items() if math.isfinite(x))
+    shown = {key: x for key, x in summary.items() if math.isfinite(x)}
+    if shown["present"] == shown["robots"]:
+        del shown["present"]
+    return "\n".join(MEASURES[key].format(x) for key, x in shown.items())
 
 
 def as_line(measures: dict[str, float]) -> str:

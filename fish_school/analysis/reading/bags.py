@@ -1,138 +1,136 @@
 """Reading a run from a rosbag2, in SQLite or MCAP, with no ROS installed."""
 
-import re
+import struct
 import warnings
 from array import array
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from fish_school.analysis.measuring.measures import nearest_distances
-from fish_school.analysis.reading.tracks import Track, align
-from fish_school.analysis.trajectory import Trajectory
-from fish_school.common.cdr import POSE_TYPES, decode_pose, decode_string
+from fish_school.analysis.reading.bag_files import BagReader, parts_of
+from fish_school.analysis.reading.bag_topics import PoseTopics, choose_topics
+from fish_school.analysis.reading.headings import direction_of_travel, held
+from fish_school.analysis.reading.tracks import Track, align, some_of
+from fish_school.analysis.recording import UNKNOWN, Recording
+from fish_school.common.cdr import ODOMETRY, POSE_TYPES, decode_frame, decode_pose, decode_string
 from fish_school.common.errors import InputError
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
-from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
-from fish_school.scenario.starts import odometry_origins, place_robots
 
 _STEADY_LATENCY = 0.5  # s
+_SHARED_FRAMES = ("map", "world")
 
 
-def read_bag(path: Path, scenario: Scenario | None, truth: bool = True) -> Trajectory:
-    """Read a bag's folder, or its one .mcap or .db3 file.
+@dataclass
+class _Contents:
+    """What a bag says of poses."""
+
+    types: Mapping[str, str]
+    poses: dict[str, "array[float]"] = field(default_factory=dict)
+    """By topic: arrival (s), stamp (s), x, y (m) and heading (rad), one message after another."""
+    frames: dict[str, str] = field(default_factory=dict)
+    origins: dict[str, list[tuple[float, ...]]] = field(default_factory=dict)
+    """By robot: arrival (s), and the x, y (m) and heading (rad) at which its odometry is zero."""
+
+    def table(self, topic: str) -> Floats:
+        return np.frombuffer(self.poses[topic]).reshape(-1, 5)
+
+
+def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = True) -> Recording:
+    """Read a bag's folder, or its .mcap or .db3 files.
 
     With `truth`, a simulator's true poses are used where the bag has them. Without a scenario,
-    the robots are found by their topics, and odometry must be in the shared frame.
+    the robots are found by their topics.
     """
-    try:
-        from rosbags.rosbag2 import Reader
-    except ImportError as error:
-        raise InputError("reading bags needs the rosbags library: pip install rosbags") from error
     prefix = scenario.prefix if scenario else ""
+    contents = _read_contents(parts_of(paths), prefix + POSE_REPORTS_TOPIC)
     try:
-        with Reader(path) as reader:
-            types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
-            robots = _choose_sources(types, scenario, truth)
-            tables = _read_tables(reader, {topic for robot in robots for topic in _topics(robot)})
-            origins = _read_origins(reader, prefix + POSE_REPORTS_TOPIC)
+        if not contents.poses:
+            topics = some_of(sorted(contents.types), most=20) or "no messages"
+            raise InputError(f"no topic is of the type {' or '.join(POSE_TYPES)}; it has {topics}")
+        posed = {topic: contents.types[topic] for topic in contents.poses}
+        robots = choose_topics(posed, scenario, truth)
+        simulated = any(topic.endswith(f"{prefix}/clock") for topic in contents.types)
+        simulated |= "/clock" in contents.types
+        tracks = {name: _track(name, each, contents, simulated) for name, each in robots.items()}
+        if scenario is None:
+            _check_one_frame(tracks, robots, contents)
+        del contents
+        run = align(tracks, (scenario or Scenario()).dt)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except Exception as error:  # a damaged file can fail anywhere in the library
-        raise InputError(f"{path}: not a readable rosbag2 ({error})") from error
+        raise InputError(f"{paths[0]}: {error}") from error
+    return replace(run, time=run.time - run.time[0])
 
-    simulated = "/clock" in types or f"{prefix}/clock" in types
-    tracks = {
-        robot.name: _track(robot, tables, origins.get(robot.name), simulated) for robot in robots
-    }
-    run = align(tracks, (scenario or Scenario()).dt)
-    if scenario is None and nearest_distances(run.poses.position[0]).min() < 0.05:
+
+def _read_contents(parts: Sequence[Path], reports: str) -> _Contents:
+    reader = BagReader(parts, lambda topic, kind: kind in POSE_TYPES or topic.endswith(reports))
+    contents = _Contents(reader.types)
+    messages = tqdm(reader.messages(), unit="msg", delay=1, leave=False, disable=None)
+    for topic, kind, arrival, data in messages:
+        try:
+            if kind in POSE_TYPES:
+                if topic not in contents.poses:
+                    contents.poses[topic], contents.frames[topic] = array("d"), decode_frame(data)
+                position, heading, stamp = decode_pose(data, kind)
+                row = arrival / 1e9, stamp, position.real, position.imag, heading
+                contents.poses[topic].extend(row)
+            elif (report := PoseReport.parse(decode_string(data))) and report.origin:
+                origin = arrival / 1e9, report.origin_x, report.origin_y, report.origin_heading
+                contents.origins.setdefault(report.robot, []).append(origin)
+        except (KeyError, struct.error) as error:
+            raise InputError(f"{parts[0]}: a message on {topic} is no {kind} in CDR") from error
+    return contents
+
+
+def _check_one_frame(
+    tracks: Mapping[str, Track], robots: Mapping[str, PoseTopics], contents: _Contents
+) -> None:
+    """Without start poses, nothing places one robot's odometry in the frame of another's."""
+    unplaced = [
+        name
+        for name, (stream, correction, *_) in robots.items()
+        if contents.types[stream] == ODOMETRY
+        and not (correction or name in contents.origins or stream.endswith(TRUTH_TOPIC))
+        and contents.frames[stream].strip("/") not in _SHARED_FRAMES
+    ]
+    if not unplaced or len(robots) < 2:
+        return
+    starts = np.concatenate([tracks[name].tidied().pose.position[:1] for name in unplaced])
+    if starts.size and nearest_distances(starts).min() < 0.05:
         raise InputError(
-            f"{path}: robots start on one spot, so their odometry starts at zero; "
+            "robots start on one spot, so their odometry starts at zero; "
             "give their start poses with --scenario"
         )
-    return Trajectory(run.names, run.time - run.time[0], run.poses)
-
-
-def _topics(robot: Robot) -> list[str]:
-    return [robot.topic(topic.name) for topic in robot.base.pose_topics]
-
-
-def _choose_sources(
-    types: Mapping[str, str], scenario: Scenario | None, truth: bool
-) -> list[Robot]:
-    posed = {topic for topic, kind in types.items() if kind in POSE_TYPES}
-    if scenario:
-        robots = list(place_robots(scenario))
-    else:
-        found = (re.fullmatch(rf"/([A-Za-z]\w*)/(odom|{TRUTH_TOPIC})", topic) for topic in posed)
-        names = {match[1] for match in found if match}
-        robots = [Robot(name=name, x=0, y=0, base=Base(odometry_frame="world")) for name in names]
-    if truth and all(robot.topic(TRUTH_TOPIC) in posed for robot in robots):
-        robots = [robot.with_ground_truth() for robot in robots]
-    missing = sorted({topic for robot in robots for topic in _topics(robot)} - posed)
-    if missing or not robots:
-        raise InputError(
-            f"no poses on {', '.join(missing) or '/NAME/odom'}; it has poses on "
-            f"{', '.join(sorted(posed)) or 'no topic'}. Is --scenario the one that was run?"
-        )
-    named = [f"/{robot.name}/" for robot in robots]
-    if others := [t for t in sorted(posed) if not any(n in t for n in [*named, "/goal_pose"])]:
-        warnings.warn(
-            f"left out the poses on {', '.join(others)}, which are no robot's", stacklevel=2
-        )
-    return robots
-
-
-def _read_tables(reader: Any, topics: set[str]) -> dict[str, Floats]:
-    """Return each topic's rows of arrival (s), stamp (s), x, y (m) and heading (rad)."""
-    connections = [each for each in reader.connections if each.topic in topics]
-    numbers = {topic: array("d") for topic in topics}
-    total = sum(each.msgcount for each in connections)
-    messages = tqdm(
-        reader.messages(connections), total=total, unit="msg", delay=1, leave=False, disable=None
+    warnings.warn(
+        f"taking the odometry of {some_of(unplaced)} as one shared frame. If each counts from its "
+        "own start, all distances are wrong; then give the start poses with --scenario",
+        stacklevel=2,
     )
-    for connection, arrival, data in messages:
-        position, heading, stamp = decode_pose(bytes(data), connection.msgtype)
-        numbers[connection.topic].extend(
-            (arrival / 1e9, stamp, position.real, position.imag, heading)
-        )
-    return {topic: np.frombuffer(rows).reshape(-1, 5) for topic, rows in numbers.items()}
 
 
-def _read_origins(reader: Any, topic: str) -> dict[str, Floats]:
-    """Return each robot's reported origins, as rows of arrival (s), x, y (m) and heading (rad)."""
-    connections = [each for each in reader.connections if each.topic == topic]
-    rows: dict[str, list[tuple[float, ...]]] = {}
-    for _, arrival, data in reader.messages(connections) if connections else ():
-        report = PoseReport.parse(decode_string(bytes(data)))
-        if report and report.origin:
-            row = arrival / 1e9, report.origin_x, report.origin_y, report.origin_heading
-            rows.setdefault(report.robot, []).append(row)
-    return {name: np.array(origins) for name, origins in rows.items()}
-
-
-def _track(
-    robot: Robot, tables: Mapping[str, Floats], origins: Floats | None, simulated: bool
-) -> Track:
+def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) -> Track:
     """Return a robot's poses in the shared frame, as its tracker would have worked them out."""
-    base = robot.base
-    arrival, stamp, x, y, heading = tables[robot.topic(base.pose_stream.name)].T
-    pose = Pose(x + 1j * y, heading)
-    if base.pose_correction:
-        pose = _corrected(Track(stamp, pose), tables[robot.topic(base.pose_correction.name)])
-    elif base.reports_origin and origins is not None:
-        reported_at, x, y, heading = origins.T
+    arrival, stamp, x, y, heading = contents.table(topics.stream).T
+    position = x + 1j * y
+    if np.isnan(heading).all():
+        warnings.warn(f"{name} has no orientation; taking its direction of travel", stacklevel=2)
+        pose = Pose(position, held(direction_of_travel(arrival, position)))
+    else:  # motion capture sends all zeros for a body that it has lost
+        pose = Pose(np.where(np.isnan(heading), UNKNOWN, position), heading)
+    if topics.correction:
+        pose = _corrected(Track(stamp, pose), contents.table(topics.correction))
+    elif topics.reports_origin and name in contents.origins:
+        reported_at, x, y, heading = np.transpose(contents.origins[name])
         pose = Pose(x + 1j * y, heading).at(_latest(reported_at, arrival)).compose(pose)
-    elif base.source.streams_odometry:
-        pose = odometry_origins((robot,)).compose(pose)
+    elif topics.origin:
+        pose = topics.origin.compose(pose)
     return Track(_times(arrival, stamp, simulated), pose)
 
 

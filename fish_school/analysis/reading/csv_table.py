@@ -1,68 +1,88 @@
-"""Reading a CSV file as spreadsheets save it."""
+"""Reading a CSV file as spreadsheets and trackers save it."""
 
+import codecs
 import csv
+import io
 import json
-import re
-from collections.abc import Iterator, Sequence
+import lzma
+import zlib
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
+from fish_school.common.csv_files import COMPRESSORS
 from fish_school.common.errors import InputError
+from fish_school.common.file_kinds import BZIP2, GZIP, XZ, kind_of
 
-_DELIMITERS = ",;\t|"
-_MAX_TITLE_LINES = 30
-_MAX_LINE = 100_000
+_DELIMITERS = ",;\t| "
+_MAX_TITLE_LINES = 100
+_MAX_LINE = 1_000_000
 _BLANKS = " \t\N{NO-BREAK SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"
+_PACKINGS = {GZIP: ".gz", BZIP2: ".bz2", XZ: ".xz"}
 
 
-def _column_name(cell: str) -> str:
-    """Fold case and spaces: ` Heading Deg` is heading_deg, and so is `heading (deg)`."""
-    name = re.sub(r"\s*[(\[](s|m|rad)[)\]]$", "", cell.strip(_BLANKS).lower())
-    return re.sub(r"[^\w.]+", "_", name).strip("_")
+def stripped(cells: list[str]) -> list[str]:
+    """Return the cells without the blanks round them, visible or not."""
+    return [cell.strip(_BLANKS) for cell in cells]
+
+
+def legible(text: str) -> str:
+    """Return a cell as text that can be printed. Bytes that are no UTF-8 count as Windows'."""
+    data = text.encode(errors="surrogateescape")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="backslashreplace")
 
 
 class CsvTable:
-    """The rows under the first line that has all of the `required` columns.
+    """The rows under the header: the first line whose cells `score` highest.
 
-    Each required column is a tuple of the names that it may have.
+    Cells come as the file has them, blanks and all.
     """
 
-    def __init__(self, path: Path, required: Sequence[tuple[str, ...]]) -> None:
+    def __init__(self, path: Path, score: Callable[[list[str]], int]) -> None:
         self.path = path
         self.line = 0
         """Of the row that was read last."""
         self.cut_off = False
         """Whether the file ends in the middle of a line, as after a crash."""
+        self.marks_unicode = False
+        """Whether it starts with a byte order mark, by which Excel knows Unicode."""
         self._decimal_mark = ""
-        for number, text in enumerate(islice(self._lines(), _MAX_TITLE_LINES)):
-            for delimiter in _DELIMITERS:
-                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-                self.columns = [*map(_column_name, cells)]
-                found = [max(map(self.columns.count, names)) for names in required]
-                if all(found):
-                    if max(found) > 1:
-                        twice = required[found.index(max(found))][0]
-                        raise InputError(f"{path}: the column {twice} is there twice")
-                    self._header_line, self._delimiter = number, delimiter
-                    return
-        wanted = ", ".join(names[0] for names in required)
-        raise InputError(f"{path}: found no header line with the columns {wanted}")
+        top = list(islice(self._lines(), _MAX_TITLE_LINES))
+        if not any(line.strip() for line in top):
+            raise InputError(f"{path}: the file is empty")
+
+        def rank(candidate: tuple[int, str]) -> tuple[int, bool, bool]:
+            cells = self._split(top[candidate[0]], candidate[1])
+            words = [cell for cell in stripped(cells) if any(map(str.isalpha, cell))]
+            # Blanks part the cells only where nothing else makes a header.
+            return score(words), candidate[1] != " ", len(cells) > 1
+
+        candidates = (
+            (n, each) for n, line in enumerate(top) for each in _DELIMITERS if each in line
+        )
+        self._header_line, self._delimiter = max(candidates, key=rank, default=(0, ","))
+        self.header = self._split(top[self._header_line], self._delimiter)
+        above = [line for line in top[: self._header_line] if not line.startswith("sep=")]
+        self.titles = list(csv.reader(above, delimiter=self._delimiter))
+        """The rows above the header."""
 
     def rows(self) -> Iterator[list[str]]:
         """Yield the cells of each row that is neither blank nor the header again."""
         lines = islice(self._lines(), self._header_line + 1, None)
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+        header = [cell.lower() for cell in stripped(self.header)]
         try:
-            for raw in reader:
+            for cells in reader:
                 self.line = self._header_line + 1 + reader.line_num
-                cells = [cell.strip(_BLANKS) for cell in raw]
-                if any(cells[len(self.columns) :]):
-                    raise self.error("more cells than columns; are decimal commas unquoted?")
-                first = cells[0] if cells else ""
-                if any(cells) and not (
-                    first[:1].isalpha() and [*map(_column_name, cells)] == self.columns
-                ):
-                    yield cells + [""] * (len(self.columns) - len(cells))
+                first = cells[0].strip(_BLANKS).lower() if cells else ""
+                if first == header[0] and [cell.lower() for cell in stripped(cells)] == header:
+                    continue
+                if first or any(stripped(cells)):
+                    yield cells + [""] * (len(header) - len(cells))
         except csv.Error as error:
             raise self.error(str(error)) from error
 
@@ -74,7 +94,7 @@ class CsvTable:
                 problem = (
                     "mixes points and commas with other cells; save without thousands separators"
                 )
-                raise self.error(f"{column}: {text!r} {problem}")
+                raise self.error(f"{column}: {text[:40]!r} {problem}")
             self._decimal_mark = mark
         try:
             return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
@@ -85,19 +105,35 @@ class CsvTable:
         """Return an error that points at the current row."""
         return InputError(f"{self.path}:{self.line}: {problem}")
 
+    def _split(self, line: str, delimiter: str) -> list[str]:
+        text = line.lstrip("#% ") if delimiter == " " else line
+        try:
+            return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []) or [""]
+        except csv.Error:  # a cell that is too long, so this is not the delimiter
+            return [""]
+
+    def _open(self) -> BinaryIO:
+        kind = kind_of(self.path)
+        if kind and kind not in _PACKINGS:
+            remedy = "; save it as CSV" if "workbook" in kind else ""
+            raise InputError(f"{self.path}: this seems to be {kind}, and no CSV file{remedy}")
+        return COMPRESSORS[_PACKINGS[kind]](self.path, "rb") if kind else self.path.open("rb")
+
     def _lines(self) -> Iterator[str]:
         try:
-            with self.path.open("rb") as file:
+            with self._open() as file:
                 start = file.read(4)
-            if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-                raise InputError(f"{self.path}: a workbook; save it as CSV")
-            # Bytes of a legacy code page stay distinct, so that two robots never become one.
-            encoding = json.detect_encoding(start)
-            with self.path.open(encoding=encoding, errors="backslashreplace") as text:
+                file.seek(0)
+                self.marks_unicode = start.startswith(
+                    (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+                )
+                # Bytes of a legacy code page are kept, so that two robots never become one.
+                text = io.TextIOWrapper(file, json.detect_encoding(start), "surrogateescape")
                 while line := text.readline(_MAX_LINE):
                     if len(line) == _MAX_LINE or "\0" in line:
-                        raise InputError(f"{self.path}: not a CSV file")
+                        raise InputError(f"{self.path}: not a CSV file, nor any other text")
                     self.cut_off = not line.endswith("\n")
                     yield line
-        except OSError as error:
-            raise InputError(f"cannot read {self.path}: {error.strerror}") from error
+        except (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot read {self.path}: {cause}") from error

@@ -1,43 +1,96 @@
 """Reading a recorded run, whichever kind of file it is."""
 
+import glob
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from fish_school.analysis.reading.attendance import warn_of_absences
+from fish_school.analysis.reading.bag_files import is_bag
 from fish_school.analysis.reading.bags import read_bag
-from fish_school.analysis.reading.trajectory_csv import read_csv
-from fish_school.analysis.trajectory import Trajectory
+from fish_school.analysis.reading.export_format import ExportFormat
+from fish_school.analysis.reading.tracked import read_tracks
+from fish_school.analysis.reading.tracks import align, by_number, some_of
+from fish_school.analysis.recording import Recording
+from fish_school.analysis.trajectory import allowing_nan
 from fish_school.common.errors import InputError
+from fish_school.common.failures import describe_failure
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import SAVED_SCENARIO
 
+_TRACK_SUFFIXES = ((".npz", ".npy"), (".csv", ".tsv", ".gz"), (".txt",))
 
-def read_run(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario, Trajectory]:
-    """Read a CSV or a bag. Also return the scenario: the one given, the bag's, or the default.
+
+def files_of(paths: Sequence[Path]) -> list[Path]:
+    """Replace each pattern such as `guppy_*`, and each folder that is no bag, by its files."""
+    if not paths:
+        raise InputError("no file was given")
+    try:
+        return list(dict.fromkeys(file for path in paths for file in _expanded(path)))
+    except OSError as error:
+        raise InputError(f"cannot read {describe_failure(error)}") from error
+
+
+def _expanded(path: Path) -> list[Path]:
+    if not path.exists():
+        found = sorted(glob.glob(str(path.expanduser())), key=by_number)
+        return [file for each in map(Path, found) if each.exists() for file in _expanded(each)] or [
+            path
+        ]
+    if not (path.is_file() or path.is_dir()):
+        raise InputError(f"{path}: a pipe or a device cannot be read twice; save it as a file")
+    if path.is_file() or is_bag(path):
+        return [path]
+    names = sorted((e.name for e in path.iterdir() if not e.name.startswith(".")), key=by_number)
+    for suffixes in _TRACK_SUFFIXES:  # a tracker may have saved the same in several forms
+        if files := [path / name for name in names if name.lower().endswith(suffixes)]:
+            return files
+    raise InputError(f"{path}: no bag, and no CSV or numpy file; it has {some_of(names) or 'none'}")
+
+
+@allowing_nan()
+def read_run(
+    paths: Sequence[Path], scenario: Scenario | None, truth: bool, given: ExportFormat
+) -> tuple[Scenario, Recording]:
+    """Read the `files_of` a run. Also return the scenario: the one given, the bag's, or a default.
 
     With `truth`, a simulator's true poses are used where a bag has them.
     """
-    scenario, trajectory = _read(path, scenario, truth)
-    if scenario is None:
-        scenario = Scenario()
-        reach = scenario.rule.attraction_radius
-        warnings.warn(
-            f"no scenario: assuming Burgers on an open floor, and groups within {reach} m",
-            stacklevel=3,
-        )
-    return scenario, trajectory
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+    try:
+        if any(map(is_bag, paths)):
+            scenario, of_robots = scenario or _saved_scenario(paths[0]), True
+            if given != ExportFormat():
+                raise InputError(
+                    "columns, units and a frame rate are for tables; a bag has its own"
+                )
+            run = read_bag(paths, scenario, truth)
+        else:
+            tracks, of_robots = read_tracks(paths, given)
+            try:
+                run = align(tracks, (scenario or Scenario()).dt)
+            except InputError as error:
+                raise InputError(f"{paths[0]}: {error}") from error
+    except (PermissionError, FileNotFoundError) as error:
+        raise InputError(f"cannot read {describe_failure(error)}") from error
+    warn_of_absences(run)
+    return scenario or _assumed_scenario(of_robots), run
 
 
-def _read(path: Path, scenario: Scenario | None, truth: bool) -> tuple[Scenario | None, Trajectory]:
-    if not path.exists():
-        raise InputError(f"{path}: no such file or folder")
-    if not (path.is_dir() or path.suffix in (".mcap", ".db3") or path.name == "metadata.yaml"):
-        return scenario, read_csv(path, (scenario or Scenario()).dt)
-    folder = path if path.is_dir() else path.parent
-    if scenario is None and (folder / SAVED_SCENARIO).is_file():
-        scenario = load_scenario(str(folder / SAVED_SCENARIO))
-    if path.suffix == ".yaml" or path.is_dir():
-        # A recorder that was killed may have left its one file without the metadata.
-        files = [*folder.glob("*.db3"), *folder.glob("*.mcap")]
-        path = files[0] if len(files) == 1 and not (folder / "metadata.yaml").exists() else folder
-    return scenario, read_bag(path, scenario, truth)
+def _saved_scenario(bag: Path) -> Scenario | None:
+    saved = (bag if bag.is_dir() else bag.parent) / SAVED_SCENARIO
+    return load_scenario(str(saved)) if saved.is_file() else None
+
+
+def _assumed_scenario(of_robots: bool) -> Scenario:
+    scenario = Scenario()
+    bodies, reach = "Burgers" if of_robots else "points", scenario.rule.attraction_radius
+    text = f"no scenario: assuming {bodies} on an open floor, and groups within {reach} m"
+    warnings.warn(text, stacklevel=4)
+    if of_robots:
+        return scenario
+    return replace(scenario, motion=replace(scenario.motion, mode="particle"))

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from fish_school.analysis.measuring.over_time import as_cells
 from fish_school.analysis.measuring.summary import SummaryBuilder
 from fish_school.common.errors import InputError
 from fish_school.scenario.loading import ScenarioVariants
@@ -39,6 +40,14 @@ def read_axis(text: str) -> tuple[str, list[str]]:
     except ValueError as error:
         raise InputError(f"--vary {text!r}: not first:last:count ({error})") from error
     return key, list(dict.fromkeys(f"{value:.10g}" for value in steps))
+
+
+def count_points(axes: dict[str, list[str]], seeds: int) -> int:
+    """Return how many points a grid has. Refuse one that is past the limits."""
+    points = math.prod(map(len, axes.values()))
+    if seeds < 1 or points > MAX_POINTS or points * seeds > MAX_RUNS:
+        raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, at up to {MAX_POINTS:,} points")
+    return points
 
 
 def phase(summary: dict[str, float]) -> str:
@@ -75,7 +84,7 @@ class SeedBatch:
         rows = []
         for school, (seed, builder) in enumerate(zip(self.seeds, builders, strict=True)):
             found = builder.summary(simulation.encounters(school))
-            figures = {key: f"{x:.10g}" if math.isfinite(x) else "" for key, x in found.items()}
+            figures = dict(zip(found, as_cells(found.values()), strict=True))
             labels = {"seed": str(seed), "phase": phase(found), "scenario": self.fingerprint}
             rows.append(figures | dict(self.settings) | labels)
         return rows
@@ -98,11 +107,10 @@ class SweepScenario:
         # With a letter, no spreadsheet takes it for a number.
         return scenario, f"s{digest(replace(scenario, seed=1))[:11]}"
 
-    def batches(self, axes: dict[str, list[str]], seeds: int) -> list[SeedBatch]:
+    def batches(
+        self, axes: dict[str, list[str]], seeds: int, on_point: Callable[[], object]
+    ) -> list[SeedBatch]:
         """Check every point of the grid, and split the work."""
-        points = math.prod(map(len, axes.values()))
-        if seeds < 1 or points > MAX_POINTS or points * seeds > MAX_RUNS:
-            raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, at up to {MAX_POINTS:,} points")
         batches: list[SeedBatch] = []
         seen: dict[str, tuple[str, ...]] = {}
         for values in product(*axes.values()):
@@ -114,4 +122,5 @@ class SweepScenario:
             every = range(scenario.seed, scenario.seed + seeds)
             parts = (every[start : start + size] for start in range(0, seeds, size))
             batches += [SeedBatch(settings, scenario, part, fingerprint) for part in parts]
+            on_point()
         return batches

@@ -1,14 +1,17 @@
-"""A sweep's CSV file, from which it can be resumed."""
+"""A sweep's CSV file, from which it can be resumed. What the user has added to it stays."""
 
 import csv
+import re
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fish_school.analysis.measuring.summary import MEASURES
-from fish_school.analysis.reading.csv_table import CsvTable
+from fish_school.analysis.reading.csv_table import CsvTable, stripped
+from fish_school.analysis.reading.tracks import some_of
 from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
+from fish_school.common.csv_files import STDOUT, as_cell, csv_output, from_cell, open_csv
 from fish_school.common.errors import InputError
-from fish_school.common.files import atomic_write
 
 # The columns that every sweep's file has. A measure that was added since is missing from an older
 # file, and then stays empty in the rows that the file already had.
@@ -16,91 +19,168 @@ _REQUIRED_COLUMNS = (
     "seed robots duration polarisation_deg order nnd expanse packing_density angular_momentum "
     "angular_momentum_normalised groups min_separation response_time phase scenario"
 )
+_FINGERPRINT = re.compile(r"s[0-9a-f]{11}")
+Identity = tuple[str, str]
+"""Of a run: its scenario's fingerprint, and its seed."""
 
 
 class SweepFile:
-    """The CSV file. Rows are added as they come, and put in order at the end."""
+    """The CSV file. Rows are added as they come, and put in order at the end.
+
+    A row has our cells under their keys, and the user's under the numbers of their columns.
+    """
 
     def __init__(
         self, path: Path, sweep_scenario: SweepScenario, batches: Sequence[SeedBatch]
     ) -> None:
         self._path, self._sweep_scenario, self._batches = path, sweep_scenario, batches
-        keys = [key for key, _ in batches[0].settings]
-        self._columns = list(dict.fromkeys([*keys, "seed", *MEASURES, "phase", "scenario"]))
-        self._rows: dict[tuple[str, ...], Row] = {}
-        if path.exists() and path.stat().st_size:
-            self._read(keys)
-        self.save()
+        self._varied = [key for key, _ in batches[0].settings]
+        self._ours = list(dict.fromkeys([*self._varied, "seed", *MEASURES, "phase", "scenario"]))
+        self._headings = {key: key for key in self._ours}
+        self._titles: list[list[str]] = []
+        self._marks_unicode = False
+        self._rows: dict[Identity, Row] = {}
+        self._as_we_left_it: tuple[int, int] | None = None
+        self._is_stream = path == STDOUT or (path.exists() and not path.is_file())
+        self._take_changes()
 
     def missing(self) -> list[SeedBatch]:
         """Return the batches that are still to run."""
         return [
             batch
             for batch in self._batches
-            if any(each not in self._rows for each in _identities(batch))
+            if any((batch.fingerprint, str(seed)) not in self._rows for seed in batch.seeds)
         ]
 
     def rows(self) -> list[Row]:
         """Return this grid's rows, in its order."""
-        wanted = (each for batch in self._batches for each in _identities(batch))
+        if not self._rows:
+            return []
+        wanted = ((each.fingerprint, str(seed)) for each in self._batches for seed in each.seeds)
         return [self._rows[each] for each in wanted if each in self._rows]
 
     def add(self, rows: Iterable[Row]) -> None:
         """Append rows to the file."""
+        self._take_changes()
         fresh = {_identity(row): row for row in rows if _identity(row) not in self._rows}
         self._rows |= fresh
+        if self._is_stream:
+            return
         try:
-            with self._path.open("a", newline="", encoding="utf-8") as file:
-                csv.DictWriter(file, self._columns, lineterminator="\n").writerows(fresh.values())
+            with open_csv(self._path, "a") as file:
+                csv.writer(file, lineterminator="\n").writerows(map(self._cells, fresh.values()))
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from error
+        self._as_we_left_it = self._state()
 
-    def save(self) -> None:
-        """Rewrite the file in order. Rows of an earlier, wider sweep stay, at the end."""
+    def finish(self) -> None:
+        """Put the file in order. Rows of an earlier, wider sweep stay, at the end."""
+        self._take_changes()
+        self._save()
+
+    def _state(self) -> tuple[int, int]:
+        status = self._path.stat() if self._path.exists() else None
+        return (status.st_size, status.st_mtime_ns) if status else (0, 0)
+
+    def _take_changes(self) -> None:
+        """Read the file unless it is as we left it. The user may save it while the sweep runs."""
+        if not self._is_stream and self._state() != self._as_we_left_it:
+            if self._state()[0]:
+                self._read()
+            self._save()
+
+    def _save(self) -> None:
         ordered = {_identity(row): row for row in self.rows()} | self._rows
-        with (
-            atomic_write(self._path) as draft,
-            draft.open("w", newline="", encoding="utf-8") as file,
-        ):
-            writer = csv.DictWriter(file, self._columns, lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(ordered.values())
+        table = [*self._titles, list(self._headings.values()), *map(self._cells, ordered.values())]
+        with csv_output(self._path) as file:
+            if self._marks_unicode and not all("".join(cells).isascii() for cells in table):
+                file.write("\N{ZERO WIDTH NO-BREAK SPACE}")
+            csv.writer(file, lineterminator="\n").writerows(table)
+        self._as_we_left_it = self._state()
 
-    def _read(self, keys: list[str]) -> None:
-        required = dict.fromkeys([*keys, *_REQUIRED_COLUMNS.split()])
-        try:
-            table = CsvTable(self._path, [(column.lower(),) for column in required])
-        except InputError as error:
-            raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
-        spelling = {column.lower(): column for column in self._columns}
-        self._columns += [column for column in table.columns if column and column not in spelling]
+    def _cells(self, row: Row) -> list[str]:
+        return [
+            as_cell(row[key]) if key in self._varied else row.get(key, "") for key in self._headings
+        ]
+
+    def _read(self) -> None:
+        table = self._open_table()
+        keys = self._keys_of(table.header)
         points = {batch.fingerprint: dict(batch.settings) for batch in self._batches}
+        rows: dict[Identity, Row] = {}
+        lines: dict[Identity, int] = {}
         for cells in table.rows():
+            keys += map(str, range(len(keys), len(cells)))  # notes in a column with no heading
             row = dict.fromkeys(MEASURES, "") | {
-                spelling.get(name, name): cell
-                for name, cell in zip(table.columns, cells, strict=False)
-                if name
+                key: from_cell(plain) if key in self._ours else cell
+                for key, cell, plain in zip(keys, cells, stripped(cells), strict=False)
             }
-            if table.cut_off and len(row["scenario"]) < 12:
+            if not _FINGERPRINT.fullmatch(row["scenario"]) or not row["seed"]:
+                if not (table.cut_off and self._is_start_of_a_run(row)):
+                    raise table.error(
+                        "this row is no run, since it lacks a seed or a scenario's hash; "
+                        "move it above the header or into another file"
+                    )
+                text = f"{self._path}:{table.line}: the last row is cut off, and is run again"
+                warnings.warn(text, stacklevel=2)
                 break
             for key in [*MEASURES, "seed"]:
                 if row[key] and not row[key].isdigit():
                     row[key] = f"{table.number(row[key], key):.10g}"
             if row["scenario"] not in points:
-                # It is a point of an earlier grid, or of another experiment.
-                settings = {key: row[key] for key in keys}
-                if self._sweep_scenario.at(settings.items())[1] != row["scenario"]:
-                    raise table.error(
-                        "this row was run with another scenario or map; choose another --out"
-                    )
-                points[row["scenario"]] = settings
+                points[row["scenario"]] = self._earlier_point(row, table)
             row |= points[row["scenario"]]
-            self._rows[_identity(row)] = row
+            if rows.setdefault(_identity(row), row) != row:
+                raise table.error(f"the same run as on line {lines[_identity(row)]}, but differing")
+            lines[_identity(row)] = table.line
+        ours = {key: key for key in self._ours if key not in keys}
+        self._headings = dict(zip(keys, table.header + [""] * len(keys), strict=False)) | ours
+        self._titles, self._marks_unicode = table.titles, table.marks_unicode
+        unsaved = {
+            identity: {key: row[key] for key in self._ours} for identity, row in self._rows.items()
+        }
+        self._rows = unsaved | rows
+
+    def _open_table(self) -> CsvTable:
+        required = dict.fromkeys([*self._varied, *_REQUIRED_COLUMNS.split()])
+        try:
+            table = CsvTable(self._path, lambda cells: len(required.keys() & self._keys_of(cells)))
+            if missing := [key for key in required if key not in self._keys_of(table.header)]:
+                raise InputError(f"{self._path}: lacks the column(s) {some_of(missing)}")
+        except InputError as error:
+            raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
+        return table
+
+    def _keys_of(self, header: list[str]) -> list[str]:
+        """Return our key for each of our columns, however it is spelt, and else its number."""
+        unused = {_folded(key): key for key in self._ours}
+        return [unused.pop(_folded(cell), str(place)) for place, cell in enumerate(header)]
+
+    def _is_start_of_a_run(self, row: Row) -> bool:
+        """Whether a row is one of ours that a crash has cut short, and not the user's."""
+        ours = all(key in self._ours for key, cell in row.items() if cell)
+        first = row[(self._varied or ["seed"])[0]]
+        firsts = [each.settings[0][1] if each.settings else "" for each in self._batches]
+        is_a_value = any(value.startswith(first) for value in firsts) or first.isdigit()
+        return ours and bool(first) and is_a_value
+
+    def _earlier_point(self, row: Row, table: CsvTable) -> Row:
+        """Return the settings of a row that is not in this grid, if it is of this experiment."""
+        settings = {key: row[key] for key in self._varied}
+        try:
+            fingerprint = self._sweep_scenario.at(settings.items())[1]
+        except InputError as error:
+            raise table.error(str(error).removeprefix("override: ")) from error
+        if fingerprint != row["scenario"]:
+            raise table.error("this row was run with another scenario or map; choose another --out")
+        return settings
 
 
-def _identity(row: Row) -> tuple[str, ...]:
+def _folded(heading: str) -> str:
+    """Fold case and spaces, and drop a unit: ` Min Separation (m)` is min_separation."""
+    name = re.sub(r"\s*[(\[](s|m|rad)[)\]]\s*$", "", heading.lower())
+    return re.sub(r"[^\w.]+", "_", name).strip("_")
+
+
+def _identity(row: Row) -> Identity:
     return row["scenario"], row["seed"]
-
-
-def _identities(batch: SeedBatch) -> list[tuple[str, ...]]:
-    return [(batch.fingerprint, str(seed)) for seed in batch.seeds]

@@ -14,6 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from fish_school.common.errors import InputError
+from fish_school.common.failures import FAILURES, describe_failure
 from fish_school.ros.common.shutdown import ShutdownSignal
 
 # Cyclone reads a list of files and XML fragments, so this keeps the user's own settings.
@@ -92,8 +93,8 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
             reason = _spin(node, start(node), shutdown)
             if reason not in _UNREMARKABLE_ENDS:
                 node.get_logger().info(f"ended: {reason}")
-    except (InputError, ChildProcessError) as error:
-        get_logger(name).error(str(error))
+    except (InputError, *FAILURES) as error:
+        get_logger(name).error(describe_failure(error))
         return 2 if isinstance(error, InputError) else 1
     return 0
 

@@ -1,4 +1,5 @@
 import csv
+import gzip
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ from floors import save_map, two_rooms
 from helpers import FISH_SCHOOL, cli_json
 from processes import poll
 
+from fish_school.analysis.sweeping.grid import SeedBatch
 from fish_school.cli import main
 
 GRID = ["sweep", "couzin", "--duration=2", "--robots=200", "--seeds=4"]
@@ -73,6 +75,55 @@ def test_a_sweep_resumes(whole, tmp_path, capsys, damage):
     assert "of which 0" not in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1251"])
+def test_nothing_that_the_user_added_is_lost(whole, tmp_path, encoding):
+    def annotated(lines):
+        header = lines[0].replace("seed,", "Seed,My Notes,", 1)
+        rows = [line.replace(",200,", ',"\u0434\u0430, - =1\nok",200,', 1) for line in lines[1:5]]
+        rest = [line.replace(",200,", ",,200,", 1) + ",," for line in lines[5:]]
+        table = ["Experiment 4", "", header + ",,", *(row + ",,no heading" for row in rows), *rest]
+        return "\n".join([*table, ""]).encode(encoding)
+
+    path, lines = tmp_path / "a.csv", whole.splitlines()
+    path.write_bytes(annotated(lines[:5]))
+    path.chmod(0o640)
+    assert main([*GRID, f"--out={path}", "--workers=1"]) == 0
+    assert path.read_bytes() == annotated(lines)
+    assert path.stat().st_mode & 0o777 == 0o640
+
+
+def test_a_note_that_is_saved_while_the_sweep_runs_is_kept(whole, tmp_path, monkeypatch):
+    path, run = tmp_path / "a.csv", SeedBatch.run
+
+    def run_while_the_user_types(batch):
+        if path.read_text().count("\n") == 5:
+            path.write_text("My title\n" + path.read_text())
+        return run(batch)
+
+    monkeypatch.setattr(SeedBatch, "run", run_while_the_user_types)
+    assert sweep(path, "--workers=1") == "My title\n" + whole
+
+
+def test_a_sweep_goes_where_the_name_says(tmp_path, capsys):
+    small = ["sweep", "couzin", "--duration=0.2", "--robots=4", "--workers=1"]
+    for seeds in (1, 2):
+        assert main([*small, f"--seeds={seeds}", f"--out={tmp_path}/a.csv.gz"]) == 0
+    assert "2 runs, of which 1 were there" in capsys.readouterr().err
+    assert (
+        main([*small, "--seeds=2", "--out=-"])
+        == main([*small, "--seeds=2", f"--out={tmp_path}/b/"])
+        == 0
+    )
+    unpacked = gzip.decompress((tmp_path / "a.csv.gz").read_bytes()).decode()
+    assert capsys.readouterr().out == unpacked == (tmp_path / "b/sweep.csv").read_text()
+
+
+def test_a_large_sweep_speaks_before_it_has_checked_its_points(tmp_path, capsys):
+    grid = ["--vary=dt=-1:1:100", "--vary=motion.speed=1:2:100", "--seeds=100"]
+    assert main(["sweep", *grid, f"--out={tmp_path}/a.csv"]) == 2
+    assert capsys.readouterr().err.startswith("sweeping 10,000 point(s) with 100 seed(s) each\n")
+
+
 def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
     path = tmp_path / "a.csv"
     command = [*FISH_SCHOOL, *GRID, "--seeds=5000", f"--out={path}"]
@@ -90,6 +141,8 @@ def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
     [
         ("whole", ["--duration=3"], "another scenario"),
         ("precious notes", [], "choose another --out"),
+        ("whole" + "mean,,,,0.4\n", [], "a.csv:18: this row is no run"),
+        ("whole" + "checked on Monday", [], "a.csv:18: this row is no run"),
         ("", ["--vary=rule.neighbors=1,2"], "did you mean 'neighbours'"),
         ("", ["--vary=dt=1:2"], "must be a finite number"),
         ("", ["--vary=dt=0.1,0.10"], "are the same"),
@@ -98,7 +151,7 @@ def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
     ],
 )
 def test_refusals_lose_nothing(whole, tmp_path, capsys, earlier, more, message):
-    path, text = tmp_path / "a.csv", whole if earlier == "whole" else earlier
+    path, text = tmp_path / "a.csv", earlier.replace("whole", whole)
     path.write_text(text)
     assert main([*GRID, f"--out={path}", *more]) == 2
     assert message in capsys.readouterr().err

@@ -8,20 +8,26 @@ import sys
 from collections import Counter, defaultdict
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, save_as_trex
 
+PAGES = ("large_schools", "gazebo", "recordings", "rules", "studies")
 # The rest need a lab's robots, Gazebo or a cluster, or have tests of their own.
 RUNNABLE = re.compile(r"(\S+=\S+ )?fish-school (sim|rules|world|analyze|sweep|run --duration)")
 
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/large_schools.md", "docs/gazebo.md", "docs/rules.md", "docs/studies.md"],
+    ["README.md", *(f"docs/{name}.md" for name in PAGES)],
 )
 def test_the_examples_run(page, tmp_path, domain):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    if page == "docs/recordings.md":
+        (tmp_path / "data").mkdir()
+        for fish in (0, 1):
+            save_as_trex(tmp_path / f"data/guppy_id{fish}.npz", np.arange(50) / 100 + 0.1j * fish)
     commands = []
     for language, text in blocks:
         if language == "sh":
@@ -35,7 +41,7 @@ def test_the_examples_run(page, tmp_path, domain):
             command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert result.returncode == 0, f"{command}\n{result.stderr}"
-        for written in re.findall(r"--(?:out|plot|record) (\S+)", command):
+        for written in re.findall(r"--(?:out|over-time|plot|record) (\S+)", command):
             assert (tmp_path / written).stat().st_size
 
     if page == "docs/studies.md":

@@ -1,0 +1,122 @@
+"""Which of a bag's topics carry which robot's poses."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fish_school.analysis.reading.tracks import by_number, some_of
+from fish_school.common.cdr import ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED
+from fish_school.common.errors import InputError
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.starts import odometry_origins, place_robots
+
+_ORDERS = re.compile(r"[/_](goal|initialpose|initial_pose|setpoint|target_pose)(/|_|$)")
+_NO_NAME = re.compile(
+    r"odom.*|pose.*|(amcl|base|local|global|ekf)_.*|.*_controller|ground_truth|filtered|local|"
+    r"global|raw|onboard|model|vrpn.*|mocap.*|natnet.*|vicon|qualisys|optitrack"
+)
+
+
+class PoseTopics(NamedTuple):
+    """Where one robot's poses are."""
+
+    stream: str
+    correction: str | None = None
+    """Comes now and then, and says where the robot was in the shared frame."""
+    reports_origin: bool = False
+    """Whether its pose reports, if there are any, say where its odometry reads zero."""
+    origin: Pose | None = None
+    """Where the scenario says that its odometry reads zero."""
+
+
+def choose_topics(
+    posed: Mapping[str, str], scenario: Scenario | None, truth: bool
+) -> dict[str, PoseTopics]:
+    """Return each robot's topics, given the types of those that have poses.
+
+    With `truth`, a simulator's true poses are taken where the bag has them.
+    """
+    if scenario:
+        return _of_scenario(posed, scenario, truth)
+    return _found({topic: posed[topic] for topic in posed if not _ORDERS.search(topic)}, truth)
+
+
+def _of_scenario(
+    posed: Mapping[str, str], scenario: Scenario, truth: bool
+) -> dict[str, PoseTopics]:
+    robots = list(place_robots(scenario))
+    if truth and all(robot.topic(TRUTH_TOPIC) in posed for robot in robots):
+        robots = [robot.with_ground_truth() for robot in robots]
+    wanted = {each.name: {each.topic(t.name) for t in each.base.pose_topics} for each in robots}
+    missing = some_of(sorted(set().union(*wanted.values()) - posed.keys()))
+    recorded = [robot for robot in robots if wanted[robot.name] <= posed.keys()]
+    if not recorded:
+        raise InputError(
+            f"no poses on {missing}; it has poses on {some_of(sorted(posed)) or 'no topic'}. "
+            "Give the scenario that was run, or none, and the topics are found"
+        )
+    if missing:
+        warnings.warn(f"left out the robots that have no poses on {missing}", stacklevel=2)
+    named = [f"/{robot.name}/" for robot in robots]
+    used = {*filter(_ORDERS.search, posed)}.union(*wanted.values())
+    if others := [t for t in sorted(posed.keys() - used) if not any(name in t for name in named)]:
+        warnings.warn(
+            f"left out the poses on {some_of(others)}, which are no robot's", stacklevel=2
+        )
+    return {robot.name: _topics_of(robot) for robot in recorded}
+
+
+def _topics_of(robot: Robot) -> PoseTopics:
+    base = robot.base
+    return PoseTopics(
+        robot.topic(base.pose_stream.name),
+        robot.topic(base.pose_correction.name) if base.pose_correction else None,
+        base.reports_origin,
+        odometry_origins((robot,)) if base.source.streams_odometry else None,
+    )
+
+
+def _found(posed: Mapping[str, str], truth: bool) -> dict[str, PoseTopics]:
+    """Name the robots by their topics, and take the best source that each has."""
+    patterns = Counter(_pattern(topic, name) for topic in posed for name in _names_in(topic))
+    by_robot: dict[str, list[str]] = {}
+    for topic in sorted(posed, key=lambda topic: (len(topic), topic)):
+        # A robot's name is the part in which most topics that are otherwise alike differ.
+        name = max(_names_in(topic), key=lambda name: patterns[_pattern(topic, name)])
+        if truth or not topic.endswith(TRUTH_TOPIC):
+            by_robot.setdefault(name, []).append(topic)
+    if not by_robot:
+        raise InputError("it has only goals, or true poses, which --believed leaves out")
+    robots = {name: _best(by_robot[name], posed) for name in sorted(by_robot, key=by_number)}
+    taken = [topic for each in robots.values() for topic in each[:2] if topic]
+    text = f"found {len(robots)} robot(s), with poses on {some_of(taken)}"
+    if others := sorted(posed.keys() - taken):
+        text += f"; left out {some_of(others)}"
+    warnings.warn(text, stacklevel=2)
+    return robots
+
+
+def _names_in(topic: str) -> list[str]:
+    parts = [re.sub(r"_(odom|odometry|pose)$", "", part) for part in topic.split("/") if part]
+    names = [part for part in parts if not _NO_NAME.fullmatch(part) and part != "amcl"]
+    return names or ["robot"]
+
+
+def _pattern(topic: str, name: str) -> str:
+    return re.sub(rf"(?<=/){re.escape(name)}(?=/|_|$)", "*", topic)
+
+
+def _best(topics: list[str], types: Mapping[str, str]) -> PoseTopics:
+    def first(kind: str) -> str | None:
+        return next((topic for topic in topics if types[topic] == kind), None)
+
+    true = next((topic for topic in topics if topic.endswith(TRUTH_TOPIC)), None)
+    if absolute := true or first(POSE_STAMPED):
+        return PoseTopics(absolute)
+    if odometry := first(ODOMETRY):
+        return PoseTopics(odometry, first(POSE_WITH_COVARIANCE_STAMPED), reports_origin=True)
+    return PoseTopics(topics[0])

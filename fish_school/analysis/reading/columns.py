@@ -1,0 +1,171 @@
+"""Finding which column of a tracker's table holds what, and for whom."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from fish_school.analysis.reading import units
+from fish_school.analysis.reading.tracks import some_of
+from fish_school.common.errors import InputError
+
+
+def _coordinate(axis: str) -> str:
+    # TRex's plain X is the head, and its wcentroid the middle of the body.
+    forms = "{}_wcentroid {} pos_{} {}_pos position_{} {}_position centroid_{} {}_centroid "
+    forms += "center_{} {}_center centre_{} {}_centre {}_coord {}_body t{} p{} translation_{} "
+    return (forms + "pose_position_{} pose_pose_position_{}").replace("{}", axis)
+
+
+def _quaternion(axis: str) -> str:
+    forms = "q{} quat_{} orientation_{} rotation_{} pose_orientation_{} pose_pose_orientation_{}"
+    return forms.replace("{}", axis)
+
+
+USUAL_NAMES = {
+    "time": "t time trial_time recording_time elapsed_time elapsed position_t time_centroid "
+    "field_header_stamp header_stamp timestamp stamp datetime seconds secs sec",
+    "frame": "frame frames frame_idx frame_index frame_number frame_num frame_no image_number "
+    "coords",
+    "id": "robot track_id track particle individual identity animal fish agent subject trajectory "
+    "robot_id fish_id animal_id agent_id object_id individual_id robot_name id name label",
+    "x": _coordinate("x"),
+    "y": _coordinate("y"),
+    "z": _coordinate("z"),
+    "heading": "heading yaw theta angle orientation direction psi",
+} | {f"q{axis}": _quaternion(axis) for axis in "xyzw"}
+"""Each role's names, the likeliest first. Case does not count, nor what stands between words."""
+
+_SHARED_ROLES = ("time", "frame", "id")
+_BREAK = r"(?:[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
+_NO_POSITION = (
+    "v vel velocity speed accel acc acceleration linear angular twist orientation rotation rot "
+    "quat covariance std var error err delta midline"
+)
+_BODY_PARTS = "head tail nose snout body neck thorax abdomen eye ear fin"
+
+
+class Heading(NamedTuple):
+    """The top cell of a column."""
+
+    text: str
+    name: str
+    unit: str
+
+    @classmethod
+    def read(cls, text: str) -> "Heading":
+        """Part the name from a unit, as in `x (cm)`, `x_cm` or `x in cm`."""
+        if bracketed := re.fullmatch(r"(.*\S)\s*[(\[]\s*([^\d()\[\]]+)[)\]]", text):
+            return cls(text, bracketed[1], units.plain(bracketed[2]))
+        last_word = re.fullmatch(r"(.*?[^\W_])(?:[ _]in)?[ _/.]+(\w+?)", text)
+        if last_word and units.plain(last_word[2]) in units.EVERY_UNIT:
+            return cls(text, last_word[1], units.plain(last_word[2]))
+        return cls(text, text, "")
+
+
+Layout = dict[str, dict[str, int]]
+"""Each individual's columns, by role. One that is named by a column or by its file is ""."""
+
+
+def header_score(cells: list[str], chosen: Mapping[str, str]) -> int:
+    """Count the roles that a line would fill as a header."""
+    headings = [Heading.read(cell[:200]) for cell in cells[:100]]
+    roles = ("x", "y", "time", "frame", "id")
+    weights = (2, 2, 1, 1, 1)
+    return sum(
+        w for role, w in zip(roles, weights, strict=True) if _holders(headings, role, chosen)
+    )
+
+
+def find_layout(headings: Sequence[Heading], chosen: Mapping[str, str]) -> Layout:
+    """Give the columns their roles: those `chosen` by the user, and the others by their names."""
+    holders = {role: _holders(headings, role, chosen) for role in USUAL_NAMES}
+    for role in ("x", "y", *filter(chosen.get, chosen)):
+        if not holders[role]:
+            raise missing_column(role, headings, chosen.get(role))
+    if "" in holders["x"] and "" not in holders["y"]:
+        raise missing_column("y", headings)
+    if unpaired := holders["x"].keys() ^ holders["y"].keys():
+        raise InputError(f"there is only one of x and y for {some_of(sorted(unpaired))}")
+    _refuse_body_parts(list(holders["x"]), has_ids=bool(holders["id"]))
+    layout: Layout = {}
+    for who in holders["x"]:
+        own = {role: found[who] for role, found in holders.items() if who in found}
+        # With one pair of columns, all other columns go with it.
+        shared = USUAL_NAMES if len(holders["x"]) == 1 else _SHARED_ROLES
+        places = {role: holders[role][""] for role in shared if "" in holders[role]} | own
+        layout[who] = {role: _one_of(headings, each) for role, each in places.items()}
+    return layout if len(layout) > 1 else {"": next(iter(layout.values()))}
+
+
+def missing_column(role: str, headings: Sequence[Heading], name: str | None = None) -> InputError:
+    """Return an error that names a column that is missing, and those that are there."""
+    found = some_of([each.text for each in headings if each.text], most=40) or "nothing"
+    if name:
+        return InputError(f"no column is called {name!r}; found {found}")
+    return InputError(f"no column for {role}; found {found}. Name it with --column {role}=NAME")
+
+
+def _holders(
+    headings: Sequence[Heading], role: str, chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """Return the columns that have a role, by the individual that their headings name, if any."""
+    names = [chosen[role]] if role in chosen else USUAL_NAMES[role].split()
+    names = [name for name in names if name]
+    texts = [each.name for each in headings]
+    if role in chosen and any(_folded(each.text) == _folded(chosen[role]) for each in headings):
+        texts = [each.text for each in headings]
+    folded = [*map(_folded, texts)]
+    for name in names:
+        if _folded(name) in folded:
+            return {"": [place for place, text in enumerate(folded) if text == _folded(name)]}
+    # The longest name first, so that `ada_pos_x` is ada's, and not ada_pos's.
+    for name in sorted(names, key=len, reverse=True) if role != "id" else ():
+        found: dict[str, list[int]] = {}
+        for place, text in enumerate(texts):
+            who = _qualifier(text, name) if _folded(name) in folded[place] else ""
+            if who and (role in chosen or not _words(who) & set(_NO_POSITION.split())):
+                found.setdefault(who, []).append(place)
+        if found:
+            return found
+    return {}
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.lower())
+
+
+def _words(text: str) -> set[str]:
+    return {word.lower() for word in re.split(_BREAK, text)}
+
+
+def _qualifier(text: str, name: str) -> str:
+    """Return what a heading has before or after a name: `ada` of `ada_x`, or `1` of `x1`."""
+    words = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W_]+", name)))
+    match = re.fullmatch(rf"(.+?){_BREAK}(?i:{words})|(?i:{words}){_BREAK}(.+)", text)
+    return (match[1] or match[2]).strip(" _/()[]") if match else ""
+
+
+def _one_of(headings: Sequence[Heading], places: list[int]) -> int:
+    """Choose among columns of one name. Only one in pixels gives way to another."""
+    scaled = [place for place in places if headings[place].unit not in units.PIXELS] or places
+    if len(scaled) > 1:
+        raise InputError(f"the column {headings[scaled[0]].name} is there twice")
+    return scaled[0]
+
+
+def _refuse_body_parts(qualifiers: list[str], has_ids: bool) -> None:
+    """Refuse several points of one animal, which would otherwise count as several animals."""
+    parts = {frozenset(_words(who) & set(_BODY_PARTS.split())) for who in qualifiers}
+    if len(qualifiers) > 1 and (has_ids or len(parts) > 1):
+        raise several_points(qualifiers)
+
+
+def several_points(points: Sequence[str]) -> InputError:
+    """Return the error for a table that has more than one point on each animal."""
+    part = points[0].split()[-1]
+    return InputError(
+        f"there are several points on each individual ({some_of(points)}); choose one, as with "
+        f"--column 'x={part} x' --column 'y={part} y'"
+    )

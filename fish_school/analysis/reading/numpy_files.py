@@ -1,0 +1,111 @@
+"""Reading poses from numpy's .npy and .npz files, as TRex and idtracker.ai write them."""
+
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fish_school.analysis.reading.columns import Heading, find_layout
+from fish_school.analysis.reading.export import Column, Columns, Export
+from fish_school.analysis.reading.pickles import read_pickled_dict
+from fish_school.common.errors import InputError
+
+_RATES = ("frame_rate", "frames_per_second", "fps")
+_POSITIONS = ("trajectories", "positions")
+
+
+def holds_arrays(path: Path) -> bool:
+    """Whether a zip archive is an .npz file."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return any(name.endswith(".npy") for name in archive.namelist())
+    return path.suffix.lower() == ".npz"
+
+
+def read_arrays(path: Path, chosen: Mapping[str, str]) -> Export:
+    """Read a file. Its arrays count as columns, of which the user may have `chosen` some."""
+    try:
+        arrays = _arrays(path)
+    except MemoryError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in numpy, zipfile or pickle
+        raise InputError(f"{path}: not a readable numpy file of numbers ({error})") from error
+    facts = {name: float(each.ravel()[0]) for name, each in arrays.items() if each.size == 1}
+    fps = next((facts[name] for name in _RATES if facts.get(name, 0) > 0), None)
+    unit = ""
+    if "cm_per_pixel" in facts:  # TRex's, which is 1 unless the user has measured it
+        unit = "px" if facts["cm_per_pixel"] == 1 else "cm"
+    elif "frames_per_second" in facts:  # idtracker.ai's
+        unit = "px"
+    try:
+        columns = _as_columns(arrays)
+        headings = [*map(Heading.read, columns)]
+        return Export(_individuals(headings, [*columns.values()], chosen, unit), headings, fps)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _arrays(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        if file.read(6) == np.lib.format.MAGIC_PREFIX:
+            version = file.read(2)
+            header = file.read(int.from_bytes(file.read(2 if version[0] == 1 else 4), "little"))
+            if b"'|O'" in header:
+                return read_pickled_dict(file)
+        file.seek(0)
+        loaded = np.load(file)
+        if isinstance(loaded, np.ndarray):
+            fields = loaded.dtype.names
+            return {name: loaded[name] for name in fields} if fields else {_POSITIONS[0]: loaded}
+        arrays = {}
+        for name in loaded:
+            with suppress(ValueError):  # numpy refuses pickled members, which we do not need
+                arrays[name] = loaded[name]
+    return {name: each for name, each in arrays.items() if each.dtype.kind in "fiu"}
+
+
+def _as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
+    """Return one-dimensional arrays. Those of several individuals get numbered names."""
+    blocks = [name for name, each in arrays.items() if each.ndim == 3 and each.shape[2] in (2, 3)]
+    if block := next((name for name in blocks if name in _POSITIONS or len(blocks) == 1), None):
+        rest = {name: each for name, each in arrays.items() if each.ndim == 1}
+        arrays = rest | dict(zip("xyz", np.moveaxis(arrays[block], 2, 0), strict=False))
+    elif arrays.keys() == {_POSITIONS[0]}:
+        shape = arrays[_POSITIONS[0]].shape
+        if len(shape) != 2 or shape[1] != 2:
+            raise InputError(f"its shape is {shape}, not (frames, individuals, 2) or (frames, 2)")
+        arrays = dict(zip("xy", arrays[_POSITIONS[0]].T, strict=True))
+    length = max((len(each) for each in arrays.values() if each.ndim), default=0)
+    columns = {}
+    for name, each in arrays.items():
+        if each.shape == (length,):
+            columns[name] = each
+        elif each.ndim == 2 and len(each) == length:
+            columns |= {f"{number} {name}": one for number, one in enumerate(each.T, start=1)}
+    return columns
+
+
+def _individuals(
+    headings: list[Heading], values: list[Any], chosen: Mapping[str, str], length_unit: str
+) -> dict[str, Columns]:
+    individuals = {}
+    for who, places in find_layout(headings, chosen).items():
+        for place in (places["x"], places["y"]):
+            headings[place] = headings[place]._replace(unit=headings[place].unit or length_unit)
+        ids = values[places.pop("id")] if "id" in places else None
+        groups = {who: slice(None)} if ids is None else _rows_by_id(ids)
+        for name, rows in groups.items():
+            individuals[name] = {
+                role: Column(headings[place], values[place][rows].astype(float))
+                for role, place in places.items()
+            }
+    return individuals
+
+
+def _rows_by_id(ids: Any) -> dict[str, Any]:
+    order = np.argsort(ids, kind="stable")
+    names, starts = np.unique(ids[order], return_index=True)
+    rows = np.split(order, starts[1:])
+    return {str(name).removesuffix(".0"): each for name, each in zip(names, rows, strict=True)}

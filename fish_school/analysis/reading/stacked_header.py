@@ -1,0 +1,55 @@
+"""Headers of several rows, as Motive, Vicon, DeepLabCut and TrackMate write them."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
+
+from fish_school.analysis.reading import units
+from fish_school.analysis.reading.columns import Heading, several_points
+
+_ROWS_THAT_NAME_NOBODY = ("scorer", "type", "id", "parent")
+
+
+def with_rows_above(
+    header: list[str], titles: list[list[str]], chosen: Mapping[str, str]
+) -> list[str]:
+    """Complete headings such as a repeated `X` with the cells above them: `ada Position X`."""
+    counts = Counter(header)
+    if not any(counts[name] > 1 for name in ("x", "X", "TX")):
+        return header
+    first = next(place for place, name in enumerate(header) if name and counts[name] > 1)
+    rows: dict[str, list[str]] = {}
+    for row in reversed(titles):
+        if not any(row[first:]):
+            break
+        # A cell that spans several columns is written in the first of them only.
+        spread = row[first:] + [""] * (len(header) - len(row))
+        for place in range(1, len(spread)):
+            spread[place] = spread[place] or spread[place - 1]
+        rows = {"".join(row[:first]).lower(): spread} | rows
+    parts = list(dict.fromkeys(rows.get("bodyparts", ())))
+    if len(parts) > 1 and "x" not in chosen:
+        raise several_points(parts)
+    above = [row for label, row in rows.items() if label not in _ROWS_THAT_NAME_NOBODY]
+    stacked = [" ".join(cells) for cells in zip(*above, header[first:], strict=False)]
+    if "Rigid Body" in (kinds := rows.get("type", [])):  # their markers are no individuals
+        stacked = [
+            text * (kind == "Rigid Body") for text, kind in zip(stacked, kinds, strict=False)
+        ]
+    return header[:first] + stacked
+
+
+def with_units_below(headings: list[Heading], cells: list[str]) -> list[Heading]:
+    """Take any units from a row that continues the header."""
+    found = [units.plain(cell.strip("()[]")) for cell in cells]
+    return [
+        heading._replace(unit=unit) if unit in units.EVERY_UNIT and not heading.unit else heading
+        for heading, unit in zip(headings, found, strict=False)
+    ]
+
+
+def stated(titles: list[list[str]], pattern: str) -> str:
+    """Return the cell after one such as `Length Units`, in the rows above the header."""
+    pairs = (pair for row in titles for pair in pairwise(row))
+    return next((value for key, value in pairs if re.fullmatch(pattern, key, re.IGNORECASE)), "")

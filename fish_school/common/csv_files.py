@@ -1,0 +1,59 @@
+"""Writing CSV: where the user's name for it says, and with no cell that a spreadsheet would run."""
+
+import bz2
+import gzip
+import lzma
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from fish_school.common.files import atomic_write, check_writable
+
+STDOUT = Path("-")
+COMPRESSORS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_PLAIN_SUFFIXES = ("", ".csv", ".txt", ".dat", ".out", ".log")
+# Marks that are already there are matched too, so that taking one off gives the text back.
+_FORMULA = re.compile(r"(?!-[\d.]+(e[-+]?\d+)?\Z)'*\s*[-=+@]", re.IGNORECASE)
+
+
+def as_cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_cell(cell: str) -> str:
+    """Undo `as_cell`."""
+    return cell[1:] if as_cell(cell[1:]) == cell else cell
+
+
+def check_csv(path: Path) -> None:
+    """Refuse a file that cannot be written, and warn of a name that promises another format."""
+    if path == STDOUT:
+        return
+    check_writable(path)
+    unpacked = path.with_suffix("") if path.suffix.lower() in COMPRESSORS else path
+    # A suffix with no letter is the end of a number, as in speed_0.15.
+    if unpacked.suffix.lower() not in _PLAIN_SUFFIXES and not unpacked.suffix[1].isdigit():
+        warnings.warn(f"{path} will hold CSV, with commas, whatever its name says", stacklevel=2)
+
+
+def open_csv(path: Path, mode: str) -> TextIO:
+    """Open a file to write or to append to. It is compressed if its name says so."""
+    opener = COMPRESSORS.get(path.suffix.lower(), open)
+    # Bytes of a legacy code page that were read from the user's file go back as they were.
+    return opener(path, f"{mode}t", newline="", encoding="utf-8", errors="surrogateescape")
+
+
+@contextmanager
+def csv_output(path: Path) -> Iterator[TextIO]:
+    """Yield a file that takes the place of `path` only if all goes well. `-` is stdout."""
+    if path == STDOUT:
+        yield sys.stdout
+        sys.stdout.flush()
+        return
+    with atomic_write(path) as draft, open_csv(draft, "w") as file:
+        yield file
