@@ -1,6 +1,7 @@
 """Finding which column of a tracker's table holds what, and for whom."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -55,6 +56,7 @@ class Heading(NamedTuple):
     @classmethod
     def read(cls, text: str) -> "Heading":
         """Part the name from a unit, as in `x (cm)`, `x_cm` or `x in cm`."""
+        text = unicodedata.normalize("NFKC", text)  # as for an Asian keyboard's wide brackets
         if bracketed := re.fullmatch(r"(.*\S)\s*[(\[]\s*([^\d()\[\]]+)[)\]]", text):
             return cls(text, bracketed[1], units.plain(bracketed[2]))
         last_word = re.fullmatch(r"(.*?[^\W_])(?:[ _]in)?[ _/.]+(\w+?)", text)

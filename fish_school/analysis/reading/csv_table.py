@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import lzma
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -51,6 +52,7 @@ class CsvTable:
         self.marks_unicode = False
         """Whether it starts with a byte order mark, by which Excel knows Unicode."""
         self._decimal_mark = ""
+        self._commas_are_decimal = False
         top = list(islice(self._lines(), _MAX_TITLE_LINES))
         if not any(line.strip() for line in top):
             raise InputError(f"{path}: the file is empty")
@@ -96,10 +98,17 @@ class CsvTable:
                 )
                 raise self.error(f"{column}: {text[:40]!r} {problem}")
             self._decimal_mark = mark
+        if mark == "," and not self._commas_are_decimal:
+            self._commas_are_decimal = not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text)
         try:
             return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
         except ValueError:
             raise self.error(f"{column}: {text[:40]!r} is not a plain number") from None
+
+    @property
+    def may_group_thousands(self) -> bool:
+        """Whether every number with a comma so far was like 1,250, which can be read two ways."""
+        return self._decimal_mark == "," and not self._commas_are_decimal
 
     def error(self, problem: str) -> InputError:
         """Return an error that points at the current row."""

@@ -12,7 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from fish_school.analysis.reading import stacked_header, units
-from fish_school.analysis.reading.columns import Heading, Layout, find_layout, header_score
+from fish_school.analysis.reading.columns import (
+    USUAL_NAMES,
+    Heading,
+    Layout,
+    find_layout,
+    header_score,
+)
 from fish_school.analysis.reading.csv_table import CsvTable, legible, stripped
 from fish_school.analysis.reading.export import Column, Columns, Export
 from fish_school.analysis.trajectory import HEADER
@@ -41,6 +47,9 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
     individuals = _read_rows(table, rows, headings, layout)
     if not individuals:
         raise InputError(f"{path}: has a header, but no rows")
+    if table.may_group_thousands:
+        text = f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
+        warnings.warn(text, stacklevel=2)
     rate = stacked_header.stated(titles, "export frame rate|frame ?rate|fps|frequency")
     fps = float(rate) if re.fullmatch(r"[1-9]\d*(\.\d+)?", rate) else None
     names = {each.name.lower() for each in headings}
@@ -67,7 +76,8 @@ def _below_the_header(
 def _read_rows(
     table: CsvTable, rows: Iterator[list[str]], headings: list[Heading], layout: Layout
 ) -> dict[str, Columns]:
-    roles = {who: [role for role in places if role != "id"] for who, places in layout.items()}
+    numeric = [role for role in USUAL_NAMES if role != "id"]  # any clock comes first
+    roles = {who: [role for role in numeric if role in layout[who]] for who in layout}
     used = {who: [layout[who][role] for role in roles[who]] for who in layout}
     numbers: dict[str, array[float]] = {}
     crash = _CrashDetector(table, max(map(max, used.values())))
@@ -79,10 +89,12 @@ def _read_rows(
         for who, places in layout.items():
             row = [_number(table, cells[place], headings[place].text) for place in used[who]]
             name = cells[places["id"]] if "id" in places else who
-            if "id" in places and not name:
+            untimed = roles[who][0] != "x" and not math.isfinite(row[0])
+            if untimed or ("id" in places and not name):
                 if not math.isfinite(row[roles[who].index("x")]):
                     continue
-                raise table.error(f"{headings[places['id']].text}: the cell is empty")
+                lacking = headings[used[who][0] if untimed else places["id"]]
+                raise table.error(f"{lacking.text}: this pose has none")
             numbers.setdefault(name, array("d")).extend(row)
     individuals = {}
     for name, flat in numbers.items():

@@ -165,6 +165,8 @@ def test_times_and_lengths_that_cannot_be_what_they_seem_are_caught(scenario_fil
     assert "grows by 100 a step; for ms, us or ns give --time-unit" in said("{ms},{id},{x},{y}")
     assert "for frames --fps" in said("{frame},{id},{x},{y}")
     assert "300 m/s; check --length-unit" in said("{t},{id},{x_mm},{y_mm}")
+    assert "commas as in 1,250 are taken as decimal" in said('{frame},{id},"1,25{id}",{frame}')
+    assert "commas" not in said('{frame},{id},"1,2{id}",{frame}')
     with pytest.raises(InputError, match="cannot be seconds"):
         said("{ms}000,{id},{x},{y}")
     with pytest.raises(InputError, match=r"the unit of 'x \(BL\)', which --length-unit can give"):
