@@ -77,14 +77,17 @@ class Run:
     def measures(self) -> dict[str, float]:
         """What `--json` prints; a measure that the run lacks is infinite."""
         builder = SummaryBuilder(self.scenario)
-        for snapshot in self._trajectory.snapshots():
+        for snapshot in self._trajectory.snapshots_of_those_present():
             builder.add(*snapshot)
         return builder.summary(self._encounters)
 
     @cached_property
     def measures_over_time(self) -> dict[str, Floats]:
         """What `--over-time` writes: arrays along `time`, with NaN where a measure is unknown."""
-        rows = [measure_moment(*each, self.scenario) for each in self._trajectory.snapshots()]
+        rows = [
+            measure_moment(time, pose, self.scenario)
+            for time, pose, _ in self._trajectory.snapshots_of_those_present()
+        ]
         columns = {key: np.array([row[key] for row in rows], float) for key in rows[0]}
         return {key: np.where(np.isinf(each), np.nan, each) for key, each in columns.items()}
 
@@ -103,7 +106,7 @@ class Run:
         check_csv(Path(path))
         with csv_output(Path(path)) as file:
             writer = CsvWriter(file, self.names)
-            for snapshot in self._trajectory.snapshots():
+            for snapshot in self._trajectory.snapshots_of_those_present():
                 writer.write(*snapshot)
 
 

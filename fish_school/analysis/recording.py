@@ -6,11 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from fish_school.analysis.trajectory import Trajectory, check_size
+from fish_school.analysis.trajectory import (
+    Presence,
+    Snapshot,
+    Trajectory,
+    check_size,
+    unknown_poses,
+)
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
-
-UNKNOWN = complex(np.nan, np.nan)
 
 
 @dataclass(frozen=True)
@@ -45,24 +49,18 @@ class Recording:
         """How many individuals there are at each moment."""
         return np.bincount(self.moment, minlength=len(self.time))
 
-    def snapshots(self) -> Iterator[tuple[float, Pose]]:
-        """Yield each time (s) with one pose a name, which is NaN for one that is absent."""
+    def snapshots(self) -> Iterator[Snapshot]:
+        """Yield each time (s) with the poses of those present."""
         edges = [0, *np.cumsum(self.present).tolist()]
         for time, (start, end) in zip(self.time.tolist(), pairwise(edges), strict=True):
-            pose = _unknown(len(self.names))
-            pose.position[self.individual[start:end]] = self.pose.position[start:end]
-            pose.heading[self.individual[start:end]] = self.pose.heading[start:end]
-            yield time, pose
+            rows = slice(start, end)
+            yield time, self.pose.at(rows), Presence(self.individual[rows], len(self.names))
 
     def trajectory(self) -> Trajectory:
         """Return the table of all individuals at all moments, with NaN for those absent."""
         shape = len(self.time), len(self.names)
         check_size(shape[0] * shape[1], "`fish-school analyze` has no such limit")
-        poses = _unknown(shape)
+        poses = unknown_poses(*shape)
         poses.position[self.moment, self.individual] = self.pose.position
         poses.heading[self.moment, self.individual] = self.pose.heading
         return Trajectory(self.names, self.time, poses)
-
-
-def _unknown(shape: int | tuple[int, int]) -> Pose:
-    return Pose(np.full(shape, UNKNOWN), np.full(shape, np.nan))

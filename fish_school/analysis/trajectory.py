@@ -5,16 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
 from fish_school.common.csv_files import as_cell
 from fish_school.common.errors import InputError
-from fish_school.maths.arrays import Floats
+from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
 
 HEADER = ("t", "robot", "x", "y", "heading")
+UNKNOWN = complex(np.nan, np.nan)
 MAX_POSES = 50_000_000
 allowing_nan = partial(np.errstate, invalid="ignore")
 """For code that meets the NaN of an absent individual, of which an older numpy would warn."""
@@ -26,10 +27,31 @@ def check_size(poses: float, remedy: str) -> None:
         raise InputError(f"more than the limit of {MAX_POSES:,} poses to keep; {remedy}")
 
 
+class Presence(NamedTuple):
+    """Whose the poses of one moment are, where not everyone need be there."""
+
+    who: Ints
+    everyone: int
+
+    def spread(self, pose: Pose) -> Pose:
+        """Return one pose for everyone, which is NaN for those absent."""
+        spread = unknown_poses(self.everyone)
+        spread.position[self.who], spread.heading[self.who] = pose
+        return spread
+
+
+Snapshot = tuple[float, Pose, Presence | None]
+"""A time (s), and the poses of those present."""
+
+
+def unknown_poses(*shape: int) -> Pose:
+    """Return poses that are all NaN."""
+    return Pose(np.full(shape, UNKNOWN), np.full(shape, np.nan))
+
+
 def those_present(pose: Pose) -> Pose:
     """Return one moment's poses without the individuals that are absent."""
-    present = np.isfinite(pose.position)
-    return pose if present.all() else pose.at(present)
+    return pose.at(np.isfinite(pose.position))
 
 
 @dataclass(frozen=True)
@@ -56,28 +78,38 @@ class Trajectory:
         """Yield each time (s) with its poses."""
         return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)
 
+    def snapshots_of_those_present(self) -> Iterator[Snapshot]:
+        """Yield the same without the individuals that are absent."""
+        for time, pose in self.snapshots():
+            who = np.flatnonzero(np.isfinite(pose.position))
+            yield time, pose.at(who), Presence(who, len(self.names))
+
 
 class SnapshotSampler:
     """Keeps evenly spaced snapshots of a run of any length, and its last, for pictures."""
 
     def __init__(self, max_poses: int = 2_000_000) -> None:
         self._max_poses = max_poses
-        self._snapshots: list[tuple[float, Pose]] = []
+        self._snapshots: list[Snapshot] = []
         self._seen, self._every = 0, 1
 
-    def add(self, time: float, pose: Pose) -> None:
+    def add(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
         """Take the poses at `time` (s)."""
-        self._last = time, pose
+        self._last = time, pose, presence
         if self._seen % self._every == 0:
             self._snapshots.append(self._last)
         self._seen += 1
-        if len(self._snapshots) > max(2, min(6000, self._max_poses // len(pose.position))):
+        everyone = presence.everyone if presence else len(pose.position)
+        if len(self._snapshots) > max(2, min(6000, self._max_poses // everyone)):
             self._snapshots, self._every = self._snapshots[::2], self._every * 2
 
     def trajectory(self, names: Sequence[str]) -> Trajectory:
         """Return what was kept."""
         last = [] if self._snapshots[-1] is self._last else [self._last]
-        return Trajectory.of(names, self._snapshots + last)
+        return Trajectory.of(
+            names,
+            ((time, of.spread(pose) if of else pose) for time, pose, of in self._snapshots + last),
+        )
 
 
 class CsvWriter:
@@ -88,13 +120,14 @@ class CsvWriter:
         self._rows = csv.writer(file, lineterminator="\n")
         self._rows.writerow(HEADER)
 
-    def write(self, time: float, pose: Pose) -> None:
+    def write(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
         """Add the pose of every robot that is present at `time` (s)."""
-        present = np.flatnonzero(np.isfinite(pose.position))
-        columns = (each.tolist() for each in (present, *pose.at(present)))
+        names = [self._names[who] for who in presence.who] if presence else self._names
         self._rows.writerows(
-            (f"{time:.6f}", self._names[who], f"{at.real:.6f}", f"{at.imag:.6f}", f"{heading:.6f}")
-            for who, at, heading in zip(*columns, strict=True)
+            (f"{time:.6f}", name, f"{at.real:.6f}", f"{at.imag:.6f}", f"{heading:.6f}")
+            for name, at, heading in zip(
+                names, pose.position.tolist(), pose.heading.tolist(), strict=True
+            )
         )
 
 

@@ -11,10 +11,9 @@ from fish_school.analysis.measuring.encounters import encounters_of
 from fish_school.analysis.measuring.over_time import OverTimeWriter
 from fish_school.analysis.measuring.summary import SummaryBuilder, as_json, as_text, contact_warning
 from fish_school.analysis.recording import Recording
-from fish_school.analysis.trajectory import CsvWriter, SnapshotSampler
+from fish_school.analysis.trajectory import CsvWriter, Snapshot, SnapshotSampler
 from fish_school.common.csv_files import STDOUT, check_csv, csv_output
 from fish_school.common.errors import InputError
-from fish_school.maths.geometry import Pose
 from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
@@ -46,7 +45,7 @@ def title_of(options: Namespace, scenario: Scenario) -> str:
 
 
 def report(
-    snapshots: Iterable[tuple[float, Pose]],
+    snapshots: Iterable[Snapshot],
     encounters: Callable[[], Encounters],
     names: Callable[[], Sequence[str]],
     scenario: Scenario,

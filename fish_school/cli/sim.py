@@ -70,5 +70,6 @@ def _simulate(options: Namespace, ranks: Any) -> int:
 
         shown = watch(shown, scenario)
     encounters, names = lambda: simulation.encounters(0), lambda: scenario.names
-    report(shown, encounters, names, scenario, options, title_of(options, scenario))
+    whole = ((time, pose, None) for time, pose in shown)
+    report(whole, encounters, names, scenario, options, title_of(options, scenario))
     return 130 if simulation.interrupted else 0

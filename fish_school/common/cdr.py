@@ -15,13 +15,23 @@ POSE_TYPES = (ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED)
 
 # By the first two bytes, which say whether it is plain CDR in big- or little-endian order.
 _LAYOUTS = {
-    prefix: (Struct(f"{order}iII"), Struct(f"{order}I"), Struct(f"{order}2d8x4d"))
+    prefix: (Struct(f"{order}iII"), Struct(f"{order}I"), Struct(f"{order}7d"))
     for prefix, order in [(b"\x00\x00", ">"), (b"\x00\x01", "<")]
 }
 
 
 def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
     """Return the position (m), the heading (rad) and the stamp (s) of one of POSE_TYPES."""
+    x, y, _, *quaternion, stamp = _pose_and_stamp(data, kind)
+    return complex(x, y), heading_of(*quaternion), stamp
+
+
+def decode_height(data: bytes, kind: str) -> float:
+    """Return the z (m) of one of POSE_TYPES."""
+    return _pose_and_stamp(data, kind)[2]
+
+
+def _pose_and_stamp(data: bytes, kind: str) -> tuple[float, ...]:
     header, length, pose = _LAYOUTS[data[:2]]
     # Each number is aligned to its size, counting from the end of the 4-byte prefix.
     sec, nanosec, frame_length = header.unpack_from(data, 4)
@@ -29,8 +39,7 @@ def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, floa
     if kind == ODOMETRY:  # which also names a child frame
         at = (at + 3) // 4 * 4
         at += 4 + length.unpack_from(data, 4 + at)[0]
-    x, y, *quaternion = pose.unpack_from(data, 4 + (at + 7) // 8 * 8)
-    return complex(x, y), heading_of(*quaternion), sec + nanosec / 1e9
+    return *pose.unpack_from(data, 4 + (at + 7) // 8 * 8), sec + nanosec / 1e9
 
 
 def decode_stamp(data: bytes) -> float:

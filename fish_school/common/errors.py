@@ -1,7 +1,7 @@
 """The errors and warnings that users are meant to read."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -33,3 +33,9 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     ]
     listed = f"choices: {', '.join(choices) or 'none'}"
     return f"did you mean {lowered[near[0]]!r}? ({listed})" if near else listed
+
+
+def some_of(names: Sequence[str], most: int = 8) -> str:
+    """List names for a message, but not hundreds of them."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(name[:60] for name in names[:most]) + more

@@ -1,6 +1,7 @@
-"""Writing results without ever damaging an earlier file."""
+"""Writing results without ever damaging an earlier file, and putting names in order."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,16 +23,18 @@ def check_writable(path: Path) -> None:
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which takes the place of `path` only if all goes well."""
-    if path.exists() and not path.is_file():
-        yield path  # a device or a pipe, such as /dev/stdout
-        return
-    path = path.resolve()
-    draft = path.with_name(f"{path.stem}.partial-{os.getpid()}{path.suffix}")
+    target = path.resolve()
+    draft = target.with_name(f"{target.stem}.partial-{os.getpid()}{target.suffix}")
     try:
+        if path.exists() and not path.is_file():
+            yield path  # a device or a pipe, such as /dev/stdout
+            return
         yield draft
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except BrokenPipeError:
+        raise  # as after `| head`, which is no fault
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
@@ -51,3 +54,8 @@ def check_unused(folder: Path) -> None:
     """Refuse a folder for a new recording if something is already there."""
     if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
         raise InputError(f"cannot record to {folder}: it is not empty")
+
+
+def by_number(name: str) -> list[str]:
+    """Return a key that sorts names as people do, with fish10 after fish9."""
+    return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

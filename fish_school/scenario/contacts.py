@@ -17,6 +17,8 @@ class Encounters(NamedTuple):
     """The least distance between two fish, m."""
     contacts: float
     """How many robots touched anything; infinite for point fish, which have no body."""
+    is_of_all_pairs: bool = False
+    """Whether `min_separation` is complete. Point fish check only their neighbours as they go."""
 
 
 def body_radii(scenario: Scenario, names: Sequence[str]) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fish_school.analysis.recording import Recording
+from fish_school.common.errors import warn_user
 from fish_school.maths.arrays import Floats, Ints
 from fish_school.scenario.contacts import Encounters, body_radii
 from fish_school.scenario.model import Scenario
@@ -31,7 +32,10 @@ def encounters_of(run: Recording, scenario: Scenario) -> Encounters:
         if not (scenario.has_point_fish or world.floor.is_empty):
             clearance = world.floor.clearance(run.recorded[0][rows], limit=radius.max())
             touched[run.individual[rows[clearance < radius[run.individual[rows]]]]] = True
-    return Encounters(closest, math.inf if scenario.has_point_fish else int(touched.sum()))
+    if closest == 0:
+        warn_user("two individuals are at exactly one place; does the source put lost ones there?")
+    contacts = math.inf if scenario.has_point_fish else int(touched.sum())
+    return Encounters(closest, contacts, is_of_all_pairs=True)
 
 
 def _blocks(run: Recording) -> Iterator[Ints]:

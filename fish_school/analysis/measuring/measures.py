@@ -95,6 +95,7 @@ def measure(pose: Pose, group_distance: float, world: World = PLANE) -> dict[str
     }
 
 
+@allowing_nan()
 def _known_mean(values: Any) -> Any:
     """Return the mean over the fish whose value is not NaN; NaN if there are none."""
     count = (~np.isnan(values)).sum(axis=-1)

@@ -6,16 +6,15 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from fish_school.analysis.measuring.measures import measure
-from fish_school.analysis.trajectory import those_present
+from fish_school.analysis.trajectory import Presence
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
 
 def measure_moment(time: float, pose: Pose, scenario: Scenario) -> dict[str, float]:
-    """Return `t` (s), how many are `present`, and the measures of those."""
-    school = those_present(pose)
-    found = measure(school, scenario.rule.attraction_radius, scenario.world)
-    return {"t": time, "present": len(school.position)} | found
+    """Return `t` (s), how many are `present`, and their measures."""
+    found = measure(pose, scenario.rule.attraction_radius, scenario.world)
+    return {"t": time, "present": len(pose.position)} | found
 
 
 def as_cells(figures: Iterable[float]) -> list[str]:
@@ -30,7 +29,7 @@ class OverTimeWriter:
         self._rows, self._scenario = csv.writer(file, lineterminator="\n"), scenario
         self._has_header = False
 
-    def write(self, time: float, pose: Pose) -> None:
+    def write(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
         """Add the measures of the poses at `time` (s)."""
         found = measure_moment(time, pose, self._scenario)
         if not self._has_header:

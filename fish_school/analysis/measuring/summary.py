@@ -9,8 +9,8 @@ import numpy as np
 from fish_school.analysis.measuring.arrival import RestDetector, at_the_goal
 from fish_school.analysis.measuring.formation import formation_error
 from fish_school.analysis.measuring.measures import angular_momentum, measure, nearest_distances
-from fish_school.analysis.trajectory import those_present
-from fish_school.maths.arrays import Flags, Vectors
+from fish_school.analysis.trajectory import Presence, Snapshot
+from fish_school.maths.arrays import Ints, Vectors
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.contacts import Encounters
 from fish_school.scenario.goal import Goal
@@ -45,24 +45,23 @@ class SummaryBuilder:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._snapshots: deque[tuple[float, Pose]] = deque(maxlen=2)
+        self._snapshots: deque[Snapshot] = deque(maxlen=2)
         goal = scenario.goal or Goal()
         self._route, self._radius = deque(goal.route), goal.radius
         self._start = self._end = self._arrival = math.inf
         self._has_had_two = False
         self._rest = RestDetector() if goal.route and not scenario.has_point_fish else None
 
-    def add(self, time: float, pose: Pose) -> None:
+    def add(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
         """Take one school's poses at `time` (s)."""
         self._start, self._end = min(self._start, time), time
-        position = those_present(pose).position
         if self._route:
-            self._follow_route(time, position)
-        self._has_had_two |= len(position) > 1
-        if len(position) > 1 or not self._has_had_two:
-            self._snapshots.append((time, pose))
+            self._follow_route(time, pose.position)
+        self._has_had_two |= len(pose.position) > 1
+        if len(pose.position) > 1 or not self._has_had_two:
+            self._snapshots.append((time, pose, presence))
             if self._rest:
-                self._rest.add(time, pose)
+                self._rest.add(time, presence.spread(pose) if presence else pose)
 
     def _follow_route(self, time: float, position: Vectors) -> None:
         """Note when a fish, or the middle of the school, first comes to the last goal in turn."""
@@ -78,19 +77,20 @@ class SummaryBuilder:
 
     def summary(self, encounters: Encounters) -> dict[str, float]:
         """Return the measures at the end, given the `encounters` until then."""
-        (before, earlier), (time, everyone) = self._snapshots[0], self._snapshots[-1]
-        present = np.isfinite(everyone.position)
-        pose, earlier = everyone.at(present), earlier.at(present)
+        (before, earlier, then), (time, pose, now) = self._snapshots[0], self._snapshots[-1]
+        present = now.who if now else slice(None)
+        earlier = (then.spread(earlier) if then else earlier).at(present)
         world, group_distance = self._scenario.world, self._scenario.rule.attraction_radius
         velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
+        closest = encounters.min_separation
+        if not encounters.is_of_all_pairs:
+            closest = min(closest, nearest_distances(pose.position, world).min())
         found = measure(pose, group_distance, world) | {
-            "robots": len(everyone.position),
+            "robots": now.everyone if now else len(pose.position),
             "present": len(pose.position),
             "duration": round(float(self._end - self._start), 9),
             "angular_momentum": float(angular_momentum(pose.position, velocity, world)),
-            "min_separation": float(
-                min(encounters.min_separation, nearest_distances(pose.position, world).min())
-            ),
+            "min_separation": float(closest),
             "contacts": encounters.contacts,
             "response_time": float(self._arrival - self._start),
             "arrived": self._arrived(pose.position, present),
@@ -98,7 +98,7 @@ class SummaryBuilder:
         }
         return {key: math.inf if math.isnan(found[key]) else found[key] for key in MEASURES}
 
-    def _arrived(self, position: Vectors, present: Flags) -> float:
+    def _arrived(self, position: Vectors, present: Ints | slice) -> float:
         if not self._rest:
             return math.inf
         if len(self._route) > 1:  # a waypoint is left

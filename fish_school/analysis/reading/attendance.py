@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from fish_school.analysis.reading.tracks import some_of
 from fish_school.analysis.recording import Recording
+from fish_school.common.errors import some_of
 
 _LONG_PAUSE = 1.0, 10  # s, and usual steps
 

@@ -14,10 +14,10 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from fish_school.analysis.reading.cut_mcap import is_cut, read_cut_mcap
-from fish_school.analysis.reading.tracks import by_number, some_of
 from fish_school.analysis.reading.zstd import zstd_decompressor
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
 from fish_school.common.file_kinds import MCAP, ROS1_BAG, SQLITE, ZSTD, kind_of
+from fish_school.common.files import by_number
 
 METADATA = "metadata.yaml"
 _STORAGE_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:db3|mcap)(?:\.zstd?)?")

@@ -6,17 +6,21 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fish_school.analysis.reading.tracks import by_number, some_of
 from fish_school.common.cdr import ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
+from fish_school.common.files import by_number
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 from fish_school.scenario.starts import odometry_origins, place_robots
 
-_ORDERS = re.compile(r"[/_](goal|initialpose|initial_pose|setpoint|target_pose)(/|_|$)")
+_ORDERS = re.compile(
+    r"[/_](goal|initialpose|initial_pose|setpoint|waypoint|cmd|target_pose)(/|_|$)"
+)
+_OF_A_TRACKER = re.compile(r"/pose$|vrpn|mocap|natnet|vicon|qualisys|optitrack")
 _NO_NAME = re.compile(
-    r"odom.*|pose.*|(amcl|base|local|global|ekf)_.*|.*_controller|ground_truth|filtered|local|"
+    r"(odom|pose)\D*|(amcl|base|local|global|ekf)_.*|.*_controller|ground_truth|filtered|local|"
+    r"wheel|lidar|laser|visual|vio|camera|slam|mavros|amcl|"
     r"global|raw|onboard|model|vrpn.*|mocap.*|natnet.*|vicon|qualisys|optitrack"
 )
 
@@ -84,11 +88,12 @@ def _found(posed: Mapping[str, str], truth: bool) -> dict[str, PoseTopics]:
     """Name the robots by their topics, and take the best source that each has."""
     patterns = Counter(_pattern(topic, name) for topic in posed for name in _names_in(topic))
     by_robot: dict[str, list[str]] = {}
-    for topic in sorted(posed, key=lambda topic: (len(topic), topic)):
+    for topic in sorted(posed, key=lambda topic: ("global" not in topic, len(topic), topic)):
         # A robot's name is the part in which most topics that are otherwise alike differ.
         name = max(_names_in(topic), key=lambda name: patterns[_pattern(topic, name)])
         if truth or not topic.endswith(TRUTH_TOPIC):
-            by_robot.setdefault(name, []).append(topic)
+            known = next((each for each in by_robot if each.lower() == name.lower()), name)
+            by_robot.setdefault(known, []).append(topic)
     if not by_robot:
         raise InputError("it has only goals, or true poses, which --believed leaves out")
     robots = {name: _best(by_robot[name], posed) for name in sorted(by_robot, key=by_number)}
@@ -102,7 +107,7 @@ def _found(posed: Mapping[str, str], truth: bool) -> dict[str, PoseTopics]:
 
 def _names_in(topic: str) -> list[str]:
     parts = [re.sub(r"_(odom|odometry|pose)$", "", part) for part in topic.split("/") if part]
-    names = [part for part in parts if not _NO_NAME.fullmatch(part) and part != "amcl"]
+    names = [part for part in parts if not _NO_NAME.fullmatch(part)]
     return names or ["robot"]
 
 
@@ -115,7 +120,9 @@ def _best(topics: list[str], types: Mapping[str, str]) -> PoseTopics:
         return next((topic for topic in topics if types[topic] == kind), None)
 
     true = next((topic for topic in topics if topic.endswith(TRUTH_TOPIC)), None)
-    if absolute := true or first(POSE_STAMPED):
+    # Any other PoseStamped may be a place to go to.
+    tracked = (t for t in topics if types[t] == POSE_STAMPED and _OF_A_TRACKER.search(t))
+    if absolute := true or next(tracked, None):
         return PoseTopics(absolute)
     if odometry := first(ODOMETRY):
         return PoseTopics(odometry, first(POSE_WITH_COVARIANCE_STAMPED), reports_origin=True)

@@ -3,7 +3,7 @@
 import struct
 import warnings
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,13 +11,23 @@ import numpy as np
 from tqdm import tqdm
 
 from fish_school.analysis.measuring.measures import nearest_distances
+from fish_school.analysis.reading.alignment import align
 from fish_school.analysis.reading.bag_files import BagReader, parts_of
 from fish_school.analysis.reading.bag_topics import PoseTopics, choose_topics
 from fish_school.analysis.reading.headings import direction_of_travel, held
-from fish_school.analysis.reading.tracks import Track, align, some_of
-from fish_school.analysis.recording import UNKNOWN, Recording
-from fish_school.common.cdr import ODOMETRY, POSE_TYPES, decode_frame, decode_pose, decode_string
-from fish_school.common.errors import InputError
+from fish_school.analysis.reading.positions import without_marks_of_loss
+from fish_school.analysis.reading.tracks import Track
+from fish_school.analysis.recording import Recording
+from fish_school.analysis.trajectory import UNKNOWN
+from fish_school.common.cdr import (
+    ODOMETRY,
+    POSE_TYPES,
+    decode_frame,
+    decode_height,
+    decode_pose,
+    decode_string,
+)
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
@@ -25,6 +35,7 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 
 _STEADY_LATENCY = 0.5  # s
+_MAX_HEIGHT_DIFFERENCE = 0.3  # m
 _SHARED_FRAMES = ("map", "world")
 
 
@@ -35,7 +46,8 @@ class _Contents:
     types: Mapping[str, str]
     poses: dict[str, "array[float]"] = field(default_factory=dict)
     """By topic: arrival (s), stamp (s), x, y (m) and heading (rad), one message after another."""
-    frames: dict[str, str] = field(default_factory=dict)
+    first: dict[str, bytes] = field(default_factory=dict)
+    """Each topic's first message."""
     origins: dict[str, list[tuple[float, ...]]] = field(default_factory=dict)
     """By robot: arrival (s), and the x, y (m) and heading (rad) at which its odometry is zero."""
 
@@ -62,6 +74,7 @@ def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = Tru
         tracks = {name: _track(name, each, contents, simulated) for name, each in robots.items()}
         if scenario is None:
             _check_one_frame(tracks, robots, contents)
+        _check_level(robots, contents)
         del contents
         run = align(tracks, (scenario or Scenario()).dt)
     except InputError as error:
@@ -77,7 +90,7 @@ def _read_contents(parts: Sequence[Path], reports: str) -> _Contents:
         try:
             if kind in POSE_TYPES:
                 if topic not in contents.poses:
-                    contents.poses[topic], contents.frames[topic] = array("d"), decode_frame(data)
+                    contents.poses[topic], contents.first[topic] = array("d"), data
                 position, heading, stamp = decode_pose(data, kind)
                 row = arrival / 1e9, stamp, position.real, position.imag, heading
                 contents.poses[topic].extend(row)
@@ -93,12 +106,12 @@ def _check_one_frame(
     tracks: Mapping[str, Track], robots: Mapping[str, PoseTopics], contents: _Contents
 ) -> None:
     """Without start poses, nothing places one robot's odometry in the frame of another's."""
+    frames = {name: decode_frame(contents.first[each.stream]) for name, each in robots.items()}
     unplaced = [
         name
         for name, (stream, correction, *_) in robots.items()
-        if contents.types[stream] == ODOMETRY
-        and not (correction or name in contents.origins or stream.endswith(TRUTH_TOPIC))
-        and contents.frames[stream].strip("/") not in _SHARED_FRAMES
+        if not (correction or name in contents.origins or stream.endswith(TRUTH_TOPIC))
+        and _may_be_own_frame(frames[name], frames.values(), stream, contents.types[stream])
     ]
     if not unplaced or len(robots) < 2:
         return
@@ -115,10 +128,29 @@ def _check_one_frame(
     )
 
 
+def _may_be_own_frame(frame: str, frames: Iterable[str], topic: str, kind: str) -> bool:
+    if "local" in topic or (
+        "odom" in frame and len(set(frames)) > 1
+    ):  # as in MAVROS's local_position
+        return True
+    return kind == ODOMETRY and frame.strip("/") not in _SHARED_FRAMES
+
+
+def _check_level(robots: Mapping[str, PoseTopics], contents: _Contents) -> None:
+    """Catch motion capture that has y pointing up, against REP 103."""
+    streams = [each.stream for each in robots.values()]
+    spread = np.ptp([decode_height(contents.first[each], contents.types[each]) for each in streams])
+    if spread > _MAX_HEIGHT_DIFFERENCE:
+        text = f"the robots start {spread:.2f} m apart in z, which is left out; is y up, and not z?"
+        warnings.warn(text, stacklevel=2)
+
+
 def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) -> Track:
     """Return a robot's poses in the shared frame, as its tracker would have worked them out."""
     arrival, stamp, x, y, heading = contents.table(topics.stream).T
     position = x + 1j * y
+    if contents.types[topics.stream] != ODOMETRY:  # which may rightly go back to zero
+        position = without_marks_of_loss(position, warn_user)
     if np.isnan(heading).all():
         warnings.warn(f"{name} has no orientation; taking its direction of travel", stacklevel=2)
         pose = Pose(position, held(direction_of_travel(arrival, position)))
@@ -137,7 +169,9 @@ def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) 
 def _corrected(stream: Track, corrections: Floats) -> Pose:
     """Move a stream into the shared frame. Each correction holds from its own stamp on."""
     _, stamp, x, y, heading = corrections.T
-    origins = Pose(x + 1j * y, heading).compose(stream.tidied().at(stamp).inverse())
+    if not (known := stream.tidied()).time.size:
+        return stream.pose
+    origins = Pose(x + 1j * y, heading).compose(known.at(stamp).inverse())
     return origins.at(_latest(stamp, stream.time)).compose(stream.pose)
 
 
@@ -152,7 +186,9 @@ def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
     Stamps are free of the network's jitter, but a robot's clock may be months out. So they are
     shifted to the quickest arrivals. If they stall or jump, the arrivals have to do.
     """
-    if simulated:  # the stamps share /clock, which goes back only when the world is reset
+    if (
+        simulated and stamp.any()
+    ):  # the stamps share /clock, which goes back only when the world is reset
         steps = np.diff(stamp, prepend=0)
         return np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps))
     quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])

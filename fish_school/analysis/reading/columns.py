@@ -7,8 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fish_school.analysis.reading import units
-from fish_school.analysis.reading.tracks import some_of
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
 
 
 def _coordinate(axis: str) -> str:
@@ -27,9 +26,11 @@ USUAL_NAMES = {
     "time": "t time trial_time recording_time elapsed_time elapsed position_t time_centroid "
     "field_header_stamp header_stamp timestamp stamp datetime seconds secs sec",
     "frame": "frame frames frame_idx frame_index frame_number frame_num frame_no image_number "
-    "coords",
-    "id": "robot track_id track particle individual identity animal fish agent subject trajectory "
-    "robot_id fish_id animal_id agent_id object_id individual_id robot_name id name label",
+    "frame_id slice slice_n coords",
+    "nanoseconds": "nanosec nsec nsecs stamp_nanosec header_stamp_nanosec",
+    "id": "robot track_id track track_n particle individual identity animal fish agent subject "
+    "trajectory robot_id fish_id animal_id agent_id object_id individual_id robot_name id name "
+    "label",
     "x": _coordinate("x"),
     "y": _coordinate("y"),
     "z": _coordinate("z"),
@@ -37,11 +38,11 @@ USUAL_NAMES = {
 } | {f"q{axis}": _quaternion(axis) for axis in "xyzw"}
 """Each role's names, the likeliest first. Case does not count, nor what stands between words."""
 
-_SHARED_ROLES = ("time", "frame", "id")
+_SHARED_ROLES = ("time", "nanoseconds", "frame", "id")
 _BREAK = r"(?:[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
 _NO_POSITION = (
     "v vel velocity speed accel acc acceleration linear angular twist orientation rotation rot "
-    "quat covariance std var error err delta midline"
+    "quat covariance std var error err delta midline mean average avg group school swarm"
 )
 _BODY_PARTS = "head tail nose snout body neck thorax abdomen eye ear fin"
 
@@ -59,9 +60,13 @@ class Heading(NamedTuple):
         text = unicodedata.normalize("NFKC", text)  # as for an Asian keyboard's wide brackets
         if bracketed := re.fullmatch(r"(.*\S)\s*[(\[]\s*([^\d()\[\]]+)[)\]]", text):
             return cls(text, bracketed[1], units.plain(bracketed[2]))
-        last_word = re.fullmatch(r"(.*?[^\W_])(?:[ _]in)?[ _/.]+(\w+?)", text)
+        last_word = re.fullmatch(
+            r"(.*?[^\W_])(?:(?:[ _]in)?[ _/.]+|(?<=[a-z])(?=[A-Z]))(\w+?)", text
+        )
         if last_word and units.plain(last_word[2]) in units.EVERY_UNIT:
             return cls(text, last_word[1], units.plain(last_word[2]))
+        if within := re.fullmatch(r"(.*[xyXY])_?([cCmM]m|[pP]x)(_.+|\d+)?", text):
+            return cls(text, within[1] + (within[3] or ""), within[2].lower())
         return cls(text, text, "")
 
 
@@ -96,7 +101,11 @@ def find_layout(headings: Sequence[Heading], chosen: Mapping[str, str]) -> Layou
         # With one pair of columns, all other columns go with it.
         shared = USUAL_NAMES if len(holders["x"]) == 1 else _SHARED_ROLES
         places = {role: holders[role][""] for role in shared if "" in holders[role]} | own
-        layout[who] = {role: _one_of(headings, each) for role, each in places.items()}
+        # pandas may write the frame twice, as its index too.
+        layout[who] = {
+            role: _one_of(headings, each[:1] if role == "frame" else each)
+            for role, each in places.items()
+        }
     return layout if len(layout) > 1 else {"": next(iter(layout.values()))}
 
 

@@ -72,8 +72,8 @@ class CsvTable:
         self.titles = list(csv.reader(above, delimiter=self._delimiter))
         """The rows above the header."""
 
-    def rows(self) -> Iterator[list[str]]:
-        """Yield the cells of each row that is neither blank nor the header again."""
+    def rows(self, keep_empty: bool = False) -> Iterator[list[str]]:
+        """Yield the cells of each row but the header again, blank lines, and empty rows."""
         lines = islice(self._lines(), self._header_line + 1, None)
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         header = [cell.lower() for cell in stripped(self.header)]
@@ -83,7 +83,7 @@ class CsvTable:
                 first = cells[0].strip(_BLANKS).lower() if cells else ""
                 if first == header[0] and [cell.lower() for cell in stripped(cells)] == header:
                     continue
-                if first or any(stripped(cells)):
+                if first or any(stripped(cells)) or (keep_empty and len(cells) > 1):
                     yield cells + [""] * (len(header) - len(cells))
         except csv.Error as error:
             raise self.error(str(error)) from error

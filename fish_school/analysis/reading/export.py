@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fish_school.analysis.reading.columns import Heading
+from fish_school.analysis.reading.units import size_of
+from fish_school.common.errors import Warn
 from fish_school.maths.arrays import Floats
 
 
@@ -12,6 +14,16 @@ class Column(NamedTuple):
 
     heading: Heading
     values: Floats
+
+    def unit_size(self, given: str | None, sizes: dict[str, float], flag: str, say: Warn) -> float:
+        """Return the size of the unit that is `given` by a flag, or else by the heading."""
+        text, _, own = self.heading
+        if not given:
+            return size_of(own, sizes, f"the unit of {text!r}, which {flag} can give")
+        size = size_of(given, sizes, flag)
+        if sizes.get(own, size) != size:
+            say(f"{flag} {given} overrules the file's unit, {own}")
+        return size
 
 
 Columns = dict[str, Column]
@@ -30,3 +42,5 @@ class Export:
     """Frames a second, if the file says."""
     of_robots: bool = False
     """Whether it has the columns of our own format, whose units are known."""
+    is_ours: bool = False
+    """Whether it is just as we write it, so that nothing in it needs to be doubted."""

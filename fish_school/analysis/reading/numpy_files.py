@@ -1,5 +1,6 @@
 """Reading poses from numpy's .npy and .npz files, as TRex and idtracker.ai write them."""
 
+import statistics
 import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -32,7 +33,11 @@ def read_arrays(path: Path, chosen: Mapping[str, str]) -> Export:
         raise
     except Exception as error:  # a damaged file can fail anywhere in numpy, zipfile or pickle
         raise InputError(f"{path}: not a readable numpy file of numbers ({error})") from error
-    facts = {name: float(each.ravel()[0]) for name, each in arrays.items() if each.size == 1}
+    facts = {
+        name: float(each.ravel()[0])
+        for name, each in arrays.items()
+        if each.size == 1 and each.dtype.kind != "U"
+    }
     fps = next((facts[name] for name in _RATES if facts.get(name, 0) > 0), None)
     unit = ""
     if "cm_per_pixel" in facts:  # TRex's, which is 1 unless the user has measured it
@@ -63,7 +68,7 @@ def _arrays(path: Path) -> dict[str, Any]:
         for name in loaded:
             with suppress(ValueError):  # numpy refuses pickled members, which we do not need
                 arrays[name] = loaded[name]
-    return {name: each for name, each in arrays.items() if each.dtype.kind in "fiu"}
+    return {name: each for name, each in arrays.items() if each.dtype.kind in "fiuU"}
 
 
 def _as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
@@ -71,13 +76,18 @@ def _as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
     blocks = [name for name, each in arrays.items() if each.ndim == 3 and each.shape[2] in (2, 3)]
     if block := next((name for name in blocks if name in _POSITIONS or len(blocks) == 1), None):
         rest = {name: each for name, each in arrays.items() if each.ndim == 1}
-        arrays = rest | dict(zip("xyz", np.moveaxis(arrays[block], 2, 0), strict=False))
+        # A third number may be a height or a heading, so it counts only if the user names it.
+        arrays = rest | dict(
+            zip(("x", "y", "third"), np.moveaxis(arrays[block], 2, 0), strict=False)
+        )
     elif arrays.keys() == {_POSITIONS[0]}:
         shape = arrays[_POSITIONS[0]].shape
         if len(shape) != 2 or shape[1] != 2:
             raise InputError(f"its shape is {shape}, not (frames, individuals, 2) or (frames, 2)")
         arrays = dict(zip("xy", arrays[_POSITIONS[0]].T, strict=True))
-    length = max((len(each) for each in arrays.values() if each.ndim), default=0)
+    lengths = [len(each) for each in arrays.values() if each.ndim and len(each) != 1]
+    if not (length := statistics.mode(lengths or [1])):
+        raise InputError("its arrays are empty")
     columns = {}
     for name, each in arrays.items():
         if each.shape == (length,):
@@ -94,6 +104,9 @@ def _individuals(
     for who, places in find_layout(headings, chosen).items():
         for place in (places["x"], places["y"]):
             headings[place] = headings[place]._replace(unit=headings[place].unit or length_unit)
+        for place in (place for role, place in places.items() if role != "id"):
+            if values[place].dtype.kind not in "fiu":
+                raise InputError(f"{headings[place].text} holds no numbers")
         ids = values[places.pop("id")] if "id" in places else None
         groups = {who: slice(None)} if ids is None else _rows_by_id(ids)
         for name, rows in groups.items():

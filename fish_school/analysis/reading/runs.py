@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from fish_school.analysis.reading.alignment import align
 from fish_school.analysis.reading.attendance import warn_of_absences
 from fish_school.analysis.reading.bag_files import is_bag
 from fish_school.analysis.reading.bags import read_bag
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.tracked import read_tracks
-from fish_school.analysis.reading.tracks import align, by_number, some_of
 from fish_school.analysis.recording import Recording
-from fish_school.analysis.trajectory import allowing_nan
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
 from fish_school.common.failures import describe_failure
+from fish_school.common.files import by_number
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import SAVED_SCENARIO
@@ -50,7 +52,7 @@ def _expanded(path: Path) -> list[Path]:
     raise InputError(f"{path}: no bag, and no CSV or numpy file; it has {some_of(names) or 'none'}")
 
 
-@allowing_nan()
+@np.errstate(invalid="ignore", over="ignore")  # what is lost or too large is dealt with in words
 def read_run(
     paths: Sequence[Path], scenario: Scenario | None, truth: bool, given: ExportFormat
 ) -> tuple[Scenario, Recording]:

@@ -8,16 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from fish_school.analysis.reading.conversion import Conversion
+from fish_school.analysis.reading.conversion import as_tracks
 from fish_school.analysis.reading.export import Columns, Export
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.numpy_files import holds_arrays, read_arrays
-from fish_school.analysis.reading.tracks import Track, by_number, some_of
+from fish_school.analysis.reading.tracks import Track
 from fish_school.analysis.reading.trajectory_csv import read_csv
 from fish_school.analysis.trajectory import HEADER
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
 from fish_school.common.file_kinds import NUMPY, ZIP, kind_of
+from fish_school.common.files import by_number
 
+_CONFIDENCE = re.compile("likelihood|confidence|score", re.IGNORECASE)
 _TREX_NAME = re.compile(r"(.+)_((?:id|fish)\d+)")  # the video, and the individual
 
 
@@ -26,12 +28,12 @@ def read_tracks(paths: Sequence[Path], given: ExportFormat) -> tuple[dict[str, T
     exports = {path: _read_file(path, given.columns) for path in paths}
     export = _one_school(exports)
     source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    conversion = Conversion(export, given)
+    remarks = _what_was_read(export, source)
     try:
-        tracks = conversion.tracks()
+        tracks = as_tracks(export, given, remarks.append)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
-    for remark in [*_what_was_read(export, source), *conversion.remarks]:
+    for remark in dict.fromkeys(remarks):
         warnings.warn(remark, stacklevel=2)
     seen: dict[str, str] = {}
     for name in tracks:
@@ -88,7 +90,10 @@ def _what_was_read(export: Export, source: str) -> list[str]:
         return []
     taken = ", ".join(f"{role}={each.heading.text!r}" for role, each in columns.items())
     names = list(export.individuals)
-    return [f"{source}: found {len(names)} individual(s), {some_of(names)}, with {taken}"]
+    remarks = [f"{source}: found {len(names)} individual(s), {some_of(names)}, with {taken}"]
+    if any(_CONFIDENCE.search(each.text) for each in export.headings):
+        remarks.append("every point is taken, however little the tracker trusted it")
+    return remarks
 
 
 def _in_order_of_time(columns: Columns) -> bool:

@@ -18,6 +18,7 @@ from fish_school.analysis.reading.columns import (
     Layout,
     find_layout,
     header_score,
+    missing_column,
 )
 from fish_school.analysis.reading.csv_table import CsvTable, legible, stripped
 from fish_school.analysis.reading.export import Column, Columns, Export
@@ -25,8 +26,11 @@ from fish_school.analysis.trajectory import HEADER
 from fish_school.common.csv_files import from_cell
 from fish_school.common.errors import InputError
 
-_LOST = {"", "-", "na", "n/a", "#n/a", "#num!", "null", "none"}
-_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[-+]\d\d:\d\d)?")
+_LOST = {"", "-", "nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
+_NUMBER = re.compile(r"\W?([\d.,]+(e.?\d+)?|inf)", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?:(\d{4}-\d\d-\d\d)[T ])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|([-+]\d\d):?(\d\d))?"
+)
 _MAX_HEADER_ROWS = 4
 
 
@@ -40,62 +44,79 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
         layout = find_layout(headings, chosen)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    headings, rows = _below_the_header(table, headings, layout)
+    headings, first, rows = _below_the_header(table, headings, layout)
+    layout = {who: _needed(places, first, chosen) for who, places in layout.items()}
+    of_robots = {"robot", "x", "y"} <= {each.name.lower() for each in headings}
+    if is_ours := tuple(table.header) == HEADER and _has_six_decimals(first[0]):
+        headings[0] = headings[0]._replace(unit="s")
     if (unit := units.plain(stacked_header.stated(titles, "length units?"))) in units.LENGTHS:
         for place in (places[axis] for places in layout.values() for axis in "xy"):
             headings[place] = headings[place]._replace(unit=headings[place].unit or unit)
-    individuals = _read_rows(table, rows, headings, layout)
-    if not individuals:
-        raise InputError(f"{path}: has a header, but no rows")
+    individuals = _named(_read_rows(table, rows, headings, layout), path, of_robots)
+    roles, lengths = layout.get("", {}).keys(), {len(e["x"].values) for e in individuals.values()}
+    if "id" in roles and not roles & {"time", "frame"} and len(lengths) > 1:
+        raise InputError(f"{path}: {missing_column('frame', headings)}")
     if table.may_group_thousands:
         text = f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
         warnings.warn(text, stacklevel=2)
     rate = stacked_header.stated(titles, "export frame rate|frame ?rate|fps|frequency")
     fps = float(rate) if re.fullmatch(r"[1-9]\d*(\.\d+)?", rate) else None
-    names = {each.name.lower() for each in headings}
-    return Export(individuals, headings, fps, of_robots={"robot", "x", "y"} <= names)
+    return Export(individuals, headings, fps, of_robots, is_ours)
 
 
 def _below_the_header(
     table: CsvTable, headings: list[Heading], layout: Layout
-) -> tuple[list[Heading], Iterator[list[str]]]:
-    """Pass over rows of words under the header, but take their units. Return the rest."""
+) -> tuple[list[Heading], list[str], Iterator[list[str]]]:
+    """Pass over rows of words under the header, but take their units.
+
+    Also return the first row of data, and all such rows.
+    """
     places = next(iter(layout.values()))
-    rows = table.rows()
+    rows = table.rows(keep_empty=not places.keys() & {"time", "frame"})  # each then is a frame
     for count, cells in enumerate(map(stripped, rows), start=1):
         numeric = [cells[place] for role, place in places.items() if role != "id"]
-        has_data = re.search(r"\d", "".join(numeric)) or cells[places["x"]].lower() == "nan"
-        if has_data or count == _MAX_HEADER_ROWS:
-            if tuple(table.header) == HEADER and _has_six_decimals(cells[0]):  # as we wrote it
-                headings[0] = headings[0]._replace(unit="s")
-            return headings, chain([cells], rows)
+        lost = cells[places["x"]].lower() in {*_LOST, "inf"}
+        if lost or re.search(r"\d", "".join(numeric)) or count == _MAX_HEADER_ROWS:
+            return headings, cells, chain([cells], rows)
         headings = stacked_header.with_units_below(headings, [*map(legible, cells)])
-    return headings, rows
+    raise InputError(f"{table.path}: has a header, but no rows")
+
+
+def _needed(places: dict[str, int], first: list[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    """Leave out columns that only have the name of a role, as a `frame` that says `map` has."""
+    essential = {"id", "x", "y", "time", "heading", *chosen}
+    return {
+        role: place
+        for role, place in places.items()
+        if role in essential or first[place].lower() in _LOST or _NUMBER.fullmatch(first[place])
+    }
 
 
 def _read_rows(
     table: CsvTable, rows: Iterator[list[str]], headings: list[Heading], layout: Layout
 ) -> dict[str, Columns]:
-    numeric = [role for role in USUAL_NAMES if role != "id"]  # any clock comes first
+    numeric = [role for role in USUAL_NAMES if role != "id"]
     roles = {who: [role for role in numeric if role in layout[who]] for who in layout}
     used = {who: [layout[who][role] for role in roles[who]] for who in layout}
     numbers: dict[str, array[float]] = {}
     crash = _CrashDetector(table, max(map(max, used.values())))
     for cells in map(stripped, rows):
+        if cells[0].startswith("#") and not any(cells[1:]):  # a comment
+            continue
         if any(cells[len(table.header) :]):
-            raise table.error("more cells than columns; are decimal commas unquoted?")
+            raise table.error(
+                "more cells than columns; are decimal commas unquoted, or is a heading missing?"
+            )
         if crash.has_cut(cells):
             break
         for who, places in layout.items():
             row = [_number(table, cells[place], headings[place].text) for place in used[who]]
             name = cells[places["id"]] if "id" in places else who
-            untimed = roles[who][0] != "x" and not math.isfinite(row[0])
-            if untimed or ("id" in places and not name):
-                if not math.isfinite(row[roles[who].index("x")]):
-                    continue
-                lacking = headings[used[who][0] if untimed else places["id"]]
-                raise table.error(f"{lacking.text}: this pose has none")
-            numbers.setdefault(name, array("d")).extend(row)
+            if lacking := _lacking(cells, places, headings):
+                if math.isfinite(row[roles[who].index("x")]):
+                    raise table.error(f"{lacking}: this pose has none")
+            else:
+                numbers.setdefault(name, array("d")).extend(row)
     individuals = {}
     for name, flat in numbers.items():
         who = name if len(layout) > 1 else ""
@@ -105,10 +126,28 @@ def _read_rows(
     if crash.happened:
         text = f"{table.path}:{table.line}: left out the last moment, which is cut off"
         warnings.warn(text, stacklevel=2)
-        individuals = _without_unfinished_moment(individuals)
+        return _without_unfinished_moment(individuals)
+    return individuals
+
+
+def _lacking(cells: list[str], places: dict[str, int], headings: list[Heading]) -> str:
+    """Return the heading of the time or the id, if a row has none."""
+    clock = places.get("time", places.get("frame"))
+    if clock is not None and cells[clock].lower() in _LOST:
+        return headings[clock].text
+    return headings[places["id"]].text if "id" in places and not cells[places["id"]] else ""
+
+
+def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict[str, Columns]:
+    """Return the individuals by their names as text, without what a tracker gave to none."""
     shown = {from_cell(legible(name)): columns for name, columns in individuals.items()}
     if len(shown) < len(individuals):
-        raise InputError(f"{table.path}: a name is written in two ways; save the file as UTF-8")
+        raise InputError(f"{path}: a name is written in two ways; save the file as UTF-8")
+    for name in () if of_robots else [name for name in shown if name and name.lower() in _LOST]:
+        warnings.warn(f"{path}: left out the rows whose individual is {name!r}", stacklevel=2)
+        del shown[name]
+    if not shown:
+        raise InputError(f"{path}: has a header, but no rows")
     return shown
 
 
@@ -153,11 +192,11 @@ def _number(table: CsvTable, text: str, column: str) -> float:
         return math.nan
     if ":" not in text or not (clock := _CLOCK.fullmatch(text)):
         return table.number(text, column)
-    day, hours, minutes, seconds, zone = clock.groups()
-    offset = "" if zone in (None, "Z") else zone
+    day, hours, minutes, seconds, zone_hours, zone_minutes = clock.groups()
+    offset = f"{zone_hours}:{zone_minutes}" if zone_hours else ""
     try:
         midnight = datetime.fromisoformat(f"{day or '1970-01-01'}T00:00{offset}")
     except ValueError as error:
         raise table.error(f"{column}: {text!r} is no date") from error
     start = midnight.replace(tzinfo=midnight.tzinfo or timezone.utc).timestamp()
-    return start + 3600 * int(hours) + 60 * int(minutes) + float(seconds.replace(",", "."))
+    return start + 3600 * int(hours or 0) + 60 * int(minutes) + float(seconds.replace(",", "."))

@@ -17,7 +17,7 @@ TIMES = _spelt(
         "us usec micros microseconds": 1e-6,
         "ns nsec nanos nanoseconds": 1e-9,
         "min minutes": 60,
-        "hours": 3600,
+        "h hours": 3600,
     }
 )
 LENGTHS = _spelt(
@@ -35,7 +35,7 @@ LENGTHS = _spelt(
 ANGLES = _spelt({"rad radian radians": 1, "deg degree degrees": math.pi / 180})
 FRAMES = ("frame", "frames")
 PIXELS = ("px", "pixel", "pixels")
-EVERY_UNIT = {*TIMES, *LENGTHS, *ANGLES, *PIXELS}
+EVERY_UNIT = {*TIMES, *LENGTHS, *ANGLES, *PIXELS} - {"h"}  # x_h is rather the eighth of x_a to x_z
 
 
 def plain(unit: str) -> str:

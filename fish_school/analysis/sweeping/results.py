@@ -8,10 +8,9 @@ from pathlib import Path
 
 from fish_school.analysis.measuring.summary import MEASURES
 from fish_school.analysis.reading.csv_table import CsvTable, stripped
-from fish_school.analysis.reading.tracks import some_of
 from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
 from fish_school.common.csv_files import STDOUT, as_cell, csv_output, from_cell, open_csv
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, some_of
 
 # The columns that every sweep's file has. A measure that was added since is missing from an older
 # file, and then stays empty in the rows that the file already had.
@@ -36,6 +35,7 @@ class SweepFile:
         self._path, self._sweep_scenario, self._batches = path, sweep_scenario, batches
         self._varied = [key for key, _ in batches[0].settings]
         self._ours = list(dict.fromkeys([*self._varied, "seed", *MEASURES, "phase", "scenario"]))
+        self._required = dict.fromkeys([*self._varied, *_REQUIRED_COLUMNS.split()])
         self._headings = {key: key for key in self._ours}
         self._titles: list[list[str]] = []
         self._marks_unicode = False
@@ -90,7 +90,9 @@ class SweepFile:
             self._save()
 
     def _save(self) -> None:
-        ordered = {_identity(row): row for row in self.rows()} | self._rows
+        # A formula refers to rows by their numbers.
+        stay = any(cell.startswith("=") for row in self._rows.values() for cell in row.values())
+        ordered = self._rows if stay else {_identity(row): row for row in self.rows()} | self._rows
         table = [*self._titles, list(self._headings.values()), *map(self._cells, ordered.values())]
         with csv_output(self._path) as file:
             if self._marks_unicode and not all("".join(cells).isascii() for cells in table):
@@ -139,10 +141,10 @@ class SweepFile:
         unsaved = {
             identity: {key: row[key] for key in self._ours} for identity, row in self._rows.items()
         }
-        self._rows = unsaved | rows
+        self._rows = rows | {key: row for key, row in unsaved.items() if key not in rows}
 
     def _open_table(self) -> CsvTable:
-        required = dict.fromkeys([*self._varied, *_REQUIRED_COLUMNS.split()])
+        required = self._required
         try:
             table = CsvTable(self._path, lambda cells: len(required.keys() & self._keys_of(cells)))
             if missing := [key for key in required if key not in self._keys_of(table.header)]:
@@ -152,17 +154,32 @@ class SweepFile:
         return table
 
     def _keys_of(self, header: list[str]) -> list[str]:
-        """Return our key for each of our columns, however it is spelt, and else its number."""
-        unused = {_folded(key): key for key in self._ours}
-        return [unused.pop(_folded(cell), str(place)) for place, cell in enumerate(header)]
+        """Return our key for each of our columns, and for one of the user's its number.
+
+        A spreadsheet may have respelt ours. But beside our `order`, an `Order` is the user's.
+        """
+        header = stripped(header)
+        exact = {key: key for key in self._ours}
+        respelt = {_folded(key): key for key in self._required if key not in header}
+        return [
+            exact.pop(cell, "") or respelt.pop(_folded(cell), str(place))
+            for place, cell in enumerate(header)
+        ]
 
     def _is_start_of_a_run(self, row: Row) -> bool:
-        """Whether a row is one of ours that a crash has cut short, and not the user's."""
-        ours = all(key in self._ours for key, cell in row.items() if cell)
-        first = row[(self._varied or ["seed"])[0]]
-        firsts = [each.settings[0][1] if each.settings else "" for each in self._batches]
-        is_a_value = any(value.startswith(first) for value in firsts) or first.isdigit()
-        return ours and bool(first) and is_a_value
+        """Whether a row is one of this grid's that a crash has cut short, and not the user's."""
+        first_keys = self._ours[: self._ours.index("present")]
+        cells = [row[key] for key in first_keys]
+        rest = [key for key, cell in row.items() if cell and key not in first_keys]
+        if rest and not (all(cells) and set(rest) <= set(self._ours)):
+            return False
+        start = ",".join(cells).rstrip(",")
+        runs = (
+            dict(each.settings) | {"seed": str(seed), "robots": str(each.scenario.count)}
+            for each in self._batches
+            for seed in each.seeds
+        )
+        return any(",".join(run[key] for key in first_keys).startswith(start) for run in runs)
 
     def _earlier_point(self, row: Row, table: CsvTable) -> Row:
         """Return the settings of a row that is not in this grid, if it is of this experiment."""
@@ -178,7 +195,7 @@ class SweepFile:
 
 def _folded(heading: str) -> str:
     """Fold case and spaces, and drop a unit: ` Min Separation (m)` is min_separation."""
-    name = re.sub(r"\s*[(\[](s|m|rad)[)\]]\s*$", "", heading.lower())
+    name = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", heading.lower())
     return re.sub(r"[^\w.]+", "_", name).strip("_")
 
 

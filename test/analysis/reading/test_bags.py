@@ -96,6 +96,7 @@ def duration_and_spacing(run):
         "/model/{}/odometry",
         "/{}/odometry/filtered",
         "/{}_odom",
+        "/{}/wheel/odom",
         "/{}/amcl_pose",
     ],
 )
@@ -116,6 +117,16 @@ def test_motion_capture_is_preferred_to_each_robots_own_odometry(tmp_path):
     run, said = remarks_on(write_bag(tmp_path / "bag", topics))
     assert duration_and_spacing(run) == (10, 1)
     assert "left out /a/odom, /b/odom" in said
+
+
+def test_a_simulators_clock_with_unset_stamps_and_a_robot_that_is_all_nan(tmp_path):
+    topics = abreast("/a/odom", "/b/odom", "/c/odom", "/c/amcl_pose", "/clock")
+    topics = {topic: rows * [1, 0, 1, 1, 1] for topic, rows in topics.items()}
+    topics["/c/odom"][:, 2:] = np.nan
+    scenario = {"robots": [{"name": name, "x": x, "y": 0} for x, name in enumerate("abc")]}
+    scenario |= {"base.odometry_frame": "world", "robots.2.base.pose_source": "amcl"}
+    run, said = remarks_on(write_bag(tmp_path / "bag", topics), load_scenario("school", scenario))
+    assert (duration_and_spacing(run), "left out c: lost throughout" in said) == ((10, 1), True)
 
 
 def test_a_robot_that_leaves_or_never_came_does_not_end_the_analysis(tmp_path):

@@ -35,11 +35,12 @@ def test_a_lost_pose_is_a_gap(table, lost):
     assert "1 to 2 of the 2 individuals are present, all at 4 of 5 moments" in said
 
 
-def test_a_tracker_that_puts_a_lost_animal_at_the_origin(table):
+@pytest.mark.parametrize("mark", [0, -1, -999])
+def test_a_tracker_that_puts_a_lost_animal_at_a_fixed_place(table, mark):
     rows = abreast("a", 1, range(9)) + abreast("b", 2, range(9))
-    rows[4], rows[13] = (0.4, "a", 0, 0, 0), (0.4, "b", 0, 0, 0)
-    run, said = remarks_on(table(rows, "t,id,x,y,heading"))
-    assert (run.measures["min_separation"], "(0, 0) is taken as lost" in said) == (1, True)
+    rows[4], rows[13] = (0.4, "a", mark, mark, 0), (0.4, "b", mark, mark, 0)
+    run, said = remarks_on(table(rows, "t,robot,x (dm),y (dm),heading"))
+    assert (run.measures["min_separation"], f"({mark}, {mark}) is taken" in said) == (0.1, True)
 
 
 @pytest.mark.parametrize("offset", [0, 0.03])
@@ -71,6 +72,37 @@ def test_a_closest_approach_is_never_only_interpolated(table, offset, missed):
     passing = [(tick / 10 + offset, "b", x, 0, 0) for tick, x in zip(ticks, places, strict=True)]
     found = remarks_on(table(standing + passing))[0].measures
     assert (found["min_separation"], found["contacts"]) == (pytest.approx(0.3), 0)
+
+
+def test_nor_is_it_at_the_end_of_a_run(table):
+    standing = [(tick / 10, "a", 0, 0, 0) for tick in range(21)]
+    passing = [(tick / 10 + 0.03, "b", -0.5, 0, 0) for tick in range(19)] + [(2.17, "b", 0.5, 0, 0)]
+    found = remarks_on(table(standing + passing))[0].measures
+    assert found["nnd"] < found["min_separation"] == 0.5
+
+
+@pytest.mark.parametrize("offset", [0, 0.004])
+def test_one_that_reports_far_more_seldom_is_not_absent(table, offset):
+    rows = [(tick / 100, name, 0, y, 0) for tick in range(600) for name, y in [("a", 0), ("c", 4)]]
+    rows += [(round(tick * 1.2 + offset, 3), "b", 0, 1, 0) for tick in range(5)]
+    run, said = remarks_on(table(rows))
+    assert (run.measures["nnd"], run.measures["min_separation"]) == pytest.approx((5 / 3, 1))
+    assert "gaps" not in said
+
+
+def test_one_that_leaves_in_the_last_second_hides_nothing(table):
+    rows = abreast("a", 0, range(31)) + abreast("b", 1, range(22), 0.03)
+    rows += [(tick / 10, "c", tick / 100, -0.15 if tick > 26 else -1, 0) for tick in range(31)]
+    found = remarks_on(table(rows))[0].measures
+    assert (found["min_separation"], found["contacts"]) == (pytest.approx(0.15, abs=1e-3), 2)
+
+
+def test_lost_rows_still_count_as_frames(tmp_path):
+    for name, y, lost in [("a", 0, {}), ("b", 0.3, {0: "NA,NA", 1: "NA,NA", 4: ","})]:
+        rows = [lost.get(frame, f"{frame / 10},{y}") for frame in range(8)]
+        (tmp_path / f"{name}.csv").write_text("\n".join(["x,y", *rows]))
+    run, said = remarks_on(tmp_path, fps=10)
+    assert (run.measures["nnd"], "rows count as frames" in said) == (0.3, True)
 
 
 def test_robots_in_file_with_clocks_of_their_own_are_no_closer_than_they_were(table):

@@ -93,6 +93,15 @@ EXPORTS = {
     "nanoseconds": (long("t,robot,x,y", "{ns},{id},{x},{y}"), {}, "as ns since 1970"),
     "dates": (long("datetime,id,x,y", "2024-05-01T12:00:{t:04.1f}+02:00,{id},{x},{y}"), {}, ""),
     "frames": (long(",frame,particle,y,x", "7,{frame},{id},{y},{x}"), {"fps": 10}, ""),
+    "ROS's stamps": (long("sec,nanosec,id,x,y", "17,{ms}000000,{id},{x},{y}"), {}, ""),
+    "minutes and seconds": (long("time,id,xMm,yMm", "02:{t:04.1f},{id},{x_mm},{y_mm}"), {}, ""),
+    "words under a role's name": (long("t,robot,x,y,frame,Z", "{t},{id},{x},{y},map,up"), {}, ""),
+    "no individual": (long("t,id,x,y", "{t},{id},{x},{y}") + "1,NaN,0,1\n# end\n", {}, "is 'NaN'"),
+    "pairs with units and a mean": (
+        wide("t,mean_x,mean_y,x_cm_1,y_cm_1,x_cm_2,y_cm_2", "{t},0,0", ",{x_cm},{y_cm}"),
+        {},
+        "2 individual(s), 1, 2",
+    ),
     "quaternions": (
         long(
             "%time,name,field.pose.position.x,field.pose.position.y,"
@@ -167,6 +176,8 @@ def test_times_and_lengths_that_cannot_be_what_they_seem_are_caught(scenario_fil
     assert "300 m/s; check --length-unit" in said("{t},{id},{x_mm},{y_mm}")
     assert "commas as in 1,250 are taken as decimal" in said('{frame},{id},"1,25{id}",{frame}')
     assert "commas" not in said('{frame},{id},"1,2{id}",{frame}')
+    assert "fit the travel badly" in said("{t},{id},{x},{y},4", "t,robot,x,y,heading")
+    assert "at exactly one place" in said("{t},{id},{t},5")
     with pytest.raises(InputError, match="cannot be seconds"):
         said("{ms}000,{id},{x},{y}")
     with pytest.raises(InputError, match=r"the unit of 'x \(BL\)', which --length-unit can give"):
@@ -247,8 +258,11 @@ def test_plain_arrays(tmp_path):
     np.savez(tmp_path / "a.npz", t=TIME, x=POSITION.real, y=POSITION.imag)
     assert_is_the_scene(load_run(tmp_path / "a.npz"))
     flat = POSITION.ravel()
-    np.savez(tmp_path / "a.npz", t=TIME.repeat(2), id=[0, 1] * 11, x=flat.real, y=flat.imag)
+    np.savez(tmp_path / "a.npz", t=TIME.repeat(2), id=["a", "b"] * 11, x=flat.real, y=flat.imag)
     assert_is_the_scene(load_run(tmp_path / "a.npz"))
+    np.savez(tmp_path / "a.npz", t=[], id=[], x=[], y=[])
+    with pytest.raises(InputError, match="its arrays are empty"):
+        load_run(tmp_path / "a.npz")
     np.savez(tmp_path / "a.npz", weights=TIME, biases=TIME)
     with pytest.raises(InputError, match="no column for x; found weights, biases"):
         load_run(tmp_path / "a.npz")

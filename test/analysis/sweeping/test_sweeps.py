@@ -78,7 +78,7 @@ def test_a_sweep_resumes(whole, tmp_path, capsys, damage):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1251"])
 def test_nothing_that_the_user_added_is_lost(whole, tmp_path, encoding):
     def annotated(lines):
-        header = lines[0].replace("seed,", "Seed,My Notes,", 1)
+        header = lines[0].replace("seed,", "Seed,Order,", 1)
         rows = [line.replace(",200,", ',"\u0434\u0430, - =1\nok",200,', 1) for line in lines[1:5]]
         rest = [line.replace(",200,", ",,200,", 1) + ",," for line in lines[5:]]
         table = ["Experiment 4", "", header + ",,", *(row + ",,no heading" for row in rows), *rest]
@@ -90,6 +90,14 @@ def test_nothing_that_the_user_added_is_lost(whole, tmp_path, encoding):
     assert main([*GRID, f"--out={path}", "--workers=1"]) == 0
     assert path.read_bytes() == annotated(lines)
     assert path.stat().st_mode & 0o777 == 0o640
+
+
+def test_rows_stay_in_place_under_a_formula(whole, tmp_path):
+    header, *rows = whole.splitlines()
+    earlier = f"{header},ratio\n{rows[9]},=H2/I2\n"
+    (tmp_path / "a.csv").write_text(earlier)
+    later = sweep(tmp_path / "a.csv", "--workers=1")
+    assert (later.startswith(earlier), later.count("\n")) == (True, 17)
 
 
 def test_a_note_that_is_saved_while_the_sweep_runs_is_kept(whole, tmp_path, monkeypatch):
@@ -142,6 +150,8 @@ def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
         ("whole", ["--duration=3"], "another scenario"),
         ("precious notes", [], "choose another --out"),
         ("whole" + "mean,,,,0.4\n", [], "a.csv:18: this row is no run"),
+        ("whole" + "13,0.5,,,,,12.5", [], "a.csv:18: this row is no run"),
+        ("whole" + "2024", [], "a.csv:18: this row is no run"),
         ("whole" + "checked on Monday", [], "a.csv:18: this row is no run"),
         ("", ["--vary=rule.neighbors=1,2"], "did you mean 'neighbours'"),
         ("", ["--vary=dt=1:2"], "must be a finite number"),
