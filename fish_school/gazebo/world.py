@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from fish_school.common.errors import InputError
-from fish_school.common.files import atomic_write, check_writable
+from fish_school.common.files import atomic_write
 from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
 from fish_school.gazebo.body import add_body
 from fish_school.gazebo.clear_start import check_starts
@@ -56,7 +56,8 @@ def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[P
         raise InputError(f"cannot write {own}: it is the scenario's own gazebo.world")
     with ExitStack() as drafts:  # a world and its bridge are replaced together or not at all
         for name, text in texts.items():
-            check_writable(folder / name)
+            if (folder / name).is_dir():
+                raise InputError(f"cannot write {folder / name}: it is a folder")
             draft = drafts.enter_context(atomic_write(folder / name))
             draft.write_text(text, encoding="utf-8", errors="surrogateescape")
     return [folder / name for name in texts]

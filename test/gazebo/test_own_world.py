@@ -5,7 +5,6 @@ What is expected of odd XML is what sdformat 12 (TinyXML2) or sdformat 9 (TinyXM
 
 import gzip
 import os
-import re
 import resource
 import shutil
 import subprocess
@@ -321,8 +320,7 @@ def test_a_read_only_folder_is_one_line(tmp_path):
     result = run(["world", "--sim=gazebo", f"--out={tmp_path}"], mounted)
     assert result.returncode == 2
     (line,) = result.stderr.splitlines()
-    assert f"cannot write {tmp_path}/world.sdf" in line
-    assert re.search("(?i)read-only|permission denied", line)
+    assert line.endswith(f"cannot write {tmp_path}/world.sdf: Read-only file system")
 
 
 def test_lxml_is_loaded_only_for_a_world_of_ones_own(command, tmp_path):
