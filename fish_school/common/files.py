@@ -17,7 +17,9 @@ def check_writable(path: Path) -> None:
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
+        read_only = os.statvfs(path.parent).f_flag & os.ST_RDONLY
+        cause = "the file system is read-only" if read_only else "permission denied"
+        raise InputError(f"cannot write {path}: {cause}")
 
 
 @contextmanager

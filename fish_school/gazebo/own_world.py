@@ -5,12 +5,12 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from fish_school.common.errors import InputError, warn_user
-from fish_school.gazebo import file_kinds
+from fish_school.gazebo import xml_kinds
 from fish_school.gazebo.paths import rebase_paths
 from fish_school.gazebo.reading import read_xml
 
 _NUMERIC_TAGS = ("pose", "size", "radius", "length", "scale", "mass", "gravity")
-_PLACEHOLDERS = {"${": file_kinds.XACRO, "$(": file_kinds.XACRO, "{{": file_kinds.JINJA}
+_PLACEHOLDERS = {"${": xml_kinds.XACRO, "$(": xml_kinds.XACRO, "{{": xml_kinds.JINJA}
 
 
 def read_world(path: Path) -> Element:
@@ -21,8 +21,8 @@ def read_world(path: Path) -> Element:
         raise InputError(f"gazebo.world: {error}") from error
     if fault := _fault(document):
         raise InputError(f"gazebo.world: cannot use {path}: {fault}")
-    if file_kinds.uses_xacro(document):
-        warn_user(f"{path}: Gazebo ignores its xacro: elements; it seems to be {file_kinds.XACRO}")
+    if xml_kinds.uses_xacro(document):
+        warn_user(f"{path}: Gazebo ignores its xacro: elements; it seems to be {xml_kinds.XACRO}")
     rebase_paths(document, path.parent)
     return document
 
@@ -31,7 +31,7 @@ def _fault(document: Element) -> str:
     """Return why robots cannot be put into a document, or nothing."""
     worlds = document.findall("world")
     if not worlds:
-        return f"it has no <world>, and seems to be {file_kinds.of_sdf(document)}"
+        return f"it has no <world>, and seems to be {xml_kinds.of_sdf(document)}"
     if len(worlds) > 1:
         return f"it has {len(worlds)} worlds; keep only the <world> that the robots belong in"
     for element in _numeric_elements(worlds[0]):

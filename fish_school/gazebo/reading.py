@@ -4,7 +4,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from fish_school.common.errors import InputError, warn_user
-from fish_school.gazebo import file_kinds, tinyxml
+from fish_school.common.file_kinds import kind_of_bytes
+from fish_school.gazebo import tinyxml, xml_kinds
 
 MAX_BYTES = 16 * 1024**2
 
@@ -18,16 +19,18 @@ def read_xml(path: Path, tag: str) -> Element:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > MAX_BYTES:
         raise InputError(f"cannot read {path}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    if other := kind_of_bytes(data):
+        raise InputError(f"cannot read {path}: it seems to be {other.name}; {other.advice}")
     text = tinyxml.decode(data)
     try:
         elements, skipped = tinyxml.parse(text)
     except ValueError as error:
-        kind = file_kinds.of_text(text)
+        kind = xml_kinds.of_text(text)
         cause = f"it seems to be {kind} ({error})" if kind else error
         raise InputError(f"cannot read {path}: {cause}") from error
     root = next((each for each in elements if each.tag == tag), None)
     if root is None:
-        kind = file_kinds.of_text(text) or file_kinds.of_elements(elements)
+        kind = xml_kinds.of_text(text) or xml_kinds.of_elements(elements)
         raise InputError(f"cannot read {path}: it has no <{tag}>, and seems to be {kind}")
     ignored = [f"{flaw.cause} (line {flaw.line})" for flaw in skipped]
     ignored += [f"the <{each.tag}> outside <{tag}>" for each in elements if each is not root]

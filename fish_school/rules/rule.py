@@ -104,8 +104,8 @@ class Rule(Settings, ABC):
             if getattr(self, inner) > getattr(self, outer):
                 raise SettingError(
                     outer,
-                    f"radii out of order: {outer} ({getattr(self, outer)} m) must be at least "
-                    f"{inner} ({getattr(self, inner)} m)",
+                    f"radii out of order: {outer} ({getattr(self, outer)}) must be at least "
+                    f"{inner} ({getattr(self, inner)}), in m",
                 )
 
 

@@ -175,11 +175,6 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
-    return decoded(data)
-
-
-def decoded(data: bytes) -> str:
-    """Return the text that a file's bytes stand for."""
     # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
     # code page are harmless in a comment and refused in a value.
     text = data.decode(json.detect_encoding(data), errors="replace")

@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 
 from fish_school.common.errors import InputError, Warn, suggest, warn_user
+from fish_school.common.file_kinds import SCENARIO, expecting
 from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.entries import Entry, read_text, read_yaml
-from fish_school.scenario.file_kinds import SCENARIO, expecting
 from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
 from fish_school.scenario.overrides import settled
 from fish_school.scenario.parsing import UnknownKeyError, build, check_keys, parse

@@ -11,12 +11,12 @@ import yaml
 from numpy.typing import NDArray
 
 from fish_school.common.errors import InputError
+from fish_school.common.file_kinds import MAP, expecting
 from fish_school.common.files import atomic_write
 from fish_school.common.settings import SettingError, Settings, setting, specs
 from fish_school.floor.grid import MAX_SIDE
 from fish_school.floor.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from fish_school.scenario.entries import Entry, read_text, read_yaml
-from fish_school.scenario.file_kinds import MAP, expecting
 from fish_school.scenario.parsing import build
 
 MAX_PIXELS = 25_000_000

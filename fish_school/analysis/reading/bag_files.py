@@ -16,7 +16,7 @@ import yaml
 from fish_school.analysis.reading.cut_mcap import is_cut, read_cut_mcap
 from fish_school.analysis.reading.zstd import zstd_decompressor
 from fish_school.common.errors import InputError, some_of
-from fish_school.common.file_kinds import MCAP, ROS1_BAG, SQLITE, ZSTD, kind_of
+from fish_school.common.file_kinds import MCAP, ROS1_BAG, SQLITE, ZSTD, Kind, kind_of
 from fish_school.common.files import by_number
 
 METADATA = "metadata.yaml"
@@ -102,10 +102,7 @@ class BagReader:
         self._parts, self._wanted = parts, wanted
         for part in parts:
             if kind_of(part) == ROS1_BAG:
-                raise InputError(
-                    f"{part}: a ROS 1 bag; convert it with `rosbags-convert --src FILE --dst "
-                    "FOLDER`, which comes with `pip install rosbags`"
-                )
+                raise InputError(f"{part} is {ROS1_BAG.name}; {ROS1_BAG.advice}")
         if not find_spec("rosbags") or by_number(version("rosbags")) < by_number(_OLDEST_ROSBAGS):
             raise InputError(
                 f"reading bags needs rosbags {_OLDEST_ROSBAGS} or later: pip install -U rosbags"
@@ -167,17 +164,20 @@ def _readable_form(part: Path, folder: Path) -> Path:
             shutil.copyfile(f"{part}{suffix}", f"{source}{suffix}")
         with closing(sqlite3.connect(source)) as database:
             database.execute("PRAGMA journal_mode = DELETE")
-    suffixes = {SQLITE: ".db3", MCAP: ".mcap"}
+    suffixes: dict[Kind | None, str] = {SQLITE: ".db3", MCAP: ".mcap"}
     if (kind := kind_of(source)) not in suffixes:
         empty = not source.stat().st_size
-        raise InputError("it is empty" if empty else f"it is {kind or 'neither SQLite nor MCAP'}")
+        raise InputError("it is empty" if empty else "it is neither SQLite nor MCAP")
     link = folder / f"part{suffixes[kind]}"
     link.symlink_to(source)
     return link
 
 
 def _damage(part: Path, error: Exception) -> str:
-    remedies = {SQLITE: "`sqlite3 FILE .recover | sqlite3 NEW.db3`", MCAP: "`mcap recover`"}
+    remedies: dict[Kind | None, str] = {
+        SQLITE: "`sqlite3 FILE .recover | sqlite3 NEW.db3`",
+        MCAP: "`mcap recover`",
+    }
     remedy = remedies.get(kind_of(part))
     cause = re.sub(r"\S*fish_school_\w+/part\.\w+", "it", str(error))
     return f"{part}: not a readable rosbag2 ({cause})" + (f"; try {remedy}" if remedy else "")

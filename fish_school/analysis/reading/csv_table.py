@@ -124,8 +124,7 @@ class CsvTable:
     def _open(self) -> BinaryIO:
         kind = kind_of(self.path)
         if kind and kind not in _PACKINGS:
-            remedy = "; save it as CSV" if "workbook" in kind else ""
-            raise InputError(f"{self.path}: this seems to be {kind}, and no CSV file{remedy}")
+            raise InputError(f"{self.path} seems to be {kind.name}, not CSV; {kind.advice}")
         return COMPRESSORS[_PACKINGS[kind]](self.path, "rb") if kind else self.path.open("rb")
 
     def _lines(self) -> Iterator[str]:

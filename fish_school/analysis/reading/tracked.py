@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,9 +17,10 @@ from fish_school.analysis.reading.tracks import Track
 from fish_school.analysis.reading.trajectory_csv import read_csv
 from fish_school.analysis.trajectory import HEADER
 from fish_school.common.errors import InputError, some_of
-from fish_school.common.file_kinds import NUMPY, ZIP, kind_of
+from fish_school.common.file_kinds import NUMPY, TABLE, ZIP, expecting, kind_of
 from fish_school.common.files import by_number
 
+_TABLES = (".csv", ".tsv", ".txt")
 _CONFIDENCE = re.compile("likelihood|confidence|score", re.IGNORECASE)
 _TREX_NAME = re.compile(r"(.+)_((?:id|fish)\d+)")  # the video, and the individual
 
@@ -49,7 +51,9 @@ def _read_file(path: Path, chosen: Mapping[str, str]) -> Export:
     kind = kind_of(path)
     if kind == NUMPY or (kind == ZIP and holds_arrays(path)):
         return read_arrays(path, chosen)
-    return read_csv(path, chosen)
+    # A table's title lines can look like anything, so its name is believed.
+    with nullcontext() if kind or path.suffix.lower() in _TABLES else expecting(TABLE, path):
+        return read_csv(path, chosen)
 
 
 def _one_school(exports: dict[Path, Export]) -> Export:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from fish_school.common.errors import InputError
+from fish_school.common.file_kinds import PARAMETERS, expecting
 from fish_school.scenario.entries import Entry, read_text, read_yaml, without_separating_tabs
-from fish_school.scenario.file_kinds import PARAMETERS, expecting
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.parsing import parse
 

@@ -90,6 +90,11 @@ def test_an_unclear_csv_is_refused_with_the_cause(scenario_file, text, message):
         load_run(scenario_file(text, "run.csv"))
 
 
+def test_a_scenario_that_is_given_as_a_run_is_named(scenario_file):
+    with pytest.raises(InputError, match="seems to be a scenario, not a CSV table"):
+        load_run(scenario_file("robots:\n  - {x: 0.25, y: 0}\n"))
+
+
 def test_a_last_line_that_was_cut_off_is_left_out(scenario_file):
     with pytest.warns(UserWarning, match="cut off"):
         assert len(load_run(scenario_file(CSV + "1,a,0.3", "run.csv")).time) == 2

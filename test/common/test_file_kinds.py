@@ -24,7 +24,8 @@ PARAMETERS = "/**:\n  ros__parameters:\n    seed: 3\n"
         ("import launch\n\ndef generate_launch_description():\n    pass", "a launch file"),
         ("<launch>\n</launch>", "a launch file"),
         ("launch:\n- node: {pkg: a}", "a launch file"),
-        (b"PK\3\4\x14\0", "a binary file"),
+        (b"PK\3\4\x14\0", "a workbook or a zip archive"),
+        (b"\x7fELF\2\1\1\0", "a binary file"),
     ],
     ids=lambda value: repr(value[:20]),
 )

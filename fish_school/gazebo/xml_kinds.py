@@ -5,17 +5,13 @@ from collections.abc import Sequence
 from string import whitespace
 from xml.etree.ElementTree import Element
 
-from fish_school.scenario.file_kinds import MAP, PARAMETERS, SCENARIO
+from fish_school.common.file_kinds import MAP, PARAMETERS, SCENARIO
 
 _INCLUDE = "; <include> it in a world"
 XACRO = "a xacro template; expand it with `xacro` first"
 JINJA = "a Jinja template; render it first"
 
-# How a file begins. Bytes that are not UTF-8 are surrogates here.
 _BEGINNINGS = {
-    r"\udc89PNG|P[25]\s|\udcff\udcd8": "an image; a map's YAML file belongs under world.map",
-    r"PK\x03\x04|\x1f\udc8b": "an archive; unpack it first",
-    r"version https://git-lfs": "a Git LFS pointer; run `git lfs pull`",
     r"(?i)<!doctype html|<html": "a web page",
     r"#usda|#VRML": "a world of another simulator",
 }
