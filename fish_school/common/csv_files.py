@@ -5,12 +5,12 @@ import gzip
 import lzma
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
+from fish_school.common.errors import warn_user
 from fish_school.common.files import atomic_write, check_writable
 
 STDOUT = Path("-")
@@ -38,7 +38,7 @@ def check_csv(path: Path) -> None:
     unpacked = path.with_suffix("") if path.suffix.lower() in COMPRESSORS else path
     # A suffix with no letter is the end of a number, as in speed_0.15.
     if unpacked.suffix.lower() not in _PLAIN_SUFFIXES and not unpacked.suffix[1].isdigit():
-        warnings.warn(f"{path} will hold CSV, with commas, whatever its name says", stacklevel=2)
+        warn_user(f"{path} will hold CSV, with commas, whatever its name says")
 
 
 def open_csv(path: Path, mode: str) -> TextIO:

@@ -1,14 +1,13 @@
 """Putting poses that came at different times on one time line."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fish_school.analysis.reading.tracks import SAME_TIME, Track, usual_step
+from fish_school.analysis.reading.tracks import SAME_TIME, Track, latest, usual_step
 from fish_school.analysis.recording import Recording
 from fish_school.analysis.trajectory import UNKNOWN
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
 
@@ -56,7 +55,7 @@ def _tidied(tracks: Mapping[str, Track]) -> dict[str, Track]:
     if len(never_seen) == len(tidy):
         raise InputError("no pose in it is a finite number")
     if never_seen:
-        warnings.warn(f"left out {some_of(never_seen)}: lost throughout", stacklevel=2)
+        warn_user(f"left out {some_of(never_seen)}: lost throughout")
     for name, (time, (position, _)) in tidy.items():
         for what, size, limit, unit in [
             ("time", np.abs(time), _MAX_TIME, "s"),
@@ -94,8 +93,9 @@ def _common_span(times: Sequence[Floats], steps: Floats, shared: bool) -> tuple[
     first = starts[late <= np.minimum(start_slack, most)].max()
     last = ends[early <= np.minimum(slack, most)].min()
     if (cut := first - starts.min() + ends.max() - last) > 2 * _JITTER:
-        text = f"left out {cut:.1f} s at the start and the end, when not all were being recorded"
-        warnings.warn(text, stacklevel=2)
+        warn_user(
+            f"left out {cut:.1f} s at the start and the end, when not all were being recorded"
+        )
     return first, last
 
 
@@ -147,7 +147,7 @@ def _recording(
 
 def _recorded_around(track: Track, skipped: Flags, times: Floats) -> tuple[Vectors, Vectors]:
     """Return the positions just before and after each time; NaN where a sample was `skipped`."""
-    before = track.latest(times)
+    before = latest(track.time, times)
     between = times - track.time[before] >= SAME_TIME
     after = np.minimum(before + between, len(track.time) - 1)
     in_gap = between & np.append(skipped, False)[before]

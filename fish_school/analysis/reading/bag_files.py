@@ -3,7 +3,6 @@
 import re
 import shutil
 import sqlite3
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from importlib.metadata import version
@@ -15,7 +14,7 @@ import yaml
 
 from fish_school.analysis.reading.cut_mcap import is_cut, read_cut_mcap
 from fish_school.analysis.reading.zstd import zstd_decompressor
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.file_kinds import MCAP, ROS1_BAG, SQLITE, ZSTD, Kind, kind_of
 from fish_school.common.files import by_number
 
@@ -52,9 +51,9 @@ def parts_of(paths: Sequence[Path]) -> list[Path]:
         ]
         if others and not any(path.is_dir() for path in paths):
             text = f"{part} is one part of a split bag, which also has {some_of(_names(others))}"
-            warnings.warn(f"{text}; give the folder to read them all", stacklevel=2)
+            warn_user(f"{text}; give the folder to read them all")
         elif int(number or 0):
-            warnings.warn(f"{part} seems to be a later part of a split bag", stacklevel=2)
+            warn_user(f"{part} seems to be a later part of a split bag")
     return parts
 
 
@@ -89,7 +88,7 @@ def _parts_in(folder: Path) -> list[Path]:
     expected = max(len(listed), max(numbers) - min(numbers) + 1)
     if len(found) < expected:
         text = f"{folder}: has only {len(found)} of the bag's {expected} parts"
-        warnings.warn(f"{text}: {some_of(_names(found))}", stacklevel=2)
+        warn_user(f"{text}: {some_of(_names(found))}")
     return found
 
 
@@ -125,7 +124,7 @@ class BagReader:
         if problems and not count:
             raise InputError(problems[0])
         for problem in problems:
-            warnings.warn(f"left out some or all of {problem}", stacklevel=2)
+            warn_user(f"left out some or all of {problem}")
 
     def _read(self, part: Path) -> Iterator[Message]:
         from rosbags.rosbag2 import Reader
@@ -133,8 +132,7 @@ class BagReader:
         with TemporaryDirectory(prefix="fish_school_") as folder:
             file = _readable_form(part, Path(folder))
             if file.suffix == ".mcap" and is_cut(file):
-                text = f"{part} has no end, as when a recorder is killed; reading what is there"
-                warnings.warn(text, stacklevel=2)
+                warn_user(f"{part} has no end, as when a recorder is killed; reading what is there")
                 for message in read_cut_mcap(file):
                     self.types[message[0]] = message[1]
                     if self._wanted(*message[:2]):

@@ -1,13 +1,12 @@
 """Which of a bag's topics carry which robot's poses."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from fish_school.common.cdr import ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.files import by_number
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Robot, Scenario
@@ -64,13 +63,11 @@ def _of_scenario(
             "Give the scenario that was run, or none, and the topics are found"
         )
     if missing:
-        warnings.warn(f"left out the robots that have no poses on {missing}", stacklevel=2)
+        warn_user(f"left out the robots that have no poses on {missing}")
     named = [f"/{robot.name}/" for robot in robots]
     used = {*filter(_ORDERS.search, posed)}.union(*wanted.values())
     if others := [t for t in sorted(posed.keys() - used) if not any(name in t for name in named)]:
-        warnings.warn(
-            f"left out the poses on {some_of(others)}, which are no robot's", stacklevel=2
-        )
+        warn_user(f"left out the poses on {some_of(others)}, which are no robot's")
     return {robot.name: _topics_of(robot) for robot in recorded}
 
 
@@ -101,7 +98,7 @@ def _found(posed: Mapping[str, str], truth: bool) -> dict[str, PoseTopics]:
     text = f"found {len(robots)} robot(s), with poses on {some_of(taken)}"
     if others := sorted(posed.keys() - taken):
         text += f"; left out {some_of(others)}"
-    warnings.warn(text, stacklevel=2)
+    warn_user(text)
     return robots
 
 

@@ -1,7 +1,6 @@
 """Reading a run from a rosbag2, in SQLite or MCAP, with no ROS installed."""
 
 import struct
-import warnings
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,7 +15,7 @@ from fish_school.analysis.reading.bag_files import BagReader, parts_of
 from fish_school.analysis.reading.bag_topics import PoseTopics, choose_topics
 from fish_school.analysis.reading.headings import direction_of_travel, held
 from fish_school.analysis.reading.positions import without_marks_of_loss
-from fish_school.analysis.reading.tracks import Track
+from fish_school.analysis.reading.tracks import Track, latest
 from fish_school.analysis.recording import Recording
 from fish_school.analysis.trajectory import UNKNOWN
 from fish_school.common.cdr import (
@@ -29,7 +28,7 @@ from fish_school.common.cdr import (
 )
 from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
-from fish_school.maths.arrays import Floats, Ints
+from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
@@ -75,7 +74,6 @@ def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = Tru
         if scenario is None:
             _check_one_frame(tracks, robots, contents)
         _check_level(robots, contents)
-        del contents
         run = align(tracks, (scenario or Scenario()).dt)
     except InputError as error:
         raise InputError(f"{paths[0]}: {error}") from error
@@ -121,10 +119,9 @@ def _check_one_frame(
             "robots start on one spot, so their odometry starts at zero; "
             "give their start poses with --scenario"
         )
-    warnings.warn(
+    warn_user(
         f"taking the odometry of {some_of(unplaced)} as one shared frame. If each counts from its "
-        "own start, all distances are wrong; then give the start poses with --scenario",
-        stacklevel=2,
+        "own start, all distances are wrong; then give the start poses with --scenario"
     )
 
 
@@ -141,8 +138,9 @@ def _check_level(robots: Mapping[str, PoseTopics], contents: _Contents) -> None:
     streams = [each.stream for each in robots.values()]
     spread = np.ptp([decode_height(contents.first[each], contents.types[each]) for each in streams])
     if spread > _MAX_HEIGHT_DIFFERENCE:
-        text = f"the robots start {spread:.2f} m apart in z, which is left out; is y up, and not z?"
-        warnings.warn(text, stacklevel=2)
+        warn_user(
+            f"the robots start {spread:.2f} m apart in z, which is left out; is y up, and not z?"
+        )
 
 
 def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) -> Track:
@@ -152,7 +150,7 @@ def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) 
     if contents.types[topics.stream] != ODOMETRY:  # which may rightly go back to zero
         position = without_marks_of_loss(position, warn_user)
     if np.isnan(heading).all():
-        warnings.warn(f"{name} has no orientation; taking its direction of travel", stacklevel=2)
+        warn_user(f"{name} has no orientation; taking its direction of travel")
         pose = Pose(position, held(direction_of_travel(arrival, position)))
     else:  # motion capture sends all zeros for a body that it has lost
         pose = Pose(np.where(np.isnan(heading), UNKNOWN, position), heading)
@@ -160,7 +158,7 @@ def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) 
         pose = _corrected(Track(stamp, pose), contents.table(topics.correction))
     elif topics.reports_origin and name in contents.origins:
         reported_at, x, y, heading = np.transpose(contents.origins[name])
-        pose = Pose(x + 1j * y, heading).at(_latest(reported_at, arrival)).compose(pose)
+        pose = Pose(x + 1j * y, heading).at(latest(reported_at, arrival)).compose(pose)
     elif topics.origin:
         pose = topics.origin.compose(pose)
     return Track(_times(arrival, stamp, simulated), pose)
@@ -172,12 +170,7 @@ def _corrected(stream: Track, corrections: Floats) -> Pose:
     if not (known := stream.tidied()).time.size:
         return stream.pose
     origins = Pose(x + 1j * y, heading).compose(known.at(stamp).inverse())
-    return origins.at(_latest(stamp, stream.time)).compose(stream.pose)
-
-
-def _latest(events: Floats, times: Floats) -> Ints:
-    """Return the index of the last event before each time; before any, that of the first."""
-    return np.maximum(np.searchsorted(events, times, side="right") - 1, 0)
+    return origins.at(latest(stamp, stream.time)).compose(stream.pose)
 
 
 def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:

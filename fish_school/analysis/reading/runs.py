@@ -1,7 +1,6 @@
 """Reading a recorded run, whichever kind of file it is."""
 
 import glob
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from fish_school.analysis.reading.bags import read_bag
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.tracked import read_tracks
 from fish_school.analysis.recording import Recording
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.failures import describe_failure
 from fish_school.common.files import by_number
 from fish_school.scenario.loading import load_scenario
@@ -91,8 +90,7 @@ def _saved_scenario(bag: Path) -> Scenario | None:
 def _assumed_scenario(of_robots: bool) -> Scenario:
     scenario = Scenario()
     bodies, reach = "Burgers" if of_robots else "points", scenario.rule.attraction_radius
-    text = f"no scenario: assuming {bodies} on an open floor, and groups within {reach} m"
-    warnings.warn(text, stacklevel=4)
+    warn_user(f"no scenario: assuming {bodies} on an open floor, and groups within {reach} m")
     if of_robots:
         return scenario
     return replace(scenario, motion=replace(scenario.motion, mode="particle"))

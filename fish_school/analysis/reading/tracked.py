@@ -1,7 +1,6 @@
 """Reading one school from a file of poses, or from one file for each individual."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -16,7 +15,7 @@ from fish_school.analysis.reading.numpy_files import holds_arrays, read_arrays
 from fish_school.analysis.reading.tracks import Track
 from fish_school.analysis.reading.trajectory_csv import read_csv
 from fish_school.analysis.trajectory import HEADER
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.file_kinds import NUMPY, TABLE, ZIP, expecting, kind_of
 from fish_school.common.files import by_number
 
@@ -36,11 +35,11 @@ def read_tracks(paths: Sequence[Path], given: ExportFormat) -> tuple[dict[str, T
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     for remark in dict.fromkeys(remarks):
-        warnings.warn(remark, stacklevel=2)
+        warn_user(remark)
     seen: dict[str, str] = {}
     for name in tracks:
         if (other := seen.setdefault(name.casefold(), name)) != name:
-            warnings.warn(f"{source}: {other!r} and {name!r} count as two robots", stacklevel=2)
+            warn_user(f"{source}: {other!r} and {name!r} count as two robots")
     # Once a spreadsheet has sorted the rows by something else, their order means nothing.
     in_order = all(map(_in_order_of_time, export.individuals.values()))
     names = tracks if in_order else sorted(tracks, key=by_number)

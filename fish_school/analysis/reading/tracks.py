@@ -19,14 +19,10 @@ class Track(NamedTuple):
 
     def at(self, times: Floats) -> Pose:
         """Interpolate. At a time of its own, a pose is exactly the recorded one."""
-        before = self.latest(times)
+        before = latest(self.time, times)
         heading = wrap(np.interp(times, self.time, np.unwrap(self.pose.heading)))
         between = Pose(np.interp(times, self.time, self.pose.position), heading)
         return self.pose.at(before).where(times - self.time[before] < SAME_TIME, between)
-
-    def latest(self, times: Floats) -> Ints:
-        """Return the index of the last pose up to each time (s); before any, that of the first."""
-        return np.maximum(np.searchsorted(self.time, times + SAME_TIME) - 1, 0)
 
     def tidied(self) -> "Track":
         """Return the poses that are not lost, in order of time, one for each moment."""
@@ -38,6 +34,11 @@ class Track(NamedTuple):
     def lost_times(self) -> Floats:
         """When the source said that it had lost the individual, s."""
         return self.time[np.isfinite(self.time) & ~np.isfinite(self.pose.position)]
+
+
+def latest(events: Floats, times: Floats) -> Ints:
+    """Return the index of the last event up to each time (s); before any, that of the first."""
+    return np.maximum(np.searchsorted(events, times + SAME_TIME) - 1, 0)
 
 
 def usual_step(times: Sequence[Floats], percentile: float = 50) -> float:

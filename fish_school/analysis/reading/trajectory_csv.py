@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from array import array
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timezone
@@ -24,7 +23,7 @@ from fish_school.analysis.reading.csv_table import CsvTable, legible, stripped
 from fish_school.analysis.reading.export import Column, Columns, Export
 from fish_school.analysis.trajectory import HEADER
 from fish_school.common.csv_files import from_cell
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, warn_user
 
 _LOST = {"", "-", "nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
 _NUMBER = re.compile(r"\W?([\d.,]+(e.?\d+)?|inf)", re.IGNORECASE)
@@ -57,8 +56,9 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
     if "id" in roles and not roles & {"time", "frame"} and len(lengths) > 1:
         raise InputError(f"{path}: {missing_column('frame', headings)}")
     if table.may_group_thousands:
-        text = f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
-        warnings.warn(text, stacklevel=2)
+        warn_user(
+            f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
+        )
     rate = stacked_header.stated(titles, "export frame rate|frame ?rate|fps|frequency")
     fps = float(rate) if re.fullmatch(r"[1-9]\d*(\.\d+)?", rate) else None
     return Export(individuals, headings, fps, of_robots, is_ours)
@@ -124,8 +124,7 @@ def _read_rows(
         columns = map(Column, (headings[place] for place in used[who]), values)
         individuals[name] = dict(zip(roles[who], columns, strict=True))
     if crash.happened:
-        text = f"{table.path}:{table.line}: left out the last moment, which is cut off"
-        warnings.warn(text, stacklevel=2)
+        warn_user(f"{table.path}:{table.line}: left out the last moment, which is cut off")
         return _without_unfinished_moment(individuals)
     return individuals
 
@@ -144,7 +143,7 @@ def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict
     if len(shown) < len(individuals):
         raise InputError(f"{path}: a name is written in two ways; save the file as UTF-8")
     for name in () if of_robots else [name for name in shown if name and name.lower() in _LOST]:
-        warnings.warn(f"{path}: left out the rows whose individual is {name!r}", stacklevel=2)
+        warn_user(f"{path}: left out the rows whose individual is {name!r}")
         del shown[name]
     if not shown:
         raise InputError(f"{path}: has a header, but no rows")

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from fish_school.analysis.measuring.summary import MEASURES
 from fish_school.analysis.reading.csv_table import CsvTable, stripped
 from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
 from fish_school.common.csv_files import STDOUT, as_cell, csv_output, from_cell, open_csv
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, some_of, warn_user
 
 # The columns that every sweep's file has. A measure that was added since is missing from an older
 # file, and then stays empty in the rows that the file already had.
@@ -123,8 +122,7 @@ class SweepFile:
                         "this row is no run, since it lacks a seed or a scenario's hash; "
                         "move it above the header or into another file"
                     )
-                text = f"{self._path}:{table.line}: the last row is cut off, and is run again"
-                warnings.warn(text, stacklevel=2)
+                warn_user(f"{self._path}:{table.line}: the last row is cut off, and is run again")
                 break
             for key in [*MEASURES, "seed"]:
                 if row[key] and not row[key].isdigit():
