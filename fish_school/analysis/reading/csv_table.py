@@ -38,10 +38,7 @@ def legible(text: str) -> str:
 
 
 class CsvTable:
-    """The rows under the header: the first line whose cells `score` highest.
-
-    Cells come as the file has them, blanks and all.
-    """
+    """The rows under the header: the first line whose cells `score` highest."""
 
     def __init__(self, path: Path, score: Callable[[list[str]], int]) -> None:
         self.path = path
@@ -68,14 +65,19 @@ class CsvTable:
         )
         self._header_line, self._delimiter = max(candidates, key=rank, default=(0, ","))
         self.header = self._split(top[self._header_line], self._delimiter)
+        self._is_padded = self._delimiter == " " or f"{self._delimiter} " in top[self._header_line]
         above = [line for line in top[: self._header_line] if not line.startswith("sep=")]
         self.titles = list(csv.reader(above, delimiter=self._delimiter))
         """The rows above the header."""
 
-    def rows(self, keep_empty: bool = False) -> Iterator[list[str]]:
-        """Yield the cells of each row but the header again, blank lines, and empty rows."""
+    def rows(self, keep_empty: bool = False, keep_blanks: bool = False) -> Iterator[list[str]]:
+        """Yield the cells of each row but the header again, blank lines, and empty rows.
+
+        With `keep_blanks`, those before a cell stay, unless the header too has them.
+        """
         lines = islice(self._lines(), self._header_line + 1, None)
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+        skip = self._is_padded or not keep_blanks
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=skip)
         header = [cell.lower() for cell in stripped(self.header)]
         try:
             for cells in reader:

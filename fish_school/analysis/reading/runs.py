@@ -36,10 +36,8 @@ def files_of(paths: Sequence[Path]) -> list[Path]:
 
 def _expanded(path: Path) -> list[Path]:
     if not path.exists():
-        found = sorted(glob.glob(str(path.expanduser())), key=by_number)
-        return [file for each in map(Path, found) if each.exists() for file in _expanded(each)] or [
-            path
-        ]
+        found = map(Path, sorted(glob.glob(str(path.expanduser())), key=by_number))
+        return [file for each in found if each.exists() for file in _expanded(each)] or [path]
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path}: a pipe or a device cannot be read twice; save it as a file")
     if path.is_file() or is_bag(path):

@@ -110,7 +110,7 @@ class SweepFile:
         points = {batch.fingerprint: dict(batch.settings) for batch in self._batches}
         rows: dict[Identity, Row] = {}
         lines: dict[Identity, int] = {}
-        for cells in table.rows():
+        for cells in table.rows(keep_blanks=True):  # one may keep a note from being a formula
             keys += map(str, range(len(keys), len(cells)))  # notes in a column with no heading
             row = dict.fromkeys(MEASURES, "") | {
                 key: from_cell(plain) if key in self._ours else cell

@@ -81,7 +81,13 @@ def test_nothing_that_the_user_added_is_lost(whole, tmp_path, encoding):
         header = lines[0].replace("seed,", "Seed,Order,", 1)
         rows = [line.replace(",200,", ',"\u0434\u0430, - =1\nok",200,', 1) for line in lines[1:5]]
         rest = [line.replace(",200,", ",,200,", 1) + ",," for line in lines[5:]]
-        table = ["Experiment 4", "", header + ",,", *(row + ",,no heading" for row in rows), *rest]
+        table = [
+            "Experiment 4",
+            "",
+            header + ",,",
+            *(row + ",, =no heading" for row in rows),
+            *rest,
+        ]
         return "\n".join([*table, ""]).encode(encoding)
 
     path, lines = tmp_path / "a.csv", whole.splitlines()
