@@ -15,7 +15,7 @@ from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
 
 HEADER = ("t", "robot", "x", "y", "heading")
-UNKNOWN = complex(np.nan, np.nan)
+NO_POSITION = complex(np.nan, np.nan)
 MAX_POSES = 50_000_000
 allowing_nan = partial(np.errstate, invalid="ignore")
 """For code that meets the NaN of an absent individual, of which an older numpy would warn."""
@@ -46,7 +46,7 @@ Snapshot = tuple[float, Pose, Presence | None]
 
 def unknown_poses(*shape: int) -> Pose:
     """Return poses that are all NaN."""
-    return Pose(np.full(shape, UNKNOWN), np.full(shape, np.nan))
+    return Pose(np.full(shape, NO_POSITION), np.full(shape, np.nan))
 
 
 def those_present(pose: Pose) -> Pose:

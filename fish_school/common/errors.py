@@ -1,7 +1,8 @@
 """The errors and warnings that users are meant to read."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,6 +13,15 @@ _SHOWN: dict[Any, Any] = {}
 
 class InputError(ValueError):
     """Something the user gave is wrong. Commands print the message and exit with 2."""
+
+
+@contextmanager
+def errors_in(source: object) -> Iterator[None]:
+    """Name a file in the errors of code that does not know which one it reads."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
 
 
 def warn_user(text: str) -> None:

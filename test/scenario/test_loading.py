@@ -158,6 +158,9 @@ TWO = "robots:\n- {name: a, x: 0, y: 0}\n- "
         ("link: {loss: 5%}", r"write 30% as 0.3"),
         ("base: {profile: waffle}", r"did you mean 'turtlebot3_waffle'"),
         ("motion: {mode: fast}", r"'fast' is unknown; choices: particle, quark, smooth$"),
+        ("seed: 2\nspeed: 0.1", r":2: speed: .*mean 'motion.speed'"),
+        ("robots: [{x: 0, y: 0, yaw: 1}]", r":1: robots.0.yaw: .*mean 'heading_deg'"),
+        ("motion.speed: 0.1", r"write `motion: \{speed: \.\.\.\}`"),
     ],
 )
 def test_mistakes_are_named_with_their_place(scenario_file, text, message):

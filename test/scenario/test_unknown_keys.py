@@ -32,16 +32,3 @@ def test_an_unknown_key_is_answered_with_the_one_that_was_meant(key, message):
     with pytest.raises(InputError) as caught:
         load_scenario("paper3", [f"{key}=1"])
     assert message in str(caught.value)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("seed: 2\nspeed: 0.1", r":2: speed: .*mean 'motion.speed'"),
-        ("robots: [{x: 0, y: 0, yaw: 1}]", r":1: robots.0.yaw: .*mean 'heading_deg'"),
-        ("motion.speed: 0.1", r"write `motion: \{speed: \.\.\.\}`"),
-    ],
-)
-def test_the_same_holds_in_a_file(scenario_file, text, message):
-    with pytest.raises(InputError, match=message):
-        load_scenario(scenario_file(text))

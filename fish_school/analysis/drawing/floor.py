@@ -13,6 +13,7 @@ from matplotlib.transforms import Affine2D
 
 from fish_school.analysis.measuring.formation import fit_formation
 from fish_school.analysis.measuring.measures import from_centre
+from fish_school.analysis.trajectory import NO_POSITION
 from fish_school.floor.occupancy import FREE, OCCUPIED, OccupancyMap
 from fish_school.floor.plan import corners
 from fish_school.maths.arrays import Floats, Vectors
@@ -82,7 +83,7 @@ def _draw_map(axes: Axes, occupancy: OccupancyMap) -> None:
 def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) -> LineCollection:
     """Draw paths, shaped (times, fish). They break at the edges of a torus, and in gaps."""
     jumps = np.nan_to_num(np.diff(position, axis=0, prepend=position[:1]))
-    broken = np.where(scenario.world.shortest(jumps) == jumps, position, complex(np.nan, np.nan))
+    broken = np.where(scenario.world.shortest(jumps) == jumps, position, NO_POSITION)
     width, alpha = (1.2, 1.0) if position.shape[1] <= MAX_NAMED else (0.6, 0.45)
     trails = LineCollection(list(_points(broken.T)), colors=colour, linewidths=width, alpha=alpha)
     axes.add_collection(trails)

@@ -49,7 +49,6 @@ class SummaryBuilder:
         goal = scenario.goal or Goal()
         self._route, self._radius = deque(goal.route), goal.radius
         self._start = self._end = self._arrival = math.inf
-        self._has_had_two = False
         self._rest = RestDetector() if goal.route and not scenario.has_point_fish else None
 
     def add(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
@@ -57,8 +56,8 @@ class SummaryBuilder:
         self._start, self._end = min(self._start, time), time
         if self._route:
             self._follow_route(time, pose.position)
-        self._has_had_two |= len(pose.position) > 1
-        if len(pose.position) > 1 or not self._has_had_two:
+        had_a_school = self._snapshots and len(self._snapshots[-1][1].position) > 1
+        if len(pose.position) > 1 or not had_a_school:
             self._snapshots.append((time, pose, presence))
             if self._rest:
                 self._rest.add(time, presence.spread(pose) if presence else pose)

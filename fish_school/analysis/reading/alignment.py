@@ -6,7 +6,7 @@ import numpy as np
 
 from fish_school.analysis.reading.tracks import SAME_TIME, Track, latest, usual_step
 from fish_school.analysis.recording import Recording
-from fish_school.analysis.trajectory import UNKNOWN
+from fish_school.analysis.trajectory import NO_POSITION
 from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
@@ -35,7 +35,7 @@ def align(tracks: Mapping[str, Track], dt: float) -> Recording:
         skips.append(steps > _SKIPPED_SAMPLE * step)
         gaps = skips[-1] if shared else steps > max(_MAX_GAP, 3 * step)
         stretches.append(_stretches(track.time, gaps, tracks[name].lost_times))
-    first, last = _common_span(times, own_steps, shared)
+    first, last = _common_span(times, own_steps, usual, shared)
     if shared:
         time = time[(first <= time) & (time <= last)]
     else:
@@ -78,7 +78,9 @@ def _share_times(times: Sequence[Floats], every_time: Floats, counts: Ints) -> b
     return all(between[np.searchsorted(every_time, each)].mean() <= 0.5 for each in times)
 
 
-def _common_span(times: Sequence[Floats], steps: Floats, shared: bool) -> tuple[float, float]:
+def _common_span(
+    times: Sequence[Floats], steps: Floats, usual: float, shared: bool
+) -> tuple[float, float]:
     """Return the first and the last time (s) of the run.
 
     Streams never start or end at quite the same time. That is no coming and going, so it is cut.
@@ -86,7 +88,7 @@ def _common_span(times: Sequence[Floats], steps: Floats, shared: bool) -> tuple[
     starts, ends = np.transpose([each[[0, -1]] for each in times])
     late, early, most = starts - starts.min(), ends.max() - ends, (ends.max() - starts.min()) / 3
     if shared:  # one that reports seldom is still there until its next pose is due
-        start_slack = slack = np.maximum(steps - usual_step(times) / 2, 0)
+        start_slack = slack = np.maximum(steps - usual / 2, 0)
     else:
         slack = np.maximum(_SKIPPED_SAMPLE * steps, _JITTER)
         start_slack = np.maximum(slack, _MAX_GAP)
@@ -152,4 +154,6 @@ def _recorded_around(track: Track, skipped: Flags, times: Floats) -> tuple[Vecto
     after = np.minimum(before + between, len(track.time) - 1)
     in_gap = between & np.append(skipped, False)[before]
     position = track.pose.position
-    return np.where(in_gap, UNKNOWN, position[before]), np.where(in_gap, UNKNOWN, position[after])
+    return np.where(in_gap, NO_POSITION, position[before]), np.where(
+        in_gap, NO_POSITION, position[after]
+    )

@@ -42,18 +42,18 @@ def parts_of(paths: Sequence[Path]) -> list[Path]:
         whole = path.is_dir() or path.name == METADATA
         parts += _parts_in(path if path.is_dir() else path.parent) if whole else [path]
     parts = sorted(set(parts), key=lambda part: by_number(str(part)))
-    for part in parts[:1]:
-        recording, number = _recording_and_number(part)
-        others = [
-            each
-            for each in _storage_files(part.parent)
-            if each not in parts and number and _recording_and_number(each)[0] == recording
-        ]
-        if others and not any(path.is_dir() for path in paths):
-            text = f"{part} is one part of a split bag, which also has {some_of(_names(others))}"
-            warn_user(f"{text}; give the folder to read them all")
-        elif int(number or 0):
-            warn_user(f"{part} seems to be a later part of a split bag")
+    part = parts[0]
+    recording, number = _recording_and_number(part)
+    others = [
+        each
+        for each in _storage_files(part.parent)
+        if each not in parts and number and _recording_and_number(each)[0] == recording
+    ]
+    if others and not any(path.is_dir() for path in paths):
+        text = f"{part} is one part of a split bag, which also has {some_of(_names(others))}"
+        warn_user(f"{text}; give the folder to read them all")
+    elif int(number or 0):
+        warn_user(f"{part} seems to be a later part of a split bag")
     return parts
 
 

@@ -17,7 +17,7 @@ from fish_school.analysis.reading.headings import direction_of_travel, held
 from fish_school.analysis.reading.positions import without_marks_of_loss
 from fish_school.analysis.reading.tracks import Track, latest
 from fish_school.analysis.recording import Recording
-from fish_school.analysis.trajectory import UNKNOWN
+from fish_school.analysis.trajectory import NO_POSITION
 from fish_school.common.cdr import (
     ODOMETRY,
     POSE_TYPES,
@@ -26,7 +26,7 @@ from fish_school.common.cdr import (
     decode_pose,
     decode_string,
 )
-from fish_school.common.errors import InputError, some_of, warn_user
+from fish_school.common.errors import InputError, errors_in, some_of, warn_user
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
@@ -62,7 +62,7 @@ def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = Tru
     """
     prefix = scenario.prefix if scenario else ""
     contents = _read_contents(parts_of(paths), prefix + POSE_REPORTS_TOPIC)
-    try:
+    with errors_in(paths[0]):
         if not contents.poses:
             topics = some_of(sorted(contents.types), most=20) or "no messages"
             raise InputError(f"no topic is of the type {' or '.join(POSE_TYPES)}; it has {topics}")
@@ -75,8 +75,6 @@ def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = Tru
             _check_one_frame(tracks, robots, contents)
         _check_level(robots, contents)
         run = align(tracks, (scenario or Scenario()).dt)
-    except InputError as error:
-        raise InputError(f"{paths[0]}: {error}") from error
     return replace(run, time=run.time - run.time[0])
 
 
@@ -126,9 +124,8 @@ def _check_one_frame(
 
 
 def _may_be_own_frame(frame: str, frames: Iterable[str], topic: str, kind: str) -> bool:
-    if "local" in topic or (
-        "odom" in frame and len(set(frames)) > 1
-    ):  # as in MAVROS's local_position
+    # MAVROS's local_position counts from the start, though its frame is called map.
+    if "local" in topic or ("odom" in frame and len(set(frames)) > 1):
         return True
     return kind == ODOMETRY and frame.strip("/") not in _SHARED_FRAMES
 
@@ -153,7 +150,7 @@ def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) 
         warn_user(f"{name} has no orientation; taking its direction of travel")
         pose = Pose(position, held(direction_of_travel(arrival, position)))
     else:  # motion capture sends all zeros for a body that it has lost
-        pose = Pose(np.where(np.isnan(heading), UNKNOWN, position), heading)
+        pose = Pose(np.where(np.isnan(heading), NO_POSITION, position), heading)
     if topics.correction:
         pose = _corrected(Track(stamp, pose), contents.table(topics.correction))
     elif topics.reports_origin and name in contents.origins:
@@ -179,9 +176,8 @@ def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
     Stamps are free of the network's jitter, but a robot's clock may be months out. So they are
     shifted to the quickest arrivals. If they stall or jump, the arrivals have to do.
     """
-    if (
-        simulated and stamp.any()
-    ):  # the stamps share /clock, which goes back only when the world is reset
+    if simulated and stamp.any():
+        # The stamps share /clock, which goes back only when the world is reset.
         steps = np.diff(stamp, prepend=0)
         return np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps))
     quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])

@@ -40,14 +40,14 @@ USUAL_NAMES = {
 
 _SHARED_ROLES = ("time", "nanoseconds", "frame", "id")
 _BREAK = r"(?:[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
-_NO_POSITION = (
+_OTHER_QUANTITIES = (
     "v vel velocity speed accel acc acceleration linear angular twist orientation rotation rot "
     "quat covariance std var error err delta midline mean average avg group school swarm"
 )
 _BODY_PARTS = "head tail nose snout body neck thorax abdomen eye ear fin"
 
 
-class Heading(NamedTuple):
+class Label(NamedTuple):
     """The top cell of a column."""
 
     text: str
@@ -55,7 +55,7 @@ class Heading(NamedTuple):
     unit: str
 
     @classmethod
-    def read(cls, text: str) -> "Heading":
+    def read(cls, text: str) -> "Label":
         """Part the name from a unit, as in `x (cm)`, `x_cm` or `x in cm`."""
         text = unicodedata.normalize("NFKC", text)  # as for an Asian keyboard's wide brackets
         if bracketed := re.fullmatch(r"(.*\S)\s*[(\[]\s*([^\d()\[\]]+)[)\]]", text):
@@ -69,6 +69,10 @@ class Heading(NamedTuple):
             return cls(text, within[1] + (within[3] or ""), within[2].lower())
         return cls(text, text, "")
 
+    def or_in(self, unit: str) -> "Label":
+        """Return the label with a unit that the file gives elsewhere, unless it has its own."""
+        return self._replace(unit=self.unit or unit)
+
 
 Layout = dict[str, dict[str, int]]
 """Each individual's columns, by role. One that is named by a column or by its file is ""."""
@@ -76,22 +80,19 @@ Layout = dict[str, dict[str, int]]
 
 def header_score(cells: list[str], chosen: Mapping[str, str]) -> int:
     """Count the roles that a line would fill as a header."""
-    headings = [Heading.read(cell[:200]) for cell in cells[:100]]
-    roles = ("x", "y", "time", "frame", "id")
-    weights = (2, 2, 1, 1, 1)
-    return sum(
-        w for role, w in zip(roles, weights, strict=True) if _holders(headings, role, chosen)
-    )
+    labels = [Label.read(cell[:200]) for cell in cells[:100]]
+    weights = {"x": 2, "y": 2, "time": 1, "frame": 1, "id": 1}
+    return sum(weight for role, weight in weights.items() if _holders(labels, role, chosen))
 
 
-def find_layout(headings: Sequence[Heading], chosen: Mapping[str, str]) -> Layout:
+def find_layout(labels: Sequence[Label], chosen: Mapping[str, str]) -> Layout:
     """Give the columns their roles: those `chosen` by the user, and the others by their names."""
-    holders = {role: _holders(headings, role, chosen) for role in USUAL_NAMES}
+    holders = {role: _holders(labels, role, chosen) for role in USUAL_NAMES}
     for role in ("x", "y", *filter(chosen.get, chosen)):
         if not holders[role]:
-            raise missing_column(role, headings, chosen.get(role))
+            raise missing_column(role, labels, chosen.get(role))
     if "" in holders["x"] and "" not in holders["y"]:
-        raise missing_column("y", headings)
+        raise missing_column("y", labels)
     if unpaired := holders["x"].keys() ^ holders["y"].keys():
         raise InputError(f"there is only one of x and y for {some_of(sorted(unpaired))}")
     _refuse_body_parts(list(holders["x"]), has_ids=bool(holders["id"]))
@@ -103,29 +104,27 @@ def find_layout(headings: Sequence[Heading], chosen: Mapping[str, str]) -> Layou
         places = {role: holders[role][""] for role in shared if "" in holders[role]} | own
         # pandas may write the frame twice, as its index too.
         layout[who] = {
-            role: _one_of(headings, each[:1] if role == "frame" else each)
+            role: _one_of(labels, each[:1] if role == "frame" else each)
             for role, each in places.items()
         }
     return layout if len(layout) > 1 else {"": next(iter(layout.values()))}
 
 
-def missing_column(role: str, headings: Sequence[Heading], name: str | None = None) -> InputError:
+def missing_column(role: str, labels: Sequence[Label], name: str | None = None) -> InputError:
     """Return an error that names a column that is missing, and those that are there."""
-    found = some_of([each.text for each in headings if each.text], most=40) or "nothing"
+    found = some_of([each.text for each in labels if each.text], most=40) or "nothing"
     if name:
         return InputError(f"no column is called {name!r}; found {found}")
     return InputError(f"no column for {role}; found {found}. Name it with --column {role}=NAME")
 
 
-def _holders(
-    headings: Sequence[Heading], role: str, chosen: Mapping[str, str]
-) -> dict[str, list[int]]:
-    """Return the columns that have a role, by the individual that their headings name, if any."""
+def _holders(labels: Sequence[Label], role: str, chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """Return the columns that have a role, by the individual that their labels name, if any."""
     names = [chosen[role]] if role in chosen else USUAL_NAMES[role].split()
     names = [name for name in names if name]
-    texts = [each.name for each in headings]
-    if role in chosen and any(_folded(each.text) == _folded(chosen[role]) for each in headings):
-        texts = [each.text for each in headings]
+    texts = [each.name for each in labels]
+    if role in chosen and any(_folded(each.text) == _folded(chosen[role]) for each in labels):
+        texts = [each.text for each in labels]
     folded = [*map(_folded, texts)]
     for name in names:
         if _folded(name) in folded:
@@ -135,7 +134,7 @@ def _holders(
         found: dict[str, list[int]] = {}
         for place, text in enumerate(texts):
             who = _qualifier(text, name) if _folded(name) in folded[place] else ""
-            if who and (role in chosen or not _words(who) & set(_NO_POSITION.split())):
+            if who and (role in chosen or not _words(who) & set(_OTHER_QUANTITIES.split())):
                 found.setdefault(who, []).append(place)
         if found:
             return found
@@ -152,17 +151,17 @@ def _words(text: str) -> set[str]:
 
 
 def _qualifier(text: str, name: str) -> str:
-    """Return what a heading has before or after a name: `ada` of `ada_x`, or `1` of `x1`."""
+    """Return what a label has before or after a name: `ada` of `ada_x`, or `1` of `x1`."""
     words = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W_]+", name)))
     match = re.fullmatch(rf"(.+?){_BREAK}(?i:{words})|(?i:{words}){_BREAK}(.+)", text)
     return (match[1] or match[2]).strip(" _/()[]") if match else ""
 
 
-def _one_of(headings: Sequence[Heading], places: list[int]) -> int:
+def _one_of(labels: Sequence[Label], places: list[int]) -> int:
     """Choose among columns of one name. Only one in pixels gives way to another."""
-    scaled = [place for place in places if headings[place].unit not in units.PIXELS] or places
+    scaled = [place for place in places if labels[place].unit not in units.PIXELS] or places
     if len(scaled) > 1:
-        raise InputError(f"the column {headings[scaled[0]].name} is there twice")
+        raise InputError(f"the column {labels[scaled[0]].name} is there twice")
     return scaled[0]
 
 

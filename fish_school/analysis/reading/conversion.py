@@ -26,7 +26,7 @@ def as_tracks(export: Export, given: ExportFormat, say: Warn) -> dict[str, Track
         position = from_xy(sizes[name][0] * position.real, sizes[name][1] * position.imag)
         angle = headings.as_written(columns, given)[rows]
         tracks[name] = Track(times[name][rows], Pose(position, angle))
-    if not (given.length_unit or any(e["x"].heading.unit for e in export.individuals.values())):
+    if not (given.length_unit or any(e["x"].label.unit for e in export.individuals.values())):
         positions.check_speed(tracks.values(), say)
     return headings.in_radians(tracks, export, given, say)
 

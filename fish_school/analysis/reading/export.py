@@ -3,21 +3,21 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fish_school.analysis.reading.columns import Heading
+from fish_school.analysis.reading.columns import Label
 from fish_school.analysis.reading.units import size_of
 from fish_school.common.errors import Warn
 from fish_school.maths.arrays import Floats
 
 
 class Column(NamedTuple):
-    """One individual's numbers under a heading. NaN or infinity is a lost value."""
+    """One individual's numbers under a label. NaN or infinity is a lost value."""
 
-    heading: Heading
+    label: Label
     values: Floats
 
     def unit_size(self, given: str | None, sizes: dict[str, float], flag: str, say: Warn) -> float:
-        """Return the size of the unit that is `given` by a flag, or else by the heading."""
-        text, _, own = self.heading
+        """Return the size of the unit that is `given` by a flag, or else by the label."""
+        text, _, own = self.label
         if not given:
             return size_of(own, sizes, f"the unit of {text!r}, which {flag} can give")
         size = size_of(given, sizes, flag)
@@ -36,7 +36,7 @@ class Export:
 
     individuals: dict[str, Columns]
     """By name, which is "" if the file gives none."""
-    headings: list[Heading]
+    labels: list[Label]
     """Of all columns, used or not."""
     fps: float | None = None
     """Frames a second, if the file says."""

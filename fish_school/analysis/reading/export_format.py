@@ -14,7 +14,7 @@ class ExportFormat:
     """The flags of `analyze`, and the keywords of `load_run`. Each overrules the file."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """A column's heading, by its role. An empty one means that no column has that role."""
+    """A column's label, by its role. An empty one means that no column has that role."""
     length_unit: str | None = None
     time_unit: str | None = None
     angle_unit: str | None = None

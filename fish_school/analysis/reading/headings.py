@@ -60,7 +60,7 @@ def in_radians(
     sizes = {
         name: each.unit_size(given.angle_unit, units.ANGLES, "--angle-unit", say) if each else 1
         for name, each in columns.items()
-        if not each or given.angle_unit or each.heading.unit
+        if not each or given.angle_unit or each.label.unit
     }
     if unstated := [name for name in tracks if name not in sizes]:
         angles = [tracks[name].pose.heading for name in unstated]

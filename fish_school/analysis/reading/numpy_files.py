@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fish_school.analysis.reading.columns import Heading, find_layout
+from fish_school.analysis.reading.columns import Label, find_layout
 from fish_school.analysis.reading.export import Column, Columns, Export
 from fish_school.analysis.reading.pickles import read_pickled_dict
-from fish_school.common.errors import InputError
+from fish_school.common.errors import InputError, errors_in
 
 _RATES = ("frame_rate", "frames_per_second", "fps")
 _POSITIONS = ("trajectories", "positions")
@@ -44,12 +44,10 @@ def read_arrays(path: Path, chosen: Mapping[str, str]) -> Export:
         unit = "px" if facts["cm_per_pixel"] == 1 else "cm"
     elif "frames_per_second" in facts:  # idtracker.ai's
         unit = "px"
-    try:
+    with errors_in(path):
         columns = _as_columns(arrays)
-        headings = [*map(Heading.read, columns)]
-        return Export(_individuals(headings, [*columns.values()], chosen, unit), headings, fps)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        labels = [*map(Label.read, columns)]
+        return Export(_individuals(labels, [*columns.values()], chosen, unit), labels, fps)
 
 
 def _arrays(path: Path) -> dict[str, Any]:
@@ -98,20 +96,20 @@ def _as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
 
 
 def _individuals(
-    headings: list[Heading], values: list[Any], chosen: Mapping[str, str], length_unit: str
+    labels: list[Label], values: list[Any], chosen: Mapping[str, str], length_unit: str
 ) -> dict[str, Columns]:
     individuals = {}
-    for who, places in find_layout(headings, chosen).items():
+    for who, places in find_layout(labels, chosen).items():
         for place in (places["x"], places["y"]):
-            headings[place] = headings[place]._replace(unit=headings[place].unit or length_unit)
+            labels[place] = labels[place].or_in(length_unit)
         for place in (place for role, place in places.items() if role != "id"):
             if values[place].dtype.kind not in "fiu":
-                raise InputError(f"{headings[place].text} holds no numbers")
+                raise InputError(f"{labels[place].text} holds no numbers")
         ids = values[places.pop("id")] if "id" in places else None
         groups = {who: slice(None)} if ids is None else _rows_by_id(ids)
         for name, rows in groups.items():
             individuals[name] = {
-                role: Column(headings[place], values[place][rows].astype(float))
+                role: Column(labels[place], values[place][rows].astype(float))
                 for role, place in places.items()
             }
     return individuals

@@ -9,7 +9,7 @@ from fish_school.analysis.reading import units
 from fish_school.analysis.reading.export import Column, Columns, Export
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.tracks import Track
-from fish_school.analysis.trajectory import UNKNOWN
+from fish_school.analysis.trajectory import NO_POSITION
 from fish_school.common.errors import InputError, Warn
 from fish_school.maths.arrays import Floats, Vectors
 
@@ -33,7 +33,7 @@ def on_the_floor(export: Export, given: ExportFormat, say: Warn) -> Export:
     say("y hardly changes, so it is taken as up, and x and -z as the floor")
     turned = {
         name: {role: each[role] for role in each.keys() & {"time", "nanoseconds", "frame", "x"}}
-        | {"y": Column(each["y"].heading, -each["z"].values)}
+        | {"y": Column(each["y"].label, -each["z"].values)}
         for name, each in export.individuals.items()
     }
     return replace(export, individuals=turned)
@@ -48,7 +48,7 @@ def as_written(columns: Columns) -> Vectors:
     """Return an individual's positions in the file's unit. A lost one is NaN."""
     position = np.empty(len(columns["x"].values), complex)
     position.real, position.imag = columns["x"].values, columns["y"].values
-    return np.where(np.isfinite(position), position, UNKNOWN)
+    return np.where(np.isfinite(position), position, NO_POSITION)
 
 
 def without_marks_of_loss(position: Vectors, say: Warn) -> Vectors:
@@ -62,7 +62,7 @@ def without_marks_of_loss(position: Vectors, say: Warn) -> Vectors:
             # One that otherwise stands must come back, or it may simply have moved.
             if jumps.size > (not usual.size) and jumps.min() > _JUMP * _median(usual):
                 say(f"a jump to exactly ({mark}, {mark}) is taken as lost")
-                position = np.where(there, UNKNOWN, position)
+                position = np.where(there, NO_POSITION, position)
     return position
 
 
@@ -73,11 +73,11 @@ def _median(values: Floats) -> float:
 def metres(export: Export, given: ExportFormat, say: Warn) -> dict[str, tuple[float, float]]:
     """Return the size (m) of the unit of each individual's x and y."""
     columns = [each[axis] for each in export.individuals.values() for axis in "xy"]
-    if len({each.heading.unit in units.PIXELS for each in columns}) > 1:
+    if len({each.label.unit in units.PIXELS for each in columns}) > 1:
         raise InputError("some lengths are in pixels, and others are not")
 
     def size(column: Column) -> float:
-        unit = column.heading.unit
+        unit = column.label.unit
         if given.length_unit or (unit and unit not in units.PIXELS):
             return column.unit_size(given.length_unit, units.LENGTHS, "--length-unit", say)
         if unit:

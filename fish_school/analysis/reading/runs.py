@@ -14,7 +14,7 @@ from fish_school.analysis.reading.bags import read_bag
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.tracked import read_tracks
 from fish_school.analysis.recording import Recording
-from fish_school.common.errors import InputError, some_of, warn_user
+from fish_school.common.errors import InputError, errors_in, some_of, warn_user
 from fish_school.common.failures import describe_failure
 from fish_school.common.files import by_number
 from fish_school.scenario.loading import load_scenario
@@ -70,10 +70,8 @@ def read_run(
             run = read_bag(paths, scenario, truth)
         else:
             tracks, of_robots = read_tracks(paths, given)
-            try:
+            with errors_in(paths[0]):
                 run = align(tracks, (scenario or Scenario()).dt)
-            except InputError as error:
-                raise InputError(f"{paths[0]}: {error}") from error
     except (PermissionError, FileNotFoundError) as error:
         raise InputError(f"cannot read {describe_failure(error)}") from error
     warn_of_absences(run)

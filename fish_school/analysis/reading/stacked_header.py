@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from fish_school.analysis.reading import units
-from fish_school.analysis.reading.columns import Heading, several_points
+from fish_school.analysis.reading.columns import Label, several_points
 
 _ROWS_THAT_NAME_NOBODY = ("scorer", "type", "id", "parent")
 
@@ -14,7 +14,7 @@ _ROWS_THAT_NAME_NOBODY = ("scorer", "type", "id", "parent")
 def with_rows_above(
     header: list[str], titles: list[list[str]], chosen: Mapping[str, str]
 ) -> list[str]:
-    """Complete headings such as a repeated `X` with the cells above them: `ada Position X`."""
+    """Complete labels such as a repeated `X` with the cells above them: `ada Position X`."""
     counts = Counter(header)
     if not any(counts[name] > 1 for name in ("x", "X", "TX")):
         return header
@@ -35,17 +35,17 @@ def with_rows_above(
     stacked = [" ".join(cells) for cells in zip(*above, header[first:], strict=False)]
     if "Rigid Body" in (kinds := rows.get("type", [])):  # their markers are no individuals
         stacked = [
-            text * (kind == "Rigid Body") for text, kind in zip(stacked, kinds, strict=False)
+            text if kind == "Rigid Body" else "" for text, kind in zip(stacked, kinds, strict=False)
         ]
     return header[:first] + stacked
 
 
-def with_units_below(headings: list[Heading], cells: list[str]) -> list[Heading]:
+def with_units_below(labels: list[Label], cells: list[str]) -> list[Label]:
     """Take any units from a row that continues the header."""
     found = [units.plain(cell.strip("()[]")) for cell in cells]
     return [
-        heading._replace(unit=unit) if unit in units.EVERY_UNIT and not heading.unit else heading
-        for heading, unit in zip(headings, found, strict=False)
+        label.or_in(unit) if unit in units.EVERY_UNIT else label
+        for label, unit in zip(labels, found, strict=False)
     ]
 
 

@@ -28,29 +28,29 @@ def _clock(
 ) -> tuple[Column, float | None]:
     """Return the column to go by, and the size (s) of its unit if that is stated."""
     time = columns.get("time")
-    if time and not (given.fps or given.columns.get("frame") or time.heading.unit in units.FRAMES):
-        if "nanoseconds" in columns and time.heading.text.lower().endswith(("sec", "secs")):
-            return Column(time.heading, time.values + columns["nanoseconds"].values / 1e9), 1
-        if given.time_unit or time.heading.unit:
+    if time and not (given.fps or given.columns.get("frame") or time.label.unit in units.FRAMES):
+        if "nanoseconds" in columns and time.label.text.lower().endswith(("sec", "secs")):
+            return Column(time.label, time.values + columns["nanoseconds"].values / 1e9), 1
+        if given.time_unit or time.label.unit:
             return time, time.unit_size(given.time_unit, units.TIMES, "--time-unit", say)
         return time, None
     frames = columns.get("frame", time)
     if not (fps := given.fps or export.fps):
         if frames:
-            raise InputError(f"{frames.heading.text!r} counts frames; give their rate with --fps")
-        missing = missing_column("time", export.headings)
+            raise InputError(f"{frames.label.text!r} counts frames; give their rate with --fps")
+        missing = missing_column("time", export.labels)
         raise InputError(f"{missing}, or if each row is a frame give their rate with --fps")
     if not given.fps:
         say(f"taking the file's rate of {fps:g} frames a second")
     if not frames:
         say("no column for time or frame: each individual's rows count as frames 0, 1, 2 and so on")
-        frames = Column(columns["x"].heading, np.arange(len(columns["x"].values), dtype=float))
+        frames = Column(columns["x"].label, np.arange(len(columns["x"].values), dtype=float))
     return frames, 1 / fps
 
 
 def _unstated_unit(columns: list[Column], of_robots: bool, say: Warn) -> float:
     """Return 1 for times that can be seconds."""
-    name = repr(columns[0].heading.text)
+    name = repr(columns[0].label.text)
     times = [np.unique(each.values[np.isfinite(each.values)]) for each in columns]
     every = np.concatenate(times)
     for unit, least in _DATES.items():

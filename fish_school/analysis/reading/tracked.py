@@ -15,7 +15,7 @@ from fish_school.analysis.reading.numpy_files import holds_arrays, read_arrays
 from fish_school.analysis.reading.tracks import Track
 from fish_school.analysis.reading.trajectory_csv import read_csv
 from fish_school.analysis.trajectory import HEADER
-from fish_school.common.errors import InputError, some_of, warn_user
+from fish_school.common.errors import InputError, errors_in, some_of, warn_user
 from fish_school.common.file_kinds import NUMPY, TABLE, ZIP, expecting, kind_of
 from fish_school.common.files import by_number
 
@@ -30,10 +30,8 @@ def read_tracks(paths: Sequence[Path], given: ExportFormat) -> tuple[dict[str, T
     export = _one_school(exports)
     source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
     remarks = _what_was_read(export, source)
-    try:
+    with errors_in(source):
         tracks = as_tracks(export, given, remarks.append)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
     for remark in dict.fromkeys(remarks):
         warn_user(remark)
     seen: dict[str, str] = {}
@@ -89,12 +87,12 @@ def _refuse_several_runs(exports: dict[Path, Export]) -> None:
 def _what_was_read(export: Export, source: str) -> list[str]:
     """Name the columns that were taken, unless they are those of our own format."""
     columns = next(iter(export.individuals.values()))
-    if export.of_robots and all(each.heading.name.lower() in HEADER for each in columns.values()):
+    if export.of_robots and all(each.label.name.lower() in HEADER for each in columns.values()):
         return []
-    taken = ", ".join(f"{role}={each.heading.text!r}" for role, each in columns.items())
+    taken = ", ".join(f"{role}={each.label.text!r}" for role, each in columns.items())
     names = list(export.individuals)
     remarks = [f"{source}: found {len(names)} individual(s), {some_of(names)}, with {taken}"]
-    if any(_CONFIDENCE.search(each.text) for each in export.headings):
+    if any(_CONFIDENCE.search(each.text) for each in export.labels):
         remarks.append("every point is taken, however little the tracker trusted it")
     return remarks
 

@@ -13,7 +13,7 @@ import numpy as np
 from fish_school.analysis.reading import stacked_header, units
 from fish_school.analysis.reading.columns import (
     USUAL_NAMES,
-    Heading,
+    Label,
     Layout,
     find_layout,
     header_score,
@@ -23,7 +23,7 @@ from fish_school.analysis.reading.csv_table import CsvTable, legible, stripped
 from fish_school.analysis.reading.export import Column, Columns, Export
 from fish_school.analysis.trajectory import HEADER
 from fish_school.common.csv_files import from_cell
-from fish_school.common.errors import InputError, warn_user
+from fish_school.common.errors import InputError, errors_in, warn_user
 
 _LOST = {"", "-", "nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
 _NUMBER = re.compile(r"\W?([\d.,]+(e.?\d+)?|inf)", re.IGNORECASE)
@@ -37,36 +37,34 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
     """Read a file. `chosen` gives the columns that the user has named, by role."""
     table = CsvTable(path, lambda cells: header_score([*map(legible, cells)], chosen))
     titles = [[*map(legible, stripped(row))] for row in table.titles]
-    try:
+    with errors_in(path):
         header = [*map(legible, stripped(table.header))]
-        headings = [*map(Heading.read, stacked_header.with_rows_above(header, titles, chosen))]
-        layout = find_layout(headings, chosen)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    headings, first, rows = _below_the_header(table, headings, layout)
+        labels = [*map(Label.read, stacked_header.with_rows_above(header, titles, chosen))]
+        layout = find_layout(labels, chosen)
+    labels, first, rows = _below_the_header(table, labels, layout)
     layout = {who: _needed(places, first, chosen) for who, places in layout.items()}
-    of_robots = {"robot", "x", "y"} <= {each.name.lower() for each in headings}
+    of_robots = {"robot", "x", "y"} <= {each.name.lower() for each in labels}
     if is_ours := tuple(table.header) == HEADER and _has_six_decimals(first[0]):
-        headings[0] = headings[0]._replace(unit="s")
+        labels[0] = labels[0].or_in("s")
     if (unit := units.plain(stacked_header.stated(titles, "length units?"))) in units.LENGTHS:
         for place in (places[axis] for places in layout.values() for axis in "xy"):
-            headings[place] = headings[place]._replace(unit=headings[place].unit or unit)
-    individuals = _named(_read_rows(table, rows, headings, layout), path, of_robots)
+            labels[place] = labels[place].or_in(unit)
+    individuals = _named(_read_rows(table, rows, labels, layout), path, of_robots)
     roles, lengths = layout.get("", {}).keys(), {len(e["x"].values) for e in individuals.values()}
     if "id" in roles and not roles & {"time", "frame"} and len(lengths) > 1:
-        raise InputError(f"{path}: {missing_column('frame', headings)}")
+        raise InputError(f"{path}: {missing_column('frame', labels)}")
     if table.may_group_thousands:
         warn_user(
             f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
         )
     rate = stacked_header.stated(titles, "export frame rate|frame ?rate|fps|frequency")
     fps = float(rate) if re.fullmatch(r"[1-9]\d*(\.\d+)?", rate) else None
-    return Export(individuals, headings, fps, of_robots, is_ours)
+    return Export(individuals, labels, fps, of_robots, is_ours)
 
 
 def _below_the_header(
-    table: CsvTable, headings: list[Heading], layout: Layout
-) -> tuple[list[Heading], list[str], Iterator[list[str]]]:
+    table: CsvTable, labels: list[Label], layout: Layout
+) -> tuple[list[Label], list[str], Iterator[list[str]]]:
     """Pass over rows of words under the header, but take their units.
 
     Also return the first row of data, and all such rows.
@@ -77,8 +75,8 @@ def _below_the_header(
         numeric = [cells[place] for role, place in places.items() if role != "id"]
         lost = cells[places["x"]].lower() in {*_LOST, "inf"}
         if lost or re.search(r"\d", "".join(numeric)) or count == _MAX_HEADER_ROWS:
-            return headings, cells, chain([cells], rows)
-        headings = stacked_header.with_units_below(headings, [*map(legible, cells)])
+            return labels, cells, chain([cells], rows)
+        labels = stacked_header.with_units_below(labels, [*map(legible, cells)])
     raise InputError(f"{table.path}: has a header, but no rows")
 
 
@@ -93,7 +91,7 @@ def _needed(places: dict[str, int], first: list[str], chosen: Mapping[str, str])
 
 
 def _read_rows(
-    table: CsvTable, rows: Iterator[list[str]], headings: list[Heading], layout: Layout
+    table: CsvTable, rows: Iterator[list[str]], labels: list[Label], layout: Layout
 ) -> dict[str, Columns]:
     numeric = [role for role in USUAL_NAMES if role != "id"]
     roles = {who: [role for role in numeric if role in layout[who]] for who in layout}
@@ -105,14 +103,14 @@ def _read_rows(
             continue
         if any(cells[len(table.header) :]):
             raise table.error(
-                "more cells than columns; are decimal commas unquoted, or is a heading missing?"
+                "more cells than columns; are decimal commas unquoted, or is a name missing above?"
             )
         if crash.has_cut(cells):
             break
         for who, places in layout.items():
-            row = [_number(table, cells[place], headings[place].text) for place in used[who]]
+            row = [_number(table, cells[place], labels[place].text) for place in used[who]]
             name = cells[places["id"]] if "id" in places else who
-            if lacking := _lacking(cells, places, headings):
+            if lacking := _lacking(cells, places, labels):
                 if math.isfinite(row[roles[who].index("x")]):
                     raise table.error(f"{lacking}: this pose has none")
             else:
@@ -121,7 +119,7 @@ def _read_rows(
     for name, flat in numbers.items():
         who = name if len(layout) > 1 else ""
         values = np.frombuffer(flat).reshape(-1, len(used[who])).T
-        columns = map(Column, (headings[place] for place in used[who]), values)
+        columns = map(Column, (labels[place] for place in used[who]), values)
         individuals[name] = dict(zip(roles[who], columns, strict=True))
     if crash.happened:
         warn_user(f"{table.path}:{table.line}: left out the last moment, which is cut off")
@@ -129,12 +127,12 @@ def _read_rows(
     return individuals
 
 
-def _lacking(cells: list[str], places: dict[str, int], headings: list[Heading]) -> str:
-    """Return the heading of the time or the id, if a row has none."""
+def _lacking(cells: list[str], places: dict[str, int], labels: list[Label]) -> str:
+    """Return the label of the time or the id, if a row has none."""
     clock = places.get("time", places.get("frame"))
     if clock is not None and cells[clock].lower() in _LOST:
-        return headings[clock].text
-    return headings[places["id"]].text if "id" in places and not cells[places["id"]] else ""
+        return labels[clock].text
+    return labels[places["id"]].text if "id" in places and not cells[places["id"]] else ""
 
 
 def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict[str, Columns]:
@@ -142,7 +140,8 @@ def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict
     shown = {from_cell(legible(name)): columns for name, columns in individuals.items()}
     if len(shown) < len(individuals):
         raise InputError(f"{path}: a name is written in two ways; save the file as UTF-8")
-    for name in () if of_robots else [name for name in shown if name and name.lower() in _LOST]:
+    nobody = [name for name in shown if name and name.lower() in _LOST and not of_robots]
+    for name in nobody:
         warn_user(f"{path}: left out the rows whose individual is {name!r}")
         del shown[name]
     if not shown:
@@ -174,8 +173,8 @@ def _without_unfinished_moment(individuals: dict[str, Columns]) -> dict[str, Col
         return individuals
     return {
         name: {
-            role: Column(heading, values[times[name] != moments[-1]])
-            for role, (heading, values) in columns.items()
+            role: Column(label, values[times[name] != moments[-1]])
+            for role, (label, values) in columns.items()
         }
         for name, columns in individuals.items()
     }

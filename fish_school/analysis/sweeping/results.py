@@ -142,10 +142,12 @@ class SweepFile:
         self._rows = rows | {key: row for key, row in unsaved.items() if key not in rows}
 
     def _open_table(self) -> CsvTable:
-        required = self._required
         try:
-            table = CsvTable(self._path, lambda cells: len(required.keys() & self._keys_of(cells)))
-            if missing := [key for key in required if key not in self._keys_of(table.header)]:
+            table = CsvTable(
+                self._path, lambda cells: len(self._required.keys() & self._keys_of(cells))
+            )
+            found = self._keys_of(table.header)
+            if missing := [key for key in self._required if key not in found]:
                 raise InputError(f"{self._path}: lacks the column(s) {some_of(missing)}")
         except InputError as error:
             raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
