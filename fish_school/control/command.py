@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fish_school.control.batch import RobotBatch
-from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.arrays import Flags, Floats, clip
 
 
 class Command(NamedTuple):
@@ -55,4 +55,4 @@ class DriveLimits:
     def accelerate(self, velocity: Floats, target: Floats, dt: float) -> Floats:
         """Return the velocity `dt` s later. Each is a speed and a turn rate, shaped (2, rows)."""
         max_change = self._acceleration * dt
-        return np.clip(target, velocity - max_change, velocity + max_change)
+        return clip(target, velocity - max_change, velocity + max_change)

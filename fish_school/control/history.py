@@ -29,7 +29,7 @@ class CommandHistory:
 
         Both are shaped (2, rows): speeds, and then turn rates. `since` broadcasts to that.
         """
-        slots = np.flatnonzero(self._replaced_at >= since.min())  # only to save work
+        (slots,) = (self._replaced_at >= since.min()).nonzero()  # only to save work
         stood = self._replaced_at[slots, None, None] >= since
         commands = np.where(stood, self._commands[slots], self._commands[self._newest])
         return commands.min(axis=0), commands.max(axis=0)

@@ -20,3 +20,8 @@ _Table = TypeVar("_Table", Floats, Vectors)
 def mean_where(table: _Table, chosen: Flags) -> _Table:
     """Return the mean of the chosen elements of each row; zero if there are none."""
     return np.where(chosen, table, 0).sum(axis=1) / np.maximum(chosen.sum(axis=1), 1)
+
+
+def clip(values: Floats, least: Floats | float, most: Floats | float) -> Floats:
+    """Return what `np.clip` does. On a few values, its checks cost more than its work."""
+    return np.minimum(np.maximum(values, least), most)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from fish_school.common.settings import SettingError, setting
-from fish_school.maths.arrays import Flags, Vectors
+from fish_school.maths.arrays import Flags, Vectors, clip
 from fish_school.maths.geometry import unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
@@ -61,7 +61,7 @@ class Cohesive(Rule):
         # Obstacles on the way to a goal comb the school into a file, so those who lead gather more.
         gathering = self.gathering * np.where(fish.goal_pull != 0, 3, 1)
         velocity = course + correction + gathering * middle / self.attraction_radius
-        speed = fish.cruise_speed * np.clip(np.abs(velocity), *_SPEEDS)
+        speed = fish.cruise_speed * clip(np.abs(velocity), *_SPEEDS)
         return speed * unit(velocity, course)
 
     def check(self) -> None:
@@ -79,10 +79,8 @@ def direct_neighbours(neighbours: Neighbours) -> Flags:
     These are the relative neighbourhood graph, which joins whatever is joined by sight. Unlike
     the k nearest, they reach across a gap between two clusters. Only the nearest few are asked.
     """
-    direct = neighbours.present
-    for slot in range(min(_MAX_CHECKED_BETWEEN, direct.shape[1])):
-        between, distance_to_it = neighbours.offset[:, [slot]], neighbours.distance[:, [slot]]
-        direct &= (
-            np.maximum(distance_to_it, np.abs(neighbours.offset - between)) >= neighbours.distance
-        )
-    return direct
+    offset, distance = neighbours.offset, neighbours.distance
+    # Shaped (fish that are asked, fish, slots).
+    between, to_it = (table.T[:_MAX_CHECKED_BETWEEN, :, None] for table in (offset, distance))
+    is_between = np.maximum(to_it, np.abs(offset - between)) < distance
+    return neighbours.present & ~is_between.any(axis=0)

@@ -63,7 +63,7 @@ def nearest(
     slots = np.arange(len(distance))[:, None], order
     distance = distance[slots]
     present = distance < np.inf
-    headings, speeds = (np.broadcast_to(table, offset.shape)[slots] for table in (heading, speed))
+    headings, speeds = (np.where(known, table, 0.0)[slots] for table in (heading, speed))
     tables = ((direction(headings) * present).ravel(), (speeds * present).ravel())
     return Neighbours(
         offset[slots] * present, distance, np.arange(order.size).reshape(order.shape), *tables

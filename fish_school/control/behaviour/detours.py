@@ -36,12 +36,14 @@ class DetourPlanner:
 
     def must_slow(self, hazards: Hazards, speed: Floats, age: Floats) -> Flags:
         """Return which robots the guard would soon halt, going straight on at `speed` (m/s)."""
+        if hazards.are_none:
+            return np.zeros(len(speed), bool)
         free_distance = hazards.free_distance(self._heading_uncertainty)
         return self._braking.safe_speed(free_distance, age) < speed * SAFE_SPEED_SHARE
 
     def choose(self, rows: Ints, hazards: Hazards, wanted: Vectors, age: Floats) -> Vectors:
         """Return `wanted` (m/s, in the robot's frame) if that way is free, or else a detour."""
-        if not hazards.offset.size:
+        if hazards.are_none:
             return wanted
         speed, turn = np.abs(wanted), np.angle(wanted)
         needed = self._braking.stopping_distance(speed / SAFE_SPEED_SHARE, age, rows)

@@ -7,7 +7,7 @@ from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
 from fish_school.control.history import CommandHistory
 from fish_school.control.safety.hazards import Hazards
-from fish_school.maths.arrays import Floats
+from fish_school.maths.arrays import Floats, clip
 from fish_school.scenario.model import Scenario
 
 SAFE_SPEED_SHARE = 0.7
@@ -38,6 +38,16 @@ class Guard:
         The command is `wanted`, or `wanted` slowed down, or zero.
         Call this once in each control period.
         """
+        if hazards.are_none:  # then only the top speed binds
+            command = Command(clip(wanted.speed, 0, self._speed_limit), wanted.turn_rate)
+        else:
+            command = self._clear_of(hazards, now, wanted, age, heading_error)
+        self._history.add(now, command)
+        return command
+
+    def _clear_of(
+        self, hazards: Hazards, now: float, wanted: Command, age: Floats, heading_error: Floats
+    ) -> Command:
         # Earlier commands may have moved the robot since its pose was measured, or may yet.
         in_effect = self._largest_in_effect(now, age)
 
@@ -54,15 +64,12 @@ class Guard:
         # The new command is cut to that bound, and never reverses: only the front is checked.
         # It also keeps to the top speed, on which the peers' term 3 relies (assumption 5).
         allowed = np.minimum(SAFE_SPEED_SHARE * safe_speed, self._speed_limit)
-        speed = np.clip(wanted.speed, 0, allowed)
+        speed = clip(wanted.speed, 0, allowed)
 
         # Earlier commands cannot be cut. If one breaks the bound, only zero is safe: even a turn
         # would widen term 2. A robot at rest always passes (0 <= 0), so it can always turn away.
         passes = in_effect.speed <= safe_speed
-        command = Command(speed, wanted.turn_rate).zero_unless(passes)
-
-        self._history.add(now, command)
-        return command
+        return Command(speed, wanted.turn_rate).zero_unless(passes)
 
     def _largest_in_effect(self, now: float, age: Floats) -> Command:
         """Return the highest speed and turn rate that a base may have had since `age` s ago."""

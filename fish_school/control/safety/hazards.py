@@ -32,6 +32,11 @@ class Hazards(NamedTuple):
     uncertainty: Floats
     """Terms 3 and 4: how wrong the offset may be, by the time that the robot stands still, m."""
 
+    @property
+    def are_none(self) -> bool:
+        """Whether no robot has any. That is the usual case, and saves much work."""
+        return not self.offset.size
+
     def at(self, rows: Ints) -> Hazards:
         """Return the hazards of some rows."""
         return Hazards(self.offset[rows], self.contact_distance[rows], self.uncertainty[rows])
@@ -47,11 +52,9 @@ class Hazards(NamedTuple):
         of the disc of contact distance that lies ahead of the axle. Driving forward leads away
         from all that is behind the axle, which is why a robot can leave what it is close to.
         """
-        if not self.offset.size:  # the usual case, and a robot's computer is small
-            return np.full(self.offset.shape[:-1], _OPEN_FLOOR)
         distance = np.abs(self.offset)
         # Term 2: suppose that the robot has turned as far towards each hazard as it may have.
-        turned = np.expand_dims(heading_uncertainty, -1)
+        turned = np.asarray(heading_uncertainty)[..., None]
         bearing = np.maximum(np.abs(np.angle(self.offset)) - turned, 0)
 
         # A hazard ahead of the axle is nearest to the half disc's round edge.
@@ -81,6 +84,7 @@ class HazardFinder:
         self._radius = batch.base_setting("radius")[:, None]
         self._peer_contact_distance = self._radius + batch.school_base_setting("radius")
         self._time_to_stand = (braking.reaction_time + braking.time_to_stop_rolling)[:, None]
+        self._none = _absent(len(batch), 0)
 
     def find(self, observation: Observation, within: Floats) -> tuple[Hazards, Floats]:
         """Return the hazards that may be `within` a distance (m), in each robot's own frame.
@@ -101,9 +105,11 @@ class HazardFinder:
                 kinds.append(self._of_lidar_returns(pose, unmapped))
 
         gaps = [kind.gap() for kind in kinds]
-        near = _pack(kinds, [gap < within[:, None] for gap in gaps])
+        peer_gap, is_near = gaps[0], [gap < within[:, None] for gap in gaps]
+        if not any(mask.any() for mask in is_near):
+            return self._none, peer_gap
+        near = _pack(kinds, is_near)
         in_own_frame = near._replace(offset=near.offset * direction(-pose.heading)[:, None])
-        peer_gap = gaps[0]
         return in_own_frame, peer_gap
 
     # Each of these gives its offsets along the axes of the shared frame.
@@ -144,22 +150,26 @@ class HazardFinder:
         return Hazards(offset, self._radius, np.where(seen, uncertainty, ABSENT))
 
 
+def _absent(*shape: int) -> Hazards:
+    return Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, ABSENT))
+
+
 def _pack(kinds: Sequence[Hazards], chosen: Sequence[Flags]) -> Hazards:
     """Return the chosen hazards of all kinds in one narrow table, padded with absent ones.
 
     This only saves time: few hazards are near, and `free_distance` is costly for each.
     """
     counts = [mask.sum(axis=1) for mask in chosen]
-    shape = len(counts[0]), sum(counts[1:], counts[0]).max()
-    packed = Hazards(np.zeros(shape, complex), np.zeros(shape), np.full(shape, ABSENT))
-    filled = np.zeros_like(counts[0])  # how many columns of each row are taken
+    packed = _absent(len(counts[0]), sum(counts[1:], counts[0]).max())
+    filled = np.zeros(len(counts[0]), int)  # how many columns of each row are taken
     for kind, mask, count in zip(kinds, chosen, counts, strict=True):
         if not count.any():
             continue
         rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
-        first_of_row = np.cumsum(count) - count
+        first_of_row = count.cumsum() - count
         new_columns = np.arange(len(rows)) + (filled - first_of_row)[rows]
         for table, values in zip(packed, kind, strict=True):
-            table[rows, new_columns] = np.broadcast_to(values, mask.shape)[rows, columns]
+            whole = values if values.shape == mask.shape else np.broadcast_to(values, mask.shape)
+            table[rows, new_columns] = whole[rows, columns]
         filled += count
     return packed

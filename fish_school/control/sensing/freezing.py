@@ -5,14 +5,14 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command, DriveLimits
 from fish_school.control.sensing.motion_check import veer_per_metre
-from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.arrays import Flags, Floats, clip
 from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.model import Scenario
 
 _SURE_WHEEL_SPEED = 0.02  # m/s at which a wheel is sure to overcome friction
 
 
-class _Friction:
+class Friction:
     """Tells the commands that surely move a base from those that may not."""
 
     def __init__(self, batch: RobotBatch) -> None:
@@ -20,6 +20,7 @@ class _Friction:
         self._half_track = batch.base_setting("wheel_separation") / 2
 
     def overcome_by(self, command: Command) -> Flags:
+        """Return which bases are sure to move."""
         wheel_speed = command.speed + np.abs(command.turn_rate) * self._half_track
         sure_speed = min(_SURE_WHEEL_SPEED, self._batch.motion.speed / 2)
         return wheel_speed >= np.maximum(sure_speed, self._min_speed)
@@ -29,15 +30,15 @@ class FreezeDetector:
     """A frozen pose counts as one that did not arrive, so the guard allows for its growing age."""
 
     def __init__(self, batch: RobotBatch, reaction_time: float) -> None:
-        self._reaction_time, self._friction = reaction_time, _Friction(batch)
+        self._reaction_time = reaction_time
         self._told_to_move_since = np.full(len(batch), np.inf)
         self.frozen: Flags = np.zeros(len(batch), bool)
         """The robots whose pose should have changed, and has not yet."""
 
-    def note_sent(self, now: float, command: Command) -> None:
-        """Take a command that went to the bases at `now` (s)."""
+    def note_sent(self, now: float, sure_to_move: Flags) -> None:
+        """Take which bases were sent a command at `now` (s) that must move them."""
         since = np.minimum(self._told_to_move_since, now)
-        self._told_to_move_since = np.where(self._friction.overcome_by(command), since, np.inf)
+        self._told_to_move_since = np.where(sure_to_move, since, np.inf)
 
     def update(self, now: float, pose: Pose, arrived: Flags, previous: Pose) -> None:
         """Take the poses that have `arrived` at `now` (s), and those that came before them."""
@@ -56,7 +57,7 @@ class StallDetector:
     def __init__(self, scenario: Scenario, batch: RobotBatch, tolerance: Floats) -> None:
         """Take the `tolerance` (m, and then rad) of each pose, shaped (2, rows)."""
         self._dt, self._slip = scenario.dt, scenario.guard.slip
-        self._friction, self._limits = _Friction(batch), DriveLimits(batch)
+        self._limits = DriveLimits(batch)
         self._veer_per_metre = veer_per_metre(scenario, batch)
         self._noise = tolerance / 4
         self._resting_place = batch.starts.at(batch.own_cells)
@@ -67,15 +68,15 @@ class StallDetector:
         self.moved_at: Floats = np.full(len(batch), -np.inf)
         """When each pose last moved by more than its noise, s."""
 
-    def note_sent(self, command: Command) -> None:
+    def note_sent(self, command: Command, sure_to_move: Flags) -> None:
         """Take the command that goes to the bases for the coming control period."""
-        sure = np.where(self._friction.overcome_by(command), command, 0.0)
-        self._velocity[1] = np.clip(self._velocity[1], np.minimum(sure, 0), np.maximum(sure, 0))
+        sure = np.where(sure_to_move, command, 0.0)
+        self._velocity[1] = clip(self._velocity[1], np.minimum(sure, 0), np.maximum(sure, 0))
         self._velocity = self._limits.accelerate(self._velocity, sure, self._dt)
         length, turn = self._velocity.swapaxes(0, 1) * self._dt
         veer = self._veer_per_metre * length  # it may be steering just to go straight
         self._unanswered[:, 0] += length * direction(self._resting_place.heading)
-        self._unanswered[:, 1] += turn - np.clip(turn, -veer, veer)
+        self._unanswered[:, 1] += turn - clip(turn, -veer, veer)
 
     def update(self, now: float, pose: Pose, arrived: Flags, under_way: Floats) -> Flags:
         """Take the poses that have `arrived` at `now` (s), and return which have stalled.
@@ -85,11 +86,10 @@ class StallDetector:
         position, heading = self._resting_place
         change = [pose.position - position, wrap(pose.heading - heading)]
         moved = arrived & (np.abs(change) > self._noise)
-        self._resting_place = Pose(
-            np.where(moved[0], pose.position, position), np.where(moved[1], pose.heading, heading)
-        )
-        self._unanswered[:, moved] = 0
-        self.moved_at[moved.any(axis=0)] = now
+        np.copyto(position, pose.position, where=moved[0])
+        np.copyto(heading, pose.heading, where=moved[1])
+        np.copyto(self._unanswered, 0, where=moved)
+        self.moved_at[moved[0] | moved[1]] = now
         overdue = (np.abs(self._unanswered).min(axis=0) - under_way) * (1 - self._slip)
         return arrived & (overdue > 2 * self._noise).any(axis=0)
 

@@ -12,7 +12,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
 from fish_school.control.history import CommandHistory
-from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.arrays import Flags, Floats, clip
 from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.model import Scenario
@@ -91,15 +91,15 @@ class MotionCheck:
         # A heading tells a turn only up to whole circles, so take the likeliest.
         likeliest = (least_turn + greatest_turn) / 2
         turned = likeliest + wrap(pose.heading - self._model.heading - likeliest)
-        turn = np.clip(turned, least_turn, greatest_turn)
+        turn = clip(turned, least_turn, greatest_turn)
 
         # A robot rolls where it points, but for the heading's error and any swerve on the way.
         moved = (pose.position - self._model.position) * direction(turn / 2 - pose.heading)
         swerve = np.minimum(self._tolerance[1] / 2 + greatest_turn - likeliest, np.pi / 2)
-        forward = np.clip(moved.real, least_length * np.cos(swerve), greatest_length)
+        forward = clip(moved.real, least_length * np.cos(swerve), greatest_length)
         # What may creep backwards may creep sideways too.
         max_sideways = np.abs(forward) * np.sin(swerve) + np.maximum(-least_length, 0)
-        sideways = np.clip(moved.imag, -max_sideways, max_sideways)
+        sideways = clip(moved.imag, -max_sideways, max_sideways)
 
         residual = Pose(moved - (forward + 1j * sideways), turned - turn)
         self.residual = residual.where(arrived, self.residual)
@@ -115,8 +115,10 @@ class MotionCheck:
 
     def follow(self, pose: Pose, believed: Flags, afresh: Flags) -> None:
         """Move the model on towards the `believed` poses, or right onto them where `afresh`."""
-        self.residual = self.residual.where(~(believed & afresh), Pose(*np.zeros((2, 1))))
+        onto_pose = believed & afresh
+        self.residual.position[onto_pose] = self.residual.heading[onto_pose] = 0
         behind = self.residual.position * direction(pose.heading)
         model = Pose(pose.position - behind, pose.heading - self.residual.heading)
         self._model = model.where(believed, self._model)
-        self._least[:, believed] = self._greatest[:, believed] = 0
+        np.copyto(self._least, 0, where=believed)
+        np.copyto(self._greatest, 0, where=believed)

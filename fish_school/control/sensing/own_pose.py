@@ -36,15 +36,19 @@ class OwnPoseCheck:
         may_freeze = np.array([robot.base.source.may_freeze for robot in batch.robots])
         self._settings, self._start = scenario.guard, batch.starts.at(batch.own_cells)
         self._may_freeze: Flags = may_freeze[batch.own_index]
-        self._is_corrected = batch.base_flag("has_outside_localiser")
         self.symptoms = SymptomFinder(scenario, batch, braking)
         self._start_tolerance = self.symptoms.tolerance
+        # A larger residual is a fault, and a localiser's corrections leave one that means nothing.
+        is_corrected = batch.base_flag("has_outside_localiser")
+        self._largest_residual = np.where(is_corrected, 0.0, 2 * self.symptoms.tolerance[0])
         self._top_rates = np.array([*map(batch.base_setting, ("max_speed", "max_turn_rate"))])
 
         self.fault: Ints = np.full(rows, NO_HOLD)
         """The State that says why each robot's newest pose was not believed, or NO_HOLD."""
         self._until = np.full(rows, _Until.POSE_IS_RIGHT.value)
-        self.mismatch = self.symptoms.motion.residual
+        self.uncertainty: Floats = np.full(rows, scenario.guard.pose_error)
+        """How wrong (m) each position may be: `guard.pose_error`, or more if a residual says so."""
+        self.mismatch = Pose(np.zeros(rows, complex), np.zeros(rows))
         """The residual that stopped a robot. Its position is zero if only its heading did."""
         self.newest = Pose(np.full(rows, np.nan, complex), np.zeros(rows))
         """The last finite pose that came, believed or not; NaN if none has."""
@@ -82,17 +86,22 @@ class OwnPoseCheck:
         judged = under_way & self.running & self._settings.enabled
         symptoms = self.symptoms.find(now, pose, stamp, arrived, previous, judged)
         jumped = jumped | symptoms.stepped
-
-        # Odometry that is reset goes to its origin at one stroke. The robot may roll on a little.
         tolerance = self.symptoms.tolerance[0]
-        nearness = np.where(jumped | symptoms.mismatched, tolerance, ZERO)
-        reset = under_way & (np.abs(pose.position - origin) < nearness)
-        reset &= np.abs(pose.position - previous.position) > tolerance
+        leapt = np.abs(pose.position - previous.position) > tolerance
 
-        self._take_faults(self._diagnose(now, pose, symptoms, jumped, reset), arrived)
+        doubts = [*symptoms, jumped, leapt, self.expected_at_start, self.fault != NO_HOLD]
+        if np.array(doubts).any():  # only to save work
+            # Odometry that is reset leaps to its origin. The robot may roll on a little.
+            nearness = np.where(jumped | symptoms.mismatched, tolerance, ZERO)
+            reset = under_way & leapt & (np.abs(pose.position - origin) < nearness)
+            self._take_faults(self._diagnose(now, pose, symptoms, jumped, reset), arrived)
+
         believed = arrived & ~symptoms.frozen & (self.fault == NO_HOLD)
         self.symptoms.follow(pose, believed, judged)
         self._believed_at[believed] = now
+        residual = np.abs(self.symptoms.motion.residual.position)
+        explained = _UNCERTAINTY_PER_RESIDUAL * np.minimum(residual, self._largest_residual)
+        self.uncertainty = np.maximum(self._settings.pose_error, explained)
         return believed
 
     @property
@@ -100,14 +109,6 @@ class OwnPoseCheck:
         """The Trust that each robot has in its own pose."""
         trust = np.where(self._confirmed, Trust.SOUND.value, Trust.ASSUMED.value)
         return np.where(self.fault == NO_HOLD, trust, Trust.UNSOUND.value)
-
-    @property
-    def uncertainty(self) -> Floats:
-        """How wrong (m) each position may be: `guard.pose_error`, or more if a residual says so."""
-        # A larger residual is a fault, and a localiser's corrections leave one that means nothing.
-        largest = np.where(self._is_corrected, 0.0, 2 * self.symptoms.tolerance[0])
-        residual = np.minimum(np.abs(self.symptoms.motion.residual.position), largest)
-        return np.maximum(self._settings.pose_error, _UNCERTAINTY_PER_RESIDUAL * residual)
 
     @property
     def accepts_zero(self) -> Flags:
@@ -150,8 +151,6 @@ class OwnPoseCheck:
     ) -> Ints:
         """Return what is wrong with each pose. If several things are, the last is reported."""
         fault, waiting = np.full(len(self.fault), NO_HOLD), self.expected_at_start
-        if not np.any([*symptoms, jumped, reset, waiting]):  # only to save work
-            return fault
         frozen_for = np.where(symptoms.frozen, now - self._believed_at, 0)
         fault[frozen_for > self._settings.pose_timeout] = State.POSE_STALE.value
         fault[(frozen_for > _FROZEN_TIME) & ~self._may_freeze] = State.NOT_MOVING.value

@@ -118,7 +118,9 @@ class PeerTable:
         """Return what each row would tell its peers now."""
         had_a_pose = np.isfinite(self.own.newest.position)
         position = np.where(had_a_pose, self.poses.position[self._own_cells], np.nan)
-        trust = np.where(self.localiser.is_sound, self.own.trust, Trust.UNSOUND.value)
+        trust = self.own.trust
+        if self.localiser.is_needed:  # only to save work
+            trust = np.where(self.localiser.is_sound, trust, Trust.UNSOUND.value)
         return Reports(trust, position, self.own_uncertainty[0])
 
     @property
@@ -236,7 +238,8 @@ class PeerTable:
 
         Its reach then counts from its last believed pose, and so may take in the pose that jumped.
         """
-        np.copyto(self.jumped, False, where=self._is_peer & ~self.is_arriving(now))
+        if self.jumped.any():
+            np.copyto(self.jumped, False, where=self._is_peer & ~self.is_arriving(now))
 
     def _update_travel_time(self, now: float) -> None:
         travel_time = np.minimum(self.age(now), self._max_travel_time) + self._settings.latency

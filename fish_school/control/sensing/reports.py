@@ -56,15 +56,14 @@ class ReportSchedule:
             # A localiser is often less sure than that, so for it only a change is urgent.
             self._news_at[self._has_changed(reports, origin)] = now
             in_doubt = np.where(self._is_corrected, now - self._news_at < REPORT_PERIOD, in_doubt)
-        in_doubt |= reports.trust == Trust.UNSOUND
+        in_doubt |= reports.trust == Trust.UNSOUND.value
         period = np.where(in_doubt, _URGENT_PERIOD, REPORT_PERIOD) - self._dt / 2
         due = (now - self._sent_at >= period) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
-        self._trust[due], self._sent_at[due] = reports.trust[due], now
-        self._origin, self._uncertainty[due] = (
-            origin.where(due, self._origin),
-            reports.uncertainty[due],
-        )
+        if due.any():
+            self._trust[due], self._sent_at[due] = reports.trust[due], now
+            self._uncertainty[due] = reports.uncertainty[due]
+            self._origin = origin.where(due, self._origin)
         return due
 
     def _has_changed(self, reports: Reports, origin: Pose) -> Flags:
@@ -100,7 +99,7 @@ class PeerReports:
         np.copyto(self._position, reports.position, where=arrived)
         np.copyto(self.uncertainty, uncertainty, where=arrived)
         np.copyto(self._arrived_at, now, where=arrived)
-        self.distrusted = self._trust == Trust.UNSOUND
+        self.distrusted = self._trust == Trust.UNSOUND.value
         self.unlocated &= ~arrived | self.distrusted
 
     def uncertainty_at(self, position: Vectors) -> Floats:

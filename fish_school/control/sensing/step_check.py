@@ -43,30 +43,34 @@ class StepCheck:
         Only robots that are `judged` are bound by those.
         """
         interval, rates = stamp - self._stamp, np.maximum(self._top_rates, top_rates)
-        # The longer of two, since a bridge may stamp a burst of late poses as they come in.
-        limit = self._tolerance + rates * (np.maximum(interval, self._interval) + _STAMP_JITTER)
         change = np.array(
             [pose.position - previous.position, wrap(pose.heading - previous.heading)]
         )
-        # Stamps that stand still, or go back, tell nothing.
-        too_far = arrived & judged & (interval > 0) & (np.abs(change) > limit).any(axis=0)
+        if (self.stepped | (np.abs(change) > self._tolerance)).any():  # only to save work
+            # The longer of two, since a bridge may stamp a burst of late poses as they come in.
+            limit = self._tolerance + rates * (np.maximum(interval, self._interval) + _STAMP_JITTER)
+            # Stamps that stand still, or go back, tell nothing.
+            too_far = arrived & judged & (interval > 0) & (np.abs(change) > limit).any(axis=0)
+            self._follow_steps(change, limit, arrived, too_far)
 
         ends_a_gap = interval > 2 * self._interval  # the rest of a burst may follow
         self._top_rates = np.where(arrived & ~ends_a_gap, top_rates, rates)
-        np.copyto(self._interval, np.nan_to_num(interval), where=arrived)
+        np.copyto(self._interval, interval, where=arrived & np.isfinite(interval))
         np.copyto(self._stamp, stamp, where=arrived)
-        self.stepped |= too_far
-        if self.stepped.any():
-            self._sum_of_steps[:, too_far] += change[:, too_far]
-            self._change_since[:, self.stepped & arrived] += change[:, self.stepped & arrived]
-            stepped_back = too_far & _within(self._sum_of_steps, limit)
-            came_back = self._is_tracked & _within(self._change_since, self._tolerance / 2)
-            self.forget(stepped_back | came_back)
 
     def forget(self, robots: Flags) -> None:
         """Take these robots' poses to be right as they are."""
         self._sum_of_steps[:, robots] = self._change_since[:, robots] = 0
         self.stepped[robots] = False
+
+    def _follow_steps(self, change: Vectors, limit: Floats, arrived: Flags, too_far: Flags) -> None:
+        """Note the poses that have gone `too_far`, and forget those that have come back."""
+        self.stepped |= too_far
+        self._sum_of_steps[:, too_far] += change[:, too_far]
+        self._change_since[:, self.stepped & arrived] += change[:, self.stepped & arrived]
+        stepped_back = too_far & _within(self._sum_of_steps, limit)
+        came_back = self._is_tracked & _within(self._change_since, self._tolerance / 2)
+        self.forget(stepped_back | came_back)
 
 
 def _within(change: Vectors, limit: Floats) -> Flags:

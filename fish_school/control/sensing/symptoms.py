@@ -7,7 +7,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
-from fish_school.control.sensing.freezing import FreezeDetector, StallDetector
+from fish_school.control.sensing.freezing import FreezeDetector, Friction, StallDetector
 from fish_school.control.sensing.motion_check import MotionCheck, pose_tolerance
 from fish_school.control.sensing.step_check import StepCheck
 from fish_school.maths.arrays import Flags, Floats
@@ -39,6 +39,7 @@ class SymptomFinder:
         self.tolerance = pose_tolerance(scenario, batch)
         self.motion = MotionCheck(scenario, batch, braking)
         self._steps = StepCheck(self.tolerance, is_tracked=~batch.base_flag("dead_reckons"))
+        self._friction = Friction(batch)
         self._freezing = FreezeDetector(batch, braking.reaction_time)
         self._stalls = StallDetector(scenario, batch, self.tolerance)
         self._arrived_at = np.full(len(batch), -np.inf)
@@ -47,8 +48,9 @@ class SymptomFinder:
     def note_sent(self, now: float, command: Command) -> None:
         """Take a command that went to the bases at `now` (s)."""
         self.motion.note_sent(now, command)
-        self._freezing.note_sent(now, command)
-        self._stalls.note_sent(command)
+        sure_to_move = self._friction.overcome_by(command)
+        self._freezing.note_sent(now, sure_to_move)
+        self._stalls.note_sent(command, sure_to_move)
 
     def note_zero_sent(self, now: float) -> None:
         """Allow that the bases have been stopped at `now` (s), whatever the last command was."""
