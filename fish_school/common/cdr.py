@@ -22,16 +22,16 @@ _LAYOUTS = {
 
 def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
     """Return the position (m), the heading (rad) and the stamp (s) of one of POSE_TYPES."""
-    x, y, _, *quaternion, stamp = _pose_and_stamp(data, kind)
-    return complex(x, y), heading_of(*quaternion), stamp
+    (x, y, _, qx, qy, qz, qw), stamp = _pose_and_stamp(data, kind)
+    return complex(x, y), heading_of(qx, qy, qz, qw), stamp
 
 
 def decode_height(data: bytes, kind: str) -> float:
     """Return the z (m) of one of POSE_TYPES."""
-    return _pose_and_stamp(data, kind)[2]
+    return _pose_and_stamp(data, kind)[0][2]
 
 
-def _pose_and_stamp(data: bytes, kind: str) -> tuple[float, ...]:
+def _pose_and_stamp(data: bytes, kind: str) -> tuple[tuple[float, ...], float]:
     header, length, pose = _LAYOUTS[data[:2]]
     # Each number is aligned to its size, counting from the end of the 4-byte prefix.
     sec, nanosec, frame_length = header.unpack_from(data, 4)
@@ -39,7 +39,7 @@ def _pose_and_stamp(data: bytes, kind: str) -> tuple[float, ...]:
     if kind == ODOMETRY:  # which also names a child frame
         at = (at + 3) // 4 * 4
         at += 4 + length.unpack_from(data, 4 + at)[0]
-    return *pose.unpack_from(data, 4 + (at + 7) // 8 * 8), sec + nanosec / 1e9
+    return pose.unpack_from(data, 4 + (at + 7) // 8 * 8), sec + nanosec / 1e9
 
 
 def decode_stamp(data: bytes) -> float:

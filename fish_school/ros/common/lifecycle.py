@@ -2,12 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Protocol
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -15,6 +14,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from fish_school.common.errors import InputError
 from fish_school.common.failures import FAILURES, describe_failure
+from fish_school.ros.common.executor import NodeExecutor
 from fish_school.ros.common.shutdown import ShutdownSignal
 
 # Cyclone reads a list of files and XML fragments, so this keeps the user's own settings.
@@ -89,8 +89,11 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
     """Run a program until it finishes or is told to end, and return the exit code."""
     shutdown = ShutdownSignal()
     try:
-        with ros_node(name, automatically_declare_parameters_from_overrides=True) as node:
-            reason = _spin(node, start(node), shutdown)
+        with (
+            ros_node(name, automatically_declare_parameters_from_overrides=True) as node,
+            closing(NodeExecutor(node)) as executor,
+        ):
+            reason = _spin(executor, start(node), shutdown)
             if reason not in _UNREMARKABLE_ENDS:
                 node.get_logger().info(f"ended: {reason}")
     except (InputError, *FAILURES) as error:
@@ -99,11 +102,9 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
     return 0
 
 
-def _spin(node: Node, program: NodeProgram, shutdown: ShutdownSignal) -> str:
+def _spin(executor: NodeExecutor, program: NodeProgram, shutdown: ShutdownSignal) -> str:
     reason = "an unexpected error"
     try:
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
         while not (shutdown.reason or program.finished):
             executor.spin_once(timeout_sec=0.1)
         reason = shutdown.reason or _FINISHED

@@ -29,20 +29,19 @@ class PolledSubscription:
         self._subscription = node.create_subscription(
             kind, topic, lambda _: None, qos, callback_group=_SkippedByExecutor(), raw=raw
         )
+        self._handle = self._subscription.handle
 
     def take(self) -> Any:
         """Return the newest message that came since the last call, or None."""
-        taken = self.take_with_info()
+        taken = self._handle.take_message(self._kind, self._raw)
         return taken[0] if taken else None
 
     def take_with_info(self) -> tuple[Any, dict[str, Any]] | None:
         """Return the same, with what the middleware knows of it."""
-        handle = self._subscription.handle
-        with handle:
-            return handle.take_message(self._kind, self._raw)
+        return self._handle.take_message(self._kind, self._raw)
 
     def close(self) -> None:
-        """Unsubscribe."""
+        """Unsubscribe. Nothing may be taken after this."""
         self._node.destroy_subscription(self._subscription)
 
 

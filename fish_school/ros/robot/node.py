@@ -72,11 +72,13 @@ class ControllerNode:
         # A step's own time counts towards guard.latency (docs/safety.md, assumption 3).
         self._max_step_time = max(scenario.guard.latency / 2, _SUPERVISION_PERIOD)
 
-        steady = steady_clock()
         self._use_sim_time = node.get_parameter("use_sim_time").value
-        self._clock = node.get_clock() if self._use_sim_time else steady
-        node.create_timer(scenario.dt, self._control, clock=self._clock)
-        node.create_timer(_SUPERVISION_PERIOD, self._supervise, clock=steady)
+        if self._use_sim_time:  # the clock wakes rclpy's executor in any case
+            node.create_timer(scenario.dt, self._control)
+            node.create_timer(_SUPERVISION_PERIOD, self._supervise, clock=steady_clock())
+        else:
+            node.executor.call_every(scenario.dt, self._control)
+            node.executor.call_every(_SUPERVISION_PERIOD, self._supervise)
 
     def close(self, reason: str) -> None:
         """Leave the bases stopped, and say why."""
@@ -90,7 +92,7 @@ class ControllerNode:
         self._controlled_at, self._order_awaits_step = time.monotonic(), False
         stopped = bool(self._operator.refusal(self._controlled_at))
         unready = np.array([bool(self._why_unready(row)) for row in range(len(self._cmd_vels))])
-        now = self._clock.now().nanoseconds / 1e9
+        now = self._read_clock()
         command = self._adapter.step(now, stopped, unready)
         if time.monotonic() - self._controlled_at > self._max_step_time:
             # The step was slow, so the guard has judged a scene that is gone.
@@ -103,6 +105,12 @@ class ControllerNode:
                 cmd_vel.send(command.speed[row], command.turn_rate[row])
         self._adapter.report_poses()
         self._start_signal.say_answered(now)
+
+    def _read_clock(self) -> float:
+        """Return the time (s) that the controller goes by."""
+        if self._use_sim_time:
+            return float(self._node.get_clock().now().nanoseconds / 1e9)
+        return time.monotonic()
 
     def _after_order(self, order: Order) -> None:
         # Any other order is confirmed after the next step, with the state that it has led to.

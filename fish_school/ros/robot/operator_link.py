@@ -94,7 +94,8 @@ class OperatorLink:
         for order in news.orders:
             self._logger.info(f"took the standing order {str(order)[:80]!r} from a peer")
             self._steer_by(order)
-        self._adapter.skip_waypoints(news.waypoints_passed)
+        if news.waypoints_passed:
+            self._adapter.skip_waypoints(news.waypoints_passed)
         self._standing.publish(self._adapter.waypoints_passed())
 
     def _on_order(self, message: String) -> None:

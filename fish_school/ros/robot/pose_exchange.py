@@ -104,17 +104,20 @@ class PoseExchange:
 
     def save_places(self, table: PeerTable, running: bool, ended: bool) -> None:
         """Keep what a restarted controller will need to know."""
-        # A localiser that goes on from a saved place takes it to be as good as one set by eye.
-        is_sound = table.own_reports().trust == Trust.SOUND
-        is_sound &= table.localiser.uncertainty[0] <= PLACED_UNCERTAINTY
+        # Robots that share a process take turns, or together they would hold up a control step.
         self._saves += 1
-        for row, memory in self._memories.items():
-            # Robots that share a process take turns, or together they would hold up a control step.
-            if (row + self._saves) % _SAVING_TURNS and not ended:
-                continue
+        rows = [row for row in self._memories if ended or (row + self._saves) % _SAVING_TURNS == 0]
+        if not rows:
+            return
+        # A localiser that goes on from a saved place takes it to be as good as one set by eye.
+        is_sound = table.own_reports().trust == Trust.SOUND.value
+        is_sound &= table.localiser.uncertainty[0] <= PLACED_UNCERTAINTY
+        for row in rows:
             position, heading = table.poses.at((row, self._batch.own_index[row]))
             pose = [float(position.real), float(position.imag), float(heading)]
-            memory.save(pose, table.last_seen(row), bool(is_sound[row]), running, ended)
+            self._memories[row].save(
+                pose, table.last_seen(row), bool(is_sound[row]), running, ended
+            )
 
     def forget_saved_places(self) -> None:
         """Take it as certain that this is no restart in mid-run."""

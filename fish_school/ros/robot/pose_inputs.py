@@ -40,17 +40,14 @@ class PoseInputs:
 
         Also return the stamps (s) of the rows' own.
         """
-        heard, arrived = own, own_arrived = self._as_peers.take()
+        poses, arrived = self._as_peers.take()
         self.ever_heard |= arrived
+        index, is_peer, own_arrived = self._own_index, self._batch.is_peer, arrived
         if self._as_own is not self._as_peers:
             own, own_arrived = self._as_own.take()
-        index, is_peer = self._own_index, self._batch.is_peer
-        poses = heard.where(is_peer, own.at((index, None)))
-        return (
-            poses,
-            np.where(is_peer, arrived, own_arrived[index, None]),
-            self._as_own.stamps[index],
-        )
+            poses = poses.where(is_peer, own.at((index, None)))
+        arrived = np.where(is_peer, arrived, own_arrived[index, None])
+        return poses, arrived, self._as_own.stamps[index]
 
     def discard(self) -> None:
         """Only note whose poses have come."""

@@ -48,7 +48,7 @@ class StandingOrders:
         topic = scenario.prefix + STANDING_ORDERS_TOPIC
         self._publisher = node.create_publisher(String, topic, LATCHED)
         self._peers = PolledSubscription(node, String, topic, EACH_LATCHED)
-        self._published = ""
+        self._published: dict[str, object] = {}
         self.forget()
 
     def forget(self) -> None:
@@ -85,14 +85,12 @@ class StandingOrders:
 
     def publish(self, waypoints_passed: int) -> None:
         """Latch what this robot knows, if that has changed."""
-        text = json.dumps(
-            {
-                "robot": self._name,
-                "plan": self._plan,
-                **self._orders,
-                "waypoints_passed": waypoints_passed,
-            }
-        )
-        if text != self._published:
-            self._publisher.publish(String(data=text))
-            self._published = text
+        known = {
+            "robot": self._name,
+            "plan": self._plan,
+            **self._orders,
+            "waypoints_passed": waypoints_passed,
+        }
+        if known != self._published:
+            self._publisher.publish(String(data=json.dumps(known)))
+            self._published = known

@@ -24,6 +24,7 @@ from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
 _TIMEOUT = 0.5  # s without being fed
+_ZERO_PERIOD = 0.05  # s between zeros after that
 
 
 class Watchdog:
@@ -72,7 +73,8 @@ def _fewest_subscribers(cmd_vels: Sequence[CommandPublisher]) -> int:
 def _watch(node: Node, cmd_vels: Sequence[CommandPublisher], controller: socket.socket) -> None:
     fed_at, hung = time.monotonic(), False
     while True:
-        if select.select([controller], [], [], 0.05)[0]:
+        until_hung = fed_at + _TIMEOUT - time.monotonic()
+        if select.select([controller], [], [], max(until_hung, _ZERO_PERIOD))[0]:
             if not controller.recv(4096):
                 return
             controller.send(bytes([_fewest_subscribers(cmd_vels)]))

@@ -1,0 +1,75 @@
+"""An executor with timers that cost next to nothing.
+
+rclpy's executor builds its wait set anew each time that it wakes, which takes about as long as a
+control step. So it is left waiting in another thread, and wakes only for a message or a call.
+Every callback still runs in the thread that spins, one at a time.
+"""
+
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.exceptions import InvalidHandle
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+
+@dataclass
+class _Timer:
+    period: float
+    callback: Callable[[], None]
+    due_at: float
+
+
+class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
+    """Spins one node. Until `call_every` is used, it is rclpy's own."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self.add_node(node)
+        self._steady_timers: list[_Timer] = []
+        self._waiter = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wait_set")
+        self._next_work: Future[Any] | None = None
+        self._end_of_waiting = node.create_guard_condition(lambda: None)
+        self._began_at = time.monotonic()
+
+    def call_every(self, period: float, callback: Callable[[], None]) -> None:
+        """Add a timer of `period` (s) on the steady clock. Calls that it has missed are dropped."""
+        # From one beginning, so that timers which are due together need one waking.
+        self._steady_timers.append(_Timer(period, callback, self._began_at))
+
+    def spin_once(self, timeout_sec: float) -> None:
+        """Wait for a callback or a timer, for `timeout_sec` at most, and run what is due."""
+        if not self._steady_timers:
+            super().spin_once(timeout_sec)
+            return
+        self._next_work = self._next_work or self._waiter.submit(self._wait_for_work)
+        until_due = min(timer.due_at for timer in self._steady_timers) - time.monotonic()
+        if wait([self._next_work], min(max(until_due, 0), timeout_sec)).done:
+            task, self._next_work = self._next_work.result(), None
+            task()
+            task.result()  # raises what the callback has
+        self._run_due_timers()
+
+    def close(self) -> None:
+        """End the other thread, which must not outlive the node."""
+        self._end_of_waiting.trigger()
+        self._waiter.shutdown()
+        # That thread has ended with a callback in hand, which it is too late to run.
+        warnings.filterwarnings("ignore", "coroutine '.*Executor.*' was never awaited")
+
+    def _wait_for_work(self) -> Any:
+        while True:
+            with suppress(InvalidHandle):  # a timer has destroyed a publisher just now
+                return self.wait_for_ready_callbacks()[0]
+
+    def _run_due_timers(self) -> None:
+        for timer in self._steady_timers:
+            late = time.monotonic() - timer.due_at
+            if late >= 0:
+                timer.due_at += timer.period * (1 + late // timer.period)
+                timer.callback()
