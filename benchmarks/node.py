@@ -19,8 +19,7 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import String
 
 from benchmarks.bases import Wheels
-from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
-from fish_school.control.sensing.reports import REPORT_PERIOD
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, REPORT_PERIOD, PoseReport
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
 from fish_school.ros.common.polling import PolledSubscription

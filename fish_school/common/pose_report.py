@@ -7,6 +7,9 @@ import math
 from typing import NamedTuple
 
 POSE_REPORTS_TOPIC = "/fish_school/pose_reports"
+REPORT_PERIOD = 0.5  # s
+FAST_REPORT_PERIOD = 0.1
+"""Seconds between the reports of a robot that is in doubt, or whose peers steer by them."""
 TRUSTS = ("sound", "assumed", "unsound")
 
 
@@ -28,18 +31,27 @@ class PoseReport(NamedTuple):
     """How long its controller has been running, s."""
     lost: tuple[str, ...] = ()
     """The peers that it has lost track of, away from their start poses."""
+    heading: float = 0.0
+    age: float | None = None
+    """Of x, y and heading as the report is sent, s; None unless the peers are to steer by them."""
 
     @classmethod
     def parse(cls, text: str) -> PoseReport | None:
         """Read a report, or return None if it is none. Keys that are unknown are left out."""
         try:
             values = json.loads(text)
-            robot, trust, *numbers, lost = (values[key] for key in cls._fields)
-            numbers = [float(number) for number in numbers]
-            report = cls._make([str(robot), trust, *numbers, tuple(map(str, lost))])
+            if isinstance(values, list):
+                robot, trust, *numbers, lost, heading, age = values[:_LENGTH]
+                heading, age = float(heading), float(age)
+            else:
+                robot, trust, *numbers, lost = (values[key] for key in _KEYS)
+                heading, age = 0.0, None
+            numbers = [*map(float, numbers)]
+            report = cls._make([str(robot), trust, *numbers, tuple(map(str, lost)), heading, age])
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
             return None
-        return report if trust in TRUSTS and all(map(math.isfinite, numbers)) else None
+        is_finite = all(map(math.isfinite, [*numbers, heading, age or 0]))
+        return report if trust in TRUSTS and is_finite and (age or 0) >= 0 else None
 
     @property
     def origin(self) -> tuple[complex, float] | None:
@@ -48,4 +60,12 @@ class PoseReport(NamedTuple):
         return (complex(self.origin_x, self.origin_y), self.origin_heading) if sound else None
 
     def __str__(self) -> str:
-        return json.dumps(self._asdict(), separators=(",", ":"))
+        if self.age is None:
+            return json.dumps({key: getattr(self, key) for key in _KEYS}, separators=(",", ":"))
+        # This kind is most of a school's traffic, so it does without keys and needless digits.
+        values = [round(each, 6) if isinstance(each, float) else each for each in self]
+        return json.dumps(values, separators=(",", ":"))
+
+
+_LENGTH = len(PoseReport._fields)
+_KEYS = PoseReport._fields[:-2]

@@ -25,6 +25,8 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
     lag = max(each.command_lag for each in bases)
     if sim.startswith("gazebo") and any(b.command_lag or b.motor_time_constant for b in bases):
         yield "base.command_lag and base.motor_time_constant have no effect in Gazebo"
+    if sim == "builtin" and not scenario.link.perfect and any(b.reports_pose for b in bases):
+        yield "link has no effect on pose reports over ROS, and so on base.pose_sharing: reports"
     if sim == "builtin" and guard.enabled and scenario.link.delay + lag > guard.latency + 1e-9:
         delays = "link.delay plus base.command_lag" if lag else "link.delay"
         yield f"{delays} is above guard.latency, so the guard's guarantee does not hold"

@@ -46,6 +46,11 @@ class Base(Settings):
     pose_topic: str | None = setting(
         None, "by default /vrpn_mocap/{name}/pose for mocap, and amcl_pose for amcl"
     )
+    pose_sharing: Literal["direct", "reports"] = setting(
+        "direct",
+        "the peers subscribe to its pose topics; or its controller tells them its pose, which is "
+        "far less traffic",
+    )
     scan_topic: str | None = setting(
         None, "a LaserScan for the guard, such as scan, which pose_source: lidar takes by default"
     )
@@ -150,6 +155,11 @@ class Base(Settings):
     def reports_origin(self) -> bool:
         """Whether the peers learn from the robot's pose reports where its odometry reads zero."""
         return self.dead_reckons or self.corrected_on_board
+
+    @property
+    def reports_pose(self) -> bool:
+        """Whether the peers learn its very pose from those reports, and not from its topics."""
+        return self.pose_sharing == "reports"
 
     @property
     def counts_from_start(self) -> bool:

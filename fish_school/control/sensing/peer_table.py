@@ -8,12 +8,14 @@ from fish_school.control.localisation.localiser import Localiser
 from fish_school.control.sensing.motion_check import heading_error
 from fish_school.control.sensing.own_pose import OwnPoseCheck
 from fish_school.control.sensing.reports import PeerReports, Reports, Trust
-from fish_school.maths.arrays import Flags, Floats, Vectors
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, wrap
 from fish_school.scenario.model import Scenario
 
 _NEVER = -np.inf
 """The time of something that has not happened yet, which makes its age infinite."""
+_AGES_AGO = 1e6
+"""The age (s) that a report gives for a pose that was never believed."""
 _HEADING_JUMP = np.radians(30)
 """A heading has jumped if it is this far beyond what the base can have turned, rad."""
 _COASTING_TIME = 1.5
@@ -50,6 +52,8 @@ class PeerTable:
         self._settings, self._starts = settings, batch.starts
         self._start_heading_error = 2 * heading_error(settings)
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
+        self._reports_pose = batch.base_flag("reports_pose")
+        self._no_reported_age = np.full(len(batch), np.inf)
         self._max_speed = batch.school_base_setting("max_speed")
         self._radius = batch.school_base_setting("radius")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
@@ -87,6 +91,9 @@ class PeerTable:
         own, shape = self._own_cells, self._is_peer.shape
         self._forget_jumps_of_silent_peers(now)
         self._update_travel_time(now)
+        dated: Floats | float = now if since is None else since
+        if self.reports.carry_poses:
+            poses, arrived, dated = self.reports.take_poses(poses, arrived, dated)
 
         finite = np.zeros(shape, bool)
         finite[:] = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
@@ -109,19 +116,28 @@ class PeerTable:
         np.copyto(self.jumped, ~reachable & ~believed, where=finite)
         np.copyto(self.poses.position, poses.position, where=believed)
         np.copyto(self.poses.heading, poses.heading, where=believed)
-        np.copyto(self._believed_at, now if since is None else since, where=believed)
+        np.copyto(self._believed_at, dated, where=believed)
         self.expected_at_start &= ~believed
         np.copyto(self._seen_in_run, self.own.running[:, None], where=believed)
         self._on_floor |= believed
 
-    def own_reports(self) -> Reports:
-        """Return what each row would tell its peers now."""
-        had_a_pose = np.isfinite(self.own.newest.position)
-        position = np.where(had_a_pose, self.poses.position[self._own_cells], np.nan)
-        trust = self.own.trust
-        if self.localiser.is_needed:  # only to save work
-            trust = np.where(self.localiser.is_sound, trust, Trust.UNSOUND.value)
-        return Reports(trust, position, self.own_uncertainty[0])
+    def own_reports(self, now: float) -> Reports:
+        """Return what each row would tell its peers at `now` (s)."""
+        own, age = self._own_cells, self._no_reported_age
+        position, heading = self.poses.at(own)
+        position[~np.isfinite(self.own.newest.position)] = np.nan  # it has had no pose
+        if self._reports_pose.any():
+            # As with odometry, even a pose that is not believed shows that a robot is on the floor.
+            is_told = self._reports_pose & self.is_arriving(now)[own]
+            age = np.where(is_told, np.minimum(self.age(now)[own], _AGES_AGO), np.inf)
+        return Reports(self.own_trust, position, self.own_uncertainty[0], heading, age)
+
+    @property
+    def own_trust(self) -> Ints:
+        """The Trust that each row has in its own pose."""
+        if not self.localiser.is_needed:  # only to save work
+            return self.own.trust
+        return np.where(self.localiser.is_sound, self.own.trust, Trust.UNSOUND.value)
 
     @property
     def own_uncertainty(self) -> tuple[Floats, Floats | float]:

@@ -1,18 +1,20 @@
-"""Pose reports: what each robot tells its peers about its own pose, beside its odometry."""
+"""Pose reports: what each robot tells its peers about its own pose.
+
+They go beside its odometry, or with `base.pose_sharing: reports` in its place.
+"""
 
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from fish_school.common.pose_report import FAST_REPORT_PERIOD, REPORT_PERIOD
 from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.guard import GuardSettings
 
-REPORT_PERIOD = 0.5  # s
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
-_URGENT_PERIOD = 0.1  # s between the reports of a robot in doubt, since any one may be lost
 _MAX_UNTOLD_CHANGE = 0.015  # m
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
 
@@ -34,6 +36,9 @@ class Reports(NamedTuple):
     """Where it last believed itself to be, in the shared frame, m."""
     uncertainty: Floats
     """How wrong that may be, m."""
+    heading: Floats
+    age: Floats
+    """Of that pose as the report is sent, s. Infinite unless the peers are to steer by it."""
 
 
 class ReportSchedule:
@@ -42,6 +47,7 @@ class ReportSchedule:
     def __init__(self, batch: RobotBatch, settings: GuardSettings, dt: float) -> None:
         rows, self._dt, self._pose_error = len(batch), dt, settings.pose_error
         self._is_corrected = batch.base_flag("corrected_on_board")
+        self._reports_pose = batch.base_flag("reports_pose")
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
         self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
@@ -57,8 +63,8 @@ class ReportSchedule:
             self._news_at[self._has_changed(reports, origin)] = now
             in_doubt = np.where(self._is_corrected, now - self._news_at < REPORT_PERIOD, in_doubt)
         in_doubt |= reports.trust == Trust.UNSOUND.value
-        period = np.where(in_doubt, _URGENT_PERIOD, REPORT_PERIOD) - self._dt / 2
-        due = (now - self._sent_at >= period) | (reports.trust != self._trust)
+        period = np.where(in_doubt | self._reports_pose, FAST_REPORT_PERIOD, REPORT_PERIOD)
+        due = (now - self._sent_at >= period - self._dt / 2) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
         if due.any():
             self._trust[due], self._sent_at[due] = reports.trust[due], now
@@ -90,9 +96,17 @@ class PeerReports:
         self._corrected = np.array([robot.base.corrected_on_board for robot in batch.robots])
         self.unlocated: Flags = batch.is_peer & self._corrected
         """Peers whose odometry means nothing yet, since they have not said where it reads zero."""
+        self.reports_pose = batch.is_peer & [robot.base.reports_pose for robot in batch.robots]
+        """Peers that are known by their reports alone."""
+        self.carry_poses = bool(self.reports_pose.any())
+        self._heading = np.zeros(shape)
+        self._new_pose_at = np.full(shape, -np.inf)
+        """When each reported pose came to its own robot; minus infinity once it is taken."""
 
-    def update(self, now: float, reports: Reports, arrived: Flags) -> None:
-        """Take in the `reports` that have `arrived` at `now` (s)."""
+    def update(
+        self, now: float, reports: Reports, arrived: Flags, since: float | None = None
+    ) -> None:
+        """Take in the `reports` that have `arrived` at `now` (s), or at any time `since`."""
         arrived = arrived & self._is_peer
         uncertainty = np.maximum(reports.uncertainty, self._settings.pose_error)
         np.copyto(self._trust, reports.trust, where=arrived)
@@ -101,6 +115,26 @@ class PeerReports:
         np.copyto(self._arrived_at, now, where=arrived)
         self.distrusted = self._trust == Trust.UNSOUND.value
         self.unlocated &= ~arrived | self.distrusted
+        if self.carry_poses:
+            np.copyto(self._heading, reports.heading, where=arrived)
+            sent_at = now if since is None else since
+            np.copyto(self._new_pose_at, sent_at - reports.age, where=arrived)
+
+    def take_poses(
+        self, poses: Pose, arrived: Flags, dated: Floats | float
+    ) -> tuple[Pose, Flags, Floats]:
+        """Return the `poses` that have `arrived`, with the reported ones in their places.
+
+        Also return from when (s) the age of each counts. That of a reported pose includes the time
+        that it waited on its own robot, so that only its delays count towards `guard.latency`.
+        """
+        reported, new_at = self.reports_pose, self._new_pose_at
+        self._new_pose_at = np.full(new_at.shape, -np.inf)
+        return (
+            Pose(self._position, self._heading).where(reported, poses),
+            np.where(reported, np.isfinite(new_at), arrived),
+            np.where(reported, new_at, dated),
+        )
 
     def uncertainty_at(self, position: Vectors) -> Floats:
         """Return how wrong (m) each peer's position may be, once it has driven on to there."""

@@ -98,6 +98,17 @@ class OdometryTracker:
         return StampedPose(shift + self._turn * local.position, angle + local.heading, local.stamp)
 
 
+class ReportedTracker(OdometryTracker):
+    """A peer whose pose comes in its reports. It is not subscribed to; only its origin is kept."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.reading = None
+        self.move_origin(*odometry_origins((robot,)).at(0))
+
+    def take(self) -> None:
+        """Return no pose."""
+
+
 class AmclTracker(OdometryTracker):
     """Odometry whose origin moves whenever AMCL says where the robot was."""
 

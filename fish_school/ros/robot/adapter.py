@@ -79,9 +79,9 @@ class ControllerAdapter:
         """Say that the bases were given zero, in place of the last step's command."""
         self._controller.note_zero_sent(self._now)
 
-    def report_poses(self) -> None:
-        """Tell the peers what the last step made of each robot's own pose, if that is due."""
-        self._poses.report(self._now, self._controller.peers)
+    def report_poses(self, step_time: float) -> None:
+        """Tell the peers, if that is due, what a step that began `step_time` s ago has believed."""
+        self._poses.report(self._now, self._controller.peers, step_time)
 
     def save_places(self, running: bool, ended: bool = False) -> None:
         """Keep each robot's place for a controller that is restarted."""
@@ -96,7 +96,7 @@ class ControllerAdapter:
         return bool(self._poses.awaits_peers[row])
 
     def has_heard_all(self) -> bool:
-        """Return whether a pose has come from every robot, even if the clock has not started."""
+        """Return whether a pose has come on every topic, even if the clock has not started."""
         if self._stepped_at is None:
             self._poses.inputs.discard()
         return bool(self._poses.inputs.ever_heard.all())

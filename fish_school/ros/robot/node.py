@@ -103,7 +103,7 @@ class ControllerNode:
                 cmd_vel.release()
             else:
                 cmd_vel.send(command.speed[row], command.turn_rate[row])
-        self._adapter.report_poses()
+        self._adapter.report_poses(step_time=time.monotonic() - self._controlled_at)
         self._start_signal.say_answered(now)
 
     def _read_clock(self) -> float:

@@ -38,6 +38,7 @@ class PoseExchange:
         self._own_names = [robot.name for robot in own_robots]
         self.inputs = PoseInputs(node, batch, onboard)
         self._odometries = self.inputs.odometries
+        self._peers_odometries = self._odometries.keys() - self._own_names
         self._listener = ReportListener(node, scenario.prefix, self._names)
         self._publisher = node.create_publisher(
             String, scenario.prefix + POSE_REPORTS_TOPIC, QUEUED
@@ -61,7 +62,7 @@ class PoseExchange:
 
     def read(self, now: float, since: float | None, table: PeerTable) -> None:
         """Give `table` what came between `since` and `now` (s). Without `since`, discard it."""
-        self._read_reports(now, table)
+        self._read_reports(now, since, table)
         if table.own.expected_at_start.any() or self.unplaced.any():
             self._check_for_restarts(now, table)
         poses, arrived, stamps = self.inputs.take()
@@ -74,9 +75,12 @@ class PoseExchange:
         if since is not None:
             table.update(now, poses, arrived, since, stamps)
 
-    def report(self, now: float, table: PeerTable) -> None:
-        """Tell the peers, if that is due at `now` (s), what each row makes of its own pose."""
-        reports, origins = table.own_reports(), self.inputs.own_origins()
+    def report(self, now: float, table: PeerTable, step_time: float) -> None:
+        """Tell the peers, if that is due at `now` (s), what each row makes of its own pose.
+
+        The control step has taken `step_time` (s) since, by which the pose is older.
+        """
+        reports, origins = table.own_reports(now), self.inputs.own_origins()
         if table.localiser.is_needed:
             origins = table.localiser.origin.where(table.localiser.serves, origins)
         if not (due := self._schedule.due(now, reports, origins)).any():
@@ -87,18 +91,20 @@ class PoseExchange:
             if self._batch.robots[self._batch.own_index[row]].base.corrected_on_board:
                 # For the other rows, and for the place that is saved.
                 self._move_origin(table, self._own_names[row], origin, angle)
-            position = complex(reports.position[row])
+            position, age = complex(reports.position[row]), float(reports.age[row]) + step_time
             report = PoseReport(
                 robot=self._own_names[row],
                 trust=Trust(reports.trust[row]).name.lower(),
-                x=round(position.real, 3),
-                y=round(position.imag, 3),
+                x=round(position.real, 4),
+                y=round(position.imag, 4),
                 uncertainty=float(reports.uncertainty[row]),
                 origin_x=origin.real,
                 origin_y=origin.imag,
                 origin_heading=angle,
                 uptime=round(time.monotonic() - self._began_at, 1),
                 lost=tuple(compress(self._names, lost[row].tolist())),
+                heading=round(float(reports.heading[row]), 4),
+                age=math.ceil(1000 * age) / 1000 if age < math.inf else None,
             )
             self._publisher.publish(String(data=str(report)))
 
@@ -110,7 +116,7 @@ class PoseExchange:
         if not rows:
             return
         # A localiser that goes on from a saved place takes it to be as good as one set by eye.
-        is_sound = table.own_reports().trust == Trust.SOUND.value
+        is_sound = table.own_trust == Trust.SOUND.value
         is_sound &= table.localiser.uncertainty[0] <= PLACED_UNCERTAINTY
         for row in rows:
             position, heading = table.poses.at((row, self._batch.own_index[row]))
@@ -160,14 +166,14 @@ class PoseExchange:
             start = self._batch.starts.at((0, self._names.index(name)))
             self._move_origin(table, name, complex(start.position), float(start.heading))
 
-    def _read_reports(self, now: float, table: PeerTable) -> None:
+    def _read_reports(self, now: float, since: float | None, table: PeerTable) -> None:
         news = self._listener.take()
         if len(self._batch) == 1:
             news.pop(self._own_names[0], None)  # only to save work: it hears itself too
         if not news:
             return
         count = len(self._names)
-        heard = Reports(np.zeros(count, int), np.zeros(count, complex), np.zeros(count))
+        heard = Reports(*(np.zeros(count, kind) for kind in (int, complex, float, float, float)))
         arrived = np.zeros(count, bool)
         for name, report in news.items():
             index = self._names.index(name)
@@ -175,9 +181,11 @@ class PoseExchange:
             heard.trust[index] = Trust[report.trust.upper()]
             heard.position[index] = complex(report.x, report.y)
             heard.uncertainty[index] = report.uncertainty
-            if report.origin and name in self._odometries and name not in self._own_names:
-                self._move_origin(table, name, *report.origin)
-        table.reports.update(now, heard, arrived)
+            heard.heading[index] = report.heading
+            heard.age[index] = math.inf if report.age is None or since is None else report.age
+            if (origin := report.origin) and name in self._peers_odometries:
+                self._move_origin(table, name, *origin)
+        table.reports.update(now, heard, arrived, since)
 
     def _check_for_restarts(self, now: float, table: PeerTable) -> None:
         """Settle whether each row that has not set off is at its start, or somewhere in mid-run."""
@@ -195,7 +203,7 @@ class PoseExchange:
 
     def _resume(self, table: PeerTable, row: int, place: Place, reporting: Set[str]) -> None:
         # Robots that have a controller say for themselves where their origins are.
-        others = self._odometries.keys() - reporting - set(self._own_names)
+        others = self._peers_odometries - reporting
         for name in place.origins.keys() & {self._own_names[row], *others}:
             x, y, heading = place.origins[name]
             self._move_origin(table, name, complex(x, y), heading)

@@ -11,7 +11,15 @@ from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.own_trackers import make_own_tracker
-from fish_school.ros.common.pose_trackers import OdometryTracker, PoseTrackers, StampedPose
+from fish_school.ros.common.pose_trackers import (
+    OdometryTracker,
+    PoseTracker,
+    PoseTrackers,
+    ReportedTracker,
+    StampedPose,
+    make_tracker,
+)
+from fish_school.scenario.model import Robot
 
 
 class PoseInputs:
@@ -19,10 +27,15 @@ class PoseInputs:
 
     def __init__(self, node: Node, batch: RobotBatch, onboard: bool) -> None:
         """With `onboard`, a robot hears itself without the simulated link's faults."""
-        self._batch, self._as_peers = batch, PoseTrackers(node, batch.robots)
+        robots = [batch.robots[index] for index in batch.own_index]
+        reported = [each for each in batch.robots if each.base.reports_pose and each not in robots]
+
+        def make_peers_tracker(node: Node, robot: Robot) -> PoseTracker:
+            return ReportedTracker(robot) if robot in reported else make_tracker(node, robot)
+
+        self._batch, self._as_peers = batch, PoseTrackers(node, batch.robots, make_peers_tracker)
         self._as_own, self._own_index = self._as_peers, batch.own_index
         if onboard or batch.base_flag("corrected_on_board").any():
-            robots = [batch.robots[index] for index in batch.own_index]
             robots = [each.with_onboard_stream() if onboard else each for each in robots]
             shared = {} if onboard else self._as_peers.odometries
             make = partial(make_own_tracker, is_alone=len(batch.robots) == 1, shared=shared)
@@ -32,8 +45,8 @@ class PoseInputs:
         """By name, the trackers whose origin is wherever their robot says."""
         for name in self.dead_reckoners & self._as_own.odometries.keys():
             self.odometries[name] = self._as_own.odometries[name]  # it is the truer one
-        self.ever_heard: Flags = np.zeros(len(batch.robots), bool)
-        """The robots of which a pose has come."""
+        self.ever_heard: Flags = np.array([each in reported for each in batch.robots])
+        """The robots of which a pose has come, or none will before their controllers step."""
 
     def take(self) -> tuple[Pose, Flags, Floats]:
         """Return the newest poses and which have come, as a peer table takes them.

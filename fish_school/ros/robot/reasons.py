@@ -59,6 +59,11 @@ def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: 
             f"{who} is back somewhere else, and its controller has not vouched for that; start "
             "its controller, or check its pose and `fish-school start`"
         )
+    if who := names_of(names, awaited & peers.reports.reports_pose[row]):
+        return (
+            f"no pose from the controller of {who}, which could be near, and has "
+            "base.pose_sharing: reports; `fish-school drop NAME` goes on without a robot"
+        )
     return (
         f"no believable pose from {names_of(names, awaited)}, which could be near; "
         "`fish-school drop NAME` goes on without a robot"

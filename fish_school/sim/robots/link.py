@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from fish_school.control.sensing.reports import Reports
-from fish_school.maths.arrays import Flags
+from fish_school.maths.arrays import Flags, Vectors
 from fish_school.maths.geometry import Pose
 from fish_school.maths.randomness import Random
 from fish_school.scenario.model import Scenario
@@ -34,16 +34,20 @@ class Link:
         if len(self._under_way) <= self.delay_steps:
             return sent, np.zeros(sent.heading.shape, bool)
         position, heading = self._under_way.popleft()
-        random, count = self._random.at(step), len(self._names)
         arrived = np.ones(heading.shape, bool)
         if self._settings.loss:
-            arrived = random.uniform("loss", count) >= self._settings.loss
-        if self._settings.position_noise:
-            position = position + self._settings.position_noise * random.vector("noise", count)
+            arrived = self._random.at(step).uniform("loss", len(self._names)) >= self._settings.loss
         for outage in self._settings.outages:
             if 0 <= step * self._dt - outage.start < outage.duration:
                 arrived &= self._names != outage.robot if outage.robot else False
-        return Pose(position, heading), arrived
+        return Pose(self.with_noise(step, position), heading), arrived
+
+    def with_noise(self, step: int, position: Vectors) -> Vectors:
+        """Return positions (m), shaped (listeners, robots), as they are heard in a step."""
+        if not self._settings.position_noise:
+            return position
+        noise = self._random.at(step).vector("noise", len(self._names))
+        return position + self._settings.position_noise * noise
 
     def delay_reports(self, sent: Reports, origin: Pose, due: Flags) -> tuple[Reports, Pose, Flags]:
         """Send the reports that are `due` in one control period, and return those that end here.

@@ -89,7 +89,7 @@ class RobotSimulation(Simulation):
         return pose.reshape(-1, len(self.batch.robots))
 
     def _exchange_reports(self, link_is_up: Flags) -> None:
-        sent, origin = self.controller.peers.own_reports(), self._unmoved
+        sent, origin = self.controller.peers.own_reports(self.time), self._unmoved
         if self._localiser.is_needed:
             origin = self._localiser.origin.where(self._localiser.serves, origin)
         due = self._report_schedule.due(self.time, sent, origin)
@@ -99,6 +99,9 @@ class RobotSimulation(Simulation):
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
             senders = senders[self.batch.school_index]
             heard = Reports._make(part[senders] for part in reports)
+            if self.controller.peers.reports.carry_poses:
+                noisy = self._link.with_noise(self.steps, heard.position)
+                heard = heard._replace(position=np.where(heard.age < np.inf, noisy, heard.position))
             arrived = due[senders] & link_is_up
             self.controller.peers.reports.update(self.time, heard, arrived)
             self._origins = origin.at(senders).where(arrived, self._origins)

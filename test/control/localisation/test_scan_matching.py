@@ -188,7 +188,7 @@ def test_a_robot_that_was_carried_is_lost_and_awaited_until_it_is_given_a_pose(b
     lab.shift(by * carried, turn * carried)
     lab.watch(2.5)
     assert list(lab.controller.state) == [State.LOST, State.WAITING] * 4
-    assert (lab.controller.peers.own_reports().trust[carried] == Trust.UNSOUND).all()
+    assert (lab.controller.peers.own_trust[carried] == Trust.UNSOUND).all()
     position, heading = lab.bodies.pose.at(carried)
     lab.localiser.place(lab.rows[carried], Pose(position + 0.1, heading - 0.1))
     assert lab.watch(3)[0][-1].max() < 0.02
