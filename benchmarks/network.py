@@ -138,9 +138,8 @@ def main(robots: str = "20") -> None:
         direct, reports = (measure(int(robots), each, 40) for each in ("direct", "reports"))
     for sharing, traffic in [("direct", direct), ("reports", reports)]:
         print(f"| `{sharing}` | {8e-6 * traffic.bytes:.1f} Mbit/s | {traffic.packets:,.0f} |")
-    print(
-        f"| ratio | {reports.bytes / direct.bytes:.3f} | {reports.packets / direct.packets:.3f} |"
-    )
+    ratios = [f"{new / old:.3f}" for new, old in zip(reports, direct, strict=True)]
+    print(f"| ratio | {' | '.join(ratios)} |")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import math
 import os
 import re
 import sys
-import time
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -56,7 +55,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
     from fish_school.ros.launching.plan import LaunchOptions, plan
-    from fish_school.ros.launching.processes import supervise
+    from fish_school.ros.launching.processes import ProcessSpec, supervise
+    from fish_school.ros.launching.supervisor import become_supervisor
     from fish_school.scenario.loading import load_scenario
 
     changes = overrides(options)
@@ -76,19 +76,18 @@ def execute(options: Namespace) -> int:
         launch_options = replace(launch_options, status_line=True)
         os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", _LOG_FORMAT)
 
-    def run_nodes(launch_options: LaunchOptions, end: float = math.inf) -> int:
-        with TemporaryDirectory(prefix="fish_school_") as folder:
-            nodes = plan(options.scenario, changes, launch_options, Path(folder))
-            processes = [node.as_process(options.remap) for node in nodes]
-            return supervise(processes, lambda: time.monotonic() > end)
+    def processes(launch_options: LaunchOptions, folder: str) -> list[ProcessSpec]:
+        nodes = plan(options.scenario, changes, launch_options, Path(folder))
+        return [node.as_process(options.remap) for node in nodes]
 
     if not launch_options.simulated:
         if options.out or options.over_time or options.plot or options.json:
             raise InputError(
                 "--out, --over-time, --plot and --json need a simulator; use --record, then analyze"
             )
-        end = time.monotonic() + scenario.duration if limited else math.inf
-        return run_nodes(launch_options, end)
+        with TemporaryDirectory(prefix="fish_school_") as folder:
+            duration = scenario.duration if limited else math.inf
+            become_supervisor(processes(launch_options, folder), duration, folder)
 
     from fish_school.analysis.recording import Recording
     from fish_school.analysis.trajectory import read_whole_snapshots
@@ -100,7 +99,7 @@ def execute(options: Namespace) -> int:
         launch_options = replace(
             launch_options, stop_after=scenario.duration * limited, trajectory_csv=trajectory_csv
         )
-        code = run_nodes(launch_options)
+        code = supervise(processes(launch_options, folder))
         if trajectory := read_whole_snapshots(trajectory_csv, scenario.names):
             report_recording(
                 Recording.of(trajectory), scenario, options, title_of(options, scenario)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped, Transform, Twist
+from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped, Transform
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
 
@@ -57,16 +57,6 @@ def write_pose(pose: Pose, position: Any, heading: Any) -> None:
     """Fill `pose` with a position (m) and a heading (rad)."""
     pose.position.x, pose.position.y = float(position.real), float(position.imag)
     pose.orientation.z, pose.orientation.w = math.sin(heading / 2), math.cos(heading / 2)
-
-
-def write_twist(twist: Twist, speed: float, turn_rate: float) -> None:
-    """Fill `twist` with a forward speed (m/s) and a turn rate (rad/s)."""
-    twist.linear.x, twist.angular.z = float(speed), float(turn_rate)
-
-
-def twist_of(command: Any) -> Twist:
-    """Return the Twist in a Twist or a TwistStamped."""
-    return getattr(command, "twist", command)
 
 
 def stamp(seconds: float) -> Time:

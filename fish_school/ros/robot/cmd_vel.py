@@ -8,8 +8,8 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from fish_school.ros.common.messages import twist_of, write_twist
 from fish_school.ros.common.topics import COMMAND_QOS
+from fish_school.ros.common.twists import twist_of, write_twist
 
 _ZEROS_TIME = 1.0  # s; long enough for some to get through to a base that does not acknowledge
 

@@ -9,9 +9,10 @@ from sensor_msgs.msg import LaserScan
 
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose, wrap
-from fish_school.ros.common.messages import POSE_MESSAGES, stamp, twist_of, write_pose, write_twist
+from fish_school.ros.common.messages import POSE_MESSAGES, stamp, write_pose
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED
+from fish_school.ros.common.twists import twist_of, write_twist
 from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import TRUTH_TOPIC, PoseTopic
 from fish_school.sim.robots import lidar
