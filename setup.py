@@ -33,7 +33,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["fish_school", "fish_school.*"]),
-    package_data={"fish_school": ["py.typed", "ros/launching/*.xml"]},
+    package_data={"fish_school": ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/fish_school"]),
         ("share/fish_school", ["package.xml"]),

@@ -1,9 +1,10 @@
 """Whether a school forms, keeps to its arena, and reaches a goal.
 
 Prints the figures for docs/large_schools.md. `cohesive` was tuned on seeds under 100, and these
-are others.
+are others. Arguments are changes to every run, such as `base.pose_sharing=reports`.
 """
 
+import sys
 from collections.abc import Sequence
 from itertools import product
 
@@ -92,8 +93,8 @@ def journey(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Float
     return arrived_at, np.abs(position.mean(axis=1) - 20), furthest
 
 
-def _row(kind: str, rule: str, mode: str, *case: str) -> str:
-    changes = [f"rule.name={rule}", f"motion.mode={mode}"]
+def _row(given: Sequence[str], kind: str, rule: str, mode: str, *case: str) -> str:
+    changes = [f"rule.name={rule}", f"motion.mode={mode}", *given]
     if kind == "arena":
         gap, halt, whole, detours = arena(changes, SEEDS)
         cells = [f"{(gap <= 0).sum()}", f"{halt.max():.1f} s"]
@@ -131,7 +132,6 @@ if __name__ == "__main__":
         for case, mode, rule in product(variants, ["quark", "smooth"], ["cohesive", "bhooshan"])
         if rule == "cohesive" or (mode == "quark" and not {"faulty", "loose"} & set(case))
     ]
-    rows = dict(
-        tqdm(in_parallel(_row, {case: case for case in cases}), total=len(cases), disable=None)
-    )
+    jobs = {case: (sys.argv[1:], *case) for case in cases}
+    rows = dict(tqdm(in_parallel(_row, jobs), total=len(cases), disable=None))
     print(*(rows[case] for case in cases), sep="\n")

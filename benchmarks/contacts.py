@@ -1,8 +1,13 @@
-"""Seeded headless runs that try to make robots touch. Prints the figures for docs/safety.md."""
+"""Seeded headless runs that try to make robots touch. Prints the figures for docs/safety.md.
 
+Arguments are changes to every run, such as `base.pose_sharing=reports`.
+"""
+
+import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -73,12 +78,12 @@ def run(overrides: Sequence[str], seeds: Sequence[int]) -> Outcome:
     return Outcome(robot_gap, world_gap, share, longest_halt.max(axis=1))
 
 
-def _row(case: tuple[bool, str, str, str]) -> str:
+def _row(changes: Sequence[str], case: tuple[bool, str, str, str]) -> str:
     guard, floor, rule, link = case
     outcomes = []
     for index, count in enumerate(COUNTS):
         overrides = [f"robots={count}", f"rule.name={RULES[rule]}", f"link={LINKS[link]}"]
-        overrides += [f"guard.enabled={guard}", "duration=120", "motion.look_ahead=0"]
+        overrides += [f"guard.enabled={guard}", "duration=120", "motion.look_ahead=0", *changes]
         overrides += [f"world={tight_arena(count)}"] if floor == "arena" else []
         outcomes.append(run(overrides, range(index * SEEDS_A_CASE, (index + 1) * SEEDS_A_CASE)))
     robot_gap, world_gap, moving, halt = np.concatenate(outcomes, axis=1)
@@ -93,7 +98,9 @@ def _row(case: tuple[bool, str, str, str]) -> str:
 if __name__ == "__main__":
     cases = list(product([True, False], ["open", "arena"], RULES, LINKS))
     with ProcessPoolExecutor() as pool:
-        rows = list(tqdm(pool.map(_row, cases), total=len(cases), disable=None))
+        rows = list(
+            tqdm(pool.map(partial(_row, sys.argv[1:]), cases), total=len(cases), disable=None)
+        )
     print("| Guard | Floor | Rule | Link | Runs with contact | Least gap to a robot ", end="")
     print("| To a wall or pillar | Time driving | Longest halt |\n" + "|---" * 9 + "|")
     print(*rows, sep="\n")

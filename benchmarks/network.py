@@ -49,7 +49,8 @@ def base(name: str) -> None:
                 wheels.speed, wheels.turn_rate = command.linear.x, command.angular.z
 
 
-def _shell(*commands: str) -> None:
+def shell(*commands: str) -> None:
+    """Run each command, whose words have no spaces in them."""
     for command in commands:
         subprocess.run(command.split(), check=True)
 
@@ -68,10 +69,12 @@ def hub() -> Iterator[None]:
     """Make a bridge, on which this process has the address 10.77.0.254."""
     if [name for _, name in socket.if_nameindex() if name.startswith(("e", "w"))]:
         raise SystemExit("run this in a network namespace of its own: unshare --net")
-    _shell("ip link add hub up type bridge", "ip address add 10.77.0.254/24 dev hub")
-    _shell("ip link set lo up")
-    yield
-    _shell("ip link delete hub")
+    shell("ip link add hub up type bridge", "ip address add 10.77.0.254/24 dev hub")
+    shell("ip link set lo up")
+    try:
+        yield
+    finally:
+        shell("ip link delete hub")
 
 
 @contextmanager
@@ -81,7 +84,7 @@ def host(number: int) -> Iterator[list[str]]:
     with _running(*hold, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         enter = f"nsenter --net --target {holder.pid}"
-        _shell(
+        shell(
             f"ip link add robot{number} master hub up type veth peer name eth0 netns {holder.pid}",
             f"{enter} ip address add 10.77.0.{number}/24 dev eth0",
             f"{enter} ip link set eth0 up",
@@ -90,7 +93,7 @@ def host(number: int) -> Iterator[list[str]]:
         try:
             yield enter.split()
         finally:
-            _shell(f"ip link delete robot{number}")
+            shell(f"ip link delete robot{number}")
 
 
 def _sent() -> Traffic:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 POSE_REPORTS_TOPIC = "/fish_school/pose_reports"
 REPORT_PERIOD = 0.5  # s
-FAST_REPORT_PERIOD = 0.1
-"""Seconds between the reports of a robot that is in doubt, or whose peers steer by them."""
+POSE_PERIOD = 0.2
+"""The same for a robot whose peers steer by its reports, s."""
+URGENT_PERIOD = 0.1
+"""The same for a robot that is in doubt or has news, since any one report may be lost, s."""
 TRUSTS = ("sound", "assumed", "unsound")
 
 

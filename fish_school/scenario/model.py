@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fish_school.common.errors import suggest
-from fish_school.common.pose_report import FAST_REPORT_PERIOD
+from fish_school.common.pose_report import POSE_PERIOD
 from fish_school.common.settings import SettingError, Settings, derived, setting
 from fish_school.floor.grid import FloorGrid
 from fish_school.floor.reachability import grid_for_routes, why_unreachable
@@ -296,7 +296,7 @@ class Scenario(Settings):
             raise SettingError(
                 "guard.pose_timeout", f"must be at least twice dt, so {2 * self.dt} s"
             )
-        oldest = round(FAST_REPORT_PERIOD + 3 * self.dt, 9)  # s, with no report lost
+        oldest = round(POSE_PERIOD + 3 * self.dt, 9)  # s, with no report lost
         if self.guard.pose_timeout < oldest and any(base.reports_pose for base in bases):
             raise SettingError(
                 "guard.pose_timeout", f"must be at least {oldest} s with base.pose_sharing: reports"

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fish_school.common.pose_report import FAST_REPORT_PERIOD, REPORT_PERIOD
+from fish_school.common.pose_report import POSE_PERIOD, REPORT_PERIOD, URGENT_PERIOD
 from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
-from fish_school.maths.geometry import Pose, direction
+from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.guard import GuardSettings
 
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
 _MAX_UNTOLD_CHANGE = 0.015  # m
+_MAX_UNTOLD_TURN = np.radians(2)
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
 
 
@@ -48,6 +49,8 @@ class ReportSchedule:
         rows, self._dt, self._pose_error = len(batch), dt, settings.pose_error
         self._is_corrected = batch.base_flag("corrected_on_board")
         self._reports_pose = batch.base_flag("reports_pose")
+        self._period = np.where(self._reports_pose, POSE_PERIOD, REPORT_PERIOD)
+        self._heading, self._turned_at = np.zeros(rows), np.full(rows, -np.inf)
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
         self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
@@ -62,13 +65,19 @@ class ReportSchedule:
             # A localiser is often less sure than that, so for it only a change is urgent.
             self._news_at[self._has_changed(reports, origin)] = now
             in_doubt = np.where(self._is_corrected, now - self._news_at < REPORT_PERIOD, in_doubt)
-        in_doubt |= reports.trust == Trust.UNSOUND.value
-        period = np.where(in_doubt | self._reports_pose, FAST_REPORT_PERIOD, REPORT_PERIOD)
+        is_urgent = in_doubt | (reports.trust == Trust.UNSOUND.value)
+        if self._reports_pose.any():
+            # Peers align with a heading, and a school that hears of turns late takes long to form.
+            turned = np.abs(wrap(reports.heading - self._heading)) > _MAX_UNTOLD_TURN
+            self._turned_at[turned & self._reports_pose] = now
+            is_urgent |= now - self._turned_at < REPORT_PERIOD
+        period = np.where(is_urgent, URGENT_PERIOD, self._period)
         due = (now - self._sent_at >= period - self._dt / 2) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
         if due.any():
             self._trust[due], self._sent_at[due] = reports.trust[due], now
             self._uncertainty[due] = reports.uncertainty[due]
+            np.copyto(self._heading, reports.heading, where=due)
             self._origin = origin.where(due, self._origin)
         return due
 

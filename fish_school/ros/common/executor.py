@@ -35,12 +35,10 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         self._waiter = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wait_set")
         self._next_work: Future[Any] | None = None
         self._end_of_waiting = node.create_guard_condition(lambda: None)
-        self._began_at = time.monotonic()
 
     def call_every(self, period: float, callback: Callable[[], None]) -> None:
         """Add a timer of `period` (s) on the steady clock. Calls that it has missed are dropped."""
-        # From one beginning, so that timers which are due together need one waking.
-        self._steady_timers.append(_Timer(period, callback, self._began_at))
+        self._steady_timers.append(_Timer(period, callback, time.monotonic() + period))
 
     def spin_once(self, timeout_sec: float) -> None:
         """Wait for a callback or a timer, for `timeout_sec` at most, and run what is due."""

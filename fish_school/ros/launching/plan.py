@@ -15,7 +15,6 @@ from fish_school.gazebo.overrides import controller_overrides
 from fish_school.gazebo.programs import commands, has_display, missing_package
 from fish_school.gazebo.world import build_world
 from fish_school.ros.common.node_settings import RECORDER
-from fish_school.ros.launching.announcements import rare_announcements
 from fish_school.ros.launching.node_spec import NodeSpec, our_node
 from fish_school.ros.launching.params_file import ParamsFile
 from fish_school.ros.launching.rviz import write_configuration
@@ -93,7 +92,7 @@ def plan(
         overrides = [*overrides, f"namespace={json.dumps(prefix[1:])}"]
     for remark in advice(scenario, sim):
         print(f"fish-school: {remark}", file=sys.stderr)
-    robots = place_robots(scenario)
+    place_robots(scenario)
     if sim in (MODERN, CLASSIC):
         # Both only for their errors, which are best given before anything starts.
         build_world(scenario, sim)
@@ -101,11 +100,7 @@ def plan(
         overrides = [*overrides, *controller_overrides(scenario, sim)]
 
     planner = _Planner(scenario, options, find_scenario(scenario_name).resolve(), overrides)
-    controllers = list(planner.controllers())
-    if not options.simulated and any(robot.base.reports_pose for robot in robots):
-        quieter = rare_announcements()
-        controllers = [replace(n, environment=n.environment | quieter) for n in controllers]
-    nodes = [*planner.simulator(), *controllers, *planner.listeners()]
+    nodes = [*planner.simulator(), *planner.controllers(), *planner.listeners()]
     if options.params_file:
         file = ParamsFile(options.params_file)
         _check_params_file(file, nodes, scenario, overrides)

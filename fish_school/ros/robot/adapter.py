@@ -1,6 +1,7 @@
 """Joining the controller, which knows no ROS, to the topics of poses and scans."""
 
 from collections.abc import Collection, Sequence
+from itertools import compress
 from threading import Thread
 from typing import NamedTuple
 
@@ -52,6 +53,7 @@ class ControllerAdapter:
         self._batch = RobotBatch(scenario, [scenario.names.index(name) for name in names])
         self.robots = [self._batch.robots[index] for index in self._batch.own_index]
         """One for each row."""
+        self._counts_from_start = self._batch.base_flag("counts_from_start")
         self._controller = Controller(scenario, self._batch)
         self._poses = PoseExchange(node, scenario, self._batch, onboard)
         self._scans = {
@@ -149,9 +151,9 @@ class ControllerAdapter:
         preparing.start()
         self.shape, self._new_shape = shape, (scenario, preparing)
 
-    def is_in_shape(self, row: int) -> bool:
-        """Return whether a robot steers for a slot of the formation that was last ordered."""
-        return not self._new_shape and bool(self._controller.planner.in_shape[row])
+    def in_shape(self) -> Flags:
+        """Return which rows steer for a slot of the formation that was last ordered."""
+        return self._controller.planner.in_shape & (self._new_shape is None)
 
     def forgive(self) -> None:
         """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
@@ -159,7 +161,7 @@ class ControllerAdapter:
 
     def zero(self, name: str) -> None:
         """Take a robot, or all if `name` is empty, to stand on its start pose."""
-        refusing = [each.name for row, each in enumerate(self.robots) if not self.accepts_zero(row)]
+        refusing = [each.name for each in compress(self.robots, ~self.accepts_zero())]
         names = [each for each in self._names if name in ("", each) and each not in refusing]
         self._poses.zero(self._now, self._controller.peers, names)
 
@@ -172,16 +174,18 @@ class ControllerAdapter:
             return "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
         if self._scenario.world.known_floor.is_outside(np.array(position)):
             return "that lies in a wall, or off the known floor"
-        if not self.accepts_zero(row):
+        if not self.accepts_zero()[row]:
             return "it is under way, and its pose is sound; `fish-school stop` first"
         self._poses.locate(self._controller.peers, row, Pose(np.array(position), np.array(heading)))
         return ""
 
-    def accepts_zero(self, row: int) -> bool:
-        """Return false for a robot that is under way with a pose that it has no cause to doubt."""
+    def accepts_zero(self) -> Flags:
+        """Return false for the rows that are under way with a pose that they need not doubt."""
         peers = self._controller.peers
-        accepts = peers.own.accepts_zero[row] or peers.localiser.hold[row] != NO_HOLD
-        return bool(accepts or not self.robots[row].base.counts_from_start)
+        accepts = peers.own.accepts_zero | ~self._counts_from_start
+        if peers.localiser.is_needed:  # only to save work
+            accepts |= peers.localiser.hold != NO_HOLD
+        return accepts
 
     def drop(self, name: str) -> None:
         """Stop waiting for a peer until it is heard again. One that is being heard stays."""

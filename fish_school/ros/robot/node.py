@@ -180,6 +180,7 @@ class ControllerNode:
     def _report(self, states: list[tuple[str, str]], starting: bool = False) -> None:
         rows = zip(self._adapter.robots, states, self._adapter.peer_names(), strict=True)
         goal = self._adapter.goal_as_text()
+        accepts_zero, in_shape = self._adapter.accepts_zero(), self._adapter.in_shape()
         statuses = [
             Status(
                 robot=robot.name,
@@ -194,13 +195,13 @@ class ControllerNode:
                 use_sim_time=str(self._use_sim_time).lower(),
                 poses_arriving=peers.sending,
                 dead_reckons=str(robot.base.dead_reckons).lower(),
-                accepts_zero=str(self._adapter.accepts_zero(row)).lower(),
+                accepts_zero=str(accepts_zero[row]).lower(),
                 order_refusal=self._operator.order_refusal,
                 goal=goal,
                 remaps=self._remaps[row],
                 pose_source=robot.base.pose_source,
                 shape=self._adapter.shape,
-                in_shape=str(self._adapter.is_in_shape(row)).lower(),
+                in_shape=str(in_shape[row]).lower(),
             )
             for row, (robot, (state, reason), peers) in enumerate(rows)
         ]

@@ -66,7 +66,7 @@ class SimulatorNode:
         if self._gate.is_open:
             self._gate_timer.cancel()
             self._publish()
-            self._node.create_timer(self._period, self._tick)
+            self._node.executor.call_every(self._period, self._tick)
             return
         # A node is ready once it hears these. No controller steers by them.
         truth, measured, at_rest = self._bodies.pose, self._measure(), np.zeros(2)

@@ -36,13 +36,15 @@ class PosePublisher:
         unlatched = 10 if kind is Odometry else qos_profile_sensor_data
         qos = LATCHED if topic.latched else unlatched
         self._publisher = node.create_publisher(kind, robot.topic(topic.name), qos)
-        self._message = kind()
+        self._is_latched, self._message = topic.latched, kind()
         self._message.header.frame_id = frame
         if kind is Odometry:
             self._message.child_frame_id = f"{robot.name}/base_footprint"
 
     def publish(self, time: float, pose: Pose, twist: Floats) -> None:
         """Publish one pose, measured at `time` (s), with its speed and turn rate."""
+        if not (self._is_latched or self._publisher.get_subscription_count()):
+            return  # only to save work: the true poses seldom have a listener
         message = self._message
         message.header.stamp = stamp(time)
         write_pose(getattr(message.pose, "pose", message.pose), *pose)

@@ -30,6 +30,7 @@ from fish_school.ros.common.start_problems import (
 from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.tools.console import OperatorConsole
 from fish_school.ros.tools.lidar_checks import FitCheck, MountCheck
+from fish_school.ros.tools.network_load import load_remark
 from fish_school.ros.tools.topic_checks import InputCheck, command_problems, command_remarks
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
@@ -115,6 +116,8 @@ class Doctor:
         yield from (
             f"{robot.name}: {fit.remark}" for robot, fit in self._fits.items() if fit.remark
         )
+        if len(self._robots) > 1 and not is_simulated(self._node, self._robots[0]):
+            yield load_remark({robot: stream.rate for robot, stream in self._poses.items()})
         if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
             each.arrivals for each in self._poses.values()
         ):

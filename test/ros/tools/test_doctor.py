@@ -12,6 +12,10 @@ from processes import Child, free_domain
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from fish_school.ros.tools.network_load import load_remark
+from fish_school.scenario.loading import load_scenario
+from fish_school.scenario.starts import place_robots
+
 SICK = """
 robots:
   - {name: well, x: 0, y: 0}
@@ -76,7 +80,7 @@ def report(tmp_path_factory):
             for child in children:
                 child.end()
             probe.close()
-    return [line for line in children[-1].output.splitlines() if line.startswith("PROBLEM")]
+    return children[-1].output.splitlines()
 
 
 @pytest.mark.parametrize(
@@ -105,6 +109,27 @@ def test_each_fault_is_named_with_its_remedy(report, robot, diagnosis, remedy):
 
 def test_a_healthy_robot_among_them_gets_no_diagnosis(report):
     assert not [line for line in report if line.startswith("PROBLEM well:")]
+
+
+def test_the_load_on_the_network_is_estimated_and_the_remedy_named(report):
+    (line,) = (line for line in report if line.startswith("NOTE") and "Mbit/s" in line)
+    assert "set base.pose_sharing: reports, which takes 4.0 Mbit/s in 2,100 packets" in line
+
+
+@pytest.mark.parametrize(
+    ("robots", "changes", "rate", "load", "is_advised"),
+    [
+        (4, [], 20, "1.8 Mbit/s in 264 packets", False),
+        (20, [], 20, "55.6 Mbit/s in 8,360 packets", True),
+        (5, ["base.pose_source=mocap"], 100, "4.0 Mbit/s in 2,040 packets", True),
+        (20, ["base.pose_sharing=reports"], 20, "7.3 Mbit/s in 3,800 packets", False),
+    ],
+)
+def test_reports_are_advised_only_when_due(robots, changes, rate, load, is_advised):
+    school = place_robots(load_scenario("school", [f"robots={robots}", *changes]))
+    remark = load_remark(dict.fromkeys(school, rate))
+    assert f"about {load}" in remark
+    assert ("pose_sharing" in remark) == is_advised
 
 
 @pytest.mark.slow

@@ -3,16 +3,16 @@
 `make test-network` runs this inside a network namespace that has no way out.
 """
 
-import socket
-import subprocess
 import time
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL
 from probe import Probe, Statuses, Truth, node_command
-from processes import poll
 
+from benchmarks import network
+from benchmarks.network import shell
 from fish_school.analysis.measuring.measures import nearest_distances
 
 # Closing in on one another as the links fail. The rule is cohesive, because Bhooshan's can
@@ -24,21 +24,13 @@ ROBOTS = {
 }
 
 
-def shell(*commands):
-    for command in commands:
-        subprocess.run(command.split(), check=True)
-
-
 class Host:
-    def __init__(self, start, number):
-        holder = start("unshare", "--net", "sh", "-c", "echo ready; exec sleep infinity")
-        poll(lambda: "ready" in holder.output, "a namespace")
-        self.address, self.enter = f"10.77.0.{number}", f"nsenter --net --target {holder.pid}"
+    def __init__(self, stack, number):
+        self.address, self.enter = (
+            f"10.77.0.{number}",
+            " ".join(stack.enter_context(network.host(number))),
+        )
         shell(
-            f"ip link add v{number} master hub up type veth peer name eth0 netns {holder.pid}",
-            f"{self.enter} ip address add {self.address}/24 dev eth0",
-            f"{self.enter} ip link set eth0 up",
-            f"{self.enter} ip link set lo up",
             f"{self.enter} nft add table ip faults",
             f"{self.enter} nft add chain ip faults in {{ type filter hook input priority 0 ; }}",
         )
@@ -51,29 +43,34 @@ class Host:
 
 
 @pytest.fixture
-def hub(domain, monkeypatch):
-    assert [name for _, name in socket.if_nameindex() if name.startswith(("e", "w"))] == [], (
-        "run this through `make test-network`"
-    )
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
-    monkeypatch.delenv("ROS_LOCALHOST_ONLY", raising=False)
-    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # shared memory would skip the faults
-    shell("ip link add hub up type bridge", "ip address add 10.77.0.100/24 dev hub")
-    shell("ip link set lo up")
-    probe = Probe(domain)
-    yield probe
-    probe.close()
-    shell("ip link delete hub")
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def hub(domain, subnet, stack):
+    stack.enter_context(network.hub())
+    return stack.enter_context(closing(Probe(domain)))
 
 
 @pytest.mark.parametrize(
-    ("deaf_to", "seconds"),
-    [({"a": "bc", "b": "a", "c": "a"}, 3), ({"a": "b"}, 8)],
-    ids=["partition", "one-way link"],
+    ("deaf_to", "seconds", "sharing"),
+    [
+        ({"a": "bc", "b": "a", "c": "a"}, 3, "direct"),
+        ({"a": "b"}, 8, "direct"),
+        ({"a": "b"}, 8, "reports"),
+    ],
+    ids=["partition", "one-way link", "one-way link, by reports"],
 )
-def test_no_contact_and_the_school_forms_again(hub, start, scenario_file, deaf_to, seconds):
-    school = scenario_file(f"rule: {{name: cohesive}}\nrobots: [{', '.join(ROBOTS.values())}]")
-    hosts = {name: Host(start, 10 * seconds + index) for index, name in enumerate(ROBOTS)}
+def test_no_contact_and_the_school_forms_again(
+    hub, stack, start, scenario_file, deaf_to, seconds, sharing
+):
+    school = scenario_file(
+        f"rule: {{name: cohesive}}\nbase: {{pose_sharing: {sharing}}}\n"
+        f"robots: [{', '.join(ROBOTS.values())}]"
+    )
+    hosts = {name: Host(stack, 10 * seconds + index) for index, name in enumerate(ROBOTS)}
     for name, host in hosts.items():
         body = scenario_file(f"robots: [{ROBOTS[name]}]", f"{name}.yaml")
         start(*host.enter.split(), *node_command("simulator", scenario=body))

@@ -1,0 +1,48 @@
+"""The doctor's estimate of what a school's poses put on the network."""
+
+from collections.abc import Mapping
+
+from fish_school.common.cdr import ODOMETRY, POSE_STAMPED
+from fish_school.common.pose_report import FAST_REPORT_PERIOD, REPORT_PERIOD
+from fish_school.scenario.model import Robot
+
+# Bytes of a packet under Fast DDS, with all its headers.
+_STREAM_BYTES = {ODOMETRY: 882, POSE_STAMPED: 242}
+_REPORT_BYTES, _REPORT_WITH_POSE_BYTES = 317, 240
+# An access point carries each packet twice, and on 2.4 GHz a few thousand a second fill a channel.
+_MANY_PACKETS = 1500
+
+
+def estimate(rates: Mapping[Robot, float], all_report: bool = False) -> tuple[float, float]:
+    """Return bytes and packets a second, given the rate (Hz) of each robot's pose stream.
+
+    With `all_report`, it is what they would be if every robot had `pose_sharing: reports`.
+    """
+    flows = []  # bytes a packet, and packets a second
+    for robot, rate in rates.items():
+        if all_report or robot.base.reports_pose:
+            flows.append((_REPORT_WITH_POSE_BYTES, 1 / FAST_REPORT_PERIOD))
+        else:
+            flows.append((_STREAM_BYTES[robot.base.pose_stream.message_type], rate))
+            flows.append((_REPORT_BYTES, 1 / REPORT_PERIOD))
+    listeners = len(rates) - 1  # DDS sends to each of them separately
+    return (
+        listeners * sum(size * packets for size, packets in flows),
+        listeners * sum(packets for _, packets in flows),
+    )
+
+
+def load_remark(rates: Mapping[Robot, float]) -> str:
+    """Return the load in words, with the setting that would lighten it if that is due."""
+    now, lighter = estimate(rates), estimate(rates, all_report=True)
+    remark = f"with a computer for each robot, their poses take about {_as_text(*now)}"
+    if now[1] > _MANY_PACKETS and lighter[0] < now[0] / 2:
+        remark += (
+            ". That is much for a Wi-Fi: set base.pose_sharing: reports, "
+            f"which takes {_as_text(*lighter)}"
+        )
+    return remark
+
+
+def _as_text(size: float, packets: float) -> str:
+    return f"{8e-6 * size:.1f} Mbit/s in {packets:,.0f} packets a second"
