@@ -20,17 +20,22 @@ from fish_school.scenario.loading import load_scenario
 from fish_school.sim.factory import make_simulation
 from fish_school.sim.point_fish.simulation import PointFishSimulation
 
-RULE = (
-    "{name: weighted_zones, velocity_noise: 0,"
-    " repulsion_radius: 0.25, orientation_radius: 0.7, attraction_radius: 1}"
-)
+RULES = ("weighted_zones", "couzin", "bhooshan", "huth_wissel")
+AS_IN_C = "weighted_zones, velocity_noise: 0"
+RADII = "repulsion_radius: 0.25, orientation_radius: 0.7, attraction_radius: 1"
+ROUNDS = 9
 
 
-def scene(count: int) -> list[str]:
+def scene(count: int, rule: str = AS_IN_C) -> list[str]:
     """Return the overrides for point fish on a torus with ten neighbours each."""
     size = math.sqrt(count * math.pi / 10)
-    motion = "motion={mode: particle, speed: 1}"
-    return [motion, "dt=0.1", f"robots={count}", f"world.torus=[{size}, {size}]", f"rule={RULE}"]
+    return [
+        "motion={mode: particle, speed: 1}",
+        "dt=0.1",
+        f"robots={count}",
+        f"world.torus=[{size}, {size}]",
+        f"rule={{name: {rule}, {RADII}}}",
+    ]
 
 
 def rate(step: Callable[[], object], steps: int, fish: int) -> float:
@@ -42,9 +47,9 @@ def rate(step: Callable[[], object], steps: int, fish: int) -> float:
     return fish * steps / (time.perf_counter() - started)
 
 
-def ours(count: int, steps: int, threads: int = 1) -> float:
+def ours(count: int, steps: int, rule: str = AS_IN_C, threads: int = 1) -> float:
     """Return our rate on the scene."""
-    simulation = PointFishSimulation(load_scenario("school", scene(count)))
+    simulation = PointFishSimulation(load_scenario("school", scene(count, rule)))
     simulation.threads = threads
     return rate(simulation.step, steps, count)
 
@@ -57,13 +62,26 @@ def row(what: str, mine: float, yardstick: str, theirs: float) -> None:
 
 
 def against_c() -> None:
-    """Compare with a C loop, and a million fish with a hundred thousand."""
+    """Compare each rule, at its defaults, with a C loop. They take turns, as machines wander."""
     with TemporaryDirectory() as folder:
         source = Path(__file__).with_name("cell_list.c")
         subprocess.run(["cc", "-O2", source, "-o", f"{folder}/loop", "-lm"], check=True)
-        loop = float(subprocess.check_output([f"{folder}/loop", "100000", "10"]).split()[0])
+
+        def loop() -> float:
+            return float(subprocess.check_output([f"{folder}/loop", "100000", "10"]).split()[0])
+
+        for rule in RULES:
+            rounds = [(ours(100_000, 10, rule), loop()) for _ in range(ROUNDS)]
+            rounds.sort(key=lambda rates: rates[0] / rates[1])
+            mine, theirs = rounds[ROUNDS // 2]
+            row(f"100,000 fish, `{rule}`", mine, "the C loop", theirs)
+            ratios = " ".join(f"{mine / theirs:.2f}" for mine, theirs in rounds)
+            print(f"That is the median of {ratios}", file=sys.stderr)
+
+
+def a_million() -> None:
+    """Compare a million fish with a hundred thousand."""
     small, million = ours(100_000, 10), ours(1_000_000, 10)
-    row("100,000 fish, one core", small, "the C loop", loop)
     row("A million fish, one core", million, "100,000 fish", small)
     row("A million fish, two threads", ours(1_000_000, 10, threads=2), "one thread", million)
 
@@ -146,6 +164,6 @@ def ranks() -> None:
 
 
 if __name__ == "__main__":
-    parts = [memory, against_c, ranks, batches, against_mesa, against_ir_sim]
+    parts = [memory, against_c, a_million, ranks, batches, against_mesa, against_ir_sim]
     for part in [partial(globals()[name]) for name in sys.argv[1:]] or parts:
         part()
