@@ -7,6 +7,7 @@ on every machine and numpy version.
 
 from __future__ import annotations
 
+from functools import cached_property
 from zlib import crc32
 
 import numpy as np
@@ -14,14 +15,24 @@ import numpy as np
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import direction
 
+_GAMMA = 0x9E3779B97F4A7C15
+_SHIFTS = np.uint64(30), np.uint64(27), np.uint64(31)
+_FACTORS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
 
 def _mix(keys: Ints, values: Ints | int) -> Ints:
     """Fold `values` into `keys` with the SplitMix64 finaliser."""
-    steps = np.atleast_1d(values).astype(np.uint64) + np.uint64(1)
-    bits = keys + steps * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+    bits: Ints
+    if isinstance(values, int):
+        bits = keys + np.array([(values + 1) * _GAMMA % 2**64], np.uint64)
+    else:
+        bits = keys + (np.atleast_1d(values).astype(np.uint64) + np.uint64(1)) * np.uint64(_GAMMA)
+    bits ^= bits >> _SHIFTS[0]
+    bits *= _FACTORS[0]
+    bits ^= bits >> _SHIFTS[1]
+    bits *= _FACTORS[1]
+    bits ^= bits >> _SHIFTS[2]
+    return bits
 
 
 class Random:
@@ -60,9 +71,52 @@ class Random:
 
     def normal(self, name: str, count: int | None = None) -> Floats:
         """Draw from the standard normal distribution, shaped as `uniform` does."""
-        return self.vector(name, count).real
+        radius, angle = self._box_muller(name, count)
+        return radius * np.cos(angle)
 
     def vector(self, name: str, count: int | None = None) -> Vectors:
         """Draw vectors whose x and y are standard normal, shaped as `uniform` does."""
+        radius, angle = self._box_muller(name, count)
+        return radius * direction(angle)
+
+    def _box_muller(self, name: str, count: int | None) -> tuple[Floats, Floats]:
         radius = np.sqrt(-2 * np.log(self.uniform(f"{name}/radius", count)))
-        return radius * direction(self.angle(f"{name}/angle", count))
+        return radius, self.angle(f"{name}/angle", count)
+
+
+class Traits:
+    """A school's lifelong streams. Their normal draws are costly, so each is made only once."""
+
+    def __init__(self, streams: Random) -> None:
+        self.streams = streams
+        self._names: list[str] = []
+        self._table: Floats = np.empty((len(streams._keys), 0))
+
+    def of(self, rows: Ints) -> Random:
+        """Return the streams of some of the fish."""
+        return _SomeTraits(self, rows)
+
+    def normal(self, name: str) -> Floats:
+        """Return every fish's draw."""
+        if name not in self._names:
+            self._names.append(name)
+            # A fish's draws lie side by side, so that one read from memory brings them all.
+            self._table = np.column_stack([self._table, self.streams.normal(name)])
+        return self._table[:, self._names.index(name)]
+
+
+class _SomeTraits(Random):
+    def __init__(self, traits: Traits, rows: Ints) -> None:
+        self._traits, self._rows = traits, rows
+
+    @cached_property
+    def _keys(self) -> Ints:  # type: ignore[override]
+        return self._traits.streams._keys.take(self._rows)
+
+    def of(self, rows: Ints | slice) -> Random:
+        return _SomeTraits(self._traits, self._rows[rows])
+
+    def normal(self, name: str, count: int | None = None) -> Floats:
+        if count is None:
+            return self._traits.normal(name)[self._rows]
+        return super().normal(name, count)

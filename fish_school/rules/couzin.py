@@ -41,16 +41,15 @@ class Couzin(MetricRule):
             neighbours.distance < self._own(fish, name, getattr(self, name))[:, None]
             for name in RADII
         )
-        away = -(repelling * neighbours.towards).sum(axis=1)
-        social = (aligning * neighbours.direction + (seen & ~aligning) * neighbours.towards).sum(
-            axis=1
-        )
-        wanted = unit(np.where(repelling.any(axis=1), away, social), fish.direction)
+        calm = np.logical_not(repelling.any(axis=1, keepdims=True))
+        votes = (repelling | (calm & seen & ~aligning)) * neighbours.towards
+        votes += (calm & aligning) * neighbours.direction
+        wanted = unit(np.where(calm[:, 0], 1, -1) * votes.sum(axis=1), fish.direction)
         turn = np.angle(unit(wanted + fish.goal_pull, fish.direction) * fish.direction.conj())
         limit = np.radians(self._own(fish, "turn", self.turn_limit_deg)) * fish.dt
         speed = self._own(fish, "speed", fish.cruise_speed)
         return speed * fish.direction * direction(np.clip(turn, -limit, limit))
 
     def _own(self, fish: Fish, trait: str, mean: float) -> Floats:
-        deviation = np.clip(fish.traits.normal(trait), -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
+        deviation = fish.traits.normal(trait).clip(-_MAX_DEVIATIONS, _MAX_DEVIATIONS)
         return np.maximum(mean + self.variation * deviation, 0)

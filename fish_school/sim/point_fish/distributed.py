@@ -12,10 +12,11 @@ import numpy as np
 from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
+from fish_school.maths.randomness import Random
 from fish_school.scenario.model import Scenario
 from fish_school.sim.point_fish.neighbour_search import search
 from fish_school.sim.point_fish.simulation import PointFishSimulation
-from fish_school.sim.point_fish.state import FishState
+from fish_school.sim.point_fish.state import FishState, random_streams
 
 _BALANCE_EVERY = 10  # steps
 _SAMPLES = 4096
@@ -58,6 +59,10 @@ class DistributedSimulation(PointFishSimulation):
 
     def _starting_fish(self) -> Ints:
         return np.arange(self._ranks.rank, self.scenario.count, self._ranks.size)
+
+    def _traits_of(self, number: Ints) -> Random:
+        # Fish come and go, and no rank should have to keep something for every one.
+        return random_streams(self.scenario, self._seeds, number)
 
     def _balance(self) -> None:
         stride = max(1, self.scenario.count // _SAMPLES)

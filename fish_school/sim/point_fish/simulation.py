@@ -9,6 +9,7 @@ import numpy as np
 from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, unit
+from fish_school.maths.randomness import Random, Traits
 from fish_school.parallel.workers import cores
 from fish_school.rules.evaluation import desired_velocity
 from fish_school.rules.rule import Fish
@@ -31,6 +32,7 @@ class PointFishSimulation(Simulation):
         np.empty(30 * 1024**2, np.uint8)
         self.threads = cores()
         self.state = initial_state(scenario, self._seeds, self._starting_fish())
+        self._traits = Traits(random_streams(scenario, self._seeds, self.state.number))
 
     @property
     def poses(self) -> Pose:
@@ -45,6 +47,9 @@ class PointFishSimulation(Simulation):
     def _starting_fish(self) -> Ints:
         """Return which fish start in this process."""
         return np.arange(len(self._seeds) * self.scenario.count)
+
+    def _traits_of(self, number: Ints) -> Random:
+        return self._traits.of(number)
 
     def _in_order(self, state: FishState) -> Pose:
         poses = Pose(np.empty_like(state.position), np.empty_like(state.speed))
@@ -68,7 +73,7 @@ class PointFishSimulation(Simulation):
     def _move_fish(self, found: NeighbourSearch, nearest: Floats, job: slice) -> None:
         """Move one job's fish, in place. The search keeps showing them as they were."""
         scenario, mine = self.scenario, self.state.at(job)
-        life = random_streams(scenario, self._seeds, mine.number)
+        life = self._traits_of(mine.number)
         now, pull = life.at(self.steps), self._goal_pull(mine)
         velocity = np.empty_like(mine.position)
         for places, neighbours in found.blocks(job):
