@@ -13,6 +13,7 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import direction, wrap
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule, Zone
+from fish_school.rules.slots import Pairs
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,44 @@ class Bhooshan(Rule):
         heeded[:, 0] = True  # a fish alone has an empty slot, which lies beyond, so it searches
         weight = zone_weights(zone, heeded) if self.mixing == "weighted" else heeded
         # Turns, unlike headings, can be averaged across 0/360 degrees.
-        turn = np.average(influence_turns(fish, neighbours, zone), weights=weight, axis=1)
+        turns = influence_turns(fish, neighbours, zone, heeded)
+        turn = (turns * weight).sum(axis=1) / weight.sum(axis=1)
         return fish.cruise_speed * direction(fish.heading + turn)
 
 
-def influence_turns(fish: Fish, neighbours: Neighbours, zone: Ints) -> Floats:
-    """Return the turn (rad) that each neighbour alone would cause."""
-    own = fish.heading[:, None]
-    align = wrap(neighbours.heading - own)
-    approach = wrap(np.angle(neighbours.offset) - own) * (neighbours.distance > 0)
-    # Square to the neighbour's heading by the smaller turn; on a tie, away from the neighbour.
-    side = np.where(np.abs(align) > 1e-9, align, approach)
-    evade = align - np.where(side < 0, -np.pi / 2, np.pi / 2)
-    search = fish.random.angle("search", zone.shape[1])
-    return np.choose(zone, [evade, align, approach, search])
+def influence_turns(fish: Fish, neighbours: Neighbours, zone: Ints, heeded: Flags) -> Floats:
+    """Return the turn (rad) that each heeded neighbour alone would cause, and 0 for the others."""
+
+    def align(pairs: Pairs) -> Floats:
+        return wrap(pairs.of(neighbours.heading) - fish.heading[pairs.row])
+
+    def approach(pairs: Pairs) -> Floats:
+        turn = wrap(np.angle(pairs.of(neighbours.offset)) - fish.heading[pairs.row])
+        return turn * (pairs.of(neighbours.distance) > 0)
+
+    def evade(pairs: Pairs) -> Floats:
+        # Square to the neighbour's heading by the smaller turn; on a tie, away from the neighbour.
+        turn = side = align(pairs)
+        if (tie := np.abs(turn) <= 1e-9).any():
+            side = np.where(tie, approach(pairs), turn)
+        return turn - np.where(side < 0, -np.pi / 2, np.pi / 2)
+
+    def search(pairs: Pairs) -> Floats:
+        return pairs.of(fish.random.angle("search", zone.shape[1]))
+
+    # Angles are costly, so each is worked out only for the neighbours in its zone.
+    turns = np.zeros(zone.shape)
+    for ring, response in enumerate([evade, align, approach, search]):
+        if (inside := heeded & (zone == ring)).any():
+            pairs = Pairs(inside)
+            turns.put(pairs.row * zone.shape[1] + pairs.slot, response(pairs))
+    return turns
 
 
 def zone_weights(zone: Ints, heeded: Flags) -> Floats:
     """Double a neighbour's weight for each occupied zone outside its own."""
-    doublings = sum(
-        (zone < outer) & (heeded & (zone == outer)).any(axis=1, keepdims=True) for outer in Zone
-    )
-    return heeded * 2.0**doublings
+    weight = heeded.astype(float)
+    for outer in range(Zone.ORIENTATION, len(Zone)):
+        occupied = (heeded & (zone == outer)).any(axis=1, keepdims=True)
+        weight += weight * (occupied & (zone < outer))
+    return weight

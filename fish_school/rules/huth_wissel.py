@@ -1,15 +1,17 @@
 """The models of Huth and Wissel (1992) and of Aoki (1982), as Bhooshan's report describes them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fish_school.common.settings import setting
-from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import direction
 from fish_school.rules.bhooshan import influence_turns
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, MetricRule
+from fish_school.rules.slots import first, rank
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,30 @@ class HuthWissel(MetricRule):
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
         """Turn by a normal draw round the mixed turn; a fish that sees nobody searches."""
-        bearing = np.abs(np.angle(neighbours.offset * fish.direction.conj()[:, None]))
-        bearing[neighbours.distance == 0] = 0
-        heeded = neighbours.present & (bearing <= np.radians(180 - self.dead_angle_deg))
-        if self.neighbours:
-            heeded &= _rank(neighbours.distance, heeded) < self.neighbours
-        turns = influence_turns(fish, neighbours, self.zone(neighbours.distance))
-        turn = self.mix(fish, turns, heeded, bearing)
+        heeded = self._visible(fish, neighbours)
+        if 0 < self.neighbours < heeded.shape[1]:
+            heeded = first(neighbours.distance, heeded, self.neighbours)
+        turns = influence_turns(fish, neighbours, self.zone(neighbours.distance), heeded)
+        turn = self.mix(fish, neighbours, turns, heeded)
         turn += np.radians(self.turn_noise_deg) * fish.random.normal("turn")
-        turn = np.where(heeded.any(axis=1), turn, fish.random.angle("alone"))
+        if (alone := ~heeded.any(axis=1)).any():
+            turn[alone] = fish.random.angle("alone")[alone]
         return self._speed(fish) * fish.direction * direction(turn)
 
-    def mix(self, fish: Fish, turns: Floats, heeded: Flags, bearing: Floats) -> Floats:
+    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, heeded: Flags) -> Floats:
         """Return the one turn (rad) that each fish makes of its neighbours' turns."""
-        return (turns * heeded).sum(axis=1) / np.maximum(heeded.sum(axis=1), 1)
+        return turns.sum(axis=1) / np.maximum(heeded.sum(axis=1), 1)
+
+    def _visible(self, fish: Fish, neighbours: Neighbours) -> Flags:
+        """Return the neighbours outside the dead angle."""
+        widest = math.radians(180 - self.dead_angle_deg)
+        ahead = (neighbours.offset * fish.direction.conj()[:, None]).real
+        margin = ahead - math.cos(widest) * neighbours.distance
+        visible = margin > 0
+        # That spares the costly bearings, but for a neighbour on the very edge.
+        if (on_edge := np.abs(margin) < 1e-9 * self.sight).any():
+            visible = np.where(on_edge, _bearing(fish, neighbours) <= widest, visible)
+        return visible & neighbours.present
 
     def _speed(self, fish: Fish) -> Floats | float:
         if not self.speed_shape:
@@ -61,14 +73,15 @@ class HuthWissel(MetricRule):
 class Aoki(HuthWissel):
     """Deciding: follow one neighbour, more likely one in front, with noise in turn and speed."""
 
-    def mix(self, fish: Fish, turns: Floats, heeded: Flags, bearing: Floats) -> Floats:
+    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, heeded: Flags) -> Floats:
         """Draw one neighbour. Each is half as likely as the one that is next further in front."""
         # A geometric draw, cut off at the number of neighbours.
         share = fish.random.uniform("choice") * (1 - 0.5 ** heeded.sum(axis=1))
-        chosen = _rank(bearing, heeded) == np.floor(-np.log2(1 - share))[:, None]
+        chosen = rank(_bearing(fish, neighbours), heeded) == np.floor(-np.log2(1 - share))[:, None]
         return (turns * chosen).sum(axis=1)
 
 
-def _rank(values: Floats, among: Flags) -> Ints:
-    """Return each slot's place, from 0, with the least value first and those not `among` last."""
-    return np.where(among, values, np.inf).argsort(kind="stable").argsort()
+def _bearing(fish: Fish, neighbours: Neighbours) -> Floats:
+    """Return how far each neighbour is from straight ahead, to either side, in rad."""
+    bearing = np.abs(np.angle(neighbours.offset * fish.direction.conj()[:, None]))
+    return bearing * (neighbours.distance > 0)

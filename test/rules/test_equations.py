@@ -218,3 +218,11 @@ def test_the_cartesian_odes_are_system_4(count):
         v_dot = sum(v) * sum(math.cos(each - phi[k]) for each in phi) / count**2 - v[k] + nu
         v_phi_dot = sum(v) * sum(math.sin(each - phi[k]) for each in phi) / count**2 + omega
         assert in_own_frame[k] == pytest.approx(complex(v_dot, v_phi_dot))
+
+
+@pytest.mark.parametrize(("dead_angle", "offset"), [(90, 3j), (0, -3), (180, 3), (180, 0)])
+def test_a_neighbour_on_the_edge_of_the_dead_angle_is_seen(dead_angle, offset):
+    rule = HuthWissel(dead_angle_deg=dead_angle, turn_noise_deg=0, speed_shape=0)
+    position = np.array([0, offset], complex)
+    wanted = rule.steer(*scene(rule, position, np.zeros(2), np.ones(2)))[0]
+    assert wanted == pytest.approx(offset / 3 if offset else -1j)
