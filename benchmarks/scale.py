@@ -47,10 +47,9 @@ def rate(step: Callable[[], object], steps: int, fish: int) -> float:
     return fish * steps / (time.perf_counter() - started)
 
 
-def ours(count: int, steps: int, rule: str = AS_IN_C, threads: int = 1) -> float:
+def ours(count: int, steps: int, rule: str = AS_IN_C) -> float:
     """Return our rate on the scene."""
     simulation = PointFishSimulation(load_scenario("school", scene(count, rule)))
-    simulation.threads = threads
     return rate(simulation.step, steps, count)
 
 
@@ -83,7 +82,6 @@ def a_million() -> None:
     """Compare a million fish with a hundred thousand."""
     small, million = ours(100_000, 10), ours(1_000_000, 10)
     row("A million fish, one core", million, "100,000 fish", small)
-    row("A million fish, two threads", ours(1_000_000, 10, threads=2), "one thread", million)
 
 
 def memory() -> None:

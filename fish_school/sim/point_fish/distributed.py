@@ -32,7 +32,7 @@ class DistributedSimulation(PointFishSimulation):
             )
         self._ranks = ranks
         super().__init__(scenario)
-        self.is_root, self.threads = ranks.rank == 0, 1
+        self.is_root = ranks.rank == 0
         self._cuts = np.zeros(ranks.size - 1)
 
     @property

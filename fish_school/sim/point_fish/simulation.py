@@ -1,8 +1,6 @@
 """The papers' point fish: each takes at once the velocity that its rule wants."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +8,6 @@ from fish_school.common.errors import InputError
 from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, unit
 from fish_school.maths.randomness import Random, Traits
-from fish_school.parallel.workers import cores
 from fish_school.rules.evaluation import desired_velocity
 from fish_school.rules.rule import Fish
 from fish_school.scenario.model import Scenario
@@ -30,7 +27,6 @@ class PointFishSimulation(Simulation):
         super().__init__(scenario, len(self._seeds))
         # Once a large block has been freed, glibc keeps smaller ones instead of mapping each anew.
         np.empty(30 * 1024**2, np.uint8)
-        self.threads = cores()
         self.state = initial_state(scenario, self._seeds, self._starting_fish())
         self._traits = Traits(random_streams(scenario, self._seeds, self.state.number))
 
@@ -60,12 +56,8 @@ class PointFishSimulation(Simulation):
     def _advance(self, found: NeighbourSearch) -> None:
         self.state = found.fish.at(found.rows)
         nearest = np.empty(len(found.rows))
-        work, jobs = partial(self._move_fish, found, nearest), found.jobs()
-        if self.threads > 1 and len(jobs) > 1:
-            with ThreadPoolExecutor(self.threads) as pool:
-                list(pool.map(work, jobs))
-        else:
-            list(map(work, jobs))
+        for job in found.jobs():
+            self._move_fish(found, nearest, job)
         # The search leaves each school in one piece.
         by_school = nearest.reshape(len(self._seeds), -1)
         self.min_separation = np.minimum(self.min_separation, by_school.min(axis=1))

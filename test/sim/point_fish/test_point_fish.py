@@ -43,15 +43,13 @@ def test_the_search_finds_what_trying_all_pairs_does(monkeypatch, world, rule, c
 
 
 @pytest.mark.parametrize("rule", BUILT_IN)
-def test_a_run_depends_on_neither_threads_nor_other_seeds(monkeypatch, rule):
+def test_a_run_depends_on_neither_blocks_nor_other_seeds(monkeypatch, rule):
     changes = [POINTS, f"rule.name={rule}", "robots=80", "duration=0.5", "world.torus=[16, 16]"]
     alone = simulation_of(*changes, "seed=2")
-    alone.threads = 1
     expected = alone.finish()
     monkeypatch.setattr(neighbour_search, "_PAIRS_A_BLOCK", 200)
     monkeypatch.setattr(neighbour_search, "_CANDIDATES_A_JOB", 1000)
     together = simulation_of(*changes, seeds=[1, 2, 3])
-    together.threads = 3
     np.testing.assert_allclose(together.finish().position[1], expected.position[0], atol=1e-7)
     assert together.min_separation[1] == pytest.approx(alone.min_separation[0])
 
