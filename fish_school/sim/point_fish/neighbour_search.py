@@ -1,10 +1,12 @@
 """Neighbour searches for many point fish.
 
-A search puts the fish in spatial order, and splits them into jobs that threads can share. A job
+A search puts the fish in spatial order, and splits them into jobs that need little memory. A job
 yields blocks that fit the processor's cache: some fish, with their neighbours.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,29 +15,30 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.rules.neighbours import Neighbours
 from fish_school.scenario.model import Scenario
 from fish_school.sim.point_fish.state import FishState
+from fish_school.sim.point_fish.strips import Strips
 
 _PAIRS_A_BLOCK = 24_000
 _CANDIDATES_A_JOB = 300_000
+_MANY_FISH = 5000
+_FEW_SLOTS = 8
 
 
 class NeighbourSearch:
     """Fish in the order of strips that are `height` (m) high, and by x within a strip."""
 
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags, height: float) -> None:
-        x, y = fish.position.real, fish.position.imag
-        # One number orders the fish. Gaps keep a search from running into the next strip or school.
-        self._pitch = x.max() - x.min() + 3 * height
-        strip = np.floor((y - y.min()) / height)
-        if fish.number.max() >= scenario.count:
-            strip += (strip.max() + 2) * (fish.number // scenario.count)
-        key = strip * self._pitch + (x - x.min())
-        order = np.argsort(key, kind="stable")  # fast, since the last step left them nearly so
-        self._key = key[order]
+        school = fish.number // scenario.count if fish.number.max() >= scenario.count else None
+        self._strips = Strips(fish.position, school, height)
+        order = self._strips.order
         self.fish = fish.at(order)
         self.rows = np.flatnonzero(deciding[order])
         """The fish that decide. The others are only there to be seen."""
         self._directions = np.append(self.fish.direction, 0)
         self._speeds = np.append(self.fish.speed, 0)
+
+    @cached_property
+    def _headings(self) -> Floats:
+        return np.angle(self._directions)
 
     def jobs(self) -> list[slice]:
         """Split `rows`."""
@@ -50,7 +53,18 @@ class NeighbourSearch:
     ) -> Neighbours:
         if empty.any():
             offset[empty], distance[empty], index[empty] = 0, np.inf, -1
-        return Neighbours(offset, distance, index, self._directions, self._speeds)
+        return _Found(offset, distance, index, self._directions, self._speeds, self)
+
+
+@dataclass(frozen=True)
+class _Found(Neighbours):
+    """Neighbours whose headings are worked out once a fish, and not once a pair."""
+
+    _search: NeighbourSearch
+
+    @cached_property
+    def heading(self) -> Floats:
+        return self._search._headings.take(self._index.T).T
 
 
 class StripSearch(NeighbourSearch):
@@ -59,7 +73,7 @@ class StripSearch(NeighbourSearch):
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         self._sight = scenario.rule.sight
         super().__init__(scenario, fish, deciding, self._sight)
-        self._reach = self._sight + 8 * np.spacing(self._key[-1] + self._pitch)
+        self._first, self._last = self._strips.runs()
 
     def jobs(self) -> list[slice]:
         """Split `rows` by how crowded a sample of them is."""
@@ -79,49 +93,41 @@ class StripSearch(NeighbourSearch):
             # Built slot by slot and transposed, which makes a rule's sums over slots fast.
             slot = np.arange(max(counts[block[-1]], 1))[:, None]
             index = found.take(starts[block] + slot, mode="clip")
-            offset = position.take(index) - position[rows[block]]
-            distance = np.sqrt(offset.real**2 + offset.imag**2)
+            offset = position.take(index, mode="clip")
+            offset -= position[rows[block]]
+            distance = np.sqrt(_squared(offset))
             empty = slot >= counts[block]
             yield job.start + block, self._neighbours(offset.T, distance.T, index.T, empty.T)
 
     def _runs(self, rows: Ints) -> tuple[Ints, Ints]:
         """Return where each fish's three runs of candidates begin and end, shaped (rows, 3)."""
-        centres = self._key[rows] + self._pitch * np.array([[-1], [0], [1]])
-        # Searching only the part of the order that these fish can see keeps it in the cache.
-        low, high = np.searchsorted(
-            self._key, centres[[0, 2], [0, -1]] + [-self._reach, self._reach]
-        )
-        first, last = (
-            np.searchsorted(self._key[low:high], centres + side)
-            for side in (-self._reach, self._reach)
-        )
-        return low + first.T, low + last.T
+        return self._first.take(rows, axis=0), self._last.take(rows, axis=0)
 
     def _in_sight(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
         """Return all neighbours end to end, and where each fish's begin, and how many it has."""
         first, last = self._runs(rows)
         lengths = (last - first).ravel()
         ends = np.cumsum(lengths)
+        starts = ends[::3] - lengths[::3]
         candidate = np.repeat(last.ravel() - ends, lengths)
         candidate += np.arange(ends[-1])
-        offset = self.fish.position.take(candidate)
-        offset -= np.repeat(self.fish.position[rows], np.diff(ends[2::3], prepend=0))
-        squares = offset.view(float)
+        squares = self.fish.position.take(candidate, mode="clip").view(float)  # x, y, x, y...
+        squares -= np.repeat(self.fish.position[rows], ends[2::3] - starts).view(float)
         squares *= squares
         seen = squares[::2] + squares[1::2] < self._sight**2
         seen[ends[1::3] - (last[:, 1] - rows)] = False  # itself
-        kept = np.flatnonzero(seen)
-        bounds = np.searchsorted(kept, np.append(0, ends[2::3]))
-        return candidate.take(kept) if kept.size else np.zeros(1, int), bounds[:-1], np.diff(bounds)
+        counts = np.add.reduceat(seen, starts, dtype=np.int32)
+        found = candidate.take(np.flatnonzero(seen)) if counts.any() else np.zeros(1, int)
+        return found, np.cumsum(counts) - counts, counts
 
 
 class NearestSearch(NeighbourSearch):
-    """A fixed number of nearest fish, by KD-tree."""
+    """A fixed number of nearest fish: from the strips where that is sure, or else by KD-tree."""
 
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         from scipy.spatial import KDTree
 
-        rule = self._rule = scenario.rule
+        rule = scenario.rule
         super().__init__(scenario, fish, deciding, rule.attraction_radius)
         self._world = scenario.world
         self._count = max(1, min(rule.slots or scenario.count, scenario.count - 1))
@@ -136,6 +142,12 @@ class NearestSearch(NeighbourSearch):
         self._tree = KDTree(
             np.column_stack(points), boxsize=box if any(box) else None, balanced_tree=False
         )
+        # Guessing pays only for a few slots of many fish, at a density that suits the strips.
+        self._guessing = (
+            len(self.rows) >= _MANY_FISH
+            and self._count <= _FEW_SLOTS
+            and self._guess(self.rows[:: len(self.rows) // 100 + 1])[2].mean() > 0.5
+        )
 
     def jobs(self) -> list[slice]:
         """Split `rows` into blocks."""
@@ -144,16 +156,40 @@ class NearestSearch(NeighbourSearch):
 
     def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
         """Yield the job as one block."""
-        rows, position = self.rows[job], self.fish.position
+        rows = self.rows[job]
+        if self._guessing:
+            index, distance, sure = self._guess(rows)
+            index[~sure], distance[~sure] = self._ask_tree(rows[~sure])
+        else:
+            index, distance = self._ask_tree(rows)
+        # numpy is slow along very short rows, unless they are stored slot by slot.
+        stored = np.asfortranarray if self._count < 4 else np.ascontiguousarray
+        index, distance = stored(index), stored(distance)
+        position = self.fish.position
+        found = position[np.minimum(index, len(position) - 1)]
+        offset = self._world.shortest(found - position[rows, None])
+        places = job.start + np.arange(len(rows))
+        yield places, self._neighbours(offset, distance, index, distance == np.inf)
+
+    def _guess(self, rows: Ints) -> tuple[Ints, Floats, Flags]:
+        """Return the likely neighbours, their distances, and for which fish these are sure."""
+        index, sure_within = self._strips.nearest(rows, self._count)
+        position = self.fish.position[rows]
+        offset = self.fish.position[index] - position[:, None]
+        distance = np.sqrt(_squared(offset))
+        furthest = distance[:, -1]
+        sure = furthest < np.minimum(sure_within, self._bound)
+        if torus := self._world.torus:  # the strips do not wrap
+            for along, size in zip((position.real, position.imag), torus, strict=True):
+                sure &= furthest < np.minimum(along, size - along)
+        return index, distance, sure
+
+    def _ask_tree(self, rows: Ints) -> tuple[Ints, Floats]:
         distance, index = self._tree.query(
             self._tree.data[rows], self._count + 1, distance_upper_bound=self._bound
         )
         # A fish finds itself first, unless another is on the very same spot.
-        index = np.where(index[:, 1:] == rows[:, None], index[:, :1], index[:, 1:])
-        distance = distance[:, 1:]
-        offset = self._world.shortest(position.take(index, mode="clip") - position[rows, None])
-        places = job.start + np.arange(len(rows))
-        yield places, self._neighbours(offset, distance, index, distance == np.inf)
+        return np.where(index[:, 1:] == rows[:, None], index[:, :1], index[:, 1:]), distance[:, 1:]
 
 
 def search(scenario: Scenario, own: FishState, ghosts: FishState | None = None) -> NeighbourSearch:
@@ -165,6 +201,12 @@ def search(scenario: Scenario, own: FishState, ghosts: FishState | None = None) 
         fish = _with_images(fish, torus, rule.sight)
     deciding = np.arange(len(fish.number)) < len(own.number)
     return (NearestSearch if limited else StripSearch)(scenario, fish, deciding)
+
+
+def _squared(vectors: Vectors) -> Floats:
+    squares = vectors.real**2
+    squares += vectors.imag**2
+    return squares
 
 
 def _with_images(fish: FishState, torus: tuple[float, float], sight: float) -> FishState:

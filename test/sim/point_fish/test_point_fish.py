@@ -42,6 +42,23 @@ def test_the_search_finds_what_trying_all_pairs_does(monkeypatch, world, rule, c
     assert sorted(decided) == list(range(2 * count))
 
 
+@pytest.mark.parametrize("world", ["{start_size: 25}", "{torus: [40, 15]}"])
+@pytest.mark.parametrize("rule", ["bhooshan", "viscido", "barbaro, neighbours: 4"])
+def test_guessing_the_nearest_changes_nothing(monkeypatch, world, rule):
+    def simulation():
+        changes = [POINTS, "robots=700", "duration=0.3", f"world={world}", f"rule={{name: {rule}}}"]
+        made = simulation_of(*changes, seeds=[1, 2])
+        position = made.state.position
+        position[:60] = np.floor(position[:60].real / 4) + 1j * np.floor(position[:60].imag / 4)
+        return made
+
+    expected = simulation().finish()
+    monkeypatch.setattr(neighbour_search, "_MANY_FISH", 0)
+    guessing = simulation()
+    assert neighbour_search.search(guessing.scenario, guessing.state)._guessing
+    np.testing.assert_allclose(guessing.finish().position, expected.position, atol=1e-12, rtol=0)
+
+
 @pytest.mark.parametrize("rule", BUILT_IN)
 def test_a_run_depends_on_neither_blocks_nor_other_seeds(monkeypatch, rule):
     changes = [POINTS, f"rule.name={rule}", "robots=80", "duration=0.5", "world.torus=[16, 16]"]
