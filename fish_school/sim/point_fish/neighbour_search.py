@@ -48,11 +48,7 @@ class NeighbourSearch:
         """Yield places in `rows`, with the neighbours of those fish."""
         raise NotImplementedError
 
-    def _neighbours(
-        self, offset: Vectors, distance: Floats, index: Ints, empty: Flags
-    ) -> Neighbours:
-        if empty.any():
-            offset[empty], distance[empty], index[empty] = 0, np.inf, -1
+    def _neighbours(self, offset: Vectors, distance: Floats, index: Ints) -> Neighbours:
         return _Found(offset, distance, index, self._directions, self._speeds, self)
 
 
@@ -96,8 +92,9 @@ class StripSearch(NeighbourSearch):
             offset = position.take(index, mode="clip")
             offset -= position[rows[block]]
             distance = np.sqrt(_squared(offset))
-            empty = slot >= counts[block]
-            yield job.start + block, self._neighbours(offset.T, distance.T, index.T, empty.T)
+            tail = slice(counts[block[0]], None)  # the slots that not all these fish fill
+            _clear(offset[tail], distance[tail], index[tail], slot[tail] >= counts[block])
+            yield job.start + block, self._neighbours(offset.T, distance.T, index.T)
 
     def _runs(self, rows: Ints) -> tuple[Ints, Ints]:
         """Return where each fish's three runs of candidates begin and end, shaped (rows, 3)."""
@@ -168,8 +165,8 @@ class NearestSearch(NeighbourSearch):
         position = self.fish.position
         found = position[np.minimum(index, len(position) - 1)]
         offset = self._world.shortest(found - position[rows, None])
-        places = job.start + np.arange(len(rows))
-        yield places, self._neighbours(offset, distance, index, distance == np.inf)
+        _clear(offset, distance, index, distance == np.inf)
+        yield job.start + np.arange(len(rows)), self._neighbours(offset, distance, index)
 
     def _guess(self, rows: Ints) -> tuple[Ints, Floats, Flags]:
         """Return the likely neighbours, their distances, and for which fish these are sure."""
@@ -201,6 +198,11 @@ def search(scenario: Scenario, own: FishState, ghosts: FishState | None = None) 
         fish = _with_images(fish, torus, rule.sight)
     deciding = np.arange(len(fish.number)) < len(own.number)
     return (NearestSearch if limited else StripSearch)(scenario, fish, deciding)
+
+
+def _clear(offset: Vectors, distance: Floats, index: Ints, empty: Flags) -> None:
+    if empty.any():
+        offset[empty], distance[empty], index[empty] = 0, np.inf, -1
 
 
 def _squared(vectors: Vectors) -> Floats:
