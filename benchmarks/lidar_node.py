@@ -47,14 +47,14 @@ def main(changes: Sequence[str]) -> None:
         time.sleep(15)
         with ThreadPoolExecutor() as pool:
             measured = [school[-1] for school in schools]
-            shares, memory = np.transpose([[*pool.map(cost, measured)] for _ in range(_SAMPLES)])
+            shares = np.transpose([[*pool.map(cost, measured)] for _ in range(_SAMPLES)])
     finally:
         started = [process for school in schools for process in school]
         for process in started:
             process.terminate()
         psutil.wait_procs(started)
-    for source, share, megabytes in zip(_SOURCES, shares, memory, strict=True):
-        print(f"{source}: {share.mean():.1%} of a core, {megabytes.max():.0f} MB")
+    for source, share in zip(_SOURCES, shares, strict=True):
+        print(f"{source}: {share.mean():.1%} of a core")
     more = 100 * (shares[1] - shares[0])
     print(f"{more.mean():.1f} points more; {more.min():.1f} to {more.max():.1f} in ten seconds")
 

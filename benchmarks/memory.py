@@ -16,7 +16,7 @@ CASES = [
     ("large", 5, ["formation.shape=wedge"]),
     ("office", 6, ["base.pose_source=lidar"]),
 ]
-SECONDS = 60
+SECONDS = 30
 
 
 def measure(scenario: str, robots: int, changes: list[str]) -> list[float]:

@@ -1,29 +1,43 @@
 """A school's traffic, with a network namespace for each robot. See docs/networks.md.
 
-Run it as `unshare --net --map-root-user python -m benchmarks.network [ROBOTS]`. Needs iproute2.
+Run it as `unshare --net --map-root-user python -m benchmarks.network [ROBOTS [PACE]]`.
+It needs iproute2 and nftables.
 """
 
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import count
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
 
 from benchmarks.bases import Wheels
 from benchmarks.node import DT, start_of
 from fish_school.control.safety.orders import REPORT, START, Order
+from fish_school.maths.arrays import Floats
 from fish_school.ros.common.lifecycle import ros_node
+from fish_school.ros.common.messages import stamp
 from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import COMMAND_QOS
 from fish_school.ros.tools.console import open_console
+
+_ETHERNET_HEADER = 14  # bytes
+_FEW = 5  # robots, which can all start at once
+# DDS has odd ports for topics, and even ones for discovery.
+_COUNTER = """table ip topics { chain out {
+    type filter hook output priority 0; oifname eth0 udp dport & 1 == 1 counter;
+}; }"""
 
 
 class Traffic(NamedTuple):
@@ -33,20 +47,22 @@ class Traffic(NamedTuple):
     packets: float
 
 
-def base(name: str) -> None:
-    """Be a base that drives as it is told, and publishes odometry as a TurtleBot3 does."""
+def base(name: str, pace: float) -> None:
+    """Be a base that drives as it is told, with a TurtleBot3's odometry and a clock of its own."""
     with ros_node(f"{name}_base") as node:
         publisher = node.create_publisher(Odometry, f"/{name}/odom", 10)
-        commands, wheels = PolledSubscription(node, Twist, f"/{name}/cmd_vel", 10), Wheels()
-        started = time.monotonic()
+        clock = node.create_publisher(Clock, f"/{name}/clock", 10)
+        commands = PolledSubscription(node, Twist, f"/{name}/cmd_vel", COMMAND_QOS)
+        wheels, started = Wheels(), time.monotonic()
         for beat in count():
-            time.sleep(max(0, started + beat * DT - time.monotonic()))
+            time.sleep(max(0, started + beat * DT / pace - time.monotonic()))
             message = wheels.odometry()
-            message.header.stamp = node.get_clock().now().to_msg()
+            message.header.stamp = stamp(beat * DT)
             message.header.frame_id, message.child_frame_id = "odom", "base_footprint"
             publisher.publish(message)
-            for command in iter(commands.take, None):
-                wheels.speed, wheels.turn_rate = command.linear.x, command.angular.z
+            clock.publish(Clock(clock=message.header.stamp))
+            if command := commands.take():
+                wheels.speed, wheels.turn_rate = pace * command.linear.x, pace * command.angular.z
 
 
 def shell(*commands: str) -> None:
@@ -96,12 +112,19 @@ def host(number: int) -> Iterator[list[str]]:
             shell(f"ip link delete robot{number}")
 
 
-def _sent() -> Traffic:
+def _sent(hosts: Sequence[list[str]]) -> Floats:
+    """Return the bytes and packets of all traffic so far, and then those of the topics alone."""
     links = [each for name, each in psutil.net_io_counters(True).items() if "robot" in name]
-    return Traffic(sum(each.bytes_recv for each in links), sum(each.packets_recv for each in links))
+    total = np.sum([(each.bytes_recv, each.packets_recv) for each in links], axis=0)
+    topics = np.zeros(2)
+    for enter in hosts:
+        rules = subprocess.check_output([*enter, "nft", "list", "ruleset"], text=True)
+        packets, size = map(int, re.findall(r"packets (\d+) bytes (\d+)", rules)[0])
+        topics += size + _ETHERNET_HEADER * packets, packets
+    return np.array([total, topics])
 
 
-def _until_all_hear_all(names: list[str], order: Order) -> None:
+def _until_all_drive(names: list[str], order: Order) -> None:
     with open_console("") as console:
         deadline = time.monotonic() + 120
         while time.monotonic() < deadline:
@@ -112,38 +135,56 @@ def _until_all_hear_all(names: list[str], order: Order) -> None:
     raise SystemExit(f"the school is not under way: {[*map(str, answers)]}")
 
 
-def measure(robots: int, sharing: str, seconds: float) -> Traffic:
-    """Return the traffic of a school that drives on the hub, while nobody else listens."""
-    names, module = [f"fish{n + 1}" for n in range(robots)], [sys.executable, "-m"]
+def _until_discovery_settles() -> None:
+    """Wait for the cores to have time to spare. If robots join faster, they never have again."""
+    time.sleep(2)
+    deadline = time.monotonic() + 90
+    while psutil.cpu_percent(2) > 85 and time.monotonic() < deadline:
+        continue
+
+
+def measure(robots: int, sharing: str, seconds: float, pace: float) -> tuple[Traffic, Traffic]:
+    """Return the traffic of the topics and of discovery, while a school drives on the hub.
+
+    The robots' clocks run at `pace` times real time. The topics are counted by those clocks.
+    """
+    names, hosts = [f"fish{n + 1}" for n in range(robots)], []
     starts = ", ".join("{{x: {}, y: {}}}".format(*start_of(number)) for number in range(robots))
     overrides = [f"robots=[{starts}]", "rule.name=cohesive", f"base.pose_sharing={sharing}"]
-    run = ["fish_school", "run", *(f"--set={each}" for each in overrides)]
+    run = ["fish_school", "run", "--use-sim-time", *(f"--set={each}" for each in overrides)]
     with ExitStack() as stack:
         for number, name in enumerate(names, 1):
-            python = [*stack.enter_context(host(number)), *module]
-            stack.enter_context(_running(*python, "benchmarks.network", "base", name))
-            stack.enter_context(_running(*python, *run, "--robot", name))
-        _until_all_hear_all(names, Order(START))
+            hosts.append(stack.enter_context(host(number)))
+            subprocess.run([*hosts[-1], "nft", "-f", "-"], input=_COUNTER, text=True, check=True)
+            python, own = [*hosts[-1], sys.executable, "-m"], f"--remap=/clock:=/{name}/clock"
+            stack.enter_context(_running(*python, "benchmarks.network", "base", name, str(pace)))
+            stack.enter_context(_running(*python, *run, "--robot", name, own))
+            if robots > _FEW:
+                _until_discovery_settles()
+        _until_all_drive(names, Order(START))
         time.sleep(2)  # for the robots to learn that the console has gone
-        before, began = _sent(), time.monotonic()
+        before, began = _sent(hosts), time.monotonic()
         time.sleep(seconds)
-        after, elapsed = _sent(), time.monotonic() - began
-        _until_all_hear_all(names, Order(REPORT))
-    return Traffic(*((end - start) / elapsed for start, end in zip(before, after, strict=True)))
+        total, topics = (_sent(hosts) - before) / (time.monotonic() - began)
+        _until_all_drive(names, Order(REPORT))
+    return Traffic(*topics / pace), Traffic(*total - topics)
 
 
-def main(robots: str = "20") -> None:
-    """Print a row for each way of sharing poses, and their ratio."""
+def main(robots: str = "12", pace: str = "0.25") -> None:
+    """Print the traffic for each way of sharing poses, and their ratio."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
     os.environ["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"  # shared memory would skip the network
+    totals = []
     with hub(), TemporaryDirectory() as home:
         os.environ["ROS_HOME"] = home  # for the places that the controllers save
-        direct, reports = (measure(int(robots), each, 40) for each in ("direct", "reports"))
-    for sharing, traffic in [("direct", direct), ("reports", reports)]:
-        print(f"| `{sharing}` | {8e-6 * traffic.bytes:.1f} Mbit/s | {traffic.packets:,.0f} |")
-    ratios = [f"{new / old:.3f}" for new, old in zip(reports, direct, strict=True)]
-    print(f"| ratio | {' | '.join(ratios)} |")
+        for sharing in ("direct", "reports"):
+            topics, discovery = measure(int(robots), sharing, 15 / float(pace), float(pace))
+            totals.append(np.add(topics, discovery))
+            cells = [topics, discovery, totals[-1]]
+            cells = [f"{8e-6 * size:.1f} Mbit/s, {packets:,.0f}" for size, packets in cells]
+            print(f"| `{sharing}` | {' | '.join(cells)} |", flush=True)
+    print("{:.3f} of the bytes, and {:.3f} of the packets".format(*totals[1] / totals[0]))
 
 
 if __name__ == "__main__":
-    base(sys.argv[2]) if sys.argv[1:2] == ["base"] else main(*sys.argv[1:])
+    base(sys.argv[2], float(sys.argv[3])) if sys.argv[1:2] == ["base"] else main(*sys.argv[1:])

@@ -66,13 +66,13 @@ def start_of(number: int) -> tuple[float, float]:
     return 0.9 * (number // 7), 0.9 * (number % 7)
 
 
-def cost(process: psutil.Process) -> tuple[float, float]:
-    """Return the share of a core that a process and its children use, and its own memory (MB)."""
+def cost(process: psutil.Process) -> float:
+    """Return the share of a core that a process and its children use."""
     family = [process, *process.children()]
     before = sum(sum(each.cpu_times()[:2]) for each in family)
     time.sleep(SECONDS)
     used = sum(sum(each.cpu_times()[:2]) for each in family) - before
-    return used / SECONDS, process.memory_info().rss / 1024**2
+    return used / SECONDS
 
 
 def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
@@ -86,13 +86,12 @@ def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
         started.append(psutil.Popen([*module, "fish_school.ros.controller_node", *shared, *own]))
         time.sleep(6)
         list(iter(commands.take, None))
-        ours, megabytes = cost(started[-1])
+        ours = cost(started[-1])
         sent = np.array([seconds(message.header.stamp) for message in iter(commands.take, None)])
-        watchdog = started[-1].children()[0].memory_info().rss / 1024**2
         started[-1].terminate()
         started.append(psutil.Popen([*module, "benchmarks.node", "plain", str(robots)]))
         time.sleep(4)
-        theirs, _ = cost(started[-1])
+        theirs = cost(started[-1])
     finally:
         for process in started:
             with suppress(psutil.NoSuchProcess):
@@ -103,8 +102,7 @@ def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     late = np.percentile(phase - phase.min(), 99) * 1000
     return (
         f"| {robots - 1} | {'together' if bursts == 1 else 'apart'} "
-        f"| {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} "
-        f"| {megabytes:.0f} + {watchdog:.0f} MB | {late:.1f} ms |"
+        f"| {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} | {late:.1f} ms |"
     )
 
 

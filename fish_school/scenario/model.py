@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 
 from fish_school.common.errors import suggest
-from fish_school.common.pose_report import POSE_PERIOD
 from fish_school.common.settings import SettingError, Settings, derived, setting
 from fish_school.floor.grid import FloorGrid
 from fish_school.floor.reachability import grid_for_routes, why_unreachable
@@ -295,11 +294,6 @@ class Scenario(Settings):
         if self.guard.pose_timeout < 2 * self.dt:
             raise SettingError(
                 "guard.pose_timeout", f"must be at least twice dt, so {2 * self.dt} s"
-            )
-        oldest = round(POSE_PERIOD + 3 * self.dt, 9)  # s, with no report lost
-        if self.guard.pose_timeout < oldest and any(base.reports_pose for base in bases):
-            raise SettingError(
-                "guard.pose_timeout", f"must be at least {oldest} s with base.pose_sharing: reports"
             )
         for index, outage in enumerate(self.link.outages):
             if outage.robot is not None and outage.robot not in self.names:

@@ -119,7 +119,7 @@ class HazardFinder:
         if settings.lost_peers == "obstacle":
             # A silent peer is taken to have stopped, so its disc stops growing. This gives up
             # assumption 6, and with it the guarantee.
-            age = np.minimum(age, settings.pose_timeout)
+            age = np.minimum(age, self._peers.timeout)
         # Term 3. A peer that was never heard has an infinite age, and so could be anywhere.
         peer_travel = self._batch.school_top_speed * (age + self._time_to_stand)
         # Term 4, once for the robot and once for the peer.
@@ -127,7 +127,7 @@ class HazardFinder:
 
         is_hazard = self._batch.is_peer & ~self._peers.dropped
         if not settings.enabled:  # robots may collide, but they still wait for a silent peer
-            is_hazard &= age > settings.pose_timeout
+            is_hazard &= age > self._peers.timeout
         offset = self._peers.poses.position - pose.position[:, None]
         return Hazards(
             offset, self._peer_contact_distance, np.where(is_hazard, uncertainty, ABSENT)

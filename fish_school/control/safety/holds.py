@@ -28,7 +28,7 @@ class HoldChecker:
         `peer_in_reach` says which peers may be within the robot's stopping distance.
         """
         settings, own = self._settings, self._batch.own_cells
-        stale = observation.pose_age > settings.pose_timeout
+        stale = observation.pose_age > self._peers.timeout
         if settings.lost_peers == "wait":
             # A peer that does not know where it is may have been carried, and so be anywhere.
             distrusted = self._peers.reports.distrusted & ~self._peers.dropped

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fish_school.common.pose_report import POSE_PERIOD
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.localisation.localiser import Localiser
@@ -37,6 +38,8 @@ class PeerTable:
         self.own = OwnPoseCheck(scenario, batch, braking)
         self.localiser = Localiser(scenario, batch)
         self.reports = PeerReports(batch, settings)
+        self.timeout: Floats = settings.pose_timeout + POSE_PERIOD * self.reports.reports_pose
+        """The age (s) past which each pose is stale. One lost report must not make it so."""
         self.poses = Pose(batch.starts.position.copy(), batch.starts.heading.copy())
         """A robot that was never heard has its start pose here, with an infinite age."""
         self.origins: Vectors = np.where(dead_reckons, batch.starts.position, np.nan)
@@ -157,12 +160,12 @@ class PeerTable:
         return now - self._believed_at
 
     def silent(self, now: float) -> Flags:
-        """Return which peers have had no pose believed for longer than `guard.pose_timeout`."""
-        return self._is_peer & (self.age(now) > self._settings.pose_timeout)
+        """Return which peers have had no pose believed for longer than their `timeout`."""
+        return self._is_peer & (self.age(now) > self.timeout)
 
     def is_arriving(self, now: float) -> Flags:
         """Return of which robots a pose has come lately, believed or not."""
-        return now - self._arrived_at <= self._settings.pose_timeout
+        return now - self._arrived_at <= self.timeout
 
     def disbelieved(self, now: float) -> Flags:
         """Return which of the silent peers do send poses."""

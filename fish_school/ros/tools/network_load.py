@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fish_school.common.cdr import ODOMETRY, POSE_STAMPED
-from fish_school.common.pose_report import FAST_REPORT_PERIOD, REPORT_PERIOD
+from fish_school.common.pose_report import POSE_PERIOD, REPORT_PERIOD
 from fish_school.scenario.model import Robot
 
 # Bytes of a packet under Fast DDS, with all its headers.
@@ -17,11 +17,12 @@ def estimate(rates: Mapping[Robot, float], all_report: bool = False) -> tuple[fl
     """Return bytes and packets a second, given the rate (Hz) of each robot's pose stream.
 
     With `all_report`, it is what they would be if every robot had `pose_sharing: reports`.
+    Discovery is left out, and so are the extra reports of robots that turn.
     """
     flows = []  # bytes a packet, and packets a second
     for robot, rate in rates.items():
         if all_report or robot.base.reports_pose:
-            flows.append((_REPORT_WITH_POSE_BYTES, 1 / FAST_REPORT_PERIOD))
+            flows.append((_REPORT_WITH_POSE_BYTES, 1 / POSE_PERIOD))
         else:
             flows.append((_STREAM_BYTES[robot.base.pose_stream.message_type], rate))
             flows.append((_REPORT_BYTES, 1 / REPORT_PERIOD))

@@ -5,8 +5,9 @@ import pytest
 from helpers import simulation_of
 
 from benchmarks import cohesion, contacts
-from fish_school import InputError
 from fish_school.common.pose_report import PoseReport
+from fish_school.control.batch import RobotBatch
+from fish_school.control.sensing.reports import Reports, ReportSchedule
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
@@ -57,7 +58,7 @@ def test_only_the_robots_that_have_the_setting_are_known_by_their_reports():
         simulation.sense()
         ages.append(simulation.controller.peers.age(simulation.time))
         simulation.move(simulation.controller.step(simulation.time))
-    assert np.max(ages[1:], axis=0) == pytest.approx(np.array([[0, 0, 0], *[[0.1, 0, 0]] * 2]))
+    assert np.max(ages[1:], axis=0) == pytest.approx(np.array([[0, 0, 0], *[[0.2, 0, 0]] * 2]))
 
 
 def test_the_links_noise_reaches_a_reported_pose():
@@ -97,11 +98,26 @@ def test_a_school_forms_over_a_faulty_link():
     assert speed.min() > 0.8
 
 
-def test_a_timeout_that_reports_cannot_meet_is_refused():
-    load_scenario("school", ["guard.pose_timeout=0.2"])
-    load_scenario("school", [REPORTS, "guard.pose_timeout=0.25"])
-    with pytest.raises(InputError, match=r"guard.pose_timeout: must be at least 0.25 s with base"):
-        load_scenario("school", [REPORTS, "guard.pose_timeout=0.2"])
+def test_a_robot_reports_five_times_a_second_and_ten_times_in_a_turn_and_just_after():
+    scenario = load_scenario("school", [REPORTS, "robots=1"])
+    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.guard, scenario.dt), []
+    origin, zero = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros(1)
+    for step in range(45):
+        heading = zero + np.pi - 0.001 if step % 2 else zero - np.pi  # no turn
+        report = Reports(zero, origin.position, zero, heading + 0.1 * (step >= 23), zero)
+        sent += [step] * int(schedule.due(step * 0.0501, report, origin)[0])
+    assert [step for step in sent if step > 10] == [12, 16, 20, 23, 25, 27, 29, 31, 35, 39, 43]
+
+
+@pytest.mark.parametrize(("outage", "falls_silent"), [(0.4, False), (0.8, True)])
+def test_a_lost_report_or_two_are_no_silence(outage, falls_silent):
+    simulation = simulation_of(*PAIR, f"link.outages=[{{start: 3.01, duration: {outage}}}]")
+    run_for(simulation, 1)
+    silent = False
+    for _ in range(80):
+        simulation.step()
+        silent |= simulation.controller.peers.silent(simulation.time - 0.05).any()
+    assert silent == falls_silent
 
 
 def test_a_report_with_a_pose_is_a_short_list_and_needs_a_true_age():

@@ -113,7 +113,7 @@ def test_a_healthy_robot_among_them_gets_no_diagnosis(report):
 
 def test_the_load_on_the_network_is_estimated_and_the_remedy_named(report):
     (line,) = (line for line in report if line.startswith("NOTE") and "Mbit/s" in line)
-    assert "set base.pose_sharing: reports, which takes 4.0 Mbit/s in 2,100 packets" in line
+    assert "set base.pose_sharing: reports, which takes 2.0 Mbit/s in 1,050 packets" in line
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_the_load_on_the_network_is_estimated_and_the_remedy_named(report):
         (4, [], 20, "1.8 Mbit/s in 264 packets", False),
         (20, [], 20, "55.6 Mbit/s in 8,360 packets", True),
         (5, ["base.pose_source=mocap"], 100, "4.0 Mbit/s in 2,040 packets", True),
-        (20, ["base.pose_sharing=reports"], 20, "7.3 Mbit/s in 3,800 packets", False),
+        (20, ["base.pose_sharing=reports"], 20, "3.6 Mbit/s in 1,900 packets", False),
     ],
 )
 def test_reports_are_advised_only_when_due(robots, changes, rate, load, is_advised):
