@@ -21,7 +21,7 @@ _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its la
 
 
 class Trust(IntEnum):
-    """What a robot makes of its own pose."""
+    """What a robot makes of its own pose. Each value is a place in `pose_report.TRUSTS`."""
 
     SOUND = 0
     ASSUMED = 1

@@ -31,6 +31,7 @@ from fish_school.scenario.model import Scenario
 
 _SUPERVISION_PERIOD = 0.1  # s
 _MIN_RECHECK_TURNS = 3  # supervision periods between two looks at one robot's connections
+_STATUS_TIME = 0.005  # s between two looks at the statuses, for each robot that shares the process
 _CLOCK_TIMEOUT = 2.0  # s without a control step
 _DISCOVERY_TIME = 10.0  # s in which it is no news that a topic is missing
 
@@ -68,7 +69,7 @@ class ControllerNode:
         self._start_signal = StartSignal(node, scenario.prefix, names, settings.start_together)
         self._reporter = StatusReporter(node, scenario.prefix)
         self._began_at = self._controlled_at = time.monotonic()
-        self._order_awaits_step = False
+        self._order_awaits_step, self._status_due_at = False, 0.0
         # A step's own time counts towards guard.latency (docs/safety.md, assumption 3).
         self._max_step_time = max(scenario.guard.latency / 2, _SUPERVISION_PERIOD)
 
@@ -114,7 +115,7 @@ class ControllerNode:
 
     def _after_order(self, order: Order) -> None:
         # Any other order is confirmed after the next step, with the state that it has led to.
-        self._order_awaits_step = not order.halts
+        self._order_awaits_step, self._status_due_at = not order.halts, 0.0
         if order.halts:
             for cmd_vel in self._cmd_vels:
                 cmd_vel.renew_zeros()
@@ -138,8 +139,9 @@ class ControllerNode:
                 cmd_vel.release()
             self._adapter.note_zero_sent()
         self._adapter.save_places(running=not refusal)
-        if not (self._order_awaits_step and clock_runs):
+        if now >= self._status_due_at and not (self._order_awaits_step and clock_runs):
             rows = range(len(self._cmd_vels))
+            self._status_due_at = now + _STATUS_TIME * len(rows)
             states = [self._state_and_reason(row, refusal, clock_stalled) for row in rows]
             self._report(states, starting=not started or now - self._began_at < _DISCOVERY_TIME)
 

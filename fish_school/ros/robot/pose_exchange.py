@@ -9,7 +9,7 @@ import numpy as np
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, TRUSTS, PoseReport
 from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.pose_filter import PLACED_UNCERTAINTY
 from fish_school.control.sensing.peer_table import PeerTable
@@ -94,7 +94,7 @@ class PoseExchange:
             position, age = complex(reports.position[row]), float(reports.age[row]) + step_time
             report = PoseReport(
                 robot=self._own_names[row],
-                trust=Trust(reports.trust[row]).name.lower(),
+                trust=TRUSTS[reports.trust[row]],
                 x=round(position.real, 4),
                 y=round(position.imag, 4),
                 uncertainty=float(reports.uncertainty[row]),
@@ -178,12 +178,13 @@ class PoseExchange:
         for name, report in news.items():
             index = self._names.index(name)
             arrived[index], self._reports[name] = True, (now, report)
-            heard.trust[index] = Trust[report.trust.upper()]
+            heard.trust[index] = TRUSTS.index(report.trust)
             heard.position[index] = complex(report.x, report.y)
             heard.uncertainty[index] = report.uncertainty
             heard.heading[index] = report.heading
             heard.age[index] = math.inf if report.age is None or since is None else report.age
-            if (origin := report.origin) and name in self._peers_odometries:
+            origin = report.origin if name in self._peers_odometries else None
+            if origin and origin != self._odometries[name].origin:
                 self._move_origin(table, name, *origin)
         table.reports.update(now, heard, arrived, since)
 
