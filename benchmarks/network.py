@@ -1,4 +1,4 @@
-"""A school's traffic, with a network namespace for each robot. See docs/networks.md.
+"""A school's traffic, with a network namespace for each robot. See docs/performance.md.
 
 Run it as `unshare --net --map-root-user python -m benchmarks.network [ROBOTS [PACE]]`.
 It needs iproute2 and nftables.
