@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import count
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -72,8 +72,8 @@ def shell(*commands: str) -> None:
 
 
 @contextmanager
-def _running(*command: str, **options: object) -> Iterator[subprocess.Popen]:
-    with subprocess.Popen(command, **options) as process:
+def _running(*command: str, stdout: int | None = None) -> Iterator[Any]:
+    with subprocess.Popen(command, stdout=stdout) as process:
         try:
             yield process
         finally:
@@ -180,8 +180,8 @@ def main(robots: str = "12", pace: str = "0.25") -> None:
         for sharing in ("direct", "reports"):
             topics, discovery = measure(int(robots), sharing, 15 / float(pace), float(pace))
             totals.append(np.add(topics, discovery))
-            cells = [topics, discovery, totals[-1]]
-            cells = [f"{8e-6 * size:.1f} Mbit/s, {packets:,.0f}" for size, packets in cells]
+            parts = [topics, discovery, totals[-1]]
+            cells = [f"{8e-6 * size:.1f} Mbit/s, {packets:,.0f}" for size, packets in parts]
             print(f"| `{sharing}` | {' | '.join(cells)} |", flush=True)
     print("{:.3f} of the bytes, and {:.3f} of the packets".format(*totals[1] / totals[0]))
 
