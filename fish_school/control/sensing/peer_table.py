@@ -15,8 +15,6 @@ from fish_school.scenario.model import Scenario
 
 _NEVER = -np.inf
 """The time of something that has not happened yet, which makes its age infinite."""
-_AGES_AGO = 1e6
-"""The age (s) that a report gives for a pose that was never believed."""
 _HEADING_JUMP = np.radians(30)
 """A heading has jumped if it is this far beyond what the base can have turned, rad."""
 _COASTING_TIME = 1.5
@@ -56,7 +54,6 @@ class PeerTable:
         self._start_heading_error = 2 * heading_error(settings)
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
         self._reports_pose = batch.base_flag("reports_pose")
-        self._no_reported_age = np.full(len(batch), np.inf)
         self._max_speed = batch.school_base_setting("max_speed")
         self._radius = batch.school_base_setting("radius")
         self._max_turn_rate = batch.base_setting("max_turn_rate")
@@ -126,14 +123,14 @@ class PeerTable:
 
     def own_reports(self, now: float) -> Reports:
         """Return what each row would tell its peers at `now` (s)."""
-        own, age = self._own_cells, self._no_reported_age
+        own, trust = self._own_cells, self.own_trust
         position, heading = self.poses.at(own)
-        position[~np.isfinite(self.own.newest.position)] = np.nan  # it has had no pose
-        if self._reports_pose.any():
-            # As with odometry, even a pose that is not believed shows that a robot is on the floor.
-            is_told = self._reports_pose & self.is_arriving(now)[own]
-            age = np.where(is_told, np.minimum(self.age(now)[own], _AGES_AGO), np.inf)
-        return Reports(self.own_trust, position, self.own_uncertainty[0], heading, age)
+        if (has_none := ~np.isfinite(self.own.newest.position)).any():
+            # Without a pose it has nothing to say, unless only its reports show that it is there.
+            position[has_none & ~self._reports_pose] = np.nan
+            trust[has_none] = Trust.UNSOUND.value
+        age = np.where(self._reports_pose, now - self._believed_at[own], np.nan)
+        return Reports(trust, position, self.own_uncertainty[0], heading, age)
 
     @property
     def own_trust(self) -> Ints:

@@ -15,6 +15,8 @@ from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.guard import GuardSettings
 
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
+MAX_AGE = 1e6
+"""The age (s) of a reported pose that was never believed, or that cannot be dated."""
 _MAX_UNTOLD_CHANGE = 0.015  # m
 _MAX_UNTOLD_TURN = np.radians(2)
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
@@ -39,7 +41,7 @@ class Reports(NamedTuple):
     """How wrong that may be, m."""
     heading: Floats
     age: Floats
-    """Of that pose as the report is sent, s. Infinite unless the peers are to steer by it."""
+    """Of that pose as the report is sent, s. NaN unless the peers are to steer by it."""
 
 
 class ReportSchedule:
@@ -127,7 +129,7 @@ class PeerReports:
         if self.carry_poses:
             np.copyto(self._heading, reports.heading, where=arrived)
             sent_at = now if since is None else since
-            np.copyto(self._new_pose_at, sent_at - reports.age, where=arrived)
+            np.copyto(self._new_pose_at, sent_at - np.fmin(reports.age, MAX_AGE), where=arrived)
 
     def take_poses(
         self, poses: Pose, arrived: Flags, dated: Floats | float
@@ -136,6 +138,7 @@ class PeerReports:
 
         Also return from when (s) the age of each counts. That of a reported pose includes the time
         that it waited on its own robot, so that only its delays count towards `guard.latency`.
+        Every report counts as a pose, however old, since it shows that its robot is there.
         """
         reported, new_at = self.reports_pose, self._new_pose_at
         self._new_pose_at = np.full(new_at.shape, -np.inf)

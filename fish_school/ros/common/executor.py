@@ -2,18 +2,17 @@
 
 rclpy's executor builds its wait set anew each time that it wakes, which takes about as long as a
 control step. So it is left waiting in another thread, and wakes only for a message or a call.
-Every callback still runs in the thread that spins, one at a time.
+Every callback still runs in the thread that spins, one at a time. But a timer must destroy
+nothing that the other thread watches: only what is polled.
 """
 
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
@@ -45,12 +44,13 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         if not self._steady_timers:
             super().spin_once(timeout_sec)
             return
-        self._next_work = self._next_work or self._waiter.submit(self._wait_for_work)
+        work = self._next_work = self._next_work or self._await_work()
         until_due = min(timer.due_at for timer in self._steady_timers) - time.monotonic()
-        if wait([self._next_work], min(max(until_due, 0), timeout_sec)).done:
-            task, self._next_work = self._next_work.result(), None
+        if wait([work], min(max(until_due, 0), timeout_sec)).done:
+            task, _, _ = work.result()
             task()
             task.result()  # raises what the callback has
+            self._next_work = self._await_work()  # now, so that slow timers do not hold up a stop
         self._run_due_timers()
 
     def close(self) -> None:
@@ -60,10 +60,8 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         # That thread has ended with a callback in hand, which it is too late to run.
         warnings.filterwarnings("ignore", "coroutine '.*Executor.*' was never awaited")
 
-    def _wait_for_work(self) -> Any:
-        while True:
-            with suppress(InvalidHandle):  # a timer has destroyed a publisher just now
-                return self.wait_for_ready_callbacks()[0]
+    def _await_work(self) -> Future[Any]:
+        return self._waiter.submit(self.wait_for_ready_callbacks)
 
     def _run_due_timers(self) -> None:
         for timer in self._steady_timers:

@@ -13,7 +13,13 @@ from fish_school.common.pose_report import POSE_REPORTS_TOPIC, TRUSTS, PoseRepor
 from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.pose_filter import PLACED_UNCERTAINTY
 from fish_school.control.sensing.peer_table import PeerTable
-from fish_school.control.sensing.reports import REPORT_TIMEOUT, Reports, ReportSchedule, Trust
+from fish_school.control.sensing.reports import (
+    MAX_AGE,
+    REPORT_TIMEOUT,
+    Reports,
+    ReportSchedule,
+    Trust,
+)
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.pose_trackers import (
@@ -104,7 +110,7 @@ class PoseExchange:
                 uptime=round(time.monotonic() - self._began_at, 1),
                 lost=tuple(compress(self._names, lost[row].tolist())),
                 heading=round(float(reports.heading[row]), 4),
-                age=math.ceil(1000 * age) / 1000 if age < math.inf else None,
+                age=None if math.isnan(age) else math.ceil(1000 * min(age, MAX_AGE)) / 1000,
             )
             self._publisher.publish(String(data=str(report)))
 
@@ -182,7 +188,7 @@ class PoseExchange:
             heard.position[index] = complex(report.x, report.y)
             heard.uncertainty[index] = report.uncertainty
             heard.heading[index] = report.heading
-            heard.age[index] = math.inf if report.age is None or since is None else report.age
+            heard.age[index] = MAX_AGE if report.age is None or since is None else report.age
             origin = report.origin if name in self._peers_odometries else None
             if origin and origin != self._odometries[name].origin:
                 self._move_origin(table, name, *origin)

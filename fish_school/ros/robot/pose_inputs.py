@@ -46,7 +46,7 @@ class PoseInputs:
         for name in self.dead_reckoners & self._as_own.odometries.keys():
             self.odometries[name] = self._as_own.odometries[name]  # it is the truer one
         self.ever_heard: Flags = np.array([each in reported for each in batch.robots])
-        """The robots of which a pose has come, or none will before their controllers step."""
+        """The robots of which a pose has come. One that reports it cannot before the first step."""
 
     def take(self) -> tuple[Pose, Flags, Floats]:
         """Return the newest poses and which have come, as a peer table takes them.

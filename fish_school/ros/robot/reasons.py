@@ -61,8 +61,8 @@ def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: 
         )
     if who := names_of(names, awaited & peers.reports.reports_pose[row]):
         return (
-            f"no pose from the controller of {who}, which could be near, and has "
-            "base.pose_sharing: reports; `fish-school drop NAME` goes on without a robot"
+            f"no pose from the controller of {who}, which could be near; it must run, with "
+            "base.pose_sharing: reports. `fish-school drop NAME` goes on without a robot"
         )
     return (
         f"no believable pose from {names_of(names, awaited)}, which could be near; "

@@ -113,7 +113,8 @@ class SchoolServices:
         self._call = self._statuses = None
 
     def _open(self) -> None:
-        self._orders = self._node.create_publisher(String, self._prefix + ORDERS_TOPIC, 10)
+        topic = self._prefix + ORDERS_TOPIC
+        self._orders = self._orders or self._node.create_publisher(String, topic, 10)
         self._services = {
             verb: PolledService(self._node, Trigger, f"{self._prefix}/fish_school/{verb}")
             for verb in (START, STOP)
@@ -122,5 +123,4 @@ class SchoolServices:
     def _close(self) -> None:
         for service in self._services.values():
             service.close()
-        self._node.destroy_publisher(self._orders)
         self._services = {}

@@ -44,7 +44,7 @@ class PosePublisher:
     def publish(self, time: float, pose: Pose, twist: Floats) -> None:
         """Publish one pose, measured at `time` (s), with its speed and turn rate."""
         if not (self._is_latched or self._publisher.get_subscription_count()):
-            return  # only to save work: the true poses seldom have a listener
+            return  # only to save work; a latched pose is for listeners that are yet to come
         message = self._message
         message.header.stamp = stamp(time)
         write_pose(getattr(message.pose, "pose", message.pose), *pose)

@@ -101,7 +101,9 @@ class RobotSimulation(Simulation):
             heard = Reports._make(part[senders] for part in reports)
             if self.controller.peers.reports.carry_poses:
                 noisy = self._link.with_noise(self.steps, heard.position)
-                heard = heard._replace(position=np.where(heard.age < np.inf, noisy, heard.position))
+                heard = heard._replace(
+                    position=np.where(np.isnan(heard.age), heard.position, noisy)
+                )
             arrived = due[senders] & link_is_up
             self.controller.peers.reports.update(self.time, heard, arrived)
             self._origins = origin.at(senders).where(arrived, self._origins)

@@ -7,6 +7,7 @@ from helpers import simulation_of
 from benchmarks import cohesion, contacts
 from fish_school.common.pose_report import PoseReport
 from fish_school.control.batch import RobotBatch
+from fish_school.control.controller import Controller
 from fish_school.control.sensing.reports import Reports, ReportSchedule
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
@@ -70,16 +71,36 @@ def test_the_links_noise_reaches_a_reported_pose():
     assert np.std(np.real(errors)) == pytest.approx(0.02, rel=0.2)
 
 
-@pytest.mark.parametrize(("position", "is_dropped"), [(None, True), (5, False), (np.nan, False)])
-def test_a_robot_can_be_dropped_only_once_its_own_source_is_silent(position, is_dropped):
-    simulation = simulation_of(*PAIR)
+@pytest.mark.parametrize("position", [None, 5, np.nan])
+def test_a_robot_cannot_be_dropped_while_its_controller_runs_whatever_its_pose(position):
+    simulation = simulation_of(*PAIR, "link.outages=[{start: 10, duration: 99, robot: fish2}]")
     run_for(simulation, 3)
     spoil_second_robot(simulation, position)
-    run_for(simulation, 5)
-    assert simulation.controller.state[0] == State.WAITING
-    simulation.controller.peers.drop(simulation.time, 1)
+    for waits in (True, False):  # and then it is switched off
+        run_for(simulation, 5)
+        simulation.controller.peers.drop(simulation.time, 1)
+        run_for(simulation, 1)
+        assert (simulation.controller.state[0] == State.WAITING) == waits
+
+
+@pytest.mark.parametrize("position", [None, np.nan])
+def test_a_robot_that_joins_without_a_pose_is_waited_for(position):
+    simulation = simulation_of(REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 3, joins_later: true}]")
+    spoil_second_robot(simulation, position)
     run_for(simulation, 1)
-    assert (simulation.controller.state[0] != State.WAITING) == is_dropped
+    assert simulation.controller.state[0] == State.WAITING
+
+
+def test_so_is_one_that_was_started_without_the_setting():
+    scenario = load_scenario(
+        "school", [REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 3, joins_later: true}]"]
+    )
+    batch = RobotBatch(scenario, [0])
+    controller, both = Controller(scenario, batch), np.ones(2, bool)
+    controller.peers.reports.update(0, Reports(0, 3j, 0.05, 0, age=np.nan), both)
+    controller.peers.update(0, batch.starts, both)
+    controller.step(0)
+    assert controller.state[0] == State.WAITING
 
 
 @pytest.mark.parametrize("rule", contacts.RULES.values())

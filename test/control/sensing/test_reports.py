@@ -26,7 +26,7 @@ class Listener:
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
             if trust is not None:
-                report = Reports(trust, x if claims is None else claims, uncertainty, 0, np.inf)
+                report = Reports(trust, x if claims is None else claims, uncertainty, 0, np.nan)
                 self.peers.reports.update(self.now, report, np.ones(2, bool))
             poses = Pose(np.array([0, x or 0], complex), np.array([0, heading]))
             self.peers.update(self.now, poses, np.array([True, x is not None]))
@@ -124,6 +124,6 @@ def test_a_correction_is_reported_at_once_and_repeated_in_case_that_is_lost():
     schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.guard, scenario.dt), []
     for step in range(50):
         origin = Pose(np.array([0.25 * (step >= 24)], complex), np.zeros(1))
-        report = Reports(np.array([Trust.SOUND]), origin.position, np.array([0.05]), 0, np.inf)
+        report = Reports(np.array([Trust.SOUND]), origin.position, np.array([0.05]), 0, np.nan)
         sent += [step] * int(schedule.due(step * 0.05, report, origin)[0])
     assert [step for step in sent if step > 18] == [24, 26, 28, 30, 32, 42]

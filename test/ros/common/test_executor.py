@@ -12,6 +12,7 @@ from processes import poll
 from std_msgs.msg import String
 
 from fish_school.ros.common.executor import NodeExecutor
+from fish_school.ros.common.polling import PolledSubscription
 
 pytestmark = pytest.mark.filterwarnings("ignore:coroutine")  # as `close` does outside pytest
 
@@ -59,16 +60,16 @@ def test_a_timer_keeps_its_beat_and_drops_the_calls_that_it_has_missed(node):
     assert all(at >= least for at, least in zip(calls, [0.1, 0.45, 0.5, 0.6], strict=True))
 
 
-def test_a_callbacks_error_is_raised_and_a_timer_may_replace_publishers(node):
-    publishers = [node.create_publisher(String, "words", 1)]
+def test_a_callbacks_error_is_raised_and_a_timer_may_replace_polled_subscriptions(node):
+    publisher = node.create_publisher(String, "words", 1)
+    polled = [PolledSubscription(node, String, "words")]
 
-    def replace_publisher():
-        node.destroy_publisher(publishers[-1])
-        publishers.append(node.create_publisher(String, "words", 1))
-        if len(publishers) > 100:
-            publishers[-1].publish(String(data="no number"))
+    def resubscribe():
+        polled[-1].close()
+        polled.append(PolledSubscription(node, String, "words"))
+        publisher.publish(String(data="1" if len(polled) < 200 else "no number"))
 
     node.create_subscription(String, "words", lambda message: int(message.data), 10)
     with closing(NodeExecutor(node)) as executor, pytest.raises(ValueError, match="no number"):
-        executor.call_every(0.002, replace_publisher)
+        executor.call_every(0.002, resubscribe)
         spin_until(executor, lambda: False)
