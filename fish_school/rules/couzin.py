@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from fish_school.common.settings import setting
-from fish_school.maths.arrays import Floats, Vectors
+from fish_school.maths.arrays import Floats, Vectors, clip
 from fish_school.maths.geometry import direction, unit
 from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import RADII, Fish, MetricRule
@@ -51,5 +51,5 @@ class Couzin(MetricRule):
         return speed * fish.direction * direction(np.clip(turn, -limit, limit))
 
     def _own(self, fish: Fish, trait: str, mean: float) -> Floats:
-        deviation = fish.traits.normal(trait).clip(-_MAX_DEVIATIONS, _MAX_DEVIATIONS)
+        deviation = clip(fish.traits.normal(trait), -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
         return np.maximum(mean + self.variation * deviation, 0)

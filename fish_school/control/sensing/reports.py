@@ -52,7 +52,7 @@ class ReportSchedule:
         self._is_corrected = batch.base_flag("corrected_on_board")
         self._reports_pose = batch.base_flag("reports_pose")
         self._period = np.where(self._reports_pose, POSE_PERIOD, REPORT_PERIOD)
-        self._heading, self._turned_at = np.zeros(rows), np.full(rows, -np.inf)
+        self._heading = np.zeros(rows)
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
         self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
@@ -62,17 +62,16 @@ class ReportSchedule:
 
         `origin` is where each robot's odometry reads zero, which a report tells too.
         """
-        in_doubt = reports.uncertainty > self._pose_error
         if self._is_corrected.any():
-            # A localiser is often less sure than that, so for it only a change is urgent.
-            self._news_at[self._has_changed(reports, origin)] = now
-            in_doubt = np.where(self._is_corrected, now - self._news_at < REPORT_PERIOD, in_doubt)
-        is_urgent = in_doubt | (reports.trust == Trust.UNSOUND.value)
+            self._news_at[self._is_corrected & self._has_changed(reports, origin)] = now
         if self._reports_pose.any():
             # Peers align with a heading, and a school that hears of turns late takes long to form.
             turned = np.abs(wrap(reports.heading - self._heading)) > _MAX_UNTOLD_TURN
-            self._turned_at[turned & self._reports_pose] = now
-            is_urgent |= now - self._turned_at < REPORT_PERIOD
+            self._news_at[self._reports_pose & turned] = now
+        # A localiser is often less sure than that, so for it only a change is urgent.
+        in_doubt = (reports.uncertainty > self._pose_error) & ~self._is_corrected
+        in_doubt |= reports.trust == Trust.UNSOUND.value
+        is_urgent = in_doubt | (now - self._news_at < REPORT_PERIOD)
         period = np.where(is_urgent, URGENT_PERIOD, self._period)
         due = (now - self._sent_at >= period - self._dt / 2) | (reports.trust != self._trust)
         due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say

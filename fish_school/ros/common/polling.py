@@ -33,7 +33,7 @@ class PolledSubscription:
 
     def take(self) -> Any:
         """Return the newest message that came since the last call, or None."""
-        taken = self._handle.take_message(self._kind, self._raw)
+        taken = self.take_with_info()
         return taken[0] if taken else None
 
     def take_with_info(self) -> tuple[Any, dict[str, Any]] | None:
