@@ -22,6 +22,7 @@ ROBOTS = {
     "b": "{name: b, x: 1.3, y: 0.0, heading_deg: 150}",
     "c": "{name: c, x: 0.65, y: 1.1, heading_deg: 270}",
 }
+TOP_SPEED, CONTACT_DISTANCE = 1.5 * 0.127, 2 * 0.124
 
 
 class Host:
@@ -85,8 +86,13 @@ def test_no_contact_and_the_school_forms_again(
     for name, others in deaf_to.items():
         for other in others:
             hosts[name].ignore(hosts[other])
-    end = time.monotonic() + seconds
-    hub.until(lambda: time.monotonic() > end, "the fault to last")
+    cut_at, last_heard = time.monotonic(), dict(zip(ROBOTS, truth.poses.position, strict=True))
+    # How soon depends on where the school heads: driving away from a silent peer is safe for long.
+    statuses.until("a", "waiting")
+    peers_reach = TOP_SPEED * (time.monotonic() - cut_at) + CONTACT_DISTANCE
+    for peer in deaf_to["a"]:
+        assert abs(truth.poses.position[0] - last_heard[peer]) > peers_reach
+    hub.until(lambda: time.monotonic() > cut_at + seconds, "the fault to last")
     silent = {name: status["peers_silent"].replace(" ", "") for name, status in statuses.items()}
     assert silent == dict.fromkeys(ROBOTS, "") | deaf_to
     assert statuses["a"]["state"] == "waiting"
@@ -95,4 +101,4 @@ def test_no_contact_and_the_school_forms_again(
 
     truth.until_schooled(within_deg=5, timeout=60)
     print(f"closest approach {np.min(gaps):.3f} m")
-    assert np.min(gaps) > 2 * 0.124
+    assert np.min(gaps) > CONTACT_DISTANCE
