@@ -23,7 +23,7 @@ _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its la
 
 
 class Trust(IntEnum):
-    """What a robot makes of its own pose. Each value is a place in `pose_report.TRUSTS`."""
+    """What a robot makes of its own pose. A report gives the name, in lower case."""
 
     SOUND = 0
     ASSUMED = 1

@@ -7,6 +7,7 @@ from rclpy.node import Node
 from fish_school.ros.common.messages import read_transform
 from fish_school.ros.common.pose_trackers import (
     OdometryTracker,
+    OriginTracker,
     PoseTracker,
     StampedPose,
     make_tracker,
@@ -43,7 +44,7 @@ class TfTracker(OdometryTracker):
 class BareOdometry:
     """What another tracker has just read, as it came. That saves a second subscription."""
 
-    def __init__(self, tracker: OdometryTracker) -> None:
+    def __init__(self, tracker: OriginTracker) -> None:
         self._tracker = tracker
         self._taken: StampedPose | None = None
 
@@ -54,7 +55,7 @@ class BareOdometry:
 
 
 def make_own_tracker(
-    node: Node, robot: Robot, is_alone: bool, shared: Mapping[str, OdometryTracker]
+    node: Node, robot: Robot, is_alone: bool, shared: Mapping[str, OriginTracker]
 ) -> PoseTracker:
     """Subscribe to what a robot's own controller takes for its pose.
 

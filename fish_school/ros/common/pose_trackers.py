@@ -70,21 +70,20 @@ class StreamTracker:
         return StampedPose(*cdr.decode_pose(data, self._message_type))
 
 
-class OdometryTracker:
-    """Odometry, brought into the shared frame through the place where it reads zero."""
+class OriginTracker:
+    """Keeps the place where a robot's odometry reads zero.
 
-    def __init__(self, node: Node, robot: Robot) -> None:
-        self._odometry = StreamTracker(node, robot)
+    By itself it subscribes to nothing, which suits a peer whose pose comes in its reports.
+    """
+
+    def __init__(self, robot: Robot) -> None:
         self.reading: StampedPose | None = None
         """The newest odometry, as it came."""
         self.move_origin(*odometry_origins((robot,)).at(0))
 
     def take(self) -> StampedPose | None:
-        """Return the newest pose that came since the last call, if any."""
-        if not (local := self._odometry.take()):
-            return None
-        self.reading = local
-        return self.in_shared_frame(local)
+        """Return no pose."""
+        return None
 
     def move_origin(self, position: Any, heading: Any) -> None:
         """Say where (m and rad, in the shared frame) the odometry reads zero."""
@@ -98,15 +97,19 @@ class OdometryTracker:
         return StampedPose(shift + self._turn * local.position, angle + local.heading, local.stamp)
 
 
-class ReportedTracker(OdometryTracker):
-    """A peer whose pose comes in its reports. It is not subscribed to; only its origin is kept."""
+class OdometryTracker(OriginTracker):
+    """Odometry, brought into the shared frame through its origin."""
 
-    def __init__(self, robot: Robot) -> None:
-        self.reading = None
-        self.move_origin(*odometry_origins((robot,)).at(0))
+    def __init__(self, node: Node, robot: Robot) -> None:
+        super().__init__(robot)
+        self._odometry = StreamTracker(node, robot)
 
-    def take(self) -> None:
-        """Return no pose."""
+    def take(self) -> StampedPose | None:
+        """Return the newest pose that came since the last call, if any."""
+        if not (local := self._odometry.take()):
+            return None
+        self.reading = local
+        return self.in_shared_frame(local)
 
 
 class AmclTracker(OdometryTracker):
@@ -167,10 +170,10 @@ class PoseTrackers:
         make: Callable[[Node, Robot], PoseTracker] = make_tracker,
     ) -> None:
         self.each = [make(node, robot) for robot in robots]
-        self.odometries: dict[str, OdometryTracker] = {
+        self.odometries: dict[str, OriginTracker] = {
             robot.name: tracker
             for robot, tracker in zip(robots, self.each, strict=True)
-            if robot.base.reports_origin and isinstance(tracker, OdometryTracker)
+            if robot.base.reports_origin and isinstance(tracker, OriginTracker)
         }
         """By name, those whose origin is wherever their robot says."""
         self.stamps: Floats = np.zeros(len(robots))

@@ -9,7 +9,7 @@ import numpy as np
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from fish_school.common.pose_report import POSE_REPORTS_TOPIC, TRUSTS, PoseReport
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.pose_filter import PLACED_UNCERTAINTY
 from fish_school.control.sensing.peer_table import PeerTable
@@ -100,7 +100,7 @@ class PoseExchange:
             position, age = complex(reports.position[row]), float(reports.age[row]) + step_time
             report = PoseReport(
                 robot=self._own_names[row],
-                trust=TRUSTS[reports.trust[row]],
+                trust=Trust(reports.trust[row]).name.lower(),
                 x=round(position.real, 4),
                 y=round(position.imag, 4),
                 uncertainty=float(reports.uncertainty[row]),
@@ -184,7 +184,7 @@ class PoseExchange:
         for name, report in news.items():
             index = self._names.index(name)
             arrived[index], self._reports[name] = True, (now, report)
-            heard.trust[index] = TRUSTS.index(report.trust)
+            heard.trust[index] = Trust[report.trust.upper()]
             heard.position[index] = complex(report.x, report.y)
             heard.uncertainty[index] = report.uncertainty
             heard.heading[index] = report.heading

@@ -12,10 +12,9 @@ from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.own_trackers import make_own_tracker
 from fish_school.ros.common.pose_trackers import (
-    OdometryTracker,
+    OriginTracker,
     PoseTracker,
     PoseTrackers,
-    ReportedTracker,
     StampedPose,
     make_tracker,
 )
@@ -31,7 +30,7 @@ class PoseInputs:
         reported = [each for each in batch.robots if each.base.reports_pose and each not in robots]
 
         def make_peers_tracker(node: Node, robot: Robot) -> PoseTracker:
-            return ReportedTracker(robot) if robot in reported else make_tracker(node, robot)
+            return OriginTracker(robot) if robot in reported else make_tracker(node, robot)
 
         self._batch, self._as_peers = batch, PoseTrackers(node, batch.robots, make_peers_tracker)
         self._as_own, self._own_index = self._as_peers, batch.own_index
@@ -76,7 +75,7 @@ class PoseInputs:
         """Return the origin that each row's own tracker has for its odometry, or else zero."""
         trackers = (self._as_own.each[index] for index in self._own_index)
         origins = [
-            each.origin if isinstance(each, OdometryTracker) else (0j, 0.0) for each in trackers
+            each.origin if isinstance(each, OriginTracker) else (0j, 0.0) for each in trackers
         ]
         position, heading = zip(*origins, strict=True)
         return Pose(np.array(position), np.array(heading))

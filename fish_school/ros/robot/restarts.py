@@ -13,7 +13,7 @@ from fish_school.common.pose_report import PoseReport
 from fish_school.control.sensing.motion_check import heading_error
 from fish_school.control.sensing.own_pose import ZERO
 from fish_school.maths.arrays import Vectors
-from fish_school.ros.common.pose_trackers import OdometryTracker
+from fish_school.ros.common.pose_trackers import OriginTracker
 from fish_school.ros.robot.saved_place import SAVING_PERIOD, Place, PlaceFile
 from fish_school.scenario.model import Robot, Scenario
 
@@ -30,7 +30,7 @@ class RestartMemory:
     """Saves the place of one robot that steers by odometry, and judges the place it last saved."""
 
     def __init__(
-        self, node: Node, scenario: Scenario, robot: Robot, trackers: Mapping[str, OdometryTracker]
+        self, node: Node, scenario: Scenario, robot: Robot, trackers: Mapping[str, OriginTracker]
     ) -> None:
         self._node, self._scenario, self._name = node, scenario, robot.name
         self._trackers = trackers
