@@ -56,13 +56,13 @@ class Floor:
         return abs(complex(report["x"], report["y"]) - self.truth.poses.position[0])
 
 
-@pytest.mark.parametrize("share_process", [False, True])
-def test_a_school_stays_located_and_its_bag_knows(
-    start, probe, scenario_file, tmp_path, share_process
-):
+@pytest.mark.parametrize(
+    "change", ["share_process=false", "share_process=true", "base.pose_sharing=reports"]
+)
+def test_a_school_stays_located_and_its_bag_knows(start, probe, scenario_file, tmp_path, change):
     pytest.importorskip("rosbags")
     scenario, bag = scenario_file(ROOM), tmp_path / "bag"
-    flags = ["--duration=25", "--set=real_time_factor=2", f"--set=share_process={share_process}"]
+    flags = ["--duration=25", "--set=real_time_factor=2", f"--set={change}"]
     assert probe.finish(start(*FISH_SCHOOL, "run", scenario, *flags, "--record", bag)) == 0
     assert cli("analyze", bag, "--believed", "--out", tmp_path / "believed.csv").returncode == 0
     truth, believed = load_run(bag), load_run(tmp_path / "believed.csv")

@@ -1,6 +1,5 @@
 """`pose_source: tf`, with the test as the localiser. For `make test-tf`, so nothing skips."""
 
-import json
 import math
 
 import pytest
@@ -10,6 +9,7 @@ from probe import node_command
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
+from fish_school.common.pose_report import PoseReport
 from fish_school.ros.common.topics import QUEUED
 
 TF = "autostart: true\nrule: {name: cohesive}\nbase: {pose_source: tf}\n"
@@ -38,15 +38,18 @@ def name_frames(lab, pattern):
         base.tamper = lambda message, frame=frame: setattr(message.header, "frame_id", frame)
 
 
-@pytest.mark.parametrize(("topic", "frame"), [("/{}/tf", "odom"), ("/tf", "{}/odom")])
-def test_robots_take_a_localisers_correction_and_stop_without_it(lab, probe, topic, frame):
+@pytest.mark.parametrize(
+    ("topic", "frame", "sharing"),
+    [("/{}/tf", "odom", "direct"), ("/tf", "{}/odom", "direct"), ("/{}/tf", "odom", "reports")],
+)
+def test_robots_take_a_localisers_correction_and_stop_without_it(lab, probe, topic, frame, sharing):
     lab = lab(TF)
     lab.a.position, lab.a.wheel_position, lab.a.wheel_heading = 0.3 + 0j, 5 - 2j, 2.0
     name_frames(lab, frame)
     timer = localise(probe, lab.a, topic.format("a"), frame.format("a"))
     localise(probe, lab.b, topic.format("b"), frame.format("b"))
     reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
-    lab.spawn("run", ..., "--sim", "none")
+    lab.spawn("run", ..., "--sim", "none", f"--set=base.pose_sharing={sharing}")
     lab.until_driven(lab.a, 0.4)
     # By its bare odometry, a would be 5 m off, and no neighbour of b's.
     assert lab.statuses["b"]["heeding"] == "a"
@@ -54,8 +57,8 @@ def test_robots_take_a_localisers_correction_and_stop_without_it(lab, probe, top
     probe.node.destroy_timer(timer)
     assert "transform from map to odom" in lab.statuses.until("a", "pose_stale")["reason"]
     lab.assert_still(lab.a)
-    *_, report = (r for r in (json.loads(each.data) for each in reports) if r["robot"] == "a")
-    assert complex(report["x"], report["y"]) == pytest.approx(lab.a.position, abs=0.15)
+    *_, report = (r for r in (PoseReport.parse(each.data) for each in reports) if r.robot == "a")
+    assert complex(report.x, report.y) == pytest.approx(lab.a.position, abs=0.15)
 
 
 def test_a_plain_frame_on_the_shared_topic_is_nobodys_and_the_doctor_says_so(lab, probe):
