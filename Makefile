@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo lint
+.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo gazebo-root lint
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -38,11 +38,11 @@ test-slow: $(VENV)/ready
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest --ignore test/ros -m 'not slow'
+	.venv-oldest/bin/pytest -p xdist.plugin -n 2 --dist loadfile --ignore test/ros -m 'not slow'
 
 # Installs a wheel and a git URL into new environments, so it needs the package index.
 test-install: $(VENV)/ready
-	$(BIN)/pytest test/system/install
+	$(BIN)/pytest -p xdist.plugin -n 3 test/system/install
 
 # The quick form of every experiment of the papers, and the manual's examples.
 test-papers: $(VENV)/ready
@@ -70,8 +70,10 @@ test-tf: $(VENV)/ready
 # Real physics: Gazebo Classic 11 in a Debian 11 root, made once. Needs root, mmdebstrap, and
 # `ign sdf` (ignition-tools, libsdformat-dev).
 export GAZEBO_ROOT ?= $(HOME)/.cache/fish_school/gazebo-root
-test-gazebo: $(VENV)/ready
+gazebo-root:
 	test/system/gazebo/make_root $(GAZEBO_ROOT)
+
+test-gazebo: $(VENV)/ready gazebo-root
 	unshare --net sh -c 'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' - \
 		$(BIN)/pytest --require-ros test/system/gazebo $(ARGS)
 
