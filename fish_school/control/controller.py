@@ -61,9 +61,8 @@ class Controller:
         stopping_distance = self._braking.stopping_distance(
             self._batch.top_speed, observation.data_age
         )
-        hazards, peer_gap = self._hazard_finder.find(
-            observation, within=stopping_distance + self.planner.detour_length
-        )
+        within = stopping_distance + self.planner.detour_length
+        hazards, peer_gap = self._hazard_finder.find(observation, within)
 
         # 3. Hold the robots that have a reason to stand still.
         peer_in_reach = peer_gap < stopping_distance[:, None]
@@ -71,7 +70,13 @@ class Controller:
         may_move = hold == NO_HOLD
 
         # 4. Plan: where does each robot want to go? Safety does not depend on the answer.
-        proposed = self.planner.propose(now, observation, hazards, may_move)
+        in_the_way = hazards
+        if self.peers.reports.carry_poses and not hazards.are_none:
+            # A peer's disc swells until its next report. The guard slows for that. To turn aside
+            # for it as well would keep a dense school from ever lining up.
+            as_reported = observation._replace(pose_age=self.peers.age_as_reported(now))
+            in_the_way, _ = self._hazard_finder.find(as_reported, within)
+        proposed = self.planner.propose(now, observation, in_the_way, may_move)
         wanted = self._limits.apply(proposed).zero_unless(may_move)
 
         # 5. Guard. After this, the command can only be sent as it is, or replaced by zero.

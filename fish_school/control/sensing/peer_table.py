@@ -156,6 +156,11 @@ class PeerTable:
         """Return the seconds since each believed pose arrived; infinite if none has."""
         return now - self._believed_at
 
+    def age_as_reported(self, now: float) -> Floats:
+        """Return the same, less the wait for the next report of a peer that reports its pose."""
+        between_reports = self.reports.reports_pose & ~self.silent(now)
+        return self.age(now) - np.where(between_reports, now - self._arrived_at, 0)
+
     def silent(self, now: float) -> Flags:
         """Return which peers have had no pose believed for longer than their `timeout`."""
         return self._is_peer & (self.age(now) > self.timeout)

@@ -12,6 +12,7 @@ from fish_school.control.sensing.reports import Reports, ReportSchedule
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
+from fish_school.sim.robots.simulation import RobotSimulation
 
 REPORTS = "base.pose_sharing=reports"
 PAIR = [REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}]", "rule.name=cohesive"]
@@ -117,6 +118,17 @@ def test_a_school_forms_over_a_faulty_link():
     formed_at, speed, _ = cohesion.formation(changes, range(1001, 1011))
     assert formed_at.max() < 60
     assert speed.min() > 0.8
+
+
+@pytest.mark.parametrize("mode", ["quark", "smooth"])
+def test_the_wait_for_a_report_sends_a_dense_school_on_hardly_more_detours(mode):
+    def share_on_detours(*changes):
+        scene = ["robots=20", "rule.name=cohesive", f"motion.mode={mode}", "duration=15"]
+        scenario = load_scenario("school", [*scene, f"link={cohesion.LINKS['faulty']}", *changes])
+        simulation = RobotSimulation(scenario, range(8))
+        return np.mean([simulation.controller.state == State.AVOIDING for _ in simulation.run()])
+
+    assert share_on_detours(REPORTS) < share_on_detours() + 0.005
 
 
 def test_a_robot_reports_five_times_a_second_and_ten_times_in_a_turn_and_just_after():
