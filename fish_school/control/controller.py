@@ -73,7 +73,7 @@ class Controller:
         in_the_way = hazards
         if self.peers.reports.carry_poses and not hazards.are_none:
             # A peer's disc swells until its next report. The guard slows for that. To turn aside
-            # for it as well would keep a dense school from ever lining up.
+            # for it as well would make a dense school slow to line up.
             as_reported = observation._replace(pose_age=self.peers.age_as_reported(now))
             in_the_way, _ = self._hazard_finder.find(as_reported, within)
         proposed = self.planner.propose(now, observation, in_the_way, may_move)
