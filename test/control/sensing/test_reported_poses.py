@@ -12,7 +12,6 @@ from fish_school.control.sensing.reports import Reports, ReportSchedule
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.simulation import RobotSimulation
 
 REPORTS = "base.pose_sharing=reports"
 PAIR = [REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}]", "rule.name=cohesive"]
@@ -124,8 +123,8 @@ def test_a_school_forms_over_a_faulty_link():
 def test_the_wait_for_a_report_sends_a_dense_school_on_hardly_more_detours(mode):
     def share_on_detours(*changes):
         scene = ["robots=20", "rule.name=cohesive", f"motion.mode={mode}", "duration=15"]
-        scenario = load_scenario("school", [*scene, f"link={cohesion.LINKS['faulty']}", *changes])
-        simulation = RobotSimulation(scenario, range(8))
+        scene += [f"link={cohesion.LINKS['faulty']}", *changes]
+        simulation = simulation_of(*scene, seeds=range(8))
         return np.mean([simulation.controller.state == State.AVOIDING for _ in simulation.run()])
 
     assert share_on_detours(REPORTS) < share_on_detours() + 0.005
