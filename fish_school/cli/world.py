@@ -20,10 +20,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Write the files and print their names."""
+    from fish_school.gazebo.programs import runs_early_fortress
     from fish_school.gazebo.world import write_files
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(options.scenario, overrides(options))
     make_folder(options.out)
-    print(*write_files(scenario, options.sim, options.out), sep="\n")
+    written = write_files(scenario, options.sim, options.out, runs_early_fortress(options.sim))
+    print(*written, sep="\n")
     return 0

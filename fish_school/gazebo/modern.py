@@ -67,6 +67,15 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
         sdf.add(body.add_lidar(model, base, kind="gpu_lidar", block="lidar"), "topic", names.scan)
 
 
+def respell_for_early_fortress(document: Element) -> None:
+    """Rename the one system that Fortress knows only by its old name until 6.18.
+
+    No name serves every release: gz-sim 9 has dropped the old ones.
+    """
+    for plugin in document.iterfind(".//plugin[@name='gz::sim::systems::OdometryPublisher']"):
+        plugin.set("name", "ignition::gazebo::systems::OdometryPublisher")
+
+
 def bridge_entries(robots: Sequence[Robot], prefix: str) -> Iterator[dict[str, str]]:
     """Yield the configuration of `parameter_bridge`. Nothing goes both ways."""
 

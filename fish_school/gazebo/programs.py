@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 from fish_school.common.errors import InputError
-from fish_school.gazebo import CLASSIC
+from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.topics import publish_rate
 from fish_school.gazebo.world import BRIDGE_FILE, WORLD_FILE
 from fish_school.scenario.model import Scenario
@@ -21,6 +21,14 @@ _STOCK_MASTER = "http://localhost:11345"  # Classic's setup.sh exports it, so it
 def has_display() -> bool:
     """Return whether a window could open."""
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def runs_early_fortress(flavour: str | None) -> bool:
+    """Return whether a world of this flavour would run in a Fortress from before 6.18."""
+    try:
+        return flavour == MODERN and max(_versions(_find_modern())) < (6, 18)
+    except InputError:  # the world may be for another computer
+        return False
 
 
 def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[str, list[str]]:
@@ -97,8 +105,13 @@ def _find_modern() -> list[str]:
     # Humble's bridge is built for Fortress, whatever else is installed.
     for command in spellings[::-1] if os.environ.get("ROS_DISTRO") == "humble" else spellings:
         # Classic has a `gz` too, and `ign` can be there without a simulator.
-        if shutil.which(command[0]):
-            answer = subprocess.run([*command, "--versions"], capture_output=True, text=True)
-            if re.search(r"^\d+\.\d+", answer.stdout, re.MULTILINE):
-                return command
+        if shutil.which(command[0]) and _versions(command):
+            return command
     raise missing_package("Gazebo", "ros-gz")
+
+
+def _versions(simulator: list[str]) -> list[tuple[int, int]]:
+    """Return the major and minor numbers of those that are installed. It runs the latest."""
+    answer = subprocess.run([*simulator, "--versions"], capture_output=True, text=True)
+    found = re.findall(r"^(\d+)\.(\d+)", answer.stdout, re.MULTILINE)
+    return [(int(major), int(minor)) for major, minor in found]

@@ -44,9 +44,13 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
     return document
 
 
-def write_files(scenario: Scenario, flavour: str | None, folder: Path) -> list[Path]:
+def write_files(
+    scenario: Scenario, flavour: str | None, folder: Path, early_fortress: bool = False
+) -> list[Path]:
     """Write the world for a flavour, with its bridge if it has one; for None, the scenery."""
     document = build_world(scenario, flavour) if flavour else scenery(scenario)
+    if early_fortress:
+        modern.respell_for_early_fortress(document)
     texts = {WORLD_FILE: sdf.as_xml(document)}
     if flavour == MODERN:
         entries = list(modern.bridge_entries(place_robots(scenario), scenario.prefix))

@@ -1,8 +1,10 @@
 import socket
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
+from fish_school.cli import main
 from fish_school.gazebo import CLASSIC, MODERN, programs
 from fish_school.gazebo.programs import commands, environment
 from fish_school.scenario.loading import load_scenario
@@ -27,6 +29,25 @@ def test_modern_gazebos_server_and_window_are_programs_of_their_own(gui):
     found = commands(load_scenario("five"), MODERN, Path("here"), gui).values()
     server, window = ["gz", "sim", "-r", "-s", "here/world.sdf"], ["gz", "sim", "-g"]
     assert [each for each in found if each[0] == "gz"] == ([server, window] if gui else [server])
+
+
+@pytest.mark.parametrize(
+    ("versions", "spelling"),
+    [
+        ([(6, 16)], "ignition::gazebo"),
+        ([(6, 17)], "ignition::gazebo"),
+        ([(6, 18)], "gz::sim"),
+        ([(9, 1)], "gz::sim"),
+        ([(6, 16), (8, 9)], "gz::sim"),
+    ],
+)
+def test_true_poses_come_from_a_system_that_the_installed_gazebo_knows(
+    monkeypatch, tmp_path, versions, spelling
+):
+    monkeypatch.setattr(programs, "_versions", lambda simulator: versions)
+    assert main(["world", "five", "--sim=gazebo", f"--out={tmp_path}"]) == 0
+    plugins = ElementTree.parse(tmp_path / "world.sdf").iterfind(".//plugin[odom_frame='world']")
+    assert [each.get("name") for each in plugins] == [f"{spelling}::systems::OdometryPublisher"] * 5
 
 
 @pytest.fixture
