@@ -6,6 +6,7 @@ import re
 import shutil
 import socket
 import subprocess
+from functools import cache
 from pathlib import Path
 
 from fish_school.common.errors import InputError
@@ -26,7 +27,7 @@ def has_display() -> bool:
 def runs_early_fortress(flavour: str | None) -> bool:
     """Return whether a world of this flavour would run in a Fortress from before 6.18."""
     try:
-        return flavour == MODERN and max(_versions(_find_modern())) < (6, 18)
+        return flavour == MODERN and max(_versions(*_find_modern())) < (6, 18)
     except InputError:  # the world may be for another computer
         return False
 
@@ -105,13 +106,14 @@ def _find_modern() -> list[str]:
     # Humble's bridge is built for Fortress, whatever else is installed.
     for command in spellings[::-1] if os.environ.get("ROS_DISTRO") == "humble" else spellings:
         # Classic has a `gz` too, and `ign` can be there without a simulator.
-        if shutil.which(command[0]) and _versions(command):
+        if shutil.which(command[0]) and _versions(*command):
             return command
     raise missing_package("Gazebo", "ros-gz")
 
 
-def _versions(simulator: list[str]) -> list[tuple[int, int]]:
-    """Return the major and minor numbers of those that are installed. It runs the latest."""
+@cache  # each answer starts Ruby
+def _versions(*simulator: str) -> list[tuple[int, int]]:
+    """Return the major and minor number of each installed Gazebo. The command runs the latest."""
     answer = subprocess.run([*simulator, "--versions"], capture_output=True, text=True)
     found = re.findall(r"^(\d+)\.(\d+)", answer.stdout, re.MULTILINE)
     return [(int(major), int(minor)) for major, minor in found]

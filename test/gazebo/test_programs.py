@@ -44,7 +44,7 @@ def test_modern_gazebos_server_and_window_are_programs_of_their_own(gui):
 def test_true_poses_come_from_a_system_that_the_installed_gazebo_knows(
     monkeypatch, tmp_path, versions, spelling
 ):
-    monkeypatch.setattr(programs, "_versions", lambda simulator: versions)
+    monkeypatch.setattr(programs, "_versions", lambda *simulator: versions)
     assert main(["world", "five", "--sim=gazebo", f"--out={tmp_path}"]) == 0
     plugins = ElementTree.parse(tmp_path / "world.sdf").iterfind(".//plugin[odom_frame='world']")
     assert [each.get("name") for each in plugins] == [f"{spelling}::systems::OdometryPublisher"] * 5
