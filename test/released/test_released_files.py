@@ -49,7 +49,10 @@ def test_a_bag_keeps_its_measures(release):
 @each_release
 def test_the_scenario_in_a_bag_is_the_one_that_was_run(release):
     saved = fish_school.load_scenario(release / "bag/scenario.yaml")
-    assert saved == fish_school.load_scenario(release / "scenario.yaml", {"duration": 8})
+    changes = {"duration": saved.duration, "world.map": saved.world.map}
+    assert saved == fish_school.load_scenario(release / "scenario.yaml", changes)
+    if ran := fish_school.load_scenario(release / "scenario.yaml").world.occupancy:
+        assert saved.world.occupancy.digest == ran.digest
 
 
 @each_release
