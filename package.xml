@@ -28,6 +28,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>tf2_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- A robot needs none of these; the README says how to skip them. -->

@@ -1,33 +1,77 @@
-"""How soon odometry alone goes wrong. Prints the table in docs/robots.md."""
+"""How far robots get on odometry alone, and how right they are. Prints a docs/robots.md table."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from fish_school.control.states import State
+from fish_school.maths.arrays import Flags, Floats
 from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(100)
+ARENA = "world.arena=[-2, -2, 2, 2]"
+GYRO = "wheel_slip: 0.02, gyro_drift_deg: 3.7"
 CASES = {
     "0.5% slip": "wheel_slip: 0.005",
     "2% slip": "wheel_slip: 0.02",
     "2% slip, and a lidar for the guard": "wheel_slip: 0.02, scan_topic: scan",
-    "2% slip, and a gyro that drifts by 3.7 deg a minute": "wheel_slip: 0.02, gyro_drift_deg: 3.7",
+    "2% slip, and a gyro that drifts by 3.7 deg a minute": GYRO,
     "wheels 1% apart": "wheel_mismatch: 0.01",
+}
+OPEN_FLOOR = {
+    "the same gyro and slip, on an open floor": [f"base={{{GYRO}}}"],
+    "the same, with `cohesive`": [f"base={{{GYRO}}}", "rule.name=cohesive"],
+    "the same, with Waffles": [
+        f"base={{{GYRO}, profile: turtlebot3_waffle}}",
+        "rule={name: cohesive, repulsion_radius: 1, orientation_radius: 1.7}",
+        "rule.attraction_radius=2.7",
+    ],
 }
 
 
-def _row(name: str, base: str) -> str:
-    changes = [f"base={{{base}}}", "world.arena=[-2, -2, 2, 2]", "duration=600"]
-    scenario = load_scenario("school", changes)
-    simulation, exceeded = RobotSimulation(scenario, SEEDS), np.full(len(SEEDS), np.inf)
-    for time, (position, _) in simulation.run():
-        error = np.abs(simulation.estimated_poses.position - position).max(axis=1)
-        exceeded = np.minimum(exceeded, np.where(error > scenario.guard.pose_error, time, np.inf))
-    touched = sum(simulation.encounters(school).contacts > 0 for school in range(len(SEEDS)))
-    figures = f"{np.median(exceeded):.0f} s | {np.median(error):.2f} m | {touched} of {len(SEEDS)}"
-    return f"| {name} | {figures} |"
+class Outcome(NamedTuple):
+    """Each is shaped (seeds, robots), but for the first."""
+
+    touched: Flags
+    driven: Floats
+    """In m."""
+    overrun: Floats
+    """The largest ratio of a position's error to its stated uncertainty."""
+    gave_up: Flags
+    """Whether it ended in `pose_uncertain`."""
+
+
+def run(changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
+    """Watch four robots for ten minutes, or until all stand in `pose_uncertain` for good."""
+    scenario = load_scenario("school", ["duration=600", *changes])
+    simulation = RobotSimulation(scenario, seeds)
+    controller, bodies = simulation.controller, simulation.bodies
+    driven, overrun = np.zeros((2, len(simulation.batch)))
+    while simulation.steps < simulation.total_steps:
+        truth = bodies.pose.position
+        simulation.step()
+        driven += np.abs(bodies.pose.position - truth)
+        error = np.abs(controller.estimator.pose.position - truth)
+        overrun = np.maximum(overrun, error / controller.estimator.uncertainty)
+        if (controller.state == State.POSE_UNCERTAIN).all() and not np.any(bodies.velocity):
+            break
+    touched = np.array([simulation.encounters(each).contacts > 0 for each in range(len(seeds))])
+    gave_up = controller.state == State.POSE_UNCERTAIN
+    shape = len(seeds), -1
+    return Outcome(touched, driven.reshape(shape), overrun.reshape(shape), gave_up.reshape(shape))
+
+
+def _row(name: str, changes: Sequence[str]) -> str:
+    touched, driven, overrun, gave_up = run(changes, SEEDS)
+    cells = [name, f"{touched.sum()} of {len(SEEDS)}"]
+    cells += [f"{driven.min():.1f}, {np.median(driven):.1f} m", f"{overrun.max():.0%}"]
+    return f"| {' | '.join(cells)} | {gave_up.sum()} of {gave_up.size} |"
 
 
 if __name__ == "__main__":
-    rows = dict(in_parallel(_row, {name: (name, base) for name, base in CASES.items()}))
-    print(*(rows[name] for name in CASES), sep="\n")
+    cases = {name: [f"base={{{base}}}", ARENA] for name, base in CASES.items()} | OPEN_FLOOR
+    rows = dict(in_parallel(_row, {name: (name, changes) for name, changes in cases.items()}))
+    print(*(rows[name] for name in cases), sep="\n")

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 def run(changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
     """Watch the checks of every robot at every step."""
     simulation = JitteringSimulation(load_scenario("lab", changes), seeds)
-    controller, own = simulation.controller, simulation.controller.peers.own
+    controller, own = simulation.controller, simulation.controller.estimator.check
     alarms, waiting, residual = 0, 0.0, 0.0
     for time, _ in simulation.run():
         if time > 0:

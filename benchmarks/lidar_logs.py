@@ -91,7 +91,7 @@ def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed:
         errors = np.abs(localiser.pose.at(0).seen_from(poses.at(index)))
         stated = max(localiser.uncertainty[0][0], scenario.guard.pose_error)
         rows.append([*errors, stated, alarm, took])
-        localiser.forgive()
+        localiser.clear_faults()
     return np.array(rows)
 
 

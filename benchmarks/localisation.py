@@ -49,21 +49,21 @@ def set_off(changes: Sequence[str], seeds: Sequence[int]) -> RobotSimulation:
         position + 0.2 * direction(random.angle("off the mark")),
         heading + np.radians(10) * np.sign(random.angle("askew")),
     )
-    simulation.controller.peers.localiser.place(np.arange(len(position)), marks)
+    simulation.controller.estimator.localiser.place(np.arange(len(position)), marks)
     return simulation
 
 
 def watch(simulation: RobotSimulation) -> Runs:
     """Run a simulation to its end."""
-    peers, schools = simulation.controller.peers, len(simulation.poses.position)
+    estimator, schools = simulation.controller.estimator, len(simulation.poses.position)
     errors, stated, moving = [], [], []
     for _ in range(round(simulation.scenario.duration)):
         for _ in range(round(1 / simulation.scenario.dt)):
             truth = simulation.bodies.pose.position
             simulation.step()
             moving.append(simulation.bodies.velocity.speed > 0)
-        errors.append(np.abs(peers.poses.position[simulation.batch.own_cells] - truth))
-        stated.append(peers.localiser.uncertainty[0])
+        errors.append(np.abs(estimator.pose.position - truth))
+        stated.append(estimator.localiser.uncertainty[0])
     by_row = (np.transpose(errors), np.transpose(stated), np.mean(moving, axis=0))
     error, bound, share = (each.reshape(schools, -1) for each in by_row)
     contacts = np.array([simulation.encounters(school).contacts for school in range(schools)])

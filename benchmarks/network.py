@@ -24,7 +24,7 @@ from rosgraph_msgs.msg import Clock
 
 from benchmarks.bases import Wheels
 from benchmarks.node import DT, start_of
-from fish_school.control.safety.orders import REPORT, START, Order
+from fish_school.control.school.orders import REPORT, START, Order
 from fish_school.maths.arrays import Floats
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import stamp

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order, if nobody hears the robot."""
-    from fish_school.control.safety.orders import DROP, REPORT, Order
+    from fish_school.control.school.orders import DROP, REPORT, Order
 
     (prefix, names), gone = meant_school(options), options.robot
     if not gone.isidentifier():

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order. It does not start a school that is stopped."""
-    from fish_school.control.safety.orders import GOTO, Order, point_as_text
+    from fish_school.control.school.orders import GOTO, Order, point_as_text
 
     (prefix, names), goal = meant_school(options), complex(options.x, options.y)
     with console_for(prefix) as console:

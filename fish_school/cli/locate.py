@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order, and say whether the robot's scans agree."""
-    from fish_school.control.safety.orders import LOCATE, Order
+    from fish_school.control.school.orders import LOCATE, Order
 
     (prefix, names), name = meant_school(options), options.robot
     if not name.isidentifier() or (names and name not in names):

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order. It does not start a school that is stopped."""
-    from fish_school.control.safety.orders import SHAPE, Order
+    from fish_school.control.school.orders import SHAPE, Order
     from fish_school.scenario.formation import SHAPE_NAMES
 
     if options.name not in SHAPE_NAMES:

@@ -15,7 +15,7 @@ add_arguments = add_order_arguments
 
 def execute(options: Namespace) -> int:
     """Give the order. If it is not clear which school is meant, all are."""
-    from fish_school.control.safety.orders import STOP, Order
+    from fish_school.control.school.orders import STOP, Order
 
     if options.scenario is None and options.namespace is None:
         return _stop_every_school(options.timeout)

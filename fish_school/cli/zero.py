@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Give the order, unless one of the robots is under way."""
-    from fish_school.control.safety.orders import REPORT, ZERO, Order
+    from fish_school.control.school.orders import REPORT, ZERO, Order
 
     prefix, names = meant_school(options)
     with console_for(prefix) as console:

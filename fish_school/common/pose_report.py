@@ -36,6 +36,8 @@ class PoseReport(NamedTuple):
     heading: float = 0.0
     age: float | None = None
     """Of x, y and heading as the report is sent, s; None unless the peers are to steer by them."""
+    digest: str = ""
+    """Of its copy of the school's record, by which a peer knows whether to send its own."""
 
     @classmethod
     def parse(cls, text: str) -> PoseReport | None:
@@ -45,11 +47,12 @@ class PoseReport(NamedTuple):
             if isinstance(values, list):
                 robot, trust, *numbers, lost, heading, age = values[:_LENGTH]
                 heading, age = float(heading), float(age)
+                (digest,) = values[_LENGTH : _LENGTH + 1] or [""]
             else:
                 robot, trust, *numbers, lost = (values[key] for key in _KEYS)
-                heading, age = 0.0, None
-            numbers = [*map(float, numbers)]
-            report = cls._make([str(robot), trust, *numbers, tuple(map(str, lost)), heading, age])
+                heading, age, digest = 0.0, None, values.get("digest", "")
+            numbers, lost = [*map(float, numbers)], tuple(map(str, lost))
+            report = cls._make([str(robot), trust, *numbers, lost, heading, age, str(digest)])
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
             return None
         is_finite = all(map(math.isfinite, [*numbers, heading, age or 0]))
@@ -63,11 +66,12 @@ class PoseReport(NamedTuple):
 
     def __str__(self) -> str:
         if self.age is None:
-            return json.dumps({key: getattr(self, key) for key in _KEYS}, separators=(",", ":"))
+            fields = {key: getattr(self, key) for key in (*_KEYS, "digest")}
+            return json.dumps(fields, separators=(",", ":"))
         # This kind is most of a school's traffic, so it does without keys and needless digits.
         values = [round(each, 6) if isinstance(each, float) else each for each in self]
         return json.dumps(values, separators=(",", ":"))
 
 
-_LENGTH = len(PoseReport._fields)
-_KEYS = PoseReport._fields[:-2]
+_LENGTH = PoseReport._fields.index("digest")  # older bags have no more
+_KEYS = PoseReport._fields[: PoseReport._fields.index("heading")]

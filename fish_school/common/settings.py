@@ -15,6 +15,9 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from fish_school.common.errors import InputError, suggest
 
+AUTO = "auto"
+"""Stands for an unset yes-or-no setting where null cannot, as in a ROS parameter."""
+
 
 class SettingError(InputError):
     """A setting has a bad value. `key` leads to it, and the reader adds its place in the file."""
@@ -64,6 +67,11 @@ class Spec:
     def choices(self) -> tuple[str, ...]:
         """The words allowed, if the type is a Literal."""
         return get_args(self.type) if get_origin(self.type) is Literal else ()
+
+    @property
+    def may_be_auto(self) -> bool:
+        """Whether it is a yes or a no that the program decides, unless it is set."""
+        return self.type is bool and self.default is None
 
     @property
     def allowed(self) -> str:

@@ -48,10 +48,17 @@ class RobotBatch:
         self.motion = scenario.motion
         """Its cruise speed may be changed while the robots run. The top speeds stay."""
         self.has_lidar = self.base_flag("scan_topic")
+        """The rows whose scenario gives them a lidar."""
+        self.drifts = self.school_base_flag("stream_in_odom_frame")
+        """Which robots in a school have odometry that goes wrong unless it is corrected."""
         self.random = Random.seeded(np.array(seeds)[self.school_index], self.own_index)
 
     def __len__(self) -> int:
         return len(self.own_index)
+
+    def note_simulated(self) -> None:
+        """Say that one of our simulators moves the robots, whose wheels have only its faults."""
+        self.drifts &= self.school_base_flag("has_faulty_odometry")
 
     def base_setting(self, setting: str) -> Floats:
         """Return a numeric setting of each row's base."""
@@ -59,8 +66,11 @@ class RobotBatch:
 
     def base_flag(self, attribute: str) -> Flags:
         """Return whether an attribute of each row's base is true, or set."""
-        flags = np.array([bool(getattr(robot.base, attribute)) for robot in self.robots])
-        return flags[self.own_index]
+        return self.school_base_flag(attribute)[self.own_index]
+
+    def school_base_flag(self, attribute: str) -> Flags:
+        """Return the same for each robot in a school."""
+        return np.array([bool(getattr(robot.base, attribute)) for robot in self.robots])
 
     def school_base_setting(self, setting: str) -> Floats:
         """Return a numeric setting of the base of each robot in a school; NaN if it is unset."""

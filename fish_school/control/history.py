@@ -24,6 +24,11 @@ class CommandHistory:
         self._commands[self._newest] = command
         self._replaced_at[self._newest] = np.inf
 
+    def add_zero(self, now: float) -> None:
+        """Note that zero is sent at `now` (s), out of turn. Repeats take up no room."""
+        if self._commands[self._newest].any():
+            self.add(now, Command.zero(self._commands.shape[-1]))
+
     def extremes(self, since: Floats) -> tuple[Floats, Floats]:
         """Return the least and the greatest of the commands that have stood from `since` (s) on.
 

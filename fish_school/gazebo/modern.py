@@ -89,7 +89,7 @@ def bridge_entries(robots: Sequence[Robot], prefix: str) -> Iterator[dict[str, s
 
     yield entry(f"{prefix}/clock", "rosgraph_msgs/msg/Clock", "Clock") | {"gz_topic_name": "/clock"}
     for robot in robots:
-        names, twist = topics(robot), "TwistStamped" if robot.base.stamped else "Twist"
+        names, twist = topics(robot), "TwistStamped" if robot.base.expects_stamped else "Twist"
         yield entry(names.command, f"geometry_msgs/msg/{twist}", "Twist", "ROS_TO_GZ")
         for topic in [names.wheel_odometry, *names.true_poses]:
             yield entry(topic, "nav_msgs/msg/Odometry", "Odometry")

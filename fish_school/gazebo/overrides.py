@@ -15,5 +15,5 @@ def controller_overrides(scenario: Scenario, flavour: str) -> Iterator[str]:
         if not (base.source.is_odometry_alone or base.matches_scans):  # the truth stands in
             yield f"{key}.pose_source=odometry"
             yield f"{key}.odometry_frame=world"
-        if base.stamped and flavour == CLASSIC:  # its drive plugin takes only Twist
+        if base.expects_stamped and flavour == CLASSIC:  # its drive plugin takes only Twist
             yield f"{key}.stamped=false"

@@ -21,7 +21,7 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
         yield "formation.spacing has no effect on formation.points, which are in m"
     if sim.startswith("gazebo") and not scenario.link.perfect:
         yield "link has no effect in Gazebo"
-    bases = [base] if isinstance(scenario.robots, int) else [each.base for each in scenario.robots]
+    bases = scenario.bases
     lag = max(each.command_lag for each in bases)
     if sim.startswith("gazebo") and any(b.command_lag or b.motor_time_constant for b in bases):
         yield "base.command_lag and base.motor_time_constant have no effect in Gazebo"

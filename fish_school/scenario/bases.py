@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.scenario.pose_sources import POSE_SOURCES, PoseSource, PoseSourceName, PoseTopic
-from fish_school.scenario.profiles import ProfileName
+from fish_school.scenario.profiles import PROFILES, ProfileName
 
 _TOPIC = re.compile(r"/?(?!.*__)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+_ODOMETRY_ERROR_PER_SLIP = 0.6  # m; enough for slip that is drawn each second, up to 0.36 m/s
+USUAL_SCAN_TOPIC = "scan"
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,18 @@ class Base(Settings):
         1.0, "how fast it can speed up and brake, at the least", unit="m/s^2", least=0.01
     )
     turn_acceleration: float = setting(6.0, "the same for turning", unit="rad/s^2", least=0.1)
-    stamped: bool = setting(False, "whether it takes TwistStamped instead of Twist")
+    stamped: bool | None = setting(
+        None, "whether it takes TwistStamped instead of Twist; by default, as it subscribes"
+    )
     cmd_vel_topic: str = setting("cmd_vel", "where it takes commands")
     odom_topic: str = setting("odom", "where it publishes Odometry")
     odometry_frame: Literal["start", "world"] = setting(
         "start", "whether odometry is zero at the start pose, or already in the shared frame"
     )
     pose_source: PoseSourceName = setting(
-        "odometry",
+        "auto",
         "odometry alone; motion capture; or odometry corrected by AMCL, by matching scans to the "
-        "floor plan, or by any localiser's TF",
+        "floor plan, or by any localiser's TF. auto is lidar with a lidar and a map, else odometry",
     )
     pose_topic: str | None = setting(
         None, "by default /vrpn_mocap/{name}/pose for mocap, and amcl_pose for amcl"
@@ -52,13 +56,28 @@ class Base(Settings):
         "far less traffic",
     )
     scan_topic: str | None = setting(
-        None, "a LaserScan for the guard, such as scan, which pose_source: lidar takes by default"
+        None, "its LaserScan, which feeds the guard. A simulated base has a lidar only with this"
+    )
+    detect_lidar: bool = setting(
+        True, "without scan_topic, use a lidar if the base publishes one on scan"
+    )
+    heading_source: Literal["gyro", "wheels"] = setting(
+        "gyro", "what its odometry takes the heading from"
+    )
+    gyro_bias_deg: float = setting(
+        4.0, "largest bias of that gyro", unit="deg/min", least=0, most=600
+    )
+    wheel_tolerance: float = setting(
+        0.01,
+        "largest share by which the wheels differ from their size, or from each other",
+        least=0,
+        most=0.3,
     )
     odometry_error: float = setting(
         0.012,
-        "pose_source lidar: standard deviation of a wheel's odometry after a metre",
+        "standard deviation of a wheel's odometry after a metre, through slip",
         unit="m",
-        above=0,
+        least=0,
         most=1,
     )
     lidar_x: float = setting(-0.032, "lidar ahead of the axle", unit="m", least=-10, most=10)
@@ -144,17 +163,17 @@ class Base(Settings):
     @property
     def stream_in_odom_frame(self) -> bool:
         """Whether the stream comes from the wheels, in a frame of the robot's own."""
-        return self.dead_reckons or self.corrected_on_board or self.source.correction is not None
+        return self.dead_reckons or self.is_corrected
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether a localiser corrects the stream, be it our own or another program."""
+        return self.matches_scans or self.has_outside_localiser
 
     @property
     def corrected_on_board(self) -> bool:
         """Whether only the robot's controller can say where its odometry reads zero."""
         return self.source.corrected_on_board
-
-    @property
-    def reports_origin(self) -> bool:
-        """Whether the peers learn from the robot's pose reports where its odometry reads zero."""
-        return self.dead_reckons or self.corrected_on_board
 
     @property
     def reports_pose(self) -> bool:
@@ -186,10 +205,37 @@ class Base(Settings):
         """The top speed of one wheel, m/s."""
         return self.max_wheel_speed or self.max_speed
 
+    @property
+    def expects_stamped(self) -> bool:
+        """Whether a simulated base takes TwistStamped, and a real one that takes both gets it."""
+        return self.profile == "diff_drive_controller" if self.stamped is None else self.stamped
+
+    @property
+    def has_gyro(self) -> bool:
+        """Whether its odometry takes the heading from a gyro."""
+        return self.heading_source == "gyro"
+
+    @property
+    def has_faulty_odometry(self) -> bool:
+        """Whether its odometry drifts in a simulation."""
+        return bool(self.wheel_slip or self.wheel_mismatch or self.gyro_drift_deg)
+
+    def drift_defaults(self) -> dict[str, Any]:
+        """Return the defaults of the keys on drift: the profile's, or what its faults call for."""
+        usual = Base(**PROFILES[self.profile])
+        heading_source = "wheels" if self.has_faulty_odometry else usual.heading_source
+        slip = round(_ODOMETRY_ERROR_PER_SLIP * self.wheel_slip, 9)
+        return {
+            "heading_source": heading_source if self.gyro_drift_deg is None else "gyro",
+            "gyro_bias_deg": max(usual.gyro_bias_deg, abs(self.gyro_drift_deg or 0)),
+            "wheel_tolerance": max(usual.wheel_tolerance, abs(self.wheel_mismatch)),
+            "odometry_error": max(usual.odometry_error, slip),
+        }
+
     def check(self) -> None:
         """Refuse names that ROS would refuse, and a dead band that leaves no way to turn."""
         if self.matches_scans and not self.scan_topic:
-            object.__setattr__(self, "scan_topic", "scan")
+            object.__setattr__(self, "scan_topic", USUAL_SCAN_TOPIC)
         for key, topic in vars(self).items():
             if not key.endswith("_topic") or topic is None:
                 continue

@@ -1,5 +1,6 @@
 """The section `guard` of a scenario: what the guard assumes."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,6 +22,9 @@ class GuardSettings(Settings):
     pose_error: float = setting(0.05, "worst error of a position", unit="m", least=0.001, most=10)
     heading_error_deg: float = setting(
         5.0, "worst error of a robot's own heading", unit="deg", least=0, most=45
+    )
+    max_uncertainty: float = setting(
+        1.0, "a robot stops once its position may have drifted this far", unit="m", above=0
     )
     pose_timeout: float = setting(
         0.5, "a pose or scan older than this is stale", unit="s", above=0, most=10
@@ -44,6 +48,16 @@ class GuardSettings(Settings):
     heartbeat_timeout: float = setting(
         0.0, "stop if the operator's heartbeat is absent this long; 0 is off", unit="s", least=0
     )
+
+    @property
+    def heading_tolerance(self) -> float:
+        """The error (rad) of a heading that no check of a pose objects to."""
+        return math.radians(max(self.heading_error_deg, 5))
+
+    @property
+    def max_lateness(self) -> float:
+        """How much (s) of `latency` a late controller may use up, before its base is stopped."""
+        return max(self.latency / 2, 0.1)
 
     def check(self) -> None:
         """Refuse a timeout that the heartbeat could not meet."""

@@ -182,7 +182,9 @@ def _build_rule(root: Entry) -> Rule:
 
 def _build_base(entry: Entry) -> Base:
     profile = entry.mapping().get("profile")
-    return build(Base, entry, defaults=PROFILES.get(parse(str, profile)) if profile else None)
+    base = build(Base, entry, defaults=PROFILES.get(parse(str, profile)) if profile else None)
+    derived = base.drift_defaults()
+    return replace(base, **{key: derived[key] for key in derived.keys() - entry.mapping()})
 
 
 def _inherit_base(own: Entry, shared: Entry) -> Entry:

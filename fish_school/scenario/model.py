@@ -170,6 +170,17 @@ class Scenario(Settings):
         return [robot.name for robot in self.robots]
 
     @property
+    def bases(self) -> list[Base]:
+        """Each listed robot's base, or the one that a count of robots shares."""
+        return [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
+
+    @property
+    def late_joiners(self) -> set[str]:
+        """The robots that are off the floor at first."""
+        listed = () if isinstance(self.robots, int) else self.robots
+        return {robot.name for robot in listed if robot.joins_later}
+
+    @property
     def count(self) -> int:
         """How many robots, or point fish, there are."""
         return self.robots if isinstance(self.robots, int) else len(self.robots)
@@ -187,6 +198,11 @@ class Scenario(Settings):
     def with_shape(self, order: str) -> "Scenario":
         """Return this scenario with the formation `NAME [SPACING]`, or raise SettingError."""
         return replace(self, formation=self.formation.ordered(order))
+
+    def would_match_scans(self, base: Base) -> bool:
+        """Return whether `pose_source: auto` picks the lidar, if there is one, for this base."""
+        is_open = base.pose_source == "auto" and base.dead_reckons and bool(self.world.map)
+        return is_open and not surfaces_of(self.world.known_floor).is_empty
 
     @property
     def least_slot_spacing(self) -> float:
@@ -276,9 +292,8 @@ class Scenario(Settings):
     def _check_robots(self) -> None:
         if self.world.torus:
             raise SettingError("world.torus", "needs motion.mode: particle")
-        bases = [self.base]
+        bases = self.bases
         if not isinstance(self.robots, int):
-            bases = [robot.base for robot in self.robots]
             _check_apart(self.robots, self.world)
         _check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
         if (

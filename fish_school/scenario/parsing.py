@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar, get_args, get_origin
 
 from fish_school.common.errors import InputError, suggest
-from fish_school.common.settings import TYPE_WORDS, SettingError, Settings, in_unit, specs
+from fish_school.common.settings import AUTO, TYPE_WORDS, SettingError, Settings, in_unit, specs
 from fish_school.scenario.entries import Entry
 
 Group = TypeVar("Group", bound=Settings)
@@ -50,6 +50,8 @@ def build(
         if name in ready:
             continue
         spec = known[name]
+        if spec.may_be_auto and child.value == AUTO:
+            continue
         if child.value is not None or (spec.type in TYPE_WORDS and spec.default is not None):
             values[name] = parse(spec.type, child, spec.unit)
     values |= {name: value for name, value in ready.items() if name in known}

@@ -49,8 +49,10 @@ class PoseSource(NamedTuple):
 
 _ODOMETRY = PoseTopic("odom_topic", ODOMETRY)
 
-PoseSourceName = Literal["odometry", "mocap", "amcl", "lidar", "tf"]
+PoseSourceName = Literal["auto", "odometry", "mocap", "amcl", "lidar", "tf"]
 POSE_SOURCES: dict[PoseSourceName, PoseSource] = {
+    # To all but its own controller it is odometry, whose origin the robot reports.
+    "auto": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "odometry": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "mocap": PoseSource(
         stream=PoseTopic("pose_topic", POSE_STAMPED, "/vrpn_mocap/{name}/pose"), may_freeze=True

@@ -1,4 +1,4 @@
-"""A scenario as YAML that loads to the same scenario. Defaults are left out."""
+"""Storing a scenario with a recording, so that it keeps its meaning when a default changes."""
 
 import hashlib
 from dataclasses import MISSING, replace
@@ -11,12 +11,15 @@ from fish_school.common.settings import Settings, specs
 from fish_school.rules.registry import name_of
 from fish_school.rules.rule import Rule
 from fish_school.scenario.bases import Base
+from fish_school.scenario.loading import build_scenario, overridden, read_scenario
 from fish_school.scenario.map_file import write_map
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.profiles import PROFILES
 
 SAVED_SCENARIO, SAVED_MAP = "scenario.yaml", "map.yaml"
 """Their names in a bag's folder."""
+# The first releases saved only what differed from their defaults. These have changed since.
+_LEFT_OUT = {"pose_source": "odometry", "detect_lidar": "false"}
 
 
 def save_scenario(scenario: Scenario, folder: Path) -> None:
@@ -26,37 +29,85 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
     (folder / SAVED_SCENARIO).write_text(as_yaml(scenario, SAVED_MAP), encoding="utf-8")
 
 
-def digest(scenario: Scenario) -> str:
-    """Return a hash that changes with the settings and the map's floor, but not with its path."""
-    occupancy = scenario.world.occupancy
-    return hashlib.sha256(
-        as_yaml(scenario, occupancy.digest if occupancy else "").encode()
-    ).hexdigest()
+def load_saved_scenario(path: Path) -> Scenario:
+    """Read what `save_scenario` wrote, in any release."""
+    root = read_scenario(str(path))
+    missing = _LEFT_OUT.keys() - root.section("base").mapping()
+    return build_scenario(overridden(root, [f"base.{key}={_LEFT_OUT[key]}" for key in missing]))
 
 
 def as_yaml(scenario: Scenario, map_name: str = "") -> str:
-    """Return the text of a scenario file. If it has a map, `map_name` can stand for its path."""
-    if not isinstance(scenario.robots, int):  # each robot's base is written in full
-        scenario = replace(scenario, base=Base())
-    tree = {"version": scenario.version} | as_plain_data(scenario)
+    """Return a scenario file with every value. If it has a map, `map_name` can be its path."""
+    tree = every_value(scenario)
     if scenario.world.map and map_name:
         tree["world"]["map"] = map_name
+    return yaml_text(tree)
+
+
+def every_value(scenario: Scenario) -> dict[str, Any]:
+    """Return a scenario as plain data. A robot's `base` omits what it inherits from the shared."""
+    tree: dict[str, Any] = as_plain_data(scenario)
+    for robot in () if isinstance(scenario.robots, int) else tree["robots"]:
+        own, shared = robot["base"], tree["base"]
+        if own["profile"] == shared["profile"]:
+            robot["base"] = {key: value for key, value in own.items() if value != shared[key]}
+    return tree
+
+
+def yaml_text(tree: object) -> str:
+    """Return plain data as YAML, in its own order."""
     return str(yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True))
 
 
 def as_plain_data(value: Any) -> Any:
     """Return settings, lists and numpy's numbers as what YAML can hold."""
+    if isinstance(value, Settings):
+        named = {"name": name_of(value)} if isinstance(value, Rule) else {}
+        value = named | {name: getattr(value, name) for name in specs(type(value))}
     if isinstance(value, dict):
         return {key: as_plain_data(each) for key, each in value.items()}
     if isinstance(value, tuple | list):
         return [*map(as_plain_data, value)]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def digest(scenario: Scenario) -> str:
+    """Return a hash of the settings that a headless run has, and of its map's floor.
+
+    It covers what differs from the default that each setting had at first. So it stays the same
+    when a release adds a setting, and changes when a new default changes the run.
+    """
+    if not isinstance(scenario.robots, int):
+        scenario = replace(scenario, base=Base())
+    tree = {"version": scenario.version} | _changes(scenario, scenario)
+    if scenario.world.occupancy:
+        tree["world"]["map"] = scenario.world.occupancy.digest
+    return hashlib.sha256(yaml_text(tree).encode()).hexdigest()
+
+
+def _changes(value: Any, scenario: Scenario) -> Any:
+    if isinstance(value, tuple):
+        return [_changes(each, scenario) for each in value]
     if not isinstance(value, Settings):
-        return value.tolist() if hasattr(value, "tolist") else value
+        return as_plain_data(value)
     defaults = {name: spec.default for name, spec in specs(type(value)).items()}
     if isinstance(value, Base):
-        defaults |= PROFILES[value.profile]
+        defaults |= PROFILES[value.profile] | value.drift_defaults()
+        defaults |= {"pose_source": "odometry", "stamped": Base(value.profile).expects_stamped}
+        value = _as_simulated(value, scenario)
     tree = {"name": name_of(value)} if isinstance(value, Rule) else {}
     for name, default in defaults.items():
-        if default is MISSING or getattr(value, name) != default:
-            tree[name] = as_plain_data(getattr(value, name))
+        own = getattr(value, name)
+        if isinstance(default, Settings) and not isinstance(default, Rule):
+            tree |= {name: changes} if (changes := _changes(own, scenario)) else {}
+        elif default is MISSING or own != default:
+            tree[name] = _changes(own, scenario)
     return tree
+
+
+def _as_simulated(base: Base, scenario: Scenario) -> Base:
+    """Return a base with the choices that a simulator makes for it."""
+    base = replace(base, stamped=base.expects_stamped)
+    if base.scan_topic and base.has_faulty_odometry and scenario.would_match_scans(base):
+        return replace(base, pose_source="lidar")
+    return replace(base, pose_source="odometry") if base.pose_source == "auto" else base

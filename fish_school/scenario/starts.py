@@ -99,7 +99,10 @@ def start_poses(robots: tuple[Robot, ...]) -> Pose:
 
 
 def odometry_origins(robots: tuple[Robot, ...]) -> Pose:
-    """Return where each robot's odometry reads zero, in the shared frame."""
-    from_start = np.array([robot.base.odometry_frame == "start" for robot in robots])
+    """Return where each robot's pose source reads zero at first, in the shared frame."""
+    bases = [robot.base for robot in robots]
+    from_start = np.array(
+        [b.source.streams_odometry and b.odometry_frame == "start" for b in bases]
+    )
     start = start_poses(robots)
     return Pose(start.position * from_start, start.heading * from_start)

@@ -76,7 +76,7 @@ def _topics_of(robot: Robot) -> PoseTopics:
     return PoseTopics(
         robot.topic(base.pose_stream.name),
         robot.topic(base.pose_correction.name) if base.pose_correction else None,
-        base.reports_origin,
+        base.stream_in_odom_frame,
         odometry_origins((robot,)) if base.source.streams_odometry else None,
     )
 

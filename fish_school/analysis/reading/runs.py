@@ -17,9 +17,8 @@ from fish_school.analysis.recording import Recording
 from fish_school.common.errors import InputError, errors_in, some_of, warn_user
 from fish_school.common.failures import describe_failure
 from fish_school.common.files import by_number
-from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.saving import SAVED_SCENARIO
+from fish_school.scenario.saving import SAVED_SCENARIO, load_saved_scenario
 
 _TRACK_SUFFIXES = ((".npz", ".npy"), (".csv", ".tsv", ".gz"), (".txt",))
 
@@ -80,7 +79,7 @@ def read_run(
 
 def _saved_scenario(bag: Path) -> Scenario | None:
     saved = (bag if bag.is_dir() else bag.parent) / SAVED_SCENARIO
-    return load_scenario(str(saved)) if saved.is_file() else None
+    return load_saved_scenario(saved) if saved.is_file() else None
 
 
 def _assumed_scenario(of_robots: bool) -> Scenario:

@@ -8,6 +8,7 @@ from pathlib import Path
 from fish_school.analysis.measuring.summary import MEASURES
 from fish_school.analysis.reading.csv_table import CsvTable, stripped
 from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
+from fish_school.analysis.sweeping.scenarios import save_scenarios, scenarios_path
 from fish_school.common.csv_files import STDOUT, as_cell, csv_output, from_cell, open_csv
 from fish_school.common.errors import InputError, some_of, warn_user
 
@@ -42,6 +43,8 @@ class SweepFile:
         self._as_we_left_it: tuple[int, int] | None = None
         self._is_stream = path == STDOUT or (path.exists() and not path.is_file())
         self._take_changes()
+        if not self._is_stream and (missing := self.missing()):
+            self._save_scenarios(missing)
 
     def missing(self) -> list[SeedBatch]:
         """Return the batches that are still to run."""
@@ -76,6 +79,16 @@ class SweepFile:
         """Put the file in order. Rows of an earlier, wider sweep stay, at the end."""
         self._take_changes()
         self._save()
+
+    def _save_scenarios(self, batches: Sequence[SeedBatch]) -> None:
+        path = scenarios_path(self._path)
+        bases = (base for each in batches for base in each.scenario.bases)
+        if self._rows and not path.exists() and any(base.has_faulty_odometry for base in bases):
+            warn_user(
+                f"{self._path} has no {path.name} beside it. If its rows are from a release whose "
+                "robots drove on however far they had drifted, the new rows will differ from them"
+            )
+        save_scenarios(path, batches)
 
     def _state(self) -> tuple[int, int]:
         status = self._path.stat() if self._path.exists() else None
@@ -189,7 +202,10 @@ class SweepFile:
         except InputError as error:
             raise table.error(str(error).removeprefix("override: ")) from error
         if fingerprint != row["scenario"]:
-            raise table.error("this row was run with another scenario or map; choose another --out")
+            raise table.error(
+                "this row was run with another scenario or map, or with a default that has changed "
+                "since (see CHANGELOG.md); choose another --out"
+            )
         return settings
 
 

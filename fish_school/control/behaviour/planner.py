@@ -50,6 +50,8 @@ class Planner:
         self._cycle_state = np.full(len(batch), State.SCHOOLING.value)
         """How each robot's present cycle began: SCHOOLING, AVOIDING or BLOCKED."""
         self._stalled_for = np.zeros(len(batch))
+        self.long_blocked: Flags = np.zeros(len(batch), bool)
+        """The robots that have long found no way round what bars them."""
         self.set_formation(scenario)
 
     @property
@@ -102,9 +104,11 @@ class Planner:
         """Take the command that the guard let through. Return each robot's State if not held."""
         self.predictor.note_sent(sent)
         state = np.where(self.goals.arrived, State.ARRIVED.value, self._cycle_state)
-        stalled = may_move & (state == State.AVOIDING.value) & (sent.speed == 0)
+        barred = (state == State.AVOIDING.value) | (state == State.BLOCKED.value)
+        stalled = may_move & barred & (sent.speed == 0)
         self._stalled_for = np.where(stalled, self._stalled_for + self._scenario.dt, 0.0)
-        state[self._stalled_for > _BLOCKED_AFTER] = State.BLOCKED.value
+        self.long_blocked = self._stalled_for > _BLOCKED_AFTER
+        state[self.long_blocked] = State.BLOCKED.value
         if self.goals.route.size:
             no_progress = self.goals.no_progress
             if self.formation:

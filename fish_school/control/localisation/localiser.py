@@ -6,17 +6,18 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.contradiction import LastFit, contradicts
 from fish_school.control.localisation.matching import match
 from fish_school.control.localisation.odometer import Odometer
-from fish_school.control.localisation.pose_filter import PoseFilter
+from fish_school.control.localisation.pose_filter import OdometryNoise, PoseFilter
 from fish_school.control.localisation.sweeps import BEAMS, Sweeps
 from fish_school.control.localisation.verdict import Basis, Verdict
+from fish_school.control.origins import origin_for
 from fish_school.control.states import NO_HOLD, State
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.model import Scenario
 
-MAX_UNCERTAINTY = 1.0
-"""A robot that is less sure of its position than this (m) stands still."""
+_TIME_WALK = 0.001  # m, and rad, in the square root of a second, so that scans always count
+_LEAST_NOISE = 1e-5  # the filter's covariance must not be singular
 _MARGIN, _MARGIN_IN_CELLS = 0.01, 0.1  # m for errors that all scans share; and more on a map
 _HEADING_MARGIN = np.radians(1)
 _TIMING_ERROR = 0.05  # s between the end of a sweep and the odometry that came with it
@@ -26,23 +27,22 @@ _REST_TIME, _REST_DISTANCE = 0.53, 0.025
 
 
 class Localiser:
-    """Has a row for each robot of the batch, and serves those whose pose source is the lidar.
+    """Has a row for each robot of the batch, and serves those that are located by the lidar.
 
     Tell it each scan, and call `follow` and then `match_scans` in each control period.
     """
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
         rows, self._floor = len(batch), scenario.world.known_floor
-        self.serves = batch.base_flag("matches_scans")
-        self.is_needed = bool(self.serves.any())
-        cell_size = surfaces_of(self._floor).cell_size if self.is_needed else 0.0
+        self.serves: Flags = np.zeros(rows, bool)
+        self.is_needed = False
+        cell_size = self._floor.map.resolution if self._floor.map else 0.0
         self._margin = _MARGIN + _MARGIN_IN_CELLS * cell_size
         self._odometer = Odometer(scenario, batch)
-        self._filter = PoseFilter(
-            batch.base_setting("wheel_separation"),
-            batch.base_setting("odometry_error"),
-            cell_size > 0,
-        )
+        # Scans teach it the steady errors, so it can afford to expect large ones, and of all kinds.
+        *steady_and_random, _ = OdometryNoise.of(batch)
+        noise = OdometryNoise._make([*np.maximum(steady_and_random, _LEAST_NOISE), _TIME_WALK])
+        self._filter = PoseFilter(batch.base_setting("wheel_separation"), noise, cell_size > 0)
         self._lidar_x = batch.base_setting("lidar_x")
         self._lidar_yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
         self._beams, self._ranges = np.zeros((rows, BEAMS), complex), np.zeros((rows, BEAMS))
@@ -59,11 +59,12 @@ class Localiser:
         """How wrong the position (m) and the heading (rad) may be; zero for other robots."""
         self._filter.place(np.arange(rows), self._start)
         self._read_filter()
+        self.serve(batch.base_flag("matches_scans"))
 
     @property
     def origin(self) -> Pose:
         """Where its odometry must read zero to give that pose: REP 105's map to odom."""
-        return self.pose.compose(self._odometer.reading.inverse())
+        return origin_for(self._odometer.reading, self.pose)
 
     @property
     def is_sound(self) -> Flags:
@@ -73,9 +74,21 @@ class Localiser:
     @property
     def hold(self) -> Ints:
         """The State that holds each robot, or NO_HOLD."""
-        hold = np.where(self.uncertainty[0] > MAX_UNCERTAINTY, State.POSE_UNCERTAIN.value, NO_HOLD)
-        hold[self.serves & ~self._verdict.is_confirmed] = State.LOCATING.value
-        return np.maximum(hold, self._verdict.fault)
+        locating = self.serves & ~self._verdict.is_confirmed
+        return np.maximum(np.where(locating, State.LOCATING.value, NO_HOLD), self._verdict.fault)
+
+    @property
+    def covariance(self) -> Floats:
+        """Of each robot's filter, shaped (rows, STATES, STATES)."""
+        return self._filter.covariance
+
+    def serve(self, rows: Flags) -> None:
+        """Locate these robots by their scans from now on, beginning round their start poses."""
+        if rows.any():
+            surfaces_of(self._floor)  # it is slow, and kept
+            self.serves |= rows
+            self.is_needed = True
+            self._read_filter()
 
     def place(self, rows: Ints, pose: Pose) -> None:
         """Take it that these robots stand within 20 cm and 10 degrees of `pose` (shared frame)."""
@@ -83,11 +96,11 @@ class Localiser:
         self._read_filter()
         self._look_again(rows, Basis.WORD)
 
-    def take_as_lost(self, row: int) -> None:
-        """Say that this robot is not where it was placed, whatever its scans may seem to show."""
-        self._verdict.fault[row] = State.LOST.value
+    def take_as_lost(self, rows: Flags) -> None:
+        """Say that these robots are not where they were placed, whatever their scans show."""
+        self._verdict.fault[rows] = State.LOST.value
 
-    def forgive(self) -> None:
+    def clear_faults(self) -> None:
         """Take a start order: a robot that slipped is free, and one that is lost may look again."""
         fault = self._verdict.fault.copy()
         self._filter.loosen(fault != NO_HOLD)

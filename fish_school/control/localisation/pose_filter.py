@@ -1,7 +1,10 @@
 """An extended Kalman filter for a pose, and for the steady errors of its odometry."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from fish_school.control.batch import RobotBatch
 from fish_school.maths.arrays import Flags, Floats, Ints
 from fish_school.maths.geometry import Pose, direction, from_xy, wrap
 
@@ -14,34 +17,58 @@ STATES = 7
 
 # Standard deviations of a pose that was set by eye, to within 20 cm and 10 degrees.
 _PLACED_POSITION, _PLACED_HEADING = 0.08, np.radians(4.5)
-_WHEEL_SIZE = 0.01  # standard deviation of a wheel's size, as a share
-_GYRO_BIAS = np.radians(4) / 60  # the same of a gyro's bias, rad/s
 _DEPTH_DEVIATION = 0.4
 _FORGETTING_TIME = 3600.0  # s in which the steady errors may change by as much again
-_RESTLESS = 0.001  # m, and rad, in the square root of a second, so that scans are always heeded
-_SIGMAS = 3.5  # a normal error in the plane is beyond this once in 450 times, or less often
-PLACED_UNCERTAINTY = _SIGMAS * _PLACED_POSITION
+SIGMAS = 3.5
+"""A normal error in the plane is beyond so many standard deviations once in 450 times at most."""
+PLACED_UNCERTAINTY = SIGMAS * _PLACED_POSITION
 """That of a position that was set by eye, m."""
+
+
+class OdometryNoise(NamedTuple):
+    """The standard deviations of what makes each robot's odometry go wrong."""
+
+    veer: Floats
+    """Of the steady turn that it misses, rad/m."""
+    scale: Floats
+    """Of the wheels' size, as a share."""
+    gyro_bias: Floats
+    """In rad/s."""
+    wheel_walk: Floats
+    """Of each wheel's random error after a metre, m."""
+    heading_walk: Floats
+    """Of the heading's, rad."""
+    time_walk: float
+    """Of the position's and the heading's random error after a second, m and rad."""
+
+    @staticmethod
+    def of(batch: RobotBatch) -> "OdometryNoise":
+        """Return the figures of each row's base as they are set, for any source of its heading."""
+        track, tolerance, walk = map(
+            batch.base_setting, ("wheel_separation", "wheel_tolerance", "odometry_error")
+        )
+        bias = np.radians(batch.base_setting("gyro_bias_deg")) / 60
+        return OdometryNoise(tolerance / track, tolerance, bias, walk, 2**0.5 * walk / track, 0.0)
 
 
 class PoseFilter:
     """Has a row for each robot."""
 
-    def __init__(self, track: Floats, wheel_error: Floats, has_map: bool) -> None:
-        """Take the wheels' separation (m), and the random error (m) of each after a metre."""
+    def __init__(self, track: Floats, noise: OdometryNoise, has_map: bool = False) -> None:
+        """Take the wheels' separation (m)."""
         self._track = track
         self._first_mean, deviation = np.zeros(STATES), np.zeros((len(track), STATES))
         self._first_mean[DEPTH] = 0.5 if has_map else 0.0
         deviation[:, [X, Y, HEADING]] = _PLACED_POSITION, _PLACED_POSITION, _PLACED_HEADING
         deviation[:, DEPTH] = _DEPTH_DEVIATION
-        deviation[:, _VEER] = _WHEEL_SIZE / track
-        deviation[:, [_SCALE, _DRIFT]] = _WHEEL_SIZE, _GYRO_BIAS
+        deviation[:, [_VEER, _SCALE, _DRIFT]] = np.transpose(noise[:3])
         self._first_covariance = diagonal(deviation**2)
         self._time_growth = self._first_covariance / _FORGETTING_TIME
-        self._time_growth[:, :DEPTH, :DEPTH] = np.eye(DEPTH) * _RESTLESS**2
+        self._time_growth[:, :DEPTH, :DEPTH] = np.eye(DEPTH) * noise.time_walk**2
         by_wheels = np.zeros_like(deviation)
-        by_wheels[:, [X, Y]], by_wheels[:, HEADING] = 1 / 2, 2 / track**2
-        self._wheel_growth = diagonal(by_wheels * wheel_error[:, None] ** 2)
+        by_wheels[:, [X, Y]] = noise.wheel_walk[:, None] ** 2 / 2
+        by_wheels[:, HEADING] = noise.heading_walk**2
+        self._wheel_growth = diagonal(by_wheels)
         self._identity = diagonal(np.ones_like(deviation))
         self.mean: Floats = np.tile(self._first_mean, (len(track), 1))
         self.covariance: Floats = self._first_covariance.copy()
@@ -55,7 +82,7 @@ class PoseFilter:
     def bounds(self) -> tuple[Floats, Floats]:
         """What the errors of the position (m) and of the heading (rad) are very likely within."""
         heading = np.sqrt(self.covariance[:, HEADING, HEADING])
-        return _SIGMAS * position_deviation(self.covariance), _SIGMAS * heading
+        return SIGMAS * position_deviation(self.covariance), SIGMAS * heading
 
     def place(self, rows: Ints | Flags, pose: Pose) -> None:
         """Start afresh from poses that were set by eye."""
@@ -63,6 +90,11 @@ class PoseFilter:
         self.mean[rows, :DEPTH] = np.stack(
             [pose.position.real, pose.position.imag, pose.heading], -1
         )
+
+    def set_errors(self, rows: Flags, position: Floats | float, heading: Floats | float) -> None:
+        """Say within what (m and rad) the poses that have just been placed are very likely."""
+        for state, bound in [(X, position), (Y, position), (HEADING, heading)]:
+            np.copyto(self.covariance[:, state, state], np.square(bound / SIGMAS), where=rows)
 
     def loosen(self, rows: Flags) -> None:
         """Allow that these robots have moved unmeasured, as far as a pose set by eye is off."""

@@ -28,6 +28,7 @@ def try_scan(scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, range
     """Search round `pose` (shared frame). `ranges` (m) are NaN where there is no return."""
     member = [scenario.names.index(robot.name)]
     localiser, row = Localiser(scenario, RobotBatch(scenario, member)), np.array([0])
+    localiser.serve(np.ones(1, bool))
     localiser.place(row, pose)
     at_rest, no_peers = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros((1, 0))
     for now in range(_REPEATS):

@@ -8,7 +8,6 @@ from fish_school.control.command import Command
 from fish_school.control.history import CommandHistory
 from fish_school.control.safety.hazards import Hazards
 from fish_school.maths.arrays import Floats, clip
-from fish_school.scenario.model import Scenario
 
 SAFE_SPEED_SHARE = 0.7
 """New commands get at most this share of the safe speed.
@@ -22,12 +21,10 @@ _ROUNDING = 1e-12  # m/s; a command at the top speed may exceed it by rounding a
 class Guard:
     """Passes a command only if the robot could still stop clear of every hazard after it."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
-        self._braking = braking
+    def __init__(self, batch: RobotBatch, braking: BrakingModel, history: CommandHistory) -> None:
+        self._braking, self._history = braking, history
         self._speed_limit = batch.top_speed + _ROUNDING
         self._time_to_obey = braking.time_to_obey.max(axis=0)
-        longest = scenario.guard.pose_timeout + self._time_to_obey.max()
-        self._history = CommandHistory(len(batch), longest, scenario.dt)
 
     def limit(
         self, now: float, wanted: Command, hazards: Hazards, age: Floats, heading_error: Floats
@@ -36,18 +33,10 @@ class Guard:
 
         They were seen from a heading that may be wrong by `heading_error` (rad).
         The command is `wanted`, or `wanted` slowed down, or zero.
-        Call this once in each control period.
         """
         if hazards.are_none:  # then only the top speed binds
-            command = Command(clip(wanted.speed, 0, self._speed_limit), wanted.turn_rate)
-        else:
-            command = self._clear_of(hazards, now, wanted, age, heading_error)
-        self._history.add(now, command)
-        return command
+            return Command(clip(wanted.speed, 0, self._speed_limit), wanted.turn_rate)
 
-    def _clear_of(
-        self, hazards: Hazards, now: float, wanted: Command, age: Floats, heading_error: Floats
-    ) -> Command:
         # Earlier commands may have moved the robot since its pose was measured, or may yet.
         in_effect = self._largest_in_effect(now, age)
 

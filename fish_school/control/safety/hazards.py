@@ -99,7 +99,7 @@ class HazardFinder:
             kinds += self._of_floor(pose, within, static)
         if self._scans.distance.size:
             # Returns are measured from the robot itself, so its place on the map does not matter.
-            unmapped = np.minimum(static, self._peers.own.uncertainty[:, None])
+            unmapped = np.minimum(static, observation.local_uncertainty[:, None])
             reach = within[:, None] + self._radius + unmapped
             if (self._scans.distance <= reach).any():  # only to save work
                 kinds.append(self._of_lidar_returns(pose, unmapped))

@@ -48,8 +48,4 @@ class HoldChecker:
         hold = np.full(len(self._batch), NO_HOLD)
         for state, applies in reasons.items():
             hold[applies] = state.value
-        hold = np.maximum(hold, self._peers.own.fault)  # breaks assumption 2 or 4
-        if self._peers.localiser.is_needed:  # only to save work
-            hold = np.maximum(hold, self._peers.localiser.hold)
-        hold[self._peers.not_finite[own]] = State.POSE_NOT_FINITE.value
-        return hold
+        return np.maximum(hold, observation.fault)  # breaks assumption 2 or 4

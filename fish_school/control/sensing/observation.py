@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fish_school.maths.arrays import Floats
+from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose
 
 
@@ -13,8 +13,12 @@ class Observation(NamedTuple):
     """The robot's last believed pose, in the shared frame."""
     uncertainty: Floats
     """How wrong that position may be, m."""
+    local_uncertainty: Floats
+    """The same relative to what its lidar has just seen, which drift does not add to."""
     heading_error: Floats
     """How wrong that heading may be, rad."""
+    fault: Ints
+    """The State in which its pose estimator holds it, or NO_HOLD."""
     pose_age: Floats
     """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
     scan_age: Floats

@@ -1,47 +1,42 @@
-"""What each robot last heard of every robot in its school, itself included."""
+"""What each robot last heard of its peers."""
 
 import numpy as np
 
 from fish_school.common.pose_report import POSE_PERIOD
 from fish_school.control.batch import RobotBatch
-from fish_school.control.braking import BrakingModel
-from fish_school.control.localisation.localiser import Localiser
-from fish_school.control.sensing.motion_check import heading_error
-from fish_school.control.sensing.own_pose import OwnPoseCheck
-from fish_school.control.sensing.reports import PeerReports, Reports, Trust
-from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.control.origins import origin_for
+from fish_school.control.sensing.reports import PeerReports
+from fish_school.maths.arrays import Flags, Floats, Vectors
 from fish_school.maths.geometry import Pose, wrap
 from fish_school.scenario.model import Scenario
 
 _NEVER = -np.inf
 """The time of something that has not happened yet, which makes its age infinite."""
-_HEADING_JUMP = np.radians(30)
-"""A heading has jumped if it is this far beyond what the base can have turned, rad."""
-_COASTING_TIME = 1.5
-"""How long a robot may roll on after a stale pose has made it stop, s."""
 
 
 class PeerTable:
     """The newest believed poses in the shared frame, shaped (rows, robots in a school).
 
-    A pose must be finite to be believed. `own` then judges the robot's own, and `_believe_peers`
-    the others. If a pose is not believed, the last believed one stays and grows old, as if the
-    robot had fallen silent. The guard then allows for all that it may have driven since
-    (docs/safety.md, term 3).
+    A row's own column only mirrors its pose estimator. If a peer's pose is not believed, the last
+    believed one stays and grows old, as if the robot had fallen silent. The guard then allows for
+    all that it may have driven since (docs/safety.md, term 3).
     """
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
+    def __init__(self, scenario: Scenario, batch: RobotBatch, origins: Pose) -> None:
+        """Take the `origins` at which the robots' pose sources read zero at first."""
         shape, settings = batch.is_peer.shape, scenario.guard
-        dead_reckons = np.array([robot.base.dead_reckons for robot in batch.robots])
-        self.own = OwnPoseCheck(scenario, batch, braking)
-        self.localiser = Localiser(scenario, batch)
-        self.reports = PeerReports(batch, settings)
+        dead_reckons = batch.school_base_flag("dead_reckons")
+        self.reports = PeerReports(batch, settings, origins)
         self.timeout: Floats = settings.pose_timeout + POSE_PERIOD * self.reports.reports_pose
         """The age (s) past which each pose is stale. One lost report must not make it so."""
         self.poses = Pose(batch.starts.position.copy(), batch.starts.heading.copy())
         """A robot that was never heard has its start pose here, with an infinite age."""
-        self.origins: Vectors = np.where(dead_reckons, batch.starts.position, np.nan)
-        """Where each robot that steers by odometry would seem to be if that were reset."""
+        self._reset_reading = np.where(
+            dead_reckons, batch.starts.seen_from(origins).position, np.nan
+        )
+        """What the odometry of each robot that steers by it reads once it is reset."""
+        self._readings = batch.starts.seen_from(origins)
+        """The newest finite ones, as they came."""
         self.not_finite: Flags = np.zeros(shape, bool)
         """Robots whose newest pose had a NaN or an infinity in it."""
         self.jumped: Flags = np.zeros(shape, bool)
@@ -51,12 +46,10 @@ class PeerTable:
         self.expected_at_start: Flags = batch.is_peer & dead_reckons
         """Peers that steer by odometry, of which no pose has been believed yet."""
         self._settings, self._starts = settings, batch.starts
-        self._start_heading_error = 2 * heading_error(settings)
+        self._start_heading_error = 2 * settings.heading_tolerance
         self._is_peer, self._own_cells = batch.is_peer, batch.own_cells
-        self._reports_pose = batch.base_flag("reports_pose")
         self._max_speed = batch.school_base_setting("max_speed")
         self._radius = batch.school_base_setting("radius")
-        self._max_turn_rate = batch.base_setting("max_turn_rate")
         self._on_floor: Flags = np.zeros(shape, bool)
         """Robots of which a pose has been believed, since the start or since they were dropped."""
         self._seen_in_run: Flags = np.zeros(shape, bool)
@@ -70,44 +63,29 @@ class PeerTable:
         """When the pose in `poses` came."""
         self._travel_time = np.full(shape, np.inf)
         """How long each robot may have driven since. Infinite lets a first pose be anywhere."""
-        # A robot knows that it stopped when its own pose went stale. A peer may have driven on.
-        own_travel_time = settings.pose_timeout + _COASTING_TIME
-        self._max_travel_time = np.where(batch.is_peer, np.inf, own_travel_time)
 
     def update(
-        self,
-        now: float,
-        poses: Pose,
-        arrived: Flags,
-        since: float | None = None,
-        own_stamps: Floats | None = None,
+        self, now: float, readings: Pose, arrived: Flags, dated: Floats | float, running: Flags
     ) -> None:
-        """Take in the `poses` (shared frame) that have `arrived`, at time `now` (s).
+        """Take the `readings` of the robots' pose sources that have `arrived` by `now` (s).
 
-        If they may have come at any time from `since` on, their age counts from then.
-        `own_stamps` say when each row's own pose was measured, on any clock (s); by default now.
-        A robot that the `localiser` serves gives its bare odometry as its own pose.
+        Their age counts from `dated`. Rows are `running` if the operator lets them move.
         """
-        own, shape = self._own_cells, self._is_peer.shape
         self._forget_jumps_of_silent_peers(now)
         self._update_travel_time(now)
-        dated: Floats | float = now if since is None else since
+        finite = np.zeros(self._is_peer.shape, bool)
+        finite[:] = np.isfinite(readings.position) & np.isfinite(readings.heading)
+        self._readings = readings.where(arrived & finite, self._readings)
+        poses = self.reports.origins.apply(self._readings)
         if self.reports.carry_poses:
             poses, arrived, dated = self.reports.take_poses(poses, arrived, dated)
+            finite |= self.reports.reports_pose
 
-        finite = np.zeros(shape, bool)
-        finite[:] = arrived & np.isfinite(poses.position) & np.isfinite(poses.heading)
+        finite &= arrived & self._is_peer
         poses = poses.where(finite, self.poses)
-        as_measured = poses.at(own)
-        if self.localiser.is_needed:
-            self._localise(now, poses, finite[own])
         moved = np.abs(poses.position - self.poses.position)
-        reachable = self._reachable(poses, moved)
-        believed = finite & self._believe_peers(now, poses, moved, reachable)
-        stamps = np.full(shape[0], now) if own_stamps is None else own_stamps
-        believed[own] = self.own.believe(
-            now, as_measured, stamps, finite[own], ~reachable[own], self.origins[own]
-        )
+        reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
+        believed = finite & self._believe(now, poses, moved, reachable)
 
         np.copyto(self._arrived_at, now, where=arrived)
         np.copyto(self.dropped, False, where=arrived)
@@ -118,34 +96,19 @@ class PeerTable:
         np.copyto(self.poses.heading, poses.heading, where=believed)
         np.copyto(self._believed_at, dated, where=believed)
         self.expected_at_start &= ~believed
-        np.copyto(self._seen_in_run, self.own.running[:, None], where=believed)
+        np.copyto(self._seen_in_run, running[:, None], where=believed)
         self._on_floor |= believed
 
-    def own_reports(self, now: float) -> Reports:
-        """Return what each row would tell its peers at `now` (s)."""
-        own, trust = self._own_cells, self.own_trust
-        position, heading = self.poses.at(own)
-        if (has_none := ~np.isfinite(self.own.newest.position)).any():
-            # Without a pose it has nothing to say, unless only its reports show that it is there.
-            position[has_none & ~self._reports_pose] = np.nan
-            trust[has_none] = Trust.UNSOUND.value
-        age = np.where(self._reports_pose, now - self._believed_at[own], np.nan)
-        return Reports(trust, position, self.own_uncertainty[0], heading, age)
+    def mirror_own(self, pose: Pose, believed_at: Floats) -> None:
+        """Put each row's own pose (shared frame), and when it came (s), into its own column."""
+        own = self._own_cells
+        self.poses.position[own], self.poses.heading[own] = pose
+        self._believed_at[own] = believed_at
 
-    @property
-    def own_trust(self) -> Ints:
-        """The Trust that each row has in its own pose."""
-        if not self.localiser.is_needed:  # only to save work
-            return self.own.trust
-        return np.where(self.localiser.is_sound, self.own.trust, Trust.UNSOUND.value)
-
-    @property
-    def own_uncertainty(self) -> tuple[Floats, Floats | float]:
-        """How wrong each row's own position (m) may be; and its heading (rad), if it can tell."""
-        if not self.localiser.is_needed:  # only to save work
-            return self.own.uncertainty, 0.0
-        position, heading = self.localiser.uncertainty
-        return np.maximum(self.own.uncertainty, position), heading
+    def discs(self) -> tuple[Vectors, Floats]:
+        """Return the centres and the radii (m) of the discs that the peers lie within."""
+        radius = np.where(self._on_floor, self._radius + self.uncertainty, -np.inf)
+        return self.poses.position, radius
 
     @property
     def uncertainty(self) -> Floats:
@@ -178,58 +141,53 @@ class PeerTable:
         away = np.abs(self.poses.position - self._starts.position) > 2 * self._settings.pose_error
         return self.silent(now) & self._on_floor & self._seen_in_run & away
 
-    def drop(self, now: float, index: int) -> None:
-        """Take the robot at `index` to be off the floor. A row that still hears it keeps it."""
-        gone = self.silent(now) & (np.arange(self.dropped.shape[1]) == index)
+    def drop(self, now: float, robots: Flags) -> None:
+        """Take these robots of a school to be off the floor. A row that hears one keeps it."""
+        gone = robots & self.silent(now) & ~self.dropped
         self.dropped |= gone
         self._let_be_anywhere(gone)
 
-    def forgive(self, now: float) -> None:
-        """Believe the next pose of each robot that has been disbelieved, wherever it is.
+    def clear_faults(self, now: float) -> None:
+        """Believe the next pose of each peer that has been disbelieved, wherever it is.
 
         A peer whose controller is running must still vouch for it, and one whose odometry was
         reset in mid-run needs `place_at_start`.
         """
         excepted = self.reports.is_current(now) | (self.seems_reset & self.lost(now))
         self.reports.forget(~excepted)
-        forgiven = (self.jumped | self.disbelieved(now)) & self._is_peer & ~excepted
-        forgiven[self._own_cells] = self.own.forgive()
-        self._let_be_anywhere(forgiven)
-        self.localiser.forgive()
+        self._let_be_anywhere((self.jumped | self.disbelieved(now)) & self._is_peer & ~excepted)
 
-    def place_at_start(self, now: float, index: int) -> None:
-        """Take the operator's word that the robot at `index` stands on its start pose."""
-        placed = ~self.reports.is_current(now) & (np.arange(self.dropped.shape[1]) == index)
+    def place_at_start(self, now: float, robots: Flags) -> None:
+        """Take the operator's word that these robots of a school stand on their start poses.
+
+        A peer whose controller is running does that itself, and reports its new origin.
+        """
+        placed = robots & self._is_peer & np.isfinite(self._reset_reading) & self.is_arriving(now)
+        placed &= ~self.reports.is_current(now)
         self.reports.forget(placed)
-        self.own.place_at_start(placed[self._own_cells])
+        self.reports.locate(placed, origin_for(self._readings, self._starts), self._starts.position)
         self._let_be_anywhere(placed)
+
+    def correct(self, now: float, robots: Flags, origin: Pose) -> None:
+        """Take the `origin` that a robot's localiser gives, unless its controller speaks for it."""
+        peers = robots & self._is_peer & ~self.reports.is_current(now)
+        self.reports.locate(peers, origin, origin.compose(self._readings).position)
 
     def resume(self, row: int, last_seen: Vectors) -> None:
         """Take a row to have been restarted in mid-run, when no robot need be at its start.
 
         `last_seen` is where it had each robot before (m, shared frame), or NaN.
         """
-        resumed = np.arange(len(self.dropped)) == row
-        known = resumed[:, None] & np.isfinite(last_seen)
-        self.own.resume(resumed)
+        known = (np.arange(len(self.dropped)) == row)[:, None] & np.isfinite(last_seen)
+        known &= self._is_peer
         self.expected_at_start[row] = False
-        self._let_be_anywhere(known | (resumed[:, None] & ~self._is_peer))
+        self._let_be_anywhere(known)
         np.copyto(self.poses.position, last_seen, where=known)
         self._on_floor[known] = self._seen_in_run[known] = True
 
     def last_seen(self, row: int) -> Vectors:
-        """Return where a row last believed each robot to be (m); NaN if it is off the floor."""
+        """Return where a row last believed each peer to be (m); NaN if it is off the floor."""
         return np.where(self._on_floor[row], self.poses.position[row], np.nan)
-
-    def _localise(self, now: float, poses: Pose, arrived: Flags) -> None:
-        """Replace the odometry in the own cells of `poses` by what the localiser makes of it."""
-        own, localiser = self._own_cells, self.localiser
-        measured = poses.at(own)
-        if (rows := localiser.follow(now, measured, arrived)).size:
-            reach = self._radius + self.uncertainty + localiser.uncertainty[0][:, None]
-            reach = np.where(self._is_peer & self._on_floor, reach, 0)
-            localiser.match_scans(now, rows, self.poses.position, reach)
-        poses.position[own], poses.heading[own] = localiser.pose.where(localiser.serves, measured)
 
     def _let_be_anywhere(self, robots: Flags) -> None:
         self._on_floor[robots] = False
@@ -237,14 +195,15 @@ class PeerTable:
         self._travel_time[robots] = np.inf
         self.jumped[robots] = False
 
-    def _believe_peers(self, now: float, poses: Pose, moved: Floats, reachable: Flags) -> Flags:
+    def _believe(self, now: float, poses: Pose, moved: Floats, reachable: Flags) -> Flags:
         """Return which poses carry on from the last ones, or have their own robot's word."""
         both_errors = 2 * self._settings.pose_error
         believed, silent = reachable, self.silent(now)
         if silent.any() or not reachable.all():  # only to save work
             # A peer that returns somewhere else may have driven there, or have lost its place.
             elsewhere = silent & (moved > both_errors)
-            at_origin = np.abs(poses.position - self.origins) <= both_errors
+            zero = self.reports.origins.apply(Pose(self._reset_reading, self.poses.heading))
+            at_origin = np.abs(poses.position - zero.position) <= both_errors
             np.copyto(self.seems_reset, at_origin & self._on_floor, where=elsewhere)
             needs_word = elsewhere & (self.reports.has_controller | self.seems_reset)
             # Odometry that does not begin at zero is only right if its robot knows why.
@@ -263,18 +222,7 @@ class PeerTable:
             np.copyto(self.jumped, False, where=self._is_peer & ~self.is_arriving(now))
 
     def _update_travel_time(self, now: float) -> None:
-        travel_time = np.minimum(self.age(now), self._max_travel_time) + self._settings.latency
+        travel_time = self.age(now) + self._settings.latency
         # It stops growing after a jump, or a wrong pose would come within reach just by waiting.
         growing = ~self.jumped & (self._believed_at != _NEVER)
         np.copyto(self._travel_time, travel_time, where=growing)
-
-    def _reachable(self, poses: Pose, moved: Floats) -> Flags:
-        """Return which poses the robots could have driven to, from their last believed ones."""
-        own = self._own_cells
-        turned = np.abs(wrap(poses.heading[own] - self.poses.heading[own]))
-        reachable = moved <= self._settings.jump + self._max_speed * self._travel_time
-        # The guard takes a peer as a disc, so only the robot's own heading bears on safety.
-        reachable[own] &= turned <= _HEADING_JUMP + self._max_turn_rate * self._travel_time[own]
-        # The localiser may step by its whole uncertainty. It deals with jumps of odometry itself.
-        reachable[own] |= self.localiser.serves
-        return reachable

@@ -10,6 +10,7 @@ import numpy as np
 
 from fish_school.common.pose_report import POSE_PERIOD, REPORT_PERIOD, URGENT_PERIOD
 from fish_school.control.batch import RobotBatch
+from fish_school.control.origins import Origins
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.guard import GuardSettings
@@ -20,6 +21,7 @@ MAX_AGE = 1e6
 _MAX_UNTOLD_CHANGE = 0.015  # m
 _MAX_UNTOLD_TURN = np.radians(2)
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
+_UNTOLD = np.array(complex(np.nan))
 
 
 class Trust(IntEnum):
@@ -42,14 +44,16 @@ class Reports(NamedTuple):
     heading: Floats
     age: Floats
     """Of that pose as the report is sent, s. NaN unless the peers are to steer by it."""
+    origin: Vectors = _UNTOLD
+    origin_heading: Floats = _UNTOLD.real
+    """Where its odometry reads zero, m and rad."""
 
 
 class ReportSchedule:
     """Says when each robot reports: slowly while all is well, and at once when it is not."""
 
-    def __init__(self, batch: RobotBatch, settings: GuardSettings, dt: float) -> None:
-        rows, self._dt, self._pose_error = len(batch), dt, settings.pose_error
-        self._is_corrected = batch.base_flag("corrected_on_board")
+    def __init__(self, batch: RobotBatch, dt: float) -> None:
+        rows, self._dt, self._revision = len(batch), dt, -1
         self._reports_pose = batch.base_flag("reports_pose")
         self._period = np.where(self._reports_pose, POSE_PERIOD, REPORT_PERIOD)
         self._heading = np.zeros(rows)
@@ -57,20 +61,21 @@ class ReportSchedule:
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
         self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
 
-    def due(self, now: float, reports: Reports, origin: Pose) -> Flags:
+    def due(self, now: float, reports: Reports, in_doubt: Flags, revision: int) -> Flags:
         """Return which reports to send at `now` (s). Call this once in each control period.
 
-        `origin` is where each robot's odometry reads zero, which a report tells too.
+        Robots are `in_doubt` if their poses do not quite follow their commands. While the
+        estimator's `revision` stays the same, so do their origins.
         """
-        if self._is_corrected.any():
-            self._news_at[self._is_corrected & self._has_changed(reports, origin)] = now
+        origin = Pose(reports.origin, reports.origin_heading)
+        if revision != self._revision:  # only to save work
+            self._news_at[self._has_changed(reports, origin)] = now
+            self._revision = revision
         if self._reports_pose.any():
             # Peers align with a heading, and a school that hears of turns late takes long to form.
             turned = np.abs(wrap(reports.heading - self._heading)) > _MAX_UNTOLD_TURN
             self._news_at[self._reports_pose & turned] = now
-        # A localiser is often less sure than that, so for it only a change is urgent.
-        in_doubt = (reports.uncertainty > self._pose_error) & ~self._is_corrected
-        in_doubt |= reports.trust == Trust.UNSOUND.value
+        in_doubt = in_doubt | (reports.trust == Trust.UNSOUND.value)
         is_urgent = in_doubt | (now - self._news_at < REPORT_PERIOD)
         period = np.where(is_urgent, URGENT_PERIOD, self._period)
         due = (now - self._sent_at >= period - self._dt / 2) | (reports.trust != self._trust)
@@ -87,24 +92,31 @@ class ReportSchedule:
         turn = direction(self._origin.heading - origin.heading)
         as_told = self._origin.position + turn * (reports.position - origin.position)
         moved = np.abs(as_told - reports.position)
-        return np.maximum(moved, reports.uncertainty - self._uncertainty) > _MAX_UNTOLD_CHANGE
+        change = np.maximum(moved, reports.uncertainty - self._uncertainty)
+        return (change > _MAX_UNTOLD_CHANGE) & np.isfinite(self._sent_at)
 
 
 class PeerReports:
     """The last report of each peer, shaped (rows, robots in a school)."""
 
-    def __init__(self, batch: RobotBatch, settings: GuardSettings) -> None:
+    def __init__(self, batch: RobotBatch, settings: GuardSettings, origins: Pose) -> None:
         shape = batch.is_peer.shape
-        self._settings, self._is_peer = settings, batch.is_peer
+        self._settings, self._is_peer, self._batch = settings, batch.is_peer, batch
+        self.origins = Origins(origins)
+        """Where each peer's pose source reads zero."""
+        self._has_origin = batch.school_base_flag("stream_in_odom_frame")
         self._max_speed = batch.school_base_setting("max_speed")
-        self._trust, self._position = np.full(shape, Trust.SOUND.value), np.zeros(shape, complex)
+        self._trust, self._position = (
+            np.full(shape, Trust.SOUND.value),
+            batch.starts.position.copy(),
+        )
         self._arrived_at = np.full(shape, -np.inf)
         self.uncertainty: Floats = np.full(shape, settings.pose_error)
         """How wrong (m) each peer's position may be. It is never less than `guard.pose_error`."""
         self.distrusted: Flags = np.zeros(shape, bool)
         """Peers whose last word was that their pose is unsound."""
-        self._corrected = np.array([robot.base.corrected_on_board for robot in batch.robots])
-        self.unlocated: Flags = batch.is_peer & self._corrected
+        self._corrected = batch.school_base_flag("corrected_on_board")
+        self.unlocated: Flags = batch.is_peer & batch.school_base_flag("is_corrected")
         """Peers whose odometry means nothing yet, since they have not said where it reads zero."""
         self.reports_pose = batch.is_peer & [robot.base.reports_pose for robot in batch.robots]
         """Peers that are known by their reports alone."""
@@ -124,11 +136,24 @@ class PeerReports:
         np.copyto(self.uncertainty, uncertainty, where=arrived)
         np.copyto(self._arrived_at, now, where=arrived)
         self.distrusted = self._trust == Trust.UNSOUND.value
-        self.unlocated &= ~arrived | self.distrusted
+        located = arrived & ~self.distrusted
+        self.unlocated &= ~located
+        located &= self._has_origin & np.isfinite(reports.origin)
+        origins = Pose(reports.origin, reports.origin_heading)
+        self.origins.move(..., origins.where(located, self.origins.pose))
         if self.carry_poses:
             np.copyto(self._heading, reports.heading, where=arrived)
             sent_at = now if since is None else since
             np.copyto(self._new_pose_at, sent_at - np.fmin(reports.age, MAX_AGE), where=arrived)
+
+    def locate(self, peers: Flags, origin: Pose, position: Vectors) -> None:
+        """Take the `origin` of peers that have no controller, and the `position` (m) that it gives.
+
+        It comes from a peer's own localiser, or from the operator.
+        """
+        self.origins.move(..., origin.where(peers, self.origins.pose))
+        np.copyto(self._position, position, where=peers)
+        self.uncertainty[peers], self.unlocated[peers] = self._settings.pose_error, False
 
     def take_poses(
         self, poses: Pose, arrived: Flags, dated: Floats | float
@@ -149,10 +174,9 @@ class PeerReports:
 
     def uncertainty_at(self, position: Vectors) -> Floats:
         """Return how wrong (m) each peer's position may be, once it has driven on to there."""
-        if not self._corrected.any():  # only to save work
+        if not (drifts := self._corrected | self._batch.drifts).any():  # only to save work
             return self.uncertainty
-        drift = _DRIFT * np.abs(position - self._position)
-        return self.uncertainty + np.where(self._corrected & self.has_controller, drift, 0)
+        return self.uncertainty + _DRIFT * drifts * np.abs(position - self._position)
 
     @property
     def has_controller(self) -> Flags:
@@ -178,4 +202,4 @@ class PeerReports:
         """Treat these peers as robots that have no controller, until they report again."""
         self.unlocated |= peers & self._is_peer & self._corrected
         self._trust[peers], self._arrived_at[peers] = Trust.SOUND.value, -np.inf
-        self.uncertainty[peers], self.distrusted[peers] = self._settings.pose_error, False
+        self.distrusted[peers] = False

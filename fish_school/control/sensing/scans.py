@@ -38,17 +38,22 @@ class Scans:
     """The nearest return in each sector round the middle of the axle, whatever the lidar."""
 
     def __init__(self, batch: RobotBatch) -> None:
-        sectors = SECTORS if batch.has_lidar.any() else 0
-        self.distance: Floats = np.full((len(batch), sectors), np.inf)
-        """Shaped (rows, sectors), m. Infinite where nothing was seen."""
+        self.distance: Floats = np.full((len(batch), 0), np.inf)
+        """Shaped (rows, sectors), m. Infinite where nothing was seen. No lidar, no sectors."""
         self.faulty: Flags = np.zeros(len(batch), bool)
         """The rows whose newest scan had lost what the last good one saw nearby."""
-        self._forgiven = np.zeros(len(batch), bool)
+        self._cleared = np.zeros(len(batch), bool)
         # A lidar starts out infinitely stale, and a robot without one never becomes so.
-        self._arrived_at = np.where(batch.has_lidar, -np.inf, np.inf)
+        self._arrived_at = np.full(len(batch), np.inf)
         self._lidar_x = batch.base_setting("lidar_x")
         self._lidar_yaw = np.radians(batch.base_setting("lidar_yaw_deg"))
         self._lidar_min_range = batch.base_setting("lidar_min_range")
+
+    def expect(self, rows: Flags) -> None:
+        """Say that these robots have a lidar, and so must stand while its scans are missing."""
+        self._arrived_at[rows] = -np.inf
+        if rows.any() and not self.distance.size:
+            self.distance = np.full((len(rows), SECTORS), np.inf)
 
     def update(
         self, now: float, rows: Ints, angles: Floats, ranges: Floats, limits: tuple[float, float]
@@ -70,14 +75,14 @@ class Scans:
         np.minimum.at(distance, (scan, sector), np.abs(point))
 
         faulty = _has_lost_near_things(self.distance[rows], distance, range_max)
-        faulty &= ~self._forgiven[rows]
-        self.faulty[rows], self._forgiven[rows] = faulty, False
+        faulty &= ~self._cleared[rows]
+        self.faulty[rows], self._cleared[rows] = faulty, False
         self.distance[rows[~faulty]] = distance[~faulty]
         self._arrived_at[rows[~faulty]] = now
 
-    def forgive(self, robots: Flags) -> None:
+    def clear_faults(self, robots: Flags) -> None:
         """Believe the next scan of these robots, whatever it shows."""
-        self._forgiven |= robots
+        self._cleared |= robots
 
     def age(self, now: float) -> Floats:
         """Return the seconds since each row's scan arrived; zero for a robot without a lidar."""

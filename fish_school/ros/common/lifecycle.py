@@ -1,6 +1,7 @@
 """Starting a node, spinning it, and closing it in good order."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Protocol
@@ -24,6 +25,7 @@ RAISE_CYCLONE_LIMIT = (
     "<MaxAutoParticipantIndex>119</MaxAutoParticipantIndex>"
     '</Discovery></Domain></CycloneDDS>"'
 )
+_EPOCH = time.time() - time.monotonic()
 _FINISHED = "finished"
 _UNREMARKABLE_ENDS = (_FINISHED, "received SIGINT")
 
@@ -41,6 +43,11 @@ class NodeProgram(Protocol):
 
 def start_advice(error: str, middleware: str) -> str:
     """Say what to change when rclpy refuses to start a node with this error."""
+    if "initialize logging" in error or ".log for writing" in error:
+        return (
+            "ROS cannot write its log. Set ROS_HOME, or ROS_LOG_DIR if that is set, to a folder "
+            "that this user can write to; by default it is ~/.ros"
+        )
     if "error creating node" not in error:  # rclpy's words when the middleware refuses
         return "A scenario is given as -p scenario:=FILE"
     if middleware != "rmw_cyclonedds_cpp":
@@ -53,6 +60,11 @@ def start_advice(error: str, middleware: str) -> str:
         "Set share_process in the scenario, so that all robots here take two together, "
         f"or raise the limit in every terminal:\n{RAISE_CYCLONE_LIMIT}"
     )
+
+
+def steady_time() -> float:
+    """Return seconds that never step, and that tell the date as the clock had it at the start."""
+    return _EPOCH + time.monotonic()
 
 
 def steady_clock() -> Clock:

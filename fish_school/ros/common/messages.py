@@ -11,6 +11,7 @@ from sensor_msgs.msg import LaserScan
 
 from fish_school.common import cdr
 from fish_school.control.sensing.scans import Scan
+from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import heading_of
 
 try:
@@ -37,10 +38,16 @@ def read_pose(pose: Pose) -> tuple[complex, float]:
     return complex(pose.position.x, pose.position.y), heading_of(q.x, q.y, q.z, q.w)
 
 
-def read_transform(transform: Transform) -> tuple[complex, float]:
-    """Return the shift (m) and the turn (rad) in the plane."""
-    shift, q = transform.translation, transform.rotation
-    return complex(shift.x, shift.y), heading_of(q.x, q.y, q.z, q.w)
+def matrix_of(pose: Pose | Transform) -> Floats:
+    """Return a homogeneous 4 x 4 matrix, whose rotation is NaN if the quaternion is all zeros."""
+    is_pose = isinstance(pose, Pose)
+    shift, q = (pose.position, pose.orientation) if is_pose else (pose.translation, pose.rotation)
+    cross = np.array([[0, -q.z, q.y], [q.z, 0, -q.x], [-q.y, q.x, 0]])
+    scale = 2 / (q.w**2 + q.x**2 + q.y**2 + q.z**2 or math.nan)
+    matrix = np.eye(4)
+    matrix[:3, :3] += scale * (q.w * cross + cross @ cross)
+    matrix[:3, 3] = shift.x, shift.y, shift.z
+    return matrix
 
 
 def read_scan(message: LaserScan) -> Scan | None:

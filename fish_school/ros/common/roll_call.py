@@ -2,8 +2,9 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-from fish_school.control.safety.orders import GOTO, SHAPE, STOP, Order
+from fish_school.control.school.orders import GOTO, SHAPE, STOP, Order
 from fish_school.ros.common.status import Status
 
 Answers = Mapping[str, Status | None]
@@ -27,8 +28,10 @@ class RollCall:
 
     def hear(self, status: Status) -> None:
         """Take a robot's report."""
-        if status.last_order == self.order.id or status.robot in self._confirmed:
-            self._confirmed[status.robot] = status
+        earlier = self._confirmed.get(status.robot)
+        answer = earlier.order_refusal if earlier else status.answer_to(self.order.id)
+        if answer is not None:  # the refusal that it shows may be of another sender's order
+            self._confirmed[status.robot] = replace(status, order_refusal=answer)
         if self.order.verb in (GOTO, SHAPE) and status.robot in self._expected:
             self._excused |= set(status.peers_dropped.split())
             self._expected -= self._excused

@@ -3,7 +3,6 @@
 import cmath
 import math
 
-from fish_school.ros.common.pose_trackers import StampedPose
 from fish_school.scenario.model import Robot, Scenario
 
 _NEAR, _NEAR_ANGLE = 0.1, math.radians(10)  # m, rad
@@ -21,9 +20,9 @@ def relies_on_start_pose(scenario: Scenario, robot: Robot) -> bool:
     return robot.base.counts_from_start and has_surroundings
 
 
-def odometry_not_zero(robot: Robot, reading: StampedPose) -> str:
-    """Return the likely cause, and the remedy, of odometry that has this reading at the start."""
-    position, heading = reading.position, math.remainder(reading.heading, math.tau)
+def odometry_not_zero(robot: Robot, position: complex, heading: float) -> str:
+    """Return the likely cause, and the remedy, of odometry that reads so (m, rad) at the start."""
+    heading = math.remainder(heading, math.tau)
     seen = (
         f"{robot.topic(robot.base.odom_topic)} reads x {position.real:.2f} m, "
         f"y {position.imag:.2f} m, {math.degrees(heading):.0f} deg"

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -18,7 +20,7 @@ _MOVING = "moving"  # in the log
 
 # Every state that is in neither of these is a fault.
 _NOT_HELD = ("schooling", "avoiding", "arrived")
-_ORDINARY_HOLDS = ("blocked", "no_progress", "waiting", "stopped", "unready", "ended")
+_ORDINARY_HOLDS = ("blocked", "no_progress", "waiting", "stopped", "unready", "late", "ended")
 _DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "locating", "waiting")
 
 
@@ -45,6 +47,13 @@ class Status:
     pose_source: str = ""
     shape: str = ""
     in_shape: str = ""
+    answers: str = ""
+    """A JSON object: by the id of each recent order, its refusal or nothing."""
+    record: str = ""
+    """The digest of its copy of the school's record."""
+    command_type: str = ""
+    scan_topic: str = ""
+    late_commands: str = ""
 
     @property
     def school(self) -> list[str]:
@@ -60,6 +69,12 @@ class Status:
     def faulty(self) -> bool:
         """Whether the state is an error."""
         return self.state not in _NOT_HELD + _ORDINARY_HOLDS
+
+    def answer_to(self, order_id: str) -> str | None:
+        """Return why it refused an order; empty if it obeyed, and None if it does not say."""
+        with suppress(ValueError, LookupError, TypeError):
+            return str(json.loads(self.answers)[order_id])
+        return self.order_refusal if order_id == self.last_order else None
 
     def topic(self, usual: str) -> str:
         """Return the topic that the robot's controller really has in the place of this one."""

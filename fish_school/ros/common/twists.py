@@ -1,8 +1,37 @@
 """Commands as ROS messages. They are apart from the others so that a watchdog need load no more."""
 
+import re
 from typing import Any
 
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.node import Node
+
+_TOOL_NAME = re.compile(
+    r"record|rosbag|logger|_ros2cli|rqt|rviz|foxglove|plotjuggler", re.IGNORECASE
+)
+
+
+def type_name(kind: type) -> str:
+    """Return the name of a class of message, as the graph has it."""
+    return f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+
+
+def command_class(stamped: bool) -> Any:
+    """Return TwistStamped or Twist."""
+    return TwistStamped if stamped else Twist
+
+
+def command_takers(node: Node, topic: str) -> list[Any]:
+    """Return the subscriptions to a topic, but for those of recorders and viewers."""
+    subscriptions = node.get_subscriptions_info_by_topic(topic)
+    return [each for each in subscriptions if not _TOOL_NAME.search(each.node_name)]
+
+
+def takes_stamped(node: Node, topic: str, preferred: bool) -> bool | None:
+    """Return whether the base on a topic takes TwistStamped; None if it takes neither kind."""
+    taken = {each.topic_type for each in command_takers(node, topic)}
+    kinds = (each for each in (preferred, not preferred) if type_name(command_class(each)) in taken)
+    return next(kinds, None)
 
 
 def write_twist(twist: Twist, speed: float, turn_rate: float) -> None:

@@ -1,12 +1,9 @@
 """Checking a ROS parameter file before any node is started with it."""
 
 import json
-import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fish_school.common.errors import InputError
 from fish_school.common.file_kinds import PARAMETERS, expecting
@@ -58,27 +55,10 @@ class ParamsFile:
                     f"must be {json.dumps(decided[key])} in this launch; leave it out"
                 )
 
-    def check_top_speeds(self, scenario: Scenario) -> None:
-        """Refuse to give the robots different top speeds, since each guard assumes its own."""
-        top_speeds = []
-        for name in scenario.names:
-            given = self._given(f"{scenario.prefix}/{name}/controller")
-            speeds: dict[str, Any] = {
-                key: parse(float, entry, "m/s")
-                for key in ("speed", "max_speed")
-                if (entry := given.get(f"motion.{key}"))
-            }
-            top_speeds.append(replace(scenario.motion, **speeds).top_speed)
-        if not math.isclose(min(top_speeds), max(top_speeds)):
-            raise InputError(
-                f"{self._path}: gives the robots top speeds from {min(top_speeds):g} to "
-                f"{max(top_speeds):g} m/s, which their guards would not allow for; "
-                "set motion.max_speed in the scenario, for all"
-            )
-
     def _given(self, node: str, shared_too: bool = True) -> dict[str, Entry]:
         given: dict[str, Entry] = {}
-        for pattern, section in self._sections:
+        # In rclpy, a node's own section outranks the one for every node, wherever it stands.
+        for pattern, section in sorted(self._sections, key=lambda each: each[0] != _EVERY_NODE):
             if _matches(pattern, node) and (shared_too or pattern != _EVERY_NODE):
                 given |= _flattened(section)
         return given

@@ -119,7 +119,6 @@ def _check_params_file(
     for node in nodes:
         file.check_scenario(node.full_name, scenario, asked_for)
         file.check_decided(node.full_name, node.parameters)
-    file.check_top_speeds(scenario)
 
 
 class _Planner:

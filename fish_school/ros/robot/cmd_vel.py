@@ -4,12 +4,11 @@ import math
 import time
 from collections.abc import Sequence
 
-from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
 from fish_school.ros.common.topics import COMMAND_QOS
-from fish_school.ros.common.twists import twist_of, write_twist
+from fish_school.ros.common.twists import command_class, takes_stamped, twist_of, write_twist
 
 _ZEROS_TIME = 1.0  # s; long enough for some to get through to a base that does not acknowledge
 
@@ -17,15 +16,28 @@ _ZEROS_TIME = 1.0  # s; long enough for some to get through to a base that does 
 class CommandPublisher:
     """A robot's cmd_vel publisher."""
 
-    def __init__(self, node: Node, topic: str, stamped: bool) -> None:
-        self.stamped = stamped
-        self.kind = "TwistStamped" if stamped else "Twist"
+    def __init__(self, node: Node, topic: str, stamped: bool, adapts: bool) -> None:
+        """Begin with TwistStamped if `stamped`. If it `adapts`, it takes the base's type."""
+        self._node, self._asked_for, self.adapts = node, topic, adapts
         self._zeros_until, self._subscribers_told = math.inf, 0
         self._clock = node.get_clock()
-        self._message = TwistStamped() if stamped else Twist()
-        self._publisher = node.create_publisher(type(self._message), topic, COMMAND_QOS)
+        # Even before the type is known, since a discovery server tells only of topics in use.
+        self._open(stamped)
         self.topic: str = self._publisher.topic_name
         """The full name, after remapping."""
+
+    @property
+    def kind(self) -> str:
+        """Twist or TwistStamped."""
+        return type(self._message).__name__
+
+    def find_base(self) -> bool:
+        """Return whether a base takes these commands, after changing their type if need be."""
+        stamped = takes_stamped(self._node, self.topic, preferred=self.stamped)
+        if self.adapts and stamped not in (None, self.stamped):
+            self._node.destroy_publisher(self._publisher)
+            self._open(not self.stamped)
+        return stamped == self.stamped and self.subscriber_count > 0
 
     @property
     def subscriber_count(self) -> int:
@@ -53,6 +65,11 @@ class CommandPublisher:
     def renew_zeros(self) -> None:
         """Make `release` begin its zeros again."""
         self._zeros_until = math.inf
+
+    def _open(self, stamped: bool) -> None:
+        kind = command_class(stamped)
+        self.stamped, self._message, self._subscribers_told = stamped, kind(), 0
+        self._publisher = self._node.create_publisher(kind, self._asked_for, COMMAND_QOS)
 
     def _publish(self, speed: float, turn_rate: float) -> None:
         write_twist(twist_of(self._message), speed, turn_rate)

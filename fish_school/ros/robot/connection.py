@@ -1,10 +1,10 @@
-"""Whether a robot's topics lead where they should. Until they do, it is `unready`."""
+"""Whether a robot's topics lead where they should, and what its base turns out to offer."""
 
 import math
 
 from rclpy.node import Node
 
-from fish_school.ros.common.graph import SenderCheck, command_takers, is_simulated
+from fish_school.ros.common.graph import SenderCheck, is_simulated, scan_topic_to_try
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.start_problems import INVENTED_START
 from fish_school.ros.robot.cmd_vel import CommandPublisher
@@ -14,10 +14,11 @@ _LOOKING = "looking for the base"
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
 _MAX_SETTLING_TIME = 5.0  # s, after which a subscriber that does not acknowledge is no obstacle
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
+_LIDAR_TIME = 1.5  # s after the base, in which its lidar's driver is discovered too
 
 
 class BaseConnection:
-    """One robot's links to its base."""
+    """One robot's links to its base. Until they are sound, it is `unready`."""
 
     def __init__(
         self, node: Node, robot: Robot, cmd_vel: CommandPublisher, start_is_invented: bool
@@ -26,23 +27,29 @@ class BaseConnection:
         self._node, self._robot, self._cmd_vel = node, robot, cmd_vel
         self._start_is_invented = start_is_invented
         self._pose_topic = node.resolve_topic_name(robot.topic(robot.base.pose_stream.name))
+        scan_topic = scan_topic_to_try(robot)
+        self._scan_topic = scan_topic and node.resolve_topic_name(scan_topic)
         self._senders: SenderCheck | None = None
         self._found_at = math.inf
         self.problem = _LOOKING
         """What was wrong at the last check; empty if nothing was."""
+        self.is_simulated = False
+        self.has_lidar = bool(robot.base.scan_topic)
+        """Once a lidar has been seen, it is relied on."""
 
     def check(self, now: float, watchdog_ready: bool) -> None:
         """Look at the ROS graph at `now`, in seconds on the steady clock."""
-        has_base = self._has_base()
+        node, cmd_vel = self._node, self._cmd_vel
+        has_base = cmd_vel.find_base()
         self._found_at = min(self._found_at, now) if has_base else math.inf
-        if self._start_is_invented and is_simulated(self._node, self._robot):
-            self._start_is_invented = False
+        if self.problem and not self.is_simulated:
+            self.is_simulated = is_simulated(node, self._robot)
+        if self._scan_topic and not self.has_lidar:
+            self.has_lidar = bool(node.count_publishers(self._scan_topic))
 
         if not has_base:
-            self.problem = (
-                f"nothing takes {self._cmd_vel.kind} on {self._cmd_vel.topic}; "
-                "try `fish-school doctor`"
-            )
+            kind = "Twist or TwistStamped" if cmd_vel.adapts else cmd_vel.kind
+            self.problem = f"nothing takes {kind} on {cmd_vel.topic}; try `fish-school doctor`"
         elif self._pose_has_several_senders():
             self.problem = (
                 f"{self._pose_topic} has several publishers that send; "
@@ -50,18 +57,12 @@ class BaseConnection:
             )
         elif self.problem and not self._has_settled(now):
             self.problem = _LOOKING
-        elif self._start_is_invented:
+        elif self._start_is_invented and not self.is_simulated:
             self.problem = INVENTED_START
         elif not watchdog_ready:
             self.problem = "the watchdog has not found the base yet"
         else:
             self.problem = ""
-
-    def _has_base(self) -> bool:
-        if not self._cmd_vel.subscriber_count:
-            return False
-        takers = command_takers(self._node, self._cmd_vel.topic)
-        return any(each.topic_type.endswith(f"/{self._cmd_vel.kind}") for each in takers)
 
     def _pose_has_several_senders(self) -> bool:
         several_could = self._node.count_publishers(self._pose_topic) > 1
@@ -75,7 +76,10 @@ class BaseConnection:
 
     def _has_settled(self, now: float) -> bool:
         still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
-        if now - self._found_at < _SETTLING_TIME or still_listening:
+        may_have_lidar = self._scan_topic and not (self.has_lidar or self.is_simulated)
+        if now - self._found_at < (_LIDAR_TIME if may_have_lidar else _SETTLING_TIME):
+            return False
+        if still_listening:
             return False
         # A base that has not acknowledged our zeros would miss commands, and seem not to move.
         return self._cmd_vel.wait_until_heard(0.001) or now - self._found_at > _MAX_SETTLING_TIME

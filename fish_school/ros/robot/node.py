@@ -3,45 +3,54 @@
 In a simulation one node can serve many robots. Each still decides alone, from the same topics.
 """
 
-import time
+import math
 from contextlib import nullcontext
 from itertools import cycle
 
 import numpy as np
 from rclpy.node import Node
+from std_msgs.msg import String
 
 from fish_school.common.errors import InputError, suggest
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC
 from fish_school.control.command import Command
-from fish_school.control.safety.orders import Order
+from fish_school.control.school.agent import MEND_MISMATCH, Agent
+from fish_school.control.school.orders import Order
 from fish_school.control.states import State
-from fish_school.ros.common.lifecycle import steady_clock
+from fish_school.ros.common.choices import describe_choices
+from fish_school.ros.common.lifecycle import steady_clock, steady_time
 from fish_school.ros.common.node_settings import ControllerSettings
 from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.start_gate import StartSignal
 from fish_school.ros.common.start_problems import relies_on_start_pose
-from fish_school.ros.common.status import Status, StatusReporter
-from fish_school.ros.robot.adapter import ControllerAdapter
+from fish_school.ros.common.status import StatusReporter
+from fish_school.ros.common.topics import QUEUED
+from fish_school.ros.robot.checkpoint_files import CheckpointFiles
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 from fish_school.ros.robot.connection import BaseConnection
+from fish_school.ros.robot.inputs import InputTopics
 from fish_school.ros.robot.operator_link import OperatorLink
-from fish_school.ros.robot.reasons import no_clock_reason
+from fish_school.ros.robot.reasons import late_reason, no_clock_reason, reason_for
 from fish_school.ros.robot.remaps import command_topic, remaps_as_text
+from fish_school.ros.robot.statuses import statuses_of
 from fish_school.ros.robot.watchdog import Watchdog
 from fish_school.scenario.model import Scenario
+from fish_school.scenario.starts import place_robots
 
 _SUPERVISION_PERIOD = 0.1  # s
 _MIN_RECHECK_TURNS = 3  # supervision periods between two looks at one robot's connections
 _STATUS_TIME = 0.005  # s between two looks at the statuses, for each robot that shares the process
 _CLOCK_TIMEOUT = 2.0  # s without a control step
 _DISCOVERY_TIME = 10.0  # s in which it is no news that a topic is missing
+_LATE_FOR = 1.0  # s for which a late command shows in the state
 
 
 class ControllerNode:
     """Has two timers.
 
     `_control` drives the robots, on the simulator's clock if there is one. `_supervise` looks
-    after the operator, the watchdog and the status, on the steady clock, so that it goes on
-    while a simulator is paused.
+    after the operator, the bases and the status, on the steady clock, so that it goes on while a
+    simulator is paused.
     """
 
     finished = False
@@ -50,30 +59,41 @@ class ControllerNode:
         parameters = NodeParameters(node, ControllerSettings)
         settings, scenario = parameters.settings, parameters.scenario
         names = _own_names(settings.robot or node.get_namespace().rpartition("/")[2], scenario)
+        school = {robot.name: robot for robot in place_robots(scenario)}
+        robots = [school[name] for name in names]
         self._node, self._scenario = node, scenario
-        self._adapter = ControllerAdapter(node, scenario, names, settings.onboard)
-        parameters.live.on_change = self._adapter.retune
-        robots = self._adapter.robots
-        self._cmd_vels = [
-            CommandPublisher(node, command_topic(node, robot, len(robots) > 1), robot.base.stamped)
-            for robot in robots
-        ]
-        self._watchdog = Watchdog(node, self._cmd_vels) if scenario.guard.watchdog else None
-        self._connections, self._remaps = [], []
-        for robot, cmd_vel in zip(robots, self._cmd_vels, strict=True):
+        self._use_sim_time = node.get_parameter("use_sim_time").value
+        self._began_at = self._controlled_at = steady_time()
+        self._files = files = CheckpointFiles(node, scenario, robots)
+        self._agent = agent = Agent(
+            scenario, names, self._began_at, node.get_logger(), files.poses, files.record
+        )
+        parameters.live.on_change = agent.retune
+        self._inputs = InputTopics(node, scenario, agent.batch, settings.onboard)
+        self._reports = node.create_publisher(String, scenario.prefix + POSE_REPORTS_TOPIC, QUEUED)
+
+        self._cmd_vels, self._connections, self._remaps = [], [], []
+        for robot in robots:
+            topic, base = command_topic(node, robot, len(robots) > 1), robot.base
+            cmd_vel = CommandPublisher(node, topic, base.expects_stamped, base.stamped is None)
             start_is_invented = parameters.scattered and relies_on_start_pose(scenario, robot)
+            self._cmd_vels.append(cmd_vel)
             self._connections.append(BaseConnection(node, robot, cmd_vel, start_is_invented))
             self._remaps.append(remaps_as_text(node, robot, cmd_vel.topic))
+        self._choices: dict[int, tuple[str, bool, bool]] = {}
         self._rows_to_recheck = cycle(range(max(len(names), _MIN_RECHECK_TURNS)))
-        self._operator = OperatorLink(node, scenario, names, self._adapter, self._after_order)
+        timeout = _watchdog_timeout(scenario, self._use_sim_time)
+        self._watchdog = (
+            Watchdog(node, self._cmd_vels, timeout) if scenario.guard.watchdog else None
+        )
+        self._max_command_gap = math.inf if self._use_sim_time else timeout
+        self._sent_at, self._was_driving = self._began_at, False
+        self._late_at, self._late_commands = -math.inf, 0
+
+        self._operator = OperatorLink(node, scenario, agent, self._inputs, self._after_order)
         self._start_signal = StartSignal(node, scenario.prefix, names, settings.start_together)
         self._reporter = StatusReporter(node, scenario.prefix)
-        self._began_at = self._controlled_at = time.monotonic()
         self._order_awaits_step, self._status_due_at = False, 0.0
-        # A step's own time counts towards guard.latency (docs/safety.md, assumption 3).
-        self._max_step_time = max(scenario.guard.latency / 2, _SUPERVISION_PERIOD)
-
-        self._use_sim_time = node.get_parameter("use_sim_time").value
         if self._use_sim_time:  # the clock wakes rclpy's executor in any case
             node.create_timer(scenario.dt, self._control)
             node.create_timer(_SUPERVISION_PERIOD, self._supervise, clock=steady_clock())
@@ -83,35 +103,50 @@ class ControllerNode:
 
     def close(self, reason: str) -> None:
         """Leave the bases stopped, and say why."""
-        self._send_zero()
-        self._report([("ended", reason)] * len(self._cmd_vels))
+        for cmd_vel in self._cmd_vels:
+            cmd_vel.send(0.0, 0.0)
+        self._report(steady_time(), [("ended", reason)] * len(self._cmd_vels))
         with self._watchdog.released() if self._watchdog else nullcontext():
             halt(self._cmd_vels)
-        self._adapter.save_places(not self._operator.refusal(time.monotonic()), ended=True)
+        self._files.save(self._agent, ended=True)
 
     def _control(self) -> None:
-        self._controlled_at, self._order_awaits_step = time.monotonic(), False
-        stopped = bool(self._operator.refusal(self._controlled_at))
-        unready = np.array([bool(self._why_unready(row)) for row in range(len(self._cmd_vels))])
-        now = self._read_clock()
-        command = self._adapter.step(now, stopped, unready)
-        if time.monotonic() - self._controlled_at > self._max_step_time:
-            # The step was slow, so the guard has judged a scene that is gone.
+        agent, time = self._agent, steady_time()
+        self._controlled_at, self._order_awaits_step = time, False
+        self._operator.hear_stops(time)
+        unready = [bool(self._why_unready(row, time)) for row in range(len(self._cmd_vels))]
+        now = self._node.get_clock().now().nanoseconds / 1e9 if self._use_sim_time else time
+        inputs = self._inputs.take(now, agent.lidars)
+        self._send(agent.step(now, time, inputs, np.array(unready)))
+        for report in agent.due_reports(time, step_time=steady_time() - time):
+            self._reports.publish(String(data=str(report)))
+        self._start_signal.say_answered(now)
+
+    def _send(self, command: Command) -> None:
+        """Send a step's commands, unless they come too late for what the guard has allowed."""
+        time, drives = steady_time(), bool(command.speed.any() or command.turn_rate.any())
+        # A step's own time counts towards guard.latency (docs/safety.md, assumption 3).
+        is_slow = time - self._controlled_at > self._scenario.guard.max_lateness
+        has_hung = time - self._sent_at > self._max_command_gap
+        if (is_slow and drives) or (has_hung and self._was_driving):
+            self._note_late(time)
+        if is_slow:
             command = Command.zero(len(self._cmd_vels))
-            self._adapter.note_zero_sent()
+            self._agent.controller.note_zero_sent(self._agent.now)
         for row, cmd_vel in enumerate(self._cmd_vels):
-            if stopped or unready[row] or self._adapter.state(row).needs_operator:
+            state = State(self._agent.controller.state[row])
+            if self._agent.is_halted[row] or state.needs_operator:
                 cmd_vel.release()
             else:
                 cmd_vel.send(command.speed[row], command.turn_rate[row])
-        self._adapter.report_poses(step_time=time.monotonic() - self._controlled_at)
-        self._start_signal.say_answered(now)
+        if self._watchdog and not self._use_sim_time:
+            self._watchdog.feed()
+        self._sent_at, self._was_driving = time, drives
 
-    def _read_clock(self) -> float:
-        """Return the time (s) that the controller goes by."""
-        if self._use_sim_time:
-            return float(self._node.get_clock().now().nanoseconds / 1e9)
-        return time.monotonic()
+    def _note_late(self, time: float) -> None:
+        if time - self._late_at > _DISCOVERY_TIME:
+            self._node.get_logger().warning(late_reason(self._scenario))
+        self._late_at, self._late_commands = time, self._late_commands + 1
 
     def _after_order(self, order: Order) -> None:
         # Any other order is confirmed after the next step, with the state that it has led to.
@@ -122,96 +157,114 @@ class ControllerNode:
             self._supervise()  # it takes effect, and is confirmed, at once
 
     def _supervise(self) -> None:
-        now = time.monotonic()
-        watchdog_ready = self._watchdog is None or self._watchdog.feed()
-        self._check_connections(now, watchdog_ready)
+        agent, time = self._agent, steady_time()
+        if self._watchdog and self._use_sim_time:
+            self._watchdog.feed()
+        self._check_connections(time)
         started = self._start_signal.is_given()
         if not started:
-            self._prepare_to_start(now)
-        clock_stalled = now - self._controlled_at > _CLOCK_TIMEOUT
+            self._prepare_to_start(time)
+        clock_stalled = time - self._controlled_at > _CLOCK_TIMEOUT
         clock_runs = started and not clock_stalled
-        self._operator.attend(now, clock_runs)
+        self._operator.attend(time, clock_runs)
 
-        refusal = self._operator.refusal(now)
+        refusal = agent.permission.refusal(time)
         if refusal or clock_stalled:
             # Without waiting for the control clock, which may be slow or paused.
             for cmd_vel in self._cmd_vels:
                 cmd_vel.release()
-            self._adapter.note_zero_sent()
-        self._adapter.save_places(running=not refusal)
-        if now >= self._status_due_at and not (self._order_awaits_step and clock_runs):
+            agent.controller.note_zero_sent(agent.now)
+        self._files.save(agent)
+        if time >= self._status_due_at and not (self._order_awaits_step and clock_runs):
             rows = range(len(self._cmd_vels))
-            self._status_due_at = now + _STATUS_TIME * len(rows)
-            states = [self._state_and_reason(row, refusal, clock_stalled) for row in rows]
-            self._report(states, starting=not started or now - self._began_at < _DISCOVERY_TIME)
+            self._status_due_at = time + _STATUS_TIME * len(rows)
+            states = [self._state_and_reason(row, time, refusal, clock_stalled) for row in rows]
+            self._report(time, states, not started or time - self._began_at < _DISCOVERY_TIME)
 
-    def _prepare_to_start(self, now: float) -> None:
-        self._controlled_at = now  # the simulator's clock may be waiting for this node
-        if self._adapter.has_heard_all() and not any(each.problem for each in self._connections):
-            self._adapter.forget_saved_places()  # they are from an earlier simulation
+    def _prepare_to_start(self, time: float) -> None:
+        self._controlled_at = time  # the simulator's clock may be waiting for this node
+        has_heard_all = self._inputs.has_heard_all(may_discard=self._agent.stepped_at is None)
+        if has_heard_all and not any(each.problem for each in self._connections):
+            # Any checkpoint is from an earlier simulation.
+            self._agent.restarts.forget(np.ones(len(self._cmd_vels), bool))
             self._start_signal.say_ready()
 
-    def _check_connections(self, now: float, watchdog_ready: bool) -> None:
+    def _check_connections(self, time: float) -> None:
+        watchdog_ready = self._watchdog is None or self._watchdog.is_ready()
         # Asking the ROS graph is slow, so the robots that are ready take turns.
         recheck = next(self._rows_to_recheck)
         for row, connection in enumerate(self._connections):
             if connection.problem or row == recheck:
-                connection.check(now, watchdog_ready)
+                connection.check(time, watchdog_ready)
+                if not connection.problem:
+                    self._take_choices(row, connection)
 
-    def _why_unready(self, row: int) -> str:
+    def _take_choices(self, row: int, connection: BaseConnection) -> None:
+        """Use what a base has turned out to offer, and say so."""
+        # On the wall clock, `ground_truth` may well be a lab's motion capture.
+        is_simulated = connection.is_simulated and self._use_sim_time
+        choices = self._cmd_vels[row].kind, connection.has_lidar, is_simulated
+        if choices == self._choices.get(row):
+            return
+        self._choices[row], agent, robot = choices, self._agent, self._agent.robots[row]
+        if is_simulated:
+            agent.note_simulated()
+        if connection.has_lidar and not agent.lidars[row]:
+            agent.note_lidar(row)
+        if not is_simulated or (robot.base.has_faulty_odometry and row == 0):
+            text = describe_choices(self._scenario, robot, *choices)
+            self._node.get_logger().info(f"{robot.name}: {text}")
+
+    def _why_unready(self, row: int, time: float) -> str:
         """Return what keeps a robot from being ready; empty if nothing does."""
         if problem := self._connections[row].problem:
             return problem
         if not self._start_signal.is_given():
             return "waiting for the simulator to start the school"
-        return "looking for its peers" if self._adapter.awaits_peers(row) else ""
+        return "looking for its peers" if self._agent.awaits_peers(row, time) else ""
 
-    def _state_and_reason(self, row: int, refusal: str, clock_stalled: bool) -> tuple[str, str]:
+    def _state_and_reason(
+        self, row: int, time: float, refusal: str, clock_stalled: bool
+    ) -> tuple[str, str]:
         """Return the most pressing of all that can be said about a robot."""
-        state = self._adapter.state(row)
+        state = State(self._agent.controller.state[row])
         if clock_stalled:
             return "no_clock", no_clock_reason(self._node, self._scenario.prefix)
-        if problem := self._why_unready(row):
+        if mismatch := self._agent.mismatch:
+            return "mismatch", f"{mismatch}; {MEND_MISMATCH}"
+        if problem := self._why_unready(row, time):
             return "unready", problem
         if refusal and not state.is_fault:
             return "stopped", refusal
         if state is State.STOPPED:  # by the last step, though nothing stops it any more
             return "unready", "about to move"
-        return state.label, self._adapter.reason(row)
+        if time - self._late_at < _LATE_FOR and state < State.WAITING:
+            return "late", late_reason(self._scenario)
+        return state.label, reason_for(self._agent, row)
 
-    def _report(self, states: list[tuple[str, str]], starting: bool = False) -> None:
-        rows = zip(self._adapter.robots, states, self._adapter.peer_names(), strict=True)
-        goal = self._adapter.goal_as_text()
-        accepts_zero, in_shape = self._adapter.accepts_zero(), self._adapter.in_shape()
-        statuses = [
-            Status(
-                robot=robot.name,
-                state=state,
-                reason=reason,
-                peers_heard=peers.heard,
-                peers_silent=peers.silent,
-                peers_dropped=peers.dropped,
-                heeding=peers.heeded,
-                last_order=self._operator.permission.last_order_id,
-                heartbeat_timeout=str(self._scenario.guard.heartbeat_timeout),
-                use_sim_time=str(self._use_sim_time).lower(),
-                poses_arriving=peers.sending,
-                dead_reckons=str(robot.base.dead_reckons).lower(),
-                accepts_zero=str(accepts_zero[row]).lower(),
-                order_refusal=self._operator.order_refusal,
-                goal=goal,
-                remaps=self._remaps[row],
-                pose_source=robot.base.pose_source,
-                shape=self._adapter.shape,
-                in_shape=str(in_shape[row]).lower(),
+    def _report(self, time: float, states: list[tuple[str, str]], starting: bool = False) -> None:
+        of_node = [
+            {
+                "state": state,
+                "reason": reason,
+                "heartbeat_timeout": str(self._scenario.guard.heartbeat_timeout),
+                "use_sim_time": str(self._use_sim_time).lower(),
+                "remaps": remaps,
+                "command_type": cmd_vel.kind,
+                "late_commands": str(self._late_commands),
+            }
+            for (state, reason), remaps, cmd_vel in zip(
+                states, self._remaps, self._cmd_vels, strict=True
             )
-            for row, (robot, (state, reason), peers) in enumerate(rows)
         ]
-        self._reporter.report(time.monotonic(), statuses, starting)
+        self._reporter.report(time, statuses_of(self._agent, time, of_node), starting)
 
-    def _send_zero(self) -> None:
-        for cmd_vel in self._cmd_vels:
-            cmd_vel.send(0.0, 0.0)
+
+def _watchdog_timeout(scenario: Scenario, use_sim_time: bool) -> float:
+    """Return how long (s) after a command the watchdog must send zero, to keep the guarantee."""
+    if use_sim_time:  # a simulator adds no delay of its own, and only `_supervise` can feed it
+        return max(scenario.dt + scenario.guard.latency, 3 * _SUPERVISION_PERIOD)
+    return scenario.dt + scenario.guard.max_lateness
 
 
 def _own_names(asked_for: str, scenario: Scenario) -> list[str]:

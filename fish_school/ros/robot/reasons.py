@@ -8,14 +8,14 @@ from rclpy.node import Node
 
 from fish_school.control.behaviour.goals import NO_PROGRESS_AFTER
 from fish_school.control.controller import Controller
-from fish_school.control.localisation.localiser import MAX_UNCERTAINTY
 from fish_school.control.localisation.verdict import PINNED_DOWN
+from fish_school.control.school.agent import Agent
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags
-from fish_school.ros.common.pose_trackers import StampedPose
+from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.start_problems import odometry_not_zero
 from fish_school.ros.common.topics import CLOCK_TOPIC
-from fish_school.scenario.model import Robot
+from fish_school.scenario.model import Robot, Scenario
 
 _THEN_START = "mend it, then `fish-school start`"
 
@@ -34,7 +34,27 @@ def no_clock_reason(node: Node, prefix: str) -> str:
     return reason
 
 
-def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: float) -> str:
+def late_reason(scenario: Scenario) -> str:
+    """Return why a base was sent zero in place of a command."""
+    return (
+        f"the controller was over {scenario.guard.max_lateness:g} s late, so its base was stopped; "
+        "lighten this computer's load, or raise guard.latency"
+    )
+
+
+def reason_for(agent: Agent, row: int) -> str:
+    """Return why a robot is in the state of its last step, and what to do about it."""
+    controller = agent.controller
+    state, formation = State(controller.state[row]), controller.planner.formation
+    if state in (State.SCHOOLING, State.ARRIVED):
+        has_no_room = formation and not formation.pilot.in_shape[row]
+        return "the formation has no room here" if has_no_room else ""
+    if state is State.WAITING:
+        return _waiting_reason(controller, row, agent.school, agent.now)
+    return _own_reason(controller, row, agent.robots[row])
+
+
+def _waiting_reason(controller: Controller, row: int, names: Sequence[str], now: float) -> str:
     """Return for which peers a robot is waiting at `now` (s), and why."""
     peers, awaited = controller.peers, controller.holds.awaited[row]
     disbelieved = awaited & peers.disbelieved(now)[row]
@@ -70,11 +90,11 @@ def waiting_reason(controller: Controller, row: int, names: Sequence[str], now: 
     )
 
 
-def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedPose | None) -> str:
-    """Return the reason for any other state. `reading` is the robot's odometry, as it comes."""
-    state, base = State(controller.state[row]), robot.base
-    if state is State.ODOMETRY_NOT_ZERO and reading:
-        return odometry_not_zero(robot, reading)
+def _own_reason(controller: Controller, row: int, robot: Robot) -> str:
+    state, base, estimator = State(controller.state[row]), robot.base, controller.estimator
+    if state is State.ODOMETRY_NOT_ZERO:
+        position, heading = estimator.check.newest.at(row)
+        return odometry_not_zero(robot, complex(position), float(heading))
     source = " with ".join(robot.topic(each.name) for each in base.pose_topics)
     if state is State.MOVED_OTHERWISE:
         return (
@@ -83,26 +103,31 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
         )
     if state is State.NO_PROGRESS and controller.planner.goals.no_way[row]:
         return "the floor plan has no way to the goal from where it stands"
-    uncertainty = controller.peers.localiser.uncertainty[0][row]
-    if state is State.BLOCKED and uncertainty > PINNED_DOWN:
+    uncertainty, by_scans = estimator.uncertainty[row], estimator.localiser.serves[row]
+    if state is State.BLOCKED and by_scans and uncertainty > PINNED_DOWN:
         return (
             f"no room in any direction, since its position may be {uncertainty:.2f} m off; drive "
             "it by hand to where it sees a corner of the floor plan"
         )
-    scan = robot.topic(base.scan_topic or "")
+    scan = scan_topic_to_try(robot)
+    unless_unwanted = "" if base.scan_topic else "; mend its lidar, or set base.detect_lidar: false"
     frozen = ", or it has frozen and must be seen to move" if base.source.may_freeze else ""
     if base.pose_source == "tf":
         source += " with the transform from map to odom"
-    give_pose = (
-        f"say where it stands with `fish-school locate {robot.name} X Y HEADING`, or put it on its "
-        f"start pose and `fish-school zero --robot {robot.name}`"
-    )
+    zero = f"put it on its start pose and `fish-school zero --robot {robot.name}`"
+    give_pose = f"say where it stands with `fish-school locate {robot.name} X Y HEADING`, or {zero}"
+    if state is State.POSE_UNCERTAIN:
+        cause = f"its odometry has drifted; {zero}. To go on for longer, give it a lidar and a map"
+        if by_scans:
+            cause = f"it has seen too little of the floor plan; {give_pose}"
+        elif base.has_outside_localiser:
+            cause = (
+                "its localiser has stopped correcting its odometry; restart that, and check that "
+                "base.odom_topic is in the frame odom"
+            )
+        return f"its position may be {uncertainty:.1f} m off, since {cause}"
     return {
         State.LOCATING: f"it is matching {scan} to the floor plan",
-        State.POSE_UNCERTAIN: (
-            "it has seen too little of the floor plan, and its position may be over "
-            f"{MAX_UNCERTAINTY:.0f} m off; {give_pose}"
-        ),
         State.SLIPPING: (
             f"by {scan} it moves otherwise than by {source}: it is stuck with its wheels spinning, "
             f"it was pushed, or base.lidar_yaw_deg is wrong; {_THEN_START}"
@@ -115,7 +140,7 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
             "trying; something that the floor plan lacks may be in the way"
         ),
         State.OUTSIDE_ARENA: "its pose lies outside world.arena, or off the map's free floor",
-        State.SCAN_STALE: f"no fresh scan on {scan}",
+        State.SCAN_STALE: f"no fresh scan on {scan}{unless_unwanted}",
         State.SCAN_FAULTY: f"{scan} has suddenly lost what it saw nearby; {_THEN_START}",
         State.POSE_STALE: f"no fresh pose on {source}{frozen}",
         State.NOT_MOVING: (
@@ -134,7 +159,7 @@ def own_reason(controller: Controller, row: int, robot: Robot, reading: StampedP
 
 def _mismatch(controller: Controller, row: int) -> str:
     """Return in words how a robot's motion differed from its commands."""
-    position, heading = controller.peers.own.mismatch.at(row)
+    position, heading = controller.estimator.check.mismatch.at(row)
     if not position:
         side = "left" if heading > 0 else "right"
         return f"turned {abs(math.degrees(heading)):.0f} deg further {side} than it was told"

@@ -2,6 +2,7 @@
 
 from rclpy.node import Node
 
+from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.topics import CLOCK_TOPIC, remapped
 from fish_school.scenario.model import Robot
 
@@ -22,8 +23,8 @@ def command_topic(node: Node, robot: Robot, shares_node: bool) -> str:
 
 def remaps_as_text(node: Node, robot: Robot, commanded_topic: str) -> str:
     """Return `FROM:=TO` for each of a robot's topics that is not where its scenario says."""
-    base = robot.base
-    inputs = filter(None, [*(each.name for each in base.pose_topics), base.scan_topic, CLOCK_TOPIC])
+    base, scan_topic = robot.base, scan_topic_to_try(robot)
+    inputs = filter(None, [*(each.name for each in base.pose_topics), scan_topic, CLOCK_TOPIC])
     names = {topic: node.resolve_topic_name(topic) for topic in map(robot.topic, inputs)}
     names[robot.topic(base.cmd_vel_topic)] = commanded_topic
     return " ".join(f"{old}:={new}" for old, new in names.items() if old != new)

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from fish_school.control.safety.orders import START, STOP, Order
+from fish_school.control.school.orders import START, STOP, Order
 from fish_school.ros.common.polling import PolledService, PolledSubscription
 from fish_school.ros.common.roll_call import RollCall, all_confirmed, answer_line
 from fish_school.ros.common.status import read_statuses

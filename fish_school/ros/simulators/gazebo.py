@@ -19,7 +19,8 @@ from fish_school.maths.geometry import Pose
 from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.node_settings import GazeboNodeSettings
 from fish_school.ros.common.parameters import NodeParameters
-from fish_school.ros.common.pose_trackers import PoseTrackers, StampedPose, StreamTracker
+from fish_school.ros.common.pose_streams import PoseStream, StampedPose
+from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
 from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
 from fish_school.ros.simulators.localiser import Localiser
@@ -47,8 +48,8 @@ class StartMonitor:
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._robot = robot
-        self._truth = StreamTracker(node, robot.with_ground_truth())
-        self._wheels = StreamTracker(node, _with_wheel_odometry(robot))
+        self._truth = PoseStream(node, robot.with_ground_truth())
+        self._wheels = PoseStream(node, _with_wheel_odometry(robot))
         self._odometry: StampedPose | None = None
         self._first_stamp: float | None = None
         self._finished = False

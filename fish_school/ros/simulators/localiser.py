@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from fish_school.ros.common.pose_trackers import StampedPose, origin_for
+from fish_school.ros.common.pose_streams import StampedPose, origin_for
 
 
 class Localiser:

@@ -1,25 +1,21 @@
 """One simulated robot's topics, as its real base and sensors would have them."""
 
 import numpy as np
-from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 
 from fish_school.maths.arrays import Floats
-from fish_school.maths.geometry import Pose, wrap
+from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import POSE_MESSAGES, stamp, write_pose
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED
-from fish_school.ros.common.twists import twist_of, write_twist
+from fish_school.ros.common.twists import command_class, twist_of, write_twist
 from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import TRUTH_TOPIC, PoseTopic
 from fish_school.sim.robots import lidar
-
-# Nav2's AMCL speaks only after this much movement.
-_AMCL_DISTANCE = 0.25  # m
-_AMCL_ANGLE = 0.2  # rad
+from fish_school.sim.robots.localisers import is_update_due
 
 
 def scan_frame(robot: Robot) -> str:
@@ -58,7 +54,7 @@ class SimulatedBase:
 
     def __init__(self, node: Node, robot: Robot, faulty_link: bool) -> None:
         base = self._base = robot.base
-        kind = TwistStamped if base.stamped else Twist
+        kind = command_class(base.expects_stamped)
         self._commands = PolledSubscription(node, kind, robot.topic(base.cmd_vel_topic))
         self._command, self._commanded_at = (0.0, 0.0), 0.0
 
@@ -98,11 +94,7 @@ class SimulatedBase:
     def correct(self, time: float, truth: Pose) -> None:
         """Publish what a faultless AMCL would, if the robot's pose source has corrections."""
         last = self._corrected_at
-        if self._correction and (
-            last is None
-            or abs(truth.position - last.position) > _AMCL_DISTANCE
-            or abs(wrap(truth.heading - last.heading)) > _AMCL_ANGLE
-        ):
+        if self._correction and (last is None or is_update_due(truth, last)):
             self._correction.publish(time, truth, np.zeros(2))
             self._corrected_at = truth
 

@@ -38,7 +38,7 @@ class BagWriter:
         self, folder: Path, types: Mapping[str, str], latched: Collection[str] = ()
     ) -> None:
         """Take each topic's type. A replay will publish the `latched` ones as transient local."""
-        self._folder, self._types = folder, types
+        self._folder, self._types = folder, dict(types)
         self._qos = {topic: _LATCHED_QOS if topic in latched else "" for topic in types}
         self._ids = {topic: number for number, topic in enumerate(types, start=1)}
         self._counts = dict.fromkeys(types, 0)
@@ -51,6 +51,11 @@ class BagWriter:
         ]
         self._database.executemany("INSERT INTO topics VALUES (?, ?, ?, 'cdr', ?)", topics)
         self.flush()
+
+    def set_type(self, topic: str, kind: str) -> None:
+        """Change the type of a topic that has no message yet."""
+        self._types[topic] = kind
+        self._database.execute("UPDATE topics SET type = ? WHERE name = ?", (kind, topic))
 
     def write(self, topic: str, nanoseconds: int, data: bytes) -> None:
         """Add a serialized message that arrived at this wall time."""

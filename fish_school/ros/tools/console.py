@@ -2,22 +2,26 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
-from fish_school.control.safety.orders import START, STOP, Order
+from fish_school.control.school.gossip import RecordMessage
+from fish_school.control.school.orders import START, STOP, Order
+from fish_school.control.school.safety_settings import SafetySettings
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.roll_call import Answers, RollCall
 from fish_school.ros.common.status import Status, read_statuses
 from fish_school.ros.common.topics import (
+    EACH_LATCHED,
     HEARTBEAT_TOPIC,
     ORDERS_TOPIC,
     RELIABLY_QUEUED,
+    STANDING_ORDERS_TOPIC,
     STATUS_TOPIC,
     STOPS_TOPIC,
 )
@@ -94,6 +98,23 @@ class OperatorConsole:
                     self._roll_call.hear(status)
         for message in iter(self._others_orders.take, None):
             self.stop_heard |= Order.parse(message.data).halts
+
+
+class SettingsListener:
+    """Hears the safety settings that a school's controllers really run with."""
+
+    def __init__(self, node: Node, prefix: str) -> None:
+        self._records = PolledSubscription(
+            node, String, prefix + STANDING_ORDERS_TOPIC, EACH_LATCHED
+        )
+        self._heard: dict[str, SafetySettings] = {}
+
+    def heard(self, names: Collection[str]) -> dict[str, SafetySettings]:
+        """Return, by name, those that have come so far from any of these robots."""
+        for text in iter(self._records.take, None):
+            if (message := RecordMessage.parse(text.data)) and message.settings:
+                self._heard[message.robot] = message.settings
+        return {name: self._heard[name] for name in names if name in self._heard}
 
 
 def find_schools(node: Node) -> list[str]:

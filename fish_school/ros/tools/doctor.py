@@ -15,23 +15,31 @@ from sensor_msgs.msg import LaserScan
 
 from fish_school.common.pose_report import PoseReport
 from fish_school.common.settings import SettingError
-from fish_school.control.sensing.motion_check import heading_error
+from fish_school.control.school.safety_settings import difference, safety_settings
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.graph import is_simulated
-from fish_school.ros.common.messages import seconds
-from fish_school.ros.common.own_trackers import TfTracker
+from fish_school.ros.common.choices import describe_choices
+from fish_school.ros.common.graph import is_simulated, scan_topic_to_try
+from fish_school.ros.common.localisers import TfListener
+from fish_school.ros.common.messages import TF_MESSAGE, seconds
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener, StampedPose
+from fish_school.ros.common.pose_streams import ReportListener, StampedPose
+from fish_school.ros.common.pose_trackers import PoseTracker, PoseTrackers
 from fish_school.ros.common.start_problems import (
     INVENTED_START,
     odometry_not_zero,
     relies_on_start_pose,
 )
-from fish_school.ros.common.topics import CLOCK_TOPIC
-from fish_school.ros.tools.console import OperatorConsole
+from fish_school.ros.common.topics import CLOCK_TOPIC, QUEUED, TF_TOPIC
+from fish_school.ros.tools.console import OperatorConsole, SettingsListener
 from fish_school.ros.tools.lidar_checks import FitCheck, MountCheck
 from fish_school.ros.tools.network_load import load_remark
-from fish_school.ros.tools.topic_checks import InputCheck, command_problems, command_remarks
+from fish_school.ros.tools.topic_checks import (
+    InputCheck,
+    command_problems,
+    command_remarks,
+    command_type,
+)
+from fish_school.scenario.bases import USUAL_SCAN_TOPIC
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
@@ -64,13 +72,16 @@ class Doctor:
 
     def __init__(self, console: OperatorConsole, scenario: Scenario) -> None:
         self._console, self._node, self._scenario = console, console.node, scenario
+        self._settings = SettingsListener(self._node, scenario.prefix)
         # First hear the controllers, which say where remapping has put their topics.
         console.listen(_DISCOVERY_TIME)
-        self._robots = [*map(self._as_remapped, place_robots(scenario))]
+        self._robots = [self._as_found(robot) for robot in place_robots(scenario)]
         self._clock_topic = self._find_clock()
         self._clock = _Stream(PolledSubscription(self._node, Clock, self._clock_topic))
         self._trackers = PoseTrackers(self._node, self._robots)
-        self._poses = dict(zip(self._robots, map(_Stream, self._trackers.each), strict=True))
+        self._poses = dict(
+            zip(self._robots, map(_Stream, self._trackers.each.values()), strict=True)
+        )
         self._inputs = {robot: InputCheck(self._node, robot) for robot in self._robots}
         self._listener = ReportListener(self._node, scenario.prefix, scenario.names)
         self._reports: dict[str, PoseReport] = {}
@@ -84,10 +95,18 @@ class Doctor:
         self._mounts = {robot: MountCheck(self._node, robot) for robot in self._scans}
         self._fits: dict[Robot, FitCheck] = {}
         self._corrected = {
-            robot: _Stream(TfTracker(self._node, robot, scenario.count == 1))
+            robot: _Stream(
+                PoseTracker(self._node, robot, TfListener(self._node, robot, scenario.count == 1))
+            )
             for robot in self._robots
             if robot.base.pose_source == "tf"
         }
+        shared_tf = {TF_TOPIC, scenario.prefix + TF_TOPIC} if self._corrected else set()
+        self._shared_tf = [
+            PolledSubscription(self._node, TF_MESSAGE, topic, QUEUED, raw=True)
+            for topic in shared_tf
+        ]
+        self._tf_sizes: list[int] = []
 
     def examine(self) -> list[str]:
         """Return one line for each problem."""
@@ -102,12 +121,13 @@ class Doctor:
                 *(list(self._check_controller(robot)) or self._check_start(robot)),
             ]
             problems += [f"{robot.name}: {problem}" for problem in found]
-        return problems + list(self._check_places())
+        return [*problems, *self._check_settings(), *self._check_places()]
 
     def remarks(self) -> Iterator[str]:
         """After `examine`, yield what only somebody who sees the floor can judge."""
         for robot in self._robots:
-            found = [*self._compare_with_mark(robot), *command_remarks(self._node, robot)]
+            found = [*self._describe(robot), *self._compare_with_mark(robot)]
+            found += command_remarks(self._node, robot)
             yield from (f"{robot.name}: {remark}" for remark in found)
         for robot, stream in self._scans.items():
             ranges = np.array(stream.arrivals[-1][1].ranges if stream.arrivals else [1.0])
@@ -117,11 +137,35 @@ class Doctor:
             f"{robot.name}: {fit.remark}" for robot, fit in self._fits.items() if fit.remark
         )
         if len(self._robots) > 1 and not is_simulated(self._node, self._robots[0]):
-            yield load_remark({robot: stream.rate for robot, stream in self._poses.items()})
+            shared_tf = sum(self._tf_sizes) / _SAMPLING_TIME, len(self._tf_sizes) / _SAMPLING_TIME
+            yield load_remark({robot: each.rate for robot, each in self._poses.items()}, shared_tf)
         if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
             each.arrivals for each in self._poses.values()
         ):
             yield "ROS_DISCOVERY_SERVER is set: it must list a server that knows each robot"
+
+    def _as_found(self, robot: Robot) -> Robot:
+        """Return a robot with the lidar and the pose source that its controller would choose."""
+        base, status, topic = robot.base, self._console.statuses.get(robot.name), None
+        if scan := scan_topic_to_try(robot):
+            is_there = self._node.count_publishers(status.topic(scan) if status else scan)
+            topic = base.scan_topic or (USUAL_SCAN_TOPIC if is_there else None)
+        drifts = base.has_faulty_odometry or not is_simulated(self._node, robot)
+        if topic and drifts and self._scenario.would_match_scans(base):
+            base = replace(base, pose_source="lidar")
+        return self._as_remapped(replace(robot, base=replace(base, scan_topic=topic)))
+
+    def _describe(self, robot: Robot) -> Iterator[str]:
+        if self._poses[robot].arrivals:
+            kind, has_lidar = command_type(self._node, robot).__name__, robot in self._scans
+            simulated = is_simulated(self._node, robot)
+            yield describe_choices(self._scenario, robot, kind, has_lidar, simulated)
+
+    def _check_settings(self) -> Iterator[str]:
+        ours = safety_settings(self._scenario)
+        for name, theirs in self._settings.heard(self._scenario.names).items():
+            if problem := difference(name, theirs, "this scenario", ours):
+                yield f"{problem}. Give the controllers and the doctor the same file and changes"
 
     def _as_remapped(self, robot: Robot) -> Robot:
         """Return a robot with the topics that its controller really uses."""
@@ -154,6 +198,9 @@ class Doctor:
             self._trackers.follow(self._reports)
             for stream in streams:
                 stream.poll()
+            self._tf_sizes += [
+                len(data) for each in self._shared_tf for data in iter(each.take, None)
+            ]
 
     def _check_streams(self, robot: Robot) -> Iterator[str]:
         poses, timeout = self._poses[robot], self._scenario.guard.pose_timeout
@@ -168,7 +215,7 @@ class Doctor:
                 )
         if robot in self._corrected and poses.arrivals and not self._corrected[robot].arrivals:
             yield (
-                f"no transform from map, by just that name, to its odometry's frame, on "
+                f"no transform from map or world to its odometry's frame, on "
                 f"{robot.topic('tf')} or, with {robot.name}/ before the frame, on /tf. "
                 "Start its localiser"
             )
@@ -239,12 +286,13 @@ class Doctor:
         invented = isinstance(self._scenario.robots, int) and not is_simulated(self._node, robot)
         if invented and relies_on_start_pose(self._scenario, robot):
             yield INVENTED_START
-        tracker = self._trackers.odometries[robot.name] if robot.base.dead_reckons else None
         heard = any(robot.name in s.peers_heard.split() for s in self._console.statuses.values())
-        if tracker and tracker.reading and robot.name not in self._reports and not heard:
-            guard, (position, heading, _) = self._scenario.guard, tracker.reading
-            if abs(position) > guard.pose_error or abs(heading) > heading_error(guard):
-                yield f"{odometry_not_zero(robot, tracker.reading)}. Its controller must be running"
+        if robot.base.dead_reckons and robot.name not in self._reports and not heard:
+            position, heading, _ = self._trackers.each[robot.name].stream.reading
+            guard = self._scenario.guard
+            if abs(position) > guard.pose_error or abs(heading) > guard.heading_tolerance:
+                problem = odometry_not_zero(robot, position, heading)
+                yield f"{problem}. Its controller must be running"
 
     def _compare_with_mark(self, robot: Robot) -> Iterator[str]:
         """Remark on a pose that is not the start pose, from a source that may be right anywhere."""

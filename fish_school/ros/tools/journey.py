@@ -4,8 +4,8 @@ import time
 from collections import Counter
 from collections.abc import Collection
 
-from fish_school.control.safety.orders import point_from_text
-from fish_school.ros.common.pose_trackers import ReportListener
+from fish_school.control.school.orders import point_from_text
+from fish_school.ros.common.pose_streams import ReportListener
 from fish_school.ros.tools.console import OperatorConsole
 
 _SILENCE = 10.0  # s without a robot's status, after which its controller is taken to be gone

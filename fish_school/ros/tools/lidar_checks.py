@@ -1,9 +1,7 @@
 """The doctor's checks of a lidar's mounting, and of a start pose against the floor plan."""
 
-import cmath
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from rclpy.node import Node
@@ -13,9 +11,8 @@ from fish_school.control.localisation.trial import try_scan
 from fish_school.control.localisation.verdict import GOOD_FIT, PINNED_DOWN
 from fish_school.control.sensing.scans import is_return
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.messages import TF_MESSAGE, read_scan, read_transform
-from fish_school.ros.common.tf_listener import TransformListener
-from fish_school.ros.common.topics import EACH_LATCHED, STATIC_TF_TOPIC
+from fish_school.ros.common.messages import read_scan
+from fish_school.ros.common.transforms import TransformListener, in_plane
 from fish_school.scenario.model import Robot, Scenario
 
 _MOUNT_TOLERANCE, _MOUNT_TOLERANCE_DEG = 0.02, 2.0  # m, deg
@@ -28,17 +25,19 @@ class MountCheck:
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._base = robot.base
-        self._listener = TF_MESSAGE and TransformListener(
-            node, robot, STATIC_TF_TOPIC, EACH_LATCHED
+        self._transforms = TransformListener(node, robot.school_prefix, robot)
+        self._base_frames = tuple(
+            f"{prefix}{frame}"
+            for prefix in (f"{robot.name}/", "")
+            for frame in ("base_link", "base_footprint")
         )
 
     def problems(self, scan: LaserScan) -> Iterator[str]:
         """Yield how the scan's frame is mounted otherwise. If TF does not say, yield nothing."""
-        heard = sorted(self._listener.take(), key=lambda each: each[1]) if self._listener else []
-        links = {stamped.child_frame_id: stamped for stamped, _ in heard}
-        if not (mount := _mount(links, scan.header.frame_id)):
+        self._transforms.listen()
+        if not (mount := self._transforms.lookup(self._base_frames, scan.header.frame_id)):
             return
-        position, yaw, upside_down = mount
+        (position, yaw), upside_down = in_plane(mount.matrix), mount.matrix[2, 2] < 0
         if upside_down:
             yield "by TF its lidar is upside down, which is not allowed for. Turn it over"
             return
@@ -54,21 +53,6 @@ class MountCheck:
                 f"by TF its lidar is {abs(position.imag):.2f} m to one side of the robot's middle, "
                 "which is not allowed for. Mount it in the middle"
             )
-
-
-def _mount(links: dict[str, Any], frame: str) -> tuple[complex, float, bool] | None:
-    """Return a frame's place (m) and yaw (rad) on the base, and whether it is upside down."""
-    position, yaw, upside_down = 0j, 0.0, False
-    while link := links.pop(frame, None):
-        shift, turn = read_transform(link.transform)
-        rotation = link.transform.rotation
-        if rotation.x**2 + rotation.y**2 > 0.5:
-            position, yaw, upside_down = position.conjugate(), -yaw, not upside_down
-        position, yaw = shift + cmath.rect(1, turn) * position, yaw + turn
-        frame = link.header.frame_id
-        if frame.endswith(("base_link", "base_footprint")):
-            return position, yaw, upside_down
-    return None
 
 
 class FitCheck:

@@ -18,16 +18,18 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from fish_school.analysis.measuring.measures import measure
 from fish_school.analysis.measuring.summary import as_line
-from fish_school.control.safety.orders import point_from_text
+from fish_school.control.school.orders import point_from_text
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.messages import read_pose
 from fish_school.ros.common.node_settings import MonitorSettings
 from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_trackers import PoseTrackers, ReportListener
+from fish_school.ros.common.pose_streams import ReportListener
+from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.ros.common.status import Status, read_statuses
 from fish_school.ros.common.topics import GOAL_TOPIC, LATCHED, MAP_TOPIC, STATUS_TOPIC
+from fish_school.ros.common.transforms import SHARED_FRAMES
 from fish_school.ros.tools.floor_view import RouteView, map_message
 from fish_school.ros.tools.markers import floor_markers, robot_markers, slot_markers
 from fish_school.ros.tools.slot_view import SlotView
@@ -139,7 +141,8 @@ class MonitorNode:
         for trail, at in zip(self._trails, self._poses.position.tolist(), strict=True):
             if np.isfinite(at) and not (trail and abs(at - trail[-1]) < _TRAIL_STEP):
                 trail.append(at)
-        if message := self._goals.take():
+        # A goal in any other frame shows once the robots report it.
+        if (message := self._goals.take()) and message.header.frame_id in ("", *SHARED_FRAMES):
             goal, _ = read_pose(message.pose)
             located = self._poses.position[np.isfinite(self._poses.position)]
             if not self._scenario.goal_problem(goal, located.tolist()):

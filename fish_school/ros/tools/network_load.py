@@ -8,7 +8,8 @@ from fish_school.scenario.model import Robot
 
 # Bytes of a packet under Fast DDS, with all its headers.
 _STREAM_BYTES = {ODOMETRY: 882, POSE_STAMPED: 242}
-_REPORT_BYTES, _REPORT_WITH_POSE_BYTES = 317, 240
+_REPORT_BYTES, _REPORT_WITH_POSE_BYTES = 335, 249
+_HEADER_BYTES = 158
 # An access point carries each packet twice, and on 2.4 GHz a few thousand a second fill a channel.
 _MANY_PACKETS = 1500
 
@@ -33,14 +34,24 @@ def estimate(rates: Mapping[Robot, float], all_report: bool = False) -> tuple[fl
     )
 
 
-def load_remark(rates: Mapping[Robot, float]) -> str:
-    """Return the load in words, with the setting that would lighten it if that is due."""
+def load_remark(rates: Mapping[Robot, float], shared_tf: tuple[float, float] = (0, 0)) -> str:
+    """Return the load in words, with the setting that would lighten it if that is due.
+
+    `shared_tf` is the bytes and the messages a second on the /tf that all robots share.
+    """
     now, lighter = estimate(rates), estimate(rates, all_report=True)
     remark = f"with a computer for each robot, their poses take about {_as_text(*now)}"
     if now[1] > _MANY_PACKETS and lighter[0] < now[0] / 2:
         remark += (
             ". That is much for a Wi-Fi: set base.pose_sharing: reports, "
             f"which takes {_as_text(*lighter)}"
+        )
+    if (listeners := sum(robot.base.pose_source == "tf" for robot in rates)) and shared_tf[1]:
+        # A robot's own share of it stays on its computer.
+        size, packets = (listeners * (1 - 1 / len(rates)) * each for each in shared_tf)
+        remark += (
+            f". The shared /tf adds {_as_text(size + _HEADER_BYTES * packets, packets)}, "
+            "which a /NAME/tf for each robot would save"
         )
     return remark
 

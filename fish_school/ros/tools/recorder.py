@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -17,6 +17,7 @@ from std_msgs.msg import String
 from fish_school.common.errors import InputError
 from fish_school.common.files import check_unused, make_folder
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC
+from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.messages import POSE_MESSAGES, TF_MESSAGE
 from fish_school.ros.common.node_settings import RECORDER, RecorderSettings
@@ -34,6 +35,7 @@ from fish_school.ros.common.topics import (
     STATUS_TOPIC,
     TF_TOPIC,
 )
+from fish_school.ros.common.twists import command_class, takes_stamped, type_name
 from fish_school.ros.tools.bag_writer import BagWriter
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
@@ -43,7 +45,7 @@ from fish_school.scenario.starts import place_robots
 _POLL_PERIOD, _FLUSH_PERIOD = 0.02, 1.0  # s
 
 
-def _topics(scenario: Scenario) -> dict[str, tuple[Any, QoSProfile]]:
+def _topics(scenario: Scenario, is_simulated: bool) -> dict[str, tuple[Any, QoSProfile]]:
     """Return each topic to record, with its message class and the QoS to subscribe with."""
     shared = {
         STATUS_TOPIC: (DiagnosticArray, QUEUED),
@@ -60,12 +62,12 @@ def _topics(scenario: Scenario) -> dict[str, tuple[Any, QoSProfile]]:
         base = robot.base
         topics[robot.topic(base.odom_topic)] = Odometry, QUEUED
         topics[robot.topic(TRUTH_TOPIC)] = Odometry, QUEUED
-        topics[robot.topic(base.cmd_vel_topic)] = TwistStamped if base.stamped else Twist, QUEUED
+        topics[robot.topic(base.cmd_vel_topic)] = command_class(base.expects_stamped), QUEUED
         for topic in base.pose_topics:
             qos = LATCHED if topic.latched else QUEUED
             topics[robot.topic(topic.name)] = POSE_MESSAGES[topic.message_type], qos
-        if base.scan_topic:
-            topics[robot.topic(base.scan_topic)] = LaserScan, QUEUED
+        if (scan := scan_topic_to_try(robot)) and (base.scan_topic or not is_simulated):
+            topics[scan] = LaserScan, QUEUED
     return topics
 
 
@@ -77,14 +79,11 @@ class RecorderNode:
     def __init__(self, node: Node) -> None:
         parameters = NodeParameters(node, RecorderSettings)
         settings, scenario = parameters.settings, parameters.scenario
-        folder, topics = Path(settings.folder), _topics(scenario)
+        folder, topics = Path(settings.folder), _topics(scenario, settings.start_together)
         check_unused(folder)
         make_folder(folder)
         save_scenario(scenario, folder)
-        names = {
-            topic: f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
-            for topic, (kind, _) in topics.items()
-        }
+        names = {topic: type_name(kind) for topic, (kind, _) in topics.items()}
         latched = [
             topic
             for topic, (_, qos) in topics.items()
@@ -96,12 +95,20 @@ class RecorderNode:
             for topic, (kind, qos) in topics.items()
         }
         robots = place_robots(scenario)
+        self._node = node
+        self._untyped = {
+            robot.topic(robot.base.cmd_vel_topic): robot.base.expects_stamped
+            for robot in robots
+            if robot.base.stamped is None and not settings.start_together
+        }
+        """The topics of commands whose base has yet to show their type, with the likelier one."""
         self._unheard = {CLOCK_TOPIC, *(robot.topic(TRUTH_TOPIC) for robot in robots)}
         self._start_signal = StartSignal(node, scenario.prefix, [RECORDER], settings.start_together)
         steady = steady_clock()
         node.create_timer(_POLL_PERIOD, self._poll, clock=steady)
         node.create_timer(_FLUSH_PERIOD, self._flush, clock=steady)
         node.create_timer(GATE_PERIOD, self._say_if_ready, clock=steady)
+        node.create_timer(GATE_PERIOD, self._find_command_types, clock=steady)
 
     def close(self, reason: str) -> None:
         """Finish the bag."""
@@ -113,8 +120,21 @@ class RecorderNode:
         now = time.time_ns()
         for topic, subscription in self._subscriptions.items():
             for order, data in enumerate(iter(subscription.take, None)):
-                self._bag.write(topic, now + order, data)
-                self._unheard.discard(topic)
+                if topic not in self._untyped:
+                    self._bag.write(topic, now + order, data)
+                    self._unheard.discard(topic)
+
+    def _find_command_types(self) -> None:
+        for topic, expected in list(self._untyped.items()):
+            if (stamped := takes_stamped(self._node, topic, expected)) is not None:
+                del self._untyped[topic]
+            if stamped not in (None, expected):
+                kind = command_class(not expected)
+                self._subscriptions[topic].close()
+                self._subscriptions[topic] = PolledSubscription(
+                    self._node, kind, topic, QUEUED, True
+                )
+                self._bag.set_type(topic, type_name(kind))
 
     def _say_if_ready(self) -> None:
         if not (self._start_signal.is_given() or self._unheard):

@@ -10,9 +10,10 @@ from rclpy.node import Node
 from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
 from sensor_msgs.msg import LaserScan
 
-from fish_school.ros.common.graph import SenderCheck, command_takers
+from fish_school.ros.common.graph import SenderCheck
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.topics import COMMAND_QOS, LATCHED, NEWEST_ONLY
+from fish_school.ros.common.twists import command_class, command_takers, takes_stamped, type_name
 from fish_school.scenario.model import Robot
 
 _LASER_SCAN = "sensor_msgs/msg/LaserScan"
@@ -73,10 +74,17 @@ class InputCheck:
         return f" (topics of that type: {', '.join(sorted(topics)[:8])})" if topics else ""
 
 
+def command_type(node: Node, robot: Robot) -> type:
+    """Return the class of the commands that a robot's controller sends, or would."""
+    base = robot.base
+    taken = takes_stamped(node, robot.topic(base.cmd_vel_topic), base.expects_stamped)
+    adapts = base.stamped is None and taken is not None
+    return command_class(bool(taken) if adapts else base.expects_stamped)
+
+
 def command_problems(node: Node, robot: Robot) -> Iterator[str]:
     """Yield why a robot's commands would not reach its base."""
-    topic, stamped = robot.topic(robot.base.cmd_vel_topic), robot.base.stamped
-    kind = "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"
+    topic, kind = robot.topic(robot.base.cmd_vel_topic), type_name(command_type(node, robot))
     takers = command_takers(node, topic)
     of_type = [each for each in takers if each.topic_type == kind]
     if not takers:
@@ -88,10 +96,10 @@ def command_problems(node: Node, robot: Robot) -> Iterator[str]:
             problem += ". A Fast DDS that is too old for ROS_SUPER_CLIENT also hides the base"
         yield problem
     elif not of_type:
-        yield (
-            f"wrong cmd_vel type: {topic} takes {takers[0].topic_type}, but gets {kind}. "
-            f"Set base.stamped: {str(not stamped).lower()}"
-        )
+        remedy = "Change base.cmd_vel_topic"
+        if (stamped := takes_stamped(node, topic, preferred=False)) is not None:
+            remedy = f"Leave base.stamped out, or set base.stamped: {str(stamped).lower()}"
+        yield f"wrong cmd_vel type: {topic} takes {takers[0].topic_type}, but gets {kind}. {remedy}"
     elif mismatch := _qos_mismatch([(COMMAND_QOS, each.qos_profile) for each in of_type]):
         yield (
             f"QoS mismatch on {topic} ({mismatch}). Commands are reliable and volatile: change "

@@ -28,10 +28,10 @@ class Bodies:
         self._slip = batch.base_setting("wheel_slip")
         self._wheel_size = 1 + np.outer([-0.5, 0.5], batch.base_setting("wheel_mismatch"))
         """Of the left and the right wheels, as a share of what the base takes it to be."""
-        self._gyro_drift = np.radians(batch.base_setting("gyro_drift_deg")) / 60
-        self._has_gyro = np.isfinite(self._gyro_drift)
-        faults = [self._slip, self._wheel_size[0] - 1, self._has_gyro]
-        self._odometry_errs = bool(np.any(faults))
+        gyro_drift = batch.base_setting("gyro_drift_deg")
+        self._gyro_drift = np.radians(np.nan_to_num(gyro_drift)) / 60
+        self._has_gyro = np.isfinite(gyro_drift) | batch.base_flag("has_gyro")
+        self._odometry_errs = bool(batch.base_flag("has_faulty_odometry").any())
         self._random = batch.random
         self._time = 0.0
 

@@ -20,7 +20,7 @@ class Link:
         self._perfect = scenario.link.perfect
         self._names = np.array(scenario.names)
         self._under_way: deque[Pose] = deque()
-        self._reports_under_way: deque[tuple[Reports, Pose, Flags]] = deque()
+        self._reports_under_way: deque[tuple[Reports, Flags]] = deque()
         self.delay_steps = math.ceil(scenario.link.delay / scenario.dt - 1e-9)
 
     def carry(self, step: int, sent: Pose) -> tuple[Pose, Flags]:
@@ -49,12 +49,12 @@ class Link:
         noise = self._random.at(step).vector("noise", len(self._names))
         return position + self._settings.position_noise * noise
 
-    def delay_reports(self, sent: Reports, origin: Pose, due: Flags) -> tuple[Reports, Pose, Flags]:
+    def delay_reports(self, sent: Reports, due: Flags) -> tuple[Reports, Flags]:
         """Send the reports that are `due` in one control period, and return those that end here.
 
-        Each tells the `origin` of its odometry, and is lost if the pose that was sent with it is.
+        Each is lost if the pose that was sent with it is.
         """
-        self._reports_under_way.append((sent, origin, due))
+        self._reports_under_way.append((sent, due))
         if len(self._reports_under_way) <= self.delay_steps:
-            return sent, origin, np.zeros_like(due)
+            return sent, np.zeros_like(due)
         return self._reports_under_way.popleft()

@@ -7,7 +7,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
-from fish_school.control.sensing.reports import Reports, ReportSchedule
+from fish_school.control.sensing.reports import Reports
 from fish_school.maths.arrays import Flags
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.contacts import Encounters, touching
@@ -15,6 +15,7 @@ from fish_school.scenario.model import Scenario
 from fish_school.sim.robots import lidar
 from fish_school.sim.robots.bodies import Bodies
 from fish_school.sim.robots.link import Link
+from fish_school.sim.robots.localisers import OutsideLocalisers
 from fish_school.sim.simulation import Simulation
 
 
@@ -23,17 +24,16 @@ class RobotSimulation(Simulation):
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
         super().__init__(scenario, len(seeds) or 1)
-        self.batch = RobotBatch(scenario, seeds=seeds)
-        self.controller = Controller(scenario, self.batch)
-        self.bodies = Bodies(self.batch, scenario.dt)
-        self._link = Link(scenario, self.batch.random)
-        self._report_schedule = ReportSchedule(self.batch, scenario.guard, scenario.dt)
-        self._lidars = lidar.Lidars(scenario, self.batch)
-        self._localiser = self.controller.peers.localiser
-        self._streams_wheels = self.batch.base_flag("counts_from_start")
-        self._unmoved = Pose(np.zeros(len(self.batch), complex), np.zeros(len(self.batch)))
-        self._origins = self._unmoved.reshape(-1, 1)
-        """Where each listener has heard that its peers' odometry reads zero."""
+        self.batch = batch = RobotBatch(scenario, seeds=seeds)
+        batch.note_simulated()
+        # Odometry begins at the start pose here, and not at zero, so every origin begins at zero.
+        self.controller = Controller(scenario, batch)
+        self.controller.use_lidars(batch.has_lidar)
+        self.bodies = Bodies(batch, scenario.dt)
+        self._link = Link(scenario, batch.random)
+        self._lidars = lidar.Lidars(scenario, batch)
+        self._outside_localisers = OutsideLocalisers(batch)
+        self._streams_wheels = batch.base_flag("stream_in_odom_frame")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
         self._radius = self.batch.school_base_setting("radius")
         self._floor = scenario.world.floor
@@ -46,7 +46,7 @@ class RobotSimulation(Simulation):
 
     @property
     def estimated_poses(self) -> Pose:
-        """The poses as each robot's own source streams them, before any scan corrects them."""
+        """The poses as each robot's own source streams them, before a localiser corrects them."""
         return self._by_school(
             self.bodies.odometry_pose.where(self._streams_wheels, self.bodies.pose)
         )
@@ -60,13 +60,12 @@ class RobotSimulation(Simulation):
         """Give the controllers the poses, the reports and the scans that arrive in this step."""
         if scan := self._lidars.scan(self.steps, self.poses):
             self.controller.hear_scans(self.time, self._lidars.rows, scan)
+        self._outside_localisers.correct(self.time, self.bodies, self.controller)
         sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
-        if self._localiser.is_needed:
-            heard = self._origins.compose(heard)
         if heard is not sent:  # a robot's own pose does not cross the network
             heard = heard.where(is_peer, sent)
-        self.controller.peers.update(self.time, heard, arrived | ~is_peer)
+        self.controller.hear_poses(self.time, heard, arrived | ~is_peer)
         self._exchange_reports(arrived)
 
     def move(self, command: Command) -> None:
@@ -89,11 +88,7 @@ class RobotSimulation(Simulation):
         return pose.reshape(-1, len(self.batch.robots))
 
     def _exchange_reports(self, link_is_up: Flags) -> None:
-        sent, origin = self.controller.peers.own_reports(self.time), self._unmoved
-        if self._localiser.is_needed:
-            origin = self._localiser.origin.where(self._localiser.serves, origin)
-        due = self._report_schedule.due(self.time, sent, origin)
-        reports, origin, due = self._link.delay_reports(sent, origin, due)
+        reports, due = self._link.delay_reports(*self.controller.due_reports(self.time))
         if due.any():
             # Each listener hears the rows of its own school.
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
@@ -106,4 +101,3 @@ class RobotSimulation(Simulation):
                 )
             arrived = due[senders] & link_is_up
             self.controller.peers.reports.update(self.time, heard, arrived)
-            self._origins = origin.at(senders).where(arrived, self._origins)

@@ -23,7 +23,7 @@ class Lab(RobotSimulation):
         base = "base={pose_source: lidar, wheel_slip: 0.02, wheel_mismatch: 0.01}"
         scenario = load_scenario("school", ["rule.name=cohesive", base, *changes])
         super().__init__(scenario, range(seeds))
-        self.localiser = self.controller.peers.localiser
+        self.localiser = self.controller.estimator.localiser
         self.rows = np.arange(len(self.batch))
 
     def watch(self, seconds, stuck=False, stopped=False):
@@ -175,7 +175,7 @@ def test_a_robot_that_is_stuck_with_its_wheels_spinning_stops_and_says_so(mode, 
     assert lab.states == {State.SLIPPING}
     assert not np.any(lab.bodies.velocity)
     assert errors.max() < 0.08
-    lab.controller.forgive(lab.time)
+    lab.controller.clear_faults(lab.time)
     assert lab.watch(3)[0][-1].max() < 0.02
     assert lab.states == {State.SCHOOLING}
 
@@ -188,7 +188,7 @@ def test_a_robot_that_was_carried_is_lost_and_awaited_until_it_is_given_a_pose(b
     lab.shift(by * carried, turn * carried)
     lab.watch(2.5)
     assert list(lab.controller.state) == [State.LOST, State.WAITING] * 4
-    assert (lab.controller.peers.own_trust[carried] == Trust.UNSOUND).all()
+    assert (lab.controller.estimator.trust[carried] == Trust.UNSOUND).all()
     position, heading = lab.bodies.pose.at(carried)
     lab.localiser.place(lab.rows[carried], Pose(position + 0.1, heading - 0.1))
     assert lab.watch(3)[0][-1].max() < 0.02
@@ -210,7 +210,7 @@ def test_odometry_that_is_reset_holds_a_robot_but_does_not_lose_its_place():
     lab.bodies.odometry_pose = lab.batch.starts.at(lab.batch.own_cells)
     assert lab.watch(2)[0].max() < 0.03
     assert lab.states == {State.POSE_JUMPED}
-    lab.controller.forgive(lab.time)
+    lab.controller.clear_faults(lab.time)
     assert lab.watch(3)[0].max() < 0.03
     assert lab.states <= {State.SCHOOLING, State.AVOIDING}
 
@@ -235,7 +235,7 @@ def test_start_ends_being_lost_only_if_the_scans_prove_the_pose():
         lab.shift(by)
         lab.watch(1, stopped=True)
         assert lab.states == {State.LOST}
-        lab.controller.forgive(lab.time)
+        lab.controller.clear_faults(lab.time)
         lab.watch(1, stopped=True)
         assert lab.states == {state}
 
@@ -263,7 +263,7 @@ def test_a_peer_whose_controller_has_ended_is_still_awaited_after_a_start():
     lab.watch(1)
     lab._exchange_reports = lambda link_is_up: None
     lab.watch(2.5, stopped=True)
-    lab.controller.forgive(lab.time)
+    lab.controller.clear_faults(lab.time)
     lab.watch(4)
     assert lab.states == {State.WAITING}
 

@@ -144,7 +144,7 @@ def test_no_stream_of_commands_gets_a_robot_into_a_ragged_map_or_a_thin_wall(tmp
             wild = Command(np.full(len(batch), 0.19), random.choice([-1.0, 0, 0, 1.0], len(batch)))
         controller.planner.propose = lambda *_, wild=wild: wild
         believed = bodies.pose._replace(position=bodies.pose.position + error)
-        controller.peers.update(step * scenario.dt, believed.reshape(-1, 1), True)
+        controller.hear_poses(step * scenario.dt, believed.reshape(-1, 1), True)
         bodies.step(controller.step(step * scenario.dt))
         visited.append(bodies.pose.position)
         driven += bodies.velocity.speed.mean() * scenario.dt

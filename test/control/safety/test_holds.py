@@ -29,7 +29,7 @@ class Scene:
     def after(self, seconds):
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
-            self.controller.peers.update(self.now, self.poses, self.arriving)
+            self.controller.hear_poses(self.now, self.poses, self.arriving)
             self.command = self.controller.step(self.now)
             if self.controller.state[0] >= State.WAITING:
                 assert not np.any(self.command)
@@ -70,7 +70,7 @@ def test_a_jump_holds_until_it_is_undone_or_forgiven(scene, part, value):
     right = scene.poses[part][0]
     for mend in (
         lambda: scene.poses[part].put(0, right),
-        lambda: scene.controller.forgive(scene.now),
+        lambda: scene.controller.clear_faults(scene.now),
     ):
         scene.poses[part][0] = value
         assert scene.after(0.05) == State.POSE_JUMPED

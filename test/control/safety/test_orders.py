@@ -1,6 +1,6 @@
 import pytest
 
-from fish_school.control.safety.orders import GOTO, Order, point_as_text, point_from_text
+from fish_school.control.school.orders import GOTO, Order, point_as_text, point_from_text
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """What the operator's orders and heartbeat let a robot do."""
 
-from fish_school.control.safety.orders import Order
 from fish_school.control.safety.permission import MotionPermission
+
+from fish_school.control.school.orders import Order
 
 
 def test_a_repeated_start_cannot_undo_a_stop():

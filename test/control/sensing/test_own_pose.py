@@ -33,7 +33,7 @@ class Tampered(RobotSimulation):
         return self.controller.state[0]
 
     def start(self):
-        self.controller.forgive(self.time)
+        self.controller.clear_faults(self.time)
         self.stopped = False
 
     @property
@@ -70,7 +70,7 @@ def test_a_robot_that_is_turned_between_bring_up_and_its_first_start_is_held():
 @pytest.mark.parametrize(("by", "state"), [(0.01, State.SCHOOLING), (0.3, State.ODOMETRY_NOT_ZERO)])
 def test_after_a_simulators_reset_a_late_command_may_have_moved_a_robot_a_little(by, state):
     robot = Tampered()
-    robot.controller.peers.own.allow_for_late_commands()
+    robot.controller.estimator.check.allow_for_late_commands()
     robot.tamper = shifted(by, turned=np.radians(7))
     assert robot.after(1) == state
 
@@ -173,7 +173,7 @@ def test_a_gap_in_a_robots_own_poses_holds_it_no_longer_than_it_lasts(source):
     while simulation.time < 30:
         arrived = everyone & (simulation.time % 8 < 8 - gap)
         poses = simulation.poses.at(simulation.batch.school_index)
-        controller.peers.update(simulation.time, poses, arrived)
+        controller.hear_poses(simulation.time, poses, arrived)
         simulation.move(controller.step(simulation.time))
         assert controller.state.max() <= State.POSE_STALE
 
@@ -236,7 +236,7 @@ def test_a_healthy_school_raises_no_alarm(changes):
 def test_the_checks_change_nothing_in_a_faultless_run():
     simulation = simulation_of("duration=20", seeds=range(5))
     for _ in simulation.run():
-        own = simulation.controller.peers.own
+        own = simulation.controller.estimator.check
         assert np.abs(own.symptoms.motion.residual).max() < 1e-9
         assert (own.uncertainty == 0.05).all()
 
@@ -250,4 +250,4 @@ def test_a_base_that_brakes_better_than_its_settings_is_not_taken_to_have_stalle
     assert np.any(robot.bodies.velocity)
     robot.unready = True  # as when it waits for a peer: it is still running, and being judged
     robot.after(3)
-    assert robot.controller.peers.own.fault[0] == NO_HOLD
+    assert robot.controller.estimator.check.fault[0] == NO_HOLD

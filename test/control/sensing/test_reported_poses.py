@@ -98,7 +98,7 @@ def test_so_is_one_that_was_started_without_the_setting():
     batch = RobotBatch(scenario, [0])
     controller, both = Controller(scenario, batch), np.ones(2, bool)
     controller.peers.reports.update(0, Reports(0, 3j, 0.05, 0, age=np.nan), both)
-    controller.peers.update(0, batch.starts, both)
+    controller.hear_poses(0, batch.starts, both)
     controller.step(0)
     assert controller.state[0] == State.WAITING
 

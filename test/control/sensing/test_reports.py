@@ -77,7 +77,7 @@ def test_a_robot_without_a_controller_is_believed_but_for_a_reset(stopped):
     assert robot.hear(3.5)
     robot.hear(None, seconds=10)
     assert not robot.hear(2)
-    robot.controller.forgive(robot.now)
+    robot.controller.clear_faults(robot.now)
     assert robot.hear(2) == stopped
     robot.peers.place_at_start(robot.now, 1)
     assert robot.hear(2)
@@ -95,7 +95,7 @@ def test_a_restarted_robot_remembers_where_it_last_saw_a_peer_that_has_rebooted_
 def test_a_peers_odometry_must_begin_at_zero_unless_it_vouches_or_is_tracked(first):
     robot = Listener()
     assert not robot.hear(**first)
-    robot.controller.forgive(robot.now)
+    robot.controller.clear_faults(robot.now)
     assert not robot.hear(**first)
     assert robot.hear(**first, trust=Trust.SOUND)
     assert Listener("base.pose_source=mocap").hear(**first)

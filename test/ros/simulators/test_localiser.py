@@ -4,7 +4,7 @@ import math
 import probe  # noqa: F401 (skips without rclpy)
 import pytest
 
-from fish_school.ros.common.pose_trackers import StampedPose
+from fish_school.ros.common.pose_streams import StampedPose
 from fish_school.ros.simulators.localiser import Localiser
 
 START, FACING = 2 + 1j, 0.7

@@ -1,4 +1,4 @@
-"""Running every check of a robot's own pose against its commands. own_pose.py draws the verdict."""
+"""Running every check of a robot's own pose against its commands. pose_check.py judges them."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,13 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
-from fish_school.control.sensing.freezing import FreezeDetector, Friction, StallDetector
-from fish_school.control.sensing.motion_check import MotionCheck, pose_tolerance
-from fish_school.control.sensing.step_check import StepCheck
+from fish_school.control.estimation.freezing import FreezeDetector, Friction, StallDetector
+from fish_school.control.estimation.motion_check import MotionCheck, pose_tolerance
+from fish_school.control.estimation.step_check import StepCheck
+from fish_school.control.history import CommandHistory
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
-
-_LATE_STEP = 0.25  # s beyond dt, after which a watchdog or the base itself may have stopped it
 
 
 class Symptoms(NamedTuple):
@@ -33,11 +32,14 @@ class Symptoms(NamedTuple):
 class SymptomFinder:
     """Tell it each command. Then call `find` and `follow` once in each control period."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
-        self._pose_timeout, self._dt = scenario.guard.pose_timeout, scenario.dt
+    def __init__(
+        self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel, history: CommandHistory
+    ) -> None:
+        self._pose_timeout, self._history = scenario.guard.pose_timeout, history
+        self._watchdog_time = scenario.dt + scenario.guard.max_lateness
         self._time_to_obey = braking.time_to_obey
         self.tolerance = pose_tolerance(scenario, batch)
-        self.motion = MotionCheck(scenario, batch, braking)
+        self.motion = MotionCheck(scenario, batch, braking, history)
         self._steps = StepCheck(self.tolerance, is_tracked=~batch.base_flag("dead_reckons"))
         self._friction = Friction(batch)
         self._freezing = FreezeDetector(batch, braking.reaction_time)
@@ -47,7 +49,6 @@ class SymptomFinder:
 
     def note_sent(self, now: float, command: Command) -> None:
         """Take a command that went to the bases at `now` (s)."""
-        self.motion.note_sent(now, command)
         sure_to_move = self._friction.overcome_by(command)
         self._freezing.note_sent(now, sure_to_move)
         self._stalls.note_sent(command, sure_to_move)
@@ -55,6 +56,7 @@ class SymptomFinder:
     def note_zero_sent(self, now: float) -> None:
         """Allow that the bases have been stopped at `now` (s), whatever the last command was."""
         rows = len(self._arrived_at)
+        self._history.add_zero(now)
         self.note_sent(now, Command.zero(rows))
         self._stalls.forget(np.ones(rows, bool))
 
@@ -90,7 +92,7 @@ class SymptomFinder:
     def _advance(self, now: float) -> None:
         elapsed = 0.0 if self._checked_at is None else now - self._checked_at
         self._checked_at = now
-        if elapsed > self._dt + _LATE_STEP:
+        if elapsed > self._watchdog_time:
             self.note_zero_sent(now)
         self.motion.advance(now, elapsed)
         silent = now - self._arrived_at > self._pose_timeout

@@ -4,7 +4,7 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command, DriveLimits
-from fish_school.control.sensing.motion_check import veer_per_metre
+from fish_school.control.estimation.motion_check import veer_per_metre
 from fish_school.maths.arrays import Flags, Floats, clip
 from fish_school.maths.geometry import Pose, direction, wrap
 from fish_school.scenario.model import Scenario

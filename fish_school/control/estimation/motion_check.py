@@ -10,32 +10,20 @@ import numpy as np
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
-from fish_school.control.command import Command
 from fish_school.control.history import CommandHistory
 from fish_school.maths.arrays import Flags, Floats, clip
 from fish_school.maths.geometry import Pose, direction, wrap
-from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.model import Scenario
 
 _CREEP = np.array([[0.01], [0.05]])
 """The speed (m/s) and turn rate (rad/s) that a base may ignore, and a pose may drift by."""
-_MIN_HEADING_ERROR = np.radians(5)
-_CORRECTION_TURN = np.radians(30)  # the most that a localiser's correction may turn a pose by
-
-
-def heading_error(settings: GuardSettings) -> float:
-    """Return the error (rad) of a heading that no check objects to."""
-    return max(np.radians(settings.heading_error_deg), _MIN_HEADING_ERROR)
 
 
 def pose_tolerance(scenario: Scenario, batch: RobotBatch) -> Floats:
-    """Return how far (m, and then rad) two poses of a standing robot can differ, by row."""
-    guard = scenario.guard
-    error = np.array([[guard.pose_error], [heading_error(guard)]])
+    """Return how far (m, and then rad) two readings of a standing robot can differ, by row."""
+    error = np.array([[scenario.guard.pose_error], [scenario.guard.heading_tolerance]])
     # Any other source can be wrong one way and then the other. The wheels' error only drifts.
-    tolerance = np.where(batch.base_flag("dead_reckons"), error, 2 * error)
-    correction = np.array([[guard.jump], [_CORRECTION_TURN]])
-    return tolerance + np.where(batch.base_flag("has_outside_localiser"), correction, 0.0)
+    return np.where(batch.base_flag("dead_reckons"), error, 2 * error)
 
 
 def veer_per_metre(scenario: Scenario, batch: RobotBatch) -> Floats:
@@ -46,14 +34,15 @@ def veer_per_metre(scenario: Scenario, batch: RobotBatch) -> Floats:
 class MotionCheck:
     """Arrays that are shaped (2, rows) hold speeds or lengths, and then turn rates or turns."""
 
-    def __init__(self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel) -> None:
+    def __init__(
+        self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel, history: CommandHistory
+    ) -> None:
         self._settings, self._time_to_obey = scenario.guard, braking.time_to_obey
         self._tolerance = pose_tolerance(scenario, batch)
         self._veer_per_metre = veer_per_metre(scenario, batch)
         dead_band = [batch.base_setting("min_speed"), batch.base_setting("min_turn_rate")]
         self._creep = np.maximum(_CREEP, dead_band)
-        longest = self._time_to_obey.max() + scenario.guard.pose_timeout
-        self._history = CommandHistory(len(batch), longest, scenario.dt)
+        self._history = history
         self._model = batch.starts.at(batch.own_cells)
         self._least, self._greatest = np.zeros((2, 2, len(batch)))
         """The least and the greatest motion that was possible since the model last moved."""
@@ -63,10 +52,6 @@ class MotionCheck:
         """The same without slip: the largest commands that may be in effect."""
         self.residual = Pose(np.zeros(len(batch), complex), np.zeros(len(batch)))
         """From the model to the newest pose, in the robot's frame: x ahead, y to the left."""
-
-    def note_sent(self, now: float, command: Command) -> None:
-        """Take a command that went to the bases at `now` (s)."""
-        self._history.add(now, command)
 
     def advance(self, now: float, elapsed: float) -> None:
         """Allow for the motion of the `elapsed` seconds before `now`."""

@@ -1,0 +1,226 @@
+"""The one owner of a robot's pose: readings and corrections in; pose, uncertainty and fault out."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.braking import BrakingModel
+from fish_school.control.estimation.corrections import Corrections
+from fish_school.control.estimation.drift import MARK_HEADING_ERROR, Drift
+from fish_school.control.estimation.pose_check import PoseCheck
+from fish_school.control.history import CommandHistory
+from fish_school.control.localisation.localiser import Localiser
+from fish_school.control.origins import Origins, origin_for
+from fish_school.control.sensing.reports import Trust
+from fish_school.control.states import NO_HOLD, State
+from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+
+FindPeers = Callable[[], tuple[Vectors, Floats]]
+"""Gives the discs (m, shared frame) in which a scan may hit a peer."""
+
+
+class PoseEstimator:
+    """A pose is the newest believed reading of its source, taken from that source's `origins`.
+
+    Motion capture's origin is the shared frame's own. That of odometry begins at the start pose,
+    and moves with each correction: by scans, by another localiser, or by the operator.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        batch: RobotBatch,
+        braking: BrakingModel,
+        history: CommandHistory,
+        origins: Pose,
+    ) -> None:
+        rows, self._settings, self._batch = len(batch), scenario.guard, batch
+        self._start = batch.starts.at(batch.own_cells)
+        self._dead_reckons = batch.base_flag("dead_reckons")
+        self._has_outside_localiser = batch.base_flag("has_outside_localiser")
+        self._is_corrected = bool(self._has_outside_localiser.any())
+        self.origins = Origins(origins)
+        self.check = PoseCheck(scenario, batch, braking, history, self._start.seen_from(origins))
+        self.localiser = Localiser(scenario, batch)
+        self.check.rely_on_scans(self.localiser.serves)
+        self.corrections, self._drift = Corrections(batch, scenario.guard), Drift(batch)
+        self._boxed_in: Flags = np.zeros(rows, bool)
+        self._not_finite: Flags = np.zeros(rows, bool)
+
+        self.pose = self._start
+        """The last believed pose, in the shared frame."""
+        self.believed_at: Floats = np.full(rows, -np.inf)
+        """When that came, s."""
+        self.drift: tuple[Floats, Floats] = np.zeros(rows), np.zeros(rows)
+        """What odometry may have added to the errors of its position (m) and heading (rad)."""
+        self.uncertainty: Floats = self.check.uncertainty
+        """How wrong its position may be in all, m."""
+        self.hold: Ints = np.full(rows, NO_HOLD)
+        """The State in which each robot must stand because of its pose, or NO_HOLD."""
+        self.revision = 0
+        """Goes up whenever an origin or a drift may have changed."""
+        self.note_sources()
+
+    def note_sources(self) -> None:
+        """Look again at which robots have only odometry to carry them between corrections."""
+        self.drifts = self._batch.drifts[self._batch.own_index] & ~self.localiser.serves
+        self._any_drifts = bool(self.drifts.any())
+        self._read_drift()
+
+    def update(
+        self,
+        now: float,
+        reading: Pose,
+        arrived: Flags,
+        stamp: Floats,
+        dated: float,
+        find_peers: FindPeers,
+    ) -> None:
+        """Take the readings that have `arrived` by `now` (s), and whose age counts from `dated`.
+
+        Each `stamp` says when its reading was measured, on any clock (s).
+        """
+        finite = arrived & np.isfinite(reading.position) & np.isfinite(reading.heading)
+        np.copyto(self._not_finite, ~finite, where=arrived)
+        reading = reading.where(finite, self.check.believed)
+        if self.localiser.is_needed:
+            self._match_scans(now, reading, finite, find_peers)
+        believed = self.check.believe(now, reading, stamp, finite)
+        if self._is_corrected:
+            self._take_corrections(reading, believed)
+            believed &= ~self.corrections.awaited
+
+        self.pose = self.origins.apply(reading).where(believed, self.pose)
+        self.believed_at[believed] = dated
+        if self._any_drifts and self._drift.is_due(now):
+            self._update_drift(now)
+        self.uncertainty = np.maximum(self.check.uncertainty, self._least_uncertainty)
+        self.hold = self._find_holds()
+
+    @property
+    def trust(self) -> Ints:
+        """The Trust that each robot has in its pose."""
+        trust = self.check.trust
+        if self.localiser.is_needed:  # only to save work
+            trust[~self.localiser.is_sound] = Trust.UNSOUND.value
+        if self._is_corrected:
+            trust[self.corrections.awaited | self.corrections.jumped] = Trust.UNSOUND.value
+        return trust
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the filter that each robot's uncertainty comes from."""
+        by_scans = self.localiser.serves[:, None, None]
+        return np.where(by_scans, self.localiser.covariance, self._drift.covariance)
+
+    @property
+    def accepts_initial_pose(self) -> Flags:
+        """Which robots may be told where they stand: not those that drive with a sound pose."""
+        return self.check.expected_at_start | ~self.check.running | (self.hold != NO_HOLD)
+
+    def rely_on_scans(self, rows: Flags) -> None:
+        """Keep these robots located by their lidars from now on."""
+        # Unless it has been zeroed or has driven, scans have to bear its start pose out.
+        is_located = rows & (self.check.trust == Trust.SOUND.value)
+        self.localiser.serve(rows)
+        self.localiser.place(np.flatnonzero(is_located), self.pose.at(is_located))
+        self.localiser.take_as_lost(rows & ~is_located & self.check.disputed)
+        self.check.rely_on_scans(rows)
+        self._boxed_in &= ~rows
+        self.note_sources()
+
+    def place_at_start(self, rows: Flags) -> None:
+        """Take the operator's word that these robots stand on their start poses."""
+        by_scans = rows & self.localiser.serves
+        self.localiser.place(np.flatnonzero(by_scans), self._start.at(by_scans))
+        rows = rows & self._dead_reckons & ~by_scans & np.isfinite(self.check.newest.position)
+        self.origins.move(rows, origin_for(self.check.newest, self._start).at(rows))
+        self.check.place_at_start(rows)
+        self._reset_drift(rows, self._start, MARK_HEADING_ERROR)
+
+    def resume(self, rows: Flags, origin: Pose, then: Pose, covariance: Floats, age: float) -> None:
+        """Go on from the origin, the pose and its covariance that a controller had `age` s ago."""
+        # A localiser that has corrected the pose since then knows better.
+        change = np.abs(origin.seen_from(self.corrections.newest))
+        rows = rows & ~((change > 1e-3).any(axis=0) & ~self.corrections.outdated)
+        pose, by_scans = origin.compose(self.check.newest), rows & self.localiser.serves
+        self.localiser.place(np.flatnonzero(by_scans), pose.at(by_scans))
+        self.origins.move(rows, origin.at(rows))
+        self.corrections.resume(rows, origin)
+        self.check.resume(rows, self._start.seen_from(origin))
+        self.pose = pose.where(rows, self.pose)
+        self._drift.restore(rows, then, covariance, pose, age)
+        self._read_drift()
+
+    def note_blocked(self, rows: Flags) -> None:
+        """Say that these robots have long found no room. If drift has taken it, they give up."""
+        self._boxed_in |= rows & self.drifts & (self.drift[0] > self._settings.pose_error)
+
+    def clear_faults(self) -> None:
+        """Take the operator's word that whatever was wrong with a pose is mended."""
+        # Odometry that has jumped under a localiser has not moved its robot.
+        jumped = self._has_outside_localiser & (self.check.fault == State.POSE_JUMPED.value)
+        self.origins.move(jumped, origin_for(self.check.newest, self.pose).at(jumped))
+        self.check.clear_faults()
+        self.localiser.clear_faults()
+        self.corrections.clear_faults()
+        self._boxed_in[:] = False
+        self._read_drift()
+
+    def _match_scans(self, now: float, reading: Pose, arrived: Flags, find: FindPeers) -> None:
+        localiser = self.localiser
+        if (rows := localiser.follow(now, reading, arrived)).size:
+            position, radius = find()
+            localiser.match_scans(now, rows, position, radius + localiser.uncertainty[0][:, None])
+        self.origins.move(localiser.serves, localiser.origin.at(localiser.serves))
+        self._read_drift()
+
+    def _take_corrections(self, reading: Pose, believed: Flags) -> None:
+        corrections = self.corrections
+        if not corrections.pending.any():
+            return
+        pose = corrections.newest.compose(reading)
+        step = pose.seen_from(self.origins.apply(reading))
+        taken = corrections.take(believed, step, self.drift)
+        self.origins.move(taken, corrections.newest.at(taken))
+        self._reset_drift(taken, pose, np.radians(self._settings.heading_error_deg))
+        if (outdated := taken & corrections.outdated).any():
+            # Nothing says that it is any younger than the odometry's zero.
+            driven = np.abs(reading.position) * outdated
+            self._drift.add(Pose(driven + 0j, 0 * driven), driven / self._batch.motion.speed)
+            self._read_drift()
+
+    def _update_drift(self, now: float) -> None:
+        self._drift.update(now, self.pose)
+        if (on_mark := self.check.expected_at_start).any():
+            # Odometry that is a little off here may have drifted, or the robot may have.
+            position, heading = np.abs(self.check.start_offset)
+            self._drift.reset(on_mark, self.pose, position, heading + MARK_HEADING_ERROR)
+        self._read_drift()
+
+    def _reset_drift(self, rows: Flags, pose: Pose, heading_error: float) -> None:
+        self._drift.reset(rows, pose, 0.0, heading_error)
+        self._boxed_in &= ~rows
+        self._read_drift()
+
+    def _read_drift(self) -> None:
+        position, heading = self._drift.bounds
+        by_scans = self.localiser.uncertainty
+        self.drift = self.drifts * position + by_scans[0], self.drifts * heading + by_scans[1]
+        # Scan matching states its whole error. Drift adds to that of the last known pose.
+        self._least_uncertainty = self.drift[0] + self.drifts * self._settings.pose_error
+        self._too_uncertain = self.drift[0] > self._settings.max_uncertainty
+        self.revision += 1
+
+    def _find_holds(self) -> Ints:
+        hold = np.where(self._too_uncertain | self._boxed_in, State.POSE_UNCERTAIN.value, NO_HOLD)
+        if self.localiser.is_needed:  # only to save work
+            hold = np.where(self.localiser.hold == NO_HOLD, hold, self.localiser.hold)
+        if self._is_corrected:
+            hold[self.corrections.jumped] = State.POSE_JUMPED.value
+        hold = np.maximum(hold, self.check.fault)
+        hold[self._not_finite] = State.POSE_NOT_FINITE.value
+        return hold

@@ -1,0 +1,30 @@
+"""Where robots' odometry reads zero in the shared frame: REP 105's transform from map to odom."""
+
+from typing import Any
+
+import numpy as np
+
+from fish_school.maths.geometry import Pose, direction
+
+
+class Origins:
+    """An array of such transforms, of any shape."""
+
+    def __init__(self, origins: Pose) -> None:
+        self.pose = Pose(np.array(origins.position, complex), np.array(origins.heading, float))
+        self._rotation = direction(self.pose.heading)
+
+    def move(self, index: Any, origins: Pose) -> None:
+        """Replace the transforms at an index."""
+        self.pose.position[index], self.pose.heading[index] = origins
+        self._rotation[index] = direction(origins.heading)
+
+    def apply(self, odometry: Pose) -> Pose:
+        """Return readings of odometry as poses in the shared frame. Headings are not wrapped."""
+        position, heading = self.pose
+        return Pose(position + self._rotation * odometry.position, heading + odometry.heading)
+
+
+def origin_for(odometry: Pose, pose: Pose) -> Pose:
+    """Return the origin by which a reading of `odometry` means this pose in the shared frame."""
+    return pose.compose(odometry.inverse())

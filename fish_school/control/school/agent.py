@@ -1,0 +1,291 @@
+"""All of a robot's node but ROS: its controller, and its part in the school."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fish_school.common.pose_report import PoseReport
+from fish_school.control.batch import RobotBatch
+from fish_school.control.command import Command
+from fish_school.control.controller import Controller
+from fish_school.control.estimation.corrections import Correction
+from fish_school.control.school.assignment import Assignment
+from fish_school.control.school.checkpoint import PoseCheckpoint, RecordCheckpoint
+from fish_school.control.school.exchange import PoseExchange
+from fish_school.control.school.gossip import Gossip, RecordMessage
+from fish_school.control.school.membership import Membership
+from fish_school.control.school.orders import (
+    DROP,
+    GOTO,
+    LOCATE,
+    SHAPE,
+    START,
+    ZERO,
+    Order,
+    pose_from_text,
+)
+from fish_school.control.school.permission import MotionPermission
+from fish_school.control.school.receipts import Receipts
+from fish_school.control.school.record import SchoolRecord
+from fish_school.control.school.restarts import RestartCheck
+from fish_school.control.sensing.reports import REPORT_TIMEOUT
+from fish_school.control.sensing.scans import Scan
+from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import Pose
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.starts import odometry_origins
+from fish_school.scenario.world import MAX_COORDINATE
+
+_DISCOVERY_TIME = 5.0  # s in which a restarted controller hears its peers' controllers
+MEND_MISMATCH = "restart the one that is wrong, with the same scenario, map and parameters"
+
+
+class Log(Protocol):
+    """Where an agent's remarks go."""
+
+    def info(self, message: str) -> object:
+        """Take one that needs nothing done."""
+
+    def warning(self, message: str) -> object:
+        """Take one on something that was refused."""
+
+
+class Inputs(NamedTuple):
+    """What has come since the last control step."""
+
+    readings: Pose
+    """Of each robot's pose source, in its own frame."""
+    arrived: Flags
+    own_stamps: Floats
+    reports: Mapping[str, PoseReport]
+    scans: Mapping[int, Scan]
+    """By row."""
+    corrections: Mapping[int, Correction]
+    """By the robot's index in the school."""
+
+
+class Agent:
+    """Has a row for each of `names`: one on a robot, or several that share a process.
+
+    Call `step` and `due_reports` in each control period, and `due_record` several times a second.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        names: Sequence[str],
+        time: float,
+        log: Log,
+        poses: Mapping[str, PoseCheckpoint],
+        record: RecordCheckpoint | None,
+    ) -> None:
+        """Take the checkpoints that an earlier controller has left, of `poses` and the `record`."""
+        self._scenario = self._as_started = scenario
+        self._names, self.school, self._log, self._began_at = names, scenario.names, log, time
+        self.batch = RobotBatch(scenario, [self.school.index(name) for name in names])
+        self.robots = [self.batch.robots[index] for index in self.batch.own_index]
+        """One for each row."""
+        self.record = SchoolRecord(names[0], self.school)
+        self.gossip = Gossip(scenario, names, self.record)
+        self.permission = MotionPermission(scenario, names, self.record)
+        self.membership, self.receipts = Membership(scenario, self.record), Receipts()
+        if record and (message := record.still_valid(time)):
+            self.gossip.merge(message)
+        self.lidars: Flags = np.zeros(len(names), bool)
+        """The rows that are known to have one."""
+        self.is_halted: Flags = np.ones(len(names), bool)
+        """The rows that the last step kept from driving, whatever their poses."""
+        self.stepped_at: float | None = None
+        self._begin(poses)
+
+    @property
+    def now(self) -> float:
+        """The time (s) of the last step."""
+        return self.stepped_at or 0.0
+
+    @property
+    def mismatch(self) -> str:
+        """How a peer's safety settings differ from ours; empty if none do."""
+        problems, off_floor = self.gossip.mismatches.items(), self.membership.off_floor
+        return next((problem for name, problem in problems if name not in off_floor), "")
+
+    def note_simulated(self) -> None:
+        """Say that one of our simulators moves the robots."""
+        self.batch.note_simulated()
+        self.controller.estimator.note_sources()
+
+    def note_lidar(self, row: int) -> None:
+        """Say that a robot has a lidar, once it is known whether that robot is simulated."""
+        self.lidars[row] = self._new_lidars[row] = True
+
+    def retune(self, scenario: Scenario) -> None:
+        """Steer by this scenario's rule and cruise speed from the next cycle on."""
+        self._scenario, self.batch.motion = scenario, scenario.motion
+        self.controller.planner.rule_follower.rule = scenario.rule
+
+    def awaits_peers(self, row: int, time: float) -> bool:
+        """Return whether a restarted robot must first hear what its peers know."""
+        return self.restarts.has_checkpoint(row) and self._may_yet_hear_peers(time)
+
+    def step(self, now: float, time: float, inputs: Inputs, unready: Flags) -> Command:
+        """Return the commands to send."""
+        if self.stepped_at is not None and now < self.stepped_at:
+            self._start_afresh(time)
+        # What is read now came after the last step, which is the safe time to date it from.
+        # At the first step nothing can be dated, so the poses that were waiting are thrown away.
+        since, self.stepped_at = self.stepped_at, now
+        if inputs.reports:
+            self._exchange.hear(now, since, inputs.reports)
+            for name, report in inputs.reports.items():
+                self.gossip.note_digest(name, report.digest)
+        if since is not None:
+            self._sense(now, since, time, inputs)
+        for index, correction in inputs.corrections.items():
+            self._correct(now, index, correction)
+        self.membership.update(time, now, self.controller.peers)
+        self.assignment.follow()
+        stopped = bool(self.permission.refusal(time))
+        self.is_halted = unready | (stopped or bool(self.mismatch))
+        return self.controller.step(now, stopped, self.is_halted)
+
+    def due_reports(self, time: float, step_time: float) -> list[PoseReport]:
+        """Return the pose reports to send, after a step that has taken `step_time` (s)."""
+        return self._exchange.due(self.now, step_time, time - self._began_at, self.gossip.digest)
+
+    def due_record(self, time: float) -> RecordMessage | None:
+        """Return the record, if it is to be sent."""
+        passed, self.gossip.waypoints_passed = self.gossip.waypoints_passed, 0
+        self.assignment.share_progress(time, passed)
+        return self.gossip.message if self.gossip.is_due(time, self._listeners()) else None
+
+    def running_controllers(self) -> set[str]:
+        """Return the robots whose controllers have been heard of late."""
+        return set(self._exchange.current(self.now))
+
+    def obey(self, time: float, order: Order) -> bool:
+        """Take an order. Return whether it is news, and so may change what the robots do."""
+        left_out = [name for name in self._names if not order.is_for(name)]
+        if len(left_out) == len(self._names):
+            return False
+        # A late repeat of a start must not undo a stop. A repeated stop can do no harm.
+        answer = None if order.halts else self.receipts.answer_to(order.id)
+        if is_news := answer is None and not left_out:
+            answer = self._carry_out(time, order)
+        if answer is None:
+            answer = f"it leaves out {left_out[0]}, which shares this process"
+        self.receipts.note(time, order.id, answer)
+        return is_news
+
+    def locate(self, name: str, position: complex, heading: float) -> str:
+        """Take one of these robots to stand near a pose (m, rad), or return why not."""
+        row, estimator = self._names.index(name), self.controller.estimator
+        if not estimator.localiser.serves[row]:
+            refusal = "it is not located by its lidar"
+        elif not np.abs([position, heading]).max() <= MAX_COORDINATE:
+            refusal = "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
+        elif self._scenario.world.known_floor.is_outside(np.array(position)):
+            refusal = "that lies in a wall, or off the known floor"
+        elif not estimator.accepts_initial_pose[row]:
+            refusal = "it is under way, and its pose is sound; `fish-school stop` first"
+        else:
+            estimator.localiser.place(np.array([row]), Pose(np.array(position), np.array(heading)))
+            self.restarts.take_as_placed(np.arange(len(self._names)) == row)
+            return ""
+        self._log.warning(f"ignored a pose for {name}: {refusal}")
+        return refusal
+
+    def record_checkpoint(self, time: float, ended: bool) -> RecordCheckpoint:
+        """Return what the next controller needs of the record."""
+        return RecordCheckpoint(str(self.gossip.message), ended, time)
+
+    def _begin(self, poses: Mapping[str, PoseCheckpoint]) -> None:
+        scenario, batch = self._scenario, self.batch
+        self.controller = controller = Controller(scenario, batch, odometry_origins(batch.robots))
+        self.restarts = RestartCheck(scenario, batch, controller, poses, self._log.info)
+        self.assignment = Assignment(
+            self._as_started, self._names, self.record, controller, self._log.warning
+        )
+        self._exchange = PoseExchange(batch, controller)
+        self._new_lidars = self.lidars.copy()
+        self._silent_at = np.zeros(len(self.school))
+        self.stepped_at = None
+
+    def _start_afresh(self, time: float) -> None:
+        """Begin a new run, since the simulator was reset."""
+        self.assignment.cancel(time)
+        self._begin({})
+        self.controller.estimator.check.allow_for_late_commands()
+
+    def _sense(self, now: float, since: float, time: float, inputs: Inputs) -> None:
+        controller, unsettled = self.controller, self.restarts.unsettled
+        for row, scan in inputs.scans.items():
+            if not (unsettled[row] or self._new_lidars[row]):
+                controller.hear_scans(now, np.array([row]), scan, since)
+        controller.hear_poses(now, inputs.readings, inputs.arrived, since, inputs.own_stamps)
+        if self.restarts.is_needed:
+            self.restarts.update(time, self._exchange.current(now), self._may_yet_hear_peers(time))
+        if (ready := self._new_lidars & ~unsettled).any():
+            controller.use_lidars(ready)
+            self._new_lidars &= ~ready
+
+    def _correct(self, now: float, index: int, correction: Correction) -> None:
+        position, heading, outdated = correction
+        origin, peers = Pose(np.array([position]), np.array([heading])), self.controller.peers
+        if (rows := np.flatnonzero(self.batch.own_index == index)).size:
+            self.controller.estimator.corrections.hear(rows, origin, outdated)
+        elif np.isfinite(origin).all() and (peers.reports.unlocated[0, index] or not outdated):
+            peers.correct(now, np.arange(len(self.school)) == index, origin)
+
+    def _may_yet_hear_peers(self, time: float) -> bool:
+        if time - self._began_at >= _DISCOVERY_TIME:
+            return False
+        peers = set(self.school) - {*self._names, *self.membership.off_floor}
+        return not (peers <= self.running_controllers() and all(map(self.gossip.has_heard, peers)))
+
+    def _listeners(self) -> list[str]:
+        """Return the peers whose controllers run, or may do so beyond a broken link."""
+        peers, now = self.controller.peers, self.now
+        self._silent_at[~peers.is_arriving(now)[0]] = now
+        cut_off = (now - self._silent_at < REPORT_TIMEOUT) & ~peers.dropped[0]
+        may_listen = peers.reports.is_current(now)[0] | cut_off
+        return [
+            name
+            for name, may in zip(self.school, may_listen.tolist(), strict=True)
+            if may and name not in self._names
+        ]
+
+    def _carry_out(self, time: float, order: Order) -> str:
+        """Obey an order that is new, or return why not."""
+        if order.halts:
+            self.permission.stop(time, order)
+        elif order.verb == START:
+            self.gossip.forget_ended(time, self.running_controllers())
+            if self.mismatch:
+                return f"{self.mismatch}; {MEND_MISMATCH}"
+            self.permission.start(time, order)
+            self.controller.clear_faults(self.now)
+        elif order.verb == ZERO:
+            self._zero(order.robot)
+        elif order.verb == LOCATE and order.robot in self._names:
+            pose = pose_from_text(order.argument.removeprefix(order.robot))
+            return self.locate(order.robot, *pose)
+        elif order.verb == DROP:
+            return self.membership.drop(
+                time, self.now, order.robot, order.id, self.controller.peers
+            )
+        elif order.verb in (GOTO, SHAPE):
+            return self.assignment.take(time, self.now, order)
+        return ""
+
+    def _zero(self, name: str) -> None:
+        """Take a robot, or all if `name` is empty, to stand on its start pose."""
+        controller, own = self.controller, self.batch.own_index
+        named = np.array([name in ("", each) for each in self.school])
+        rows = named[own] & controller.estimator.accepts_initial_pose
+        rows &= controller.peers.is_arriving(self.now)[self.batch.own_cells]
+        rows &= self.batch.base_flag("counts_from_start")
+        controller.estimator.place_at_start(rows)
+        self.restarts.take_as_placed(rows)
+        named[own] = False
+        controller.peers.place_at_start(self.now, named)

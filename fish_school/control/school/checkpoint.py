@@ -1,0 +1,101 @@
+"""What a controller keeps for its successor, and when that may rely on it.
+
+Odometry that is not zero is right after a restart in mid-run, and wrong if the robot has been
+carried back to its start pose. Only knowing what happened before tells the two apart.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fish_school.control.localisation.pose_filter import STATES
+from fish_school.control.school.gossip import RecordMessage
+from fish_school.control.school.record import ON, RUN, started
+
+SAVING_PERIOD = 1.0  # s
+# With no peer to say that the run went on, a restart must be too quick for anybody to have carried
+# the robots back to their start poses. Somebody who ends a controller may well be about to.
+_QUICK_AFTER_CRASH, _QUICK_AFTER_END = 30.0, 10.0  # s
+_JOINED_FOR = 3600.0  # s for which a robot that has joined is waited for, even in a new run
+_UNREADABLE = ValueError, TypeError, AttributeError, ArithmeticError, RecursionError
+
+
+class PoseCheckpoint(NamedTuple):
+    """Of one robot. Poses are x and y (m) and a heading (rad), in the shared frame."""
+
+    start: list[float]
+    """The start pose that it counts from."""
+    pose: list[float]
+    covariance: list[list[float]]
+    """Of its pose filter, so that a restart does not make it forget how far it has drifted."""
+    origins: dict[str, list[float]]
+    """Of the odometry of the robot and of its peers, by name."""
+    last_seen: dict[str, list[float]]
+    """The last believed x and y of each peer that was on the floor."""
+    sound: bool
+    running: bool
+    """Whether the operator was letting it move."""
+    ended: bool
+    """Whether its controller was ended on purpose, and was not killed."""
+    saved_at: float
+
+    @classmethod
+    def parse(cls, text: str) -> PoseCheckpoint | None:
+        """Read one, or return None if it is none."""
+        with suppress(*_UNREADABLE):
+            saved = cls(**json.loads(text))
+            poses = [saved.pose, *saved.origins.values()]
+            poses += [[*position, 0] for position in saved.last_seen.values()]
+            tables = np.array(poses, float), np.array(saved.covariance, float)
+            whole = tables[0].shape[1:] == (3,) and tables[1].shape == (STATES, STATES)
+            finite = math.isfinite(saved.saved_at) and all(np.isfinite(x).all() for x in tables)
+            return saved if whole and finite else None
+        return None
+
+
+class RecordCheckpoint(NamedTuple):
+    """Of a controller's copy of the school's record."""
+
+    message: str
+    ended: bool
+    saved_at: float
+
+    @classmethod
+    def parse(cls, text: str) -> RecordCheckpoint | None:
+        """Read one, or return None if it is none."""
+        with suppress(*_UNREADABLE):
+            saved = cls(**json.loads(text))
+            return cls(str(saved.message), bool(saved.ended), float(saved.saved_at))
+        return None
+
+    def still_valid(self, time: float) -> RecordMessage | None:
+        """Return the entries that still hold at `time` (s).
+
+        A start is never among them: the school may have been stopped meanwhile, and only a peer
+        can tell.
+        """
+        if not (message := RecordMessage.parse(self.message)):
+            return None
+        entries = {
+            key: entry
+            for key, entry in message.entries.items()
+            if (is_quick(self, time) and not (key == RUN and started(entry) is not None))
+            # A clock that has gone back tells nothing, so the robot may well be there.
+            or (entry.value == ON and time - self.saved_at < _JOINED_FOR)
+        }
+        return message._replace(entries=entries)
+
+
+def age_of(saved: PoseCheckpoint | RecordCheckpoint, time: float) -> float:
+    """Return the seconds from a checkpoint to `time`; infinite if the clock has gone back."""
+    return time - saved.saved_at if time >= saved.saved_at else math.inf
+
+
+def is_quick(saved: PoseCheckpoint | RecordCheckpoint, time: float) -> bool:
+    """Return whether a restart at `time` (s) is so quick that the run must have gone on."""
+    return age_of(saved, time) < (_QUICK_AFTER_END if saved.ended else _QUICK_AFTER_CRASH)

@@ -1,0 +1,113 @@
+"""What a school has been told, as a replicated map that robots merge alike in any order.
+
+Each key has a register with a hybrid logical clock, and the higher number wins. But a safe value,
+a stop or a robot on the floor, yields only to one that was written with knowledge of it. So no
+clock, partition or late message can undo a stop, or hide a robot.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from fish_school.control.school.orders import GOTO, SHAPE, START, STOP
+
+RUN = "run"
+"""`start`, with the robots that it is for unless all are; or `stop`, with any cause."""
+WAYPOINTS = "waypoints_passed"
+FLOOR, ON, OFF = "floor", "on", "off"
+_HISTORY = 16  # a robot that has missed more starts and stops than this stops the school
+
+
+class Entry(NamedTuple):
+    """The value of one key."""
+
+    number: int = 0
+    """The time of writing in ms, or one above all that its writer knew if that is more."""
+    value: str = ""
+    history: tuple[str, ...] = ()
+    """The id of its own order, and then those of the earlier ones that it has replaced."""
+
+
+class SchoolRecord:
+    """One robot's copy. Keys: `run`, `shape`, `goto`, `goto NAME`, `floor NAME` and WAYPOINTS."""
+
+    def __init__(self, writer: str, names: Collection[str]) -> None:
+        self._writer = writer
+        self.keys = {RUN, SHAPE, GOTO, WAYPOINTS}
+        self.keys |= {key_of(kind, name) for kind in (GOTO, FLOOR) for name in names}
+        self.entries: dict[str, Entry] = {}
+        self.revision = 0
+        """Goes up with each change of a number or a value."""
+
+    def __getitem__(self, key: str) -> Entry:
+        return self.entries.get(key, Entry())
+
+    def write(self, time: float, key: str, value: str, order_id: str = "") -> None:
+        """Replace a value at `time` (s), for the order of this id if it has one."""
+        numbers = (entry.number for entry in self.entries.values())
+        number = max(max(numbers, default=0) + 1, round(1000 * time))
+        own_id = order_id or f"{self._writer}@{number}"
+        self._put(key, Entry(number, value, _joined((own_id,), self[key].history)))
+
+    def merge(self, entries: Mapping[str, Entry]) -> None:
+        """Take in another robot's entries."""
+        for key in entries.keys() & self.keys:
+            self._put(key, merged(self[key], entries[key]) if key in self.entries else entries[key])
+
+    def _put(self, key: str, entry: Entry) -> None:
+        self.revision += entry[:2] != self[key][:2]
+        self.entries[key] = entry
+
+
+def key_of(kind: str, name: str) -> str:
+    """Return the key of one robot's own entry."""
+    return f"{kind} {name}"
+
+
+def merged(first: Entry, second: Entry) -> Entry:
+    """Return the one that stands, whichever came first."""
+    older, newer = sorted([first, second])
+    if _is_safe(older) and not _is_safe(newer) and not _replaces(newer, older):
+        return Entry(newer.number + 1, older.value, _joined(older.history, newer.history))
+    history = _joined(newer.history, older.history)
+    if _is_start(older) and _is_start(newer) and not _replaces(newer, older):
+        value = start_for(_names_in(older), _names_in(newer))
+        return Entry(newer.number + (value != newer.value), value, history)
+    return newer._replace(history=history)
+
+
+def start_for(*groups: Collection[str]) -> str:
+    """Return the value of RUN that starts all of these groups. An empty one is the whole school."""
+    names = sorted(set().union(*groups)) if all(groups) else []
+    return " ".join([START, *names])
+
+
+def started(entry: Entry) -> list[str] | None:
+    """Return the robots that an entry of RUN starts: empty for all, and None if it is no start."""
+    return _names_in(entry) if _is_start(entry) else None
+
+
+def _names_in(entry: Entry) -> list[str]:
+    return entry.value.split()[1:]
+
+
+def _is_start(entry: Entry) -> bool:
+    return entry.value.partition(" ")[0] == START
+
+
+def _is_safe(entry: Entry) -> bool:
+    return entry.value.partition(" ")[0] in (STOP, ON)
+
+
+def _replaces(one: Entry, other: Entry) -> bool:
+    """Return whether all agree that `one` came later. Two robots may hear orders in two orders."""
+    return _knows(one, other) and not _knows(other, one)
+
+
+def _knows(one: Entry, other: Entry) -> bool:
+    return bool(other.history) and other.history[0] in one.history
+
+
+def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
+    """Return both histories, each with its latest ids first."""
+    ranked = sorted([*enumerate(first), *enumerate(second)], key=lambda each: each[0])
+    return tuple(dict.fromkeys(order_id for _, order_id in ranked))[:_HISTORY]

@@ -1,0 +1,156 @@
+"""Deciding whether a robot's controller has been restarted in mid-run, and so may keep its pose."""
+
+import cmath
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from fish_school.common.pose_report import PoseReport
+from fish_school.control.batch import RobotBatch
+from fish_school.control.controller import Controller
+from fish_school.control.estimation.pose_check import ZERO
+from fish_school.control.localisation.pose_filter import PLACED_UNCERTAINTY
+from fish_school.control.school.checkpoint import SAVING_PERIOD, PoseCheckpoint, age_of, is_quick
+from fish_school.control.sensing.reports import Trust
+from fish_school.maths.arrays import Flags
+from fish_school.maths.geometry import Pose, wrap
+from fish_school.scenario.model import Scenario
+
+_WATCHDOG_TIME = 1.5  # s from the death of a controller until its base stands
+
+
+class RestartCheck:
+    """Judges the checkpoints that a controller's predecessor left, and makes new ones."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        batch: RobotBatch,
+        controller: Controller,
+        earlier: Mapping[str, PoseCheckpoint],
+        log: Callable[[str], object],
+    ) -> None:
+        self._scenario, self._batch, self._log = scenario, batch, log
+        self._estimator, self._peers = controller.estimator, controller.peers
+        self._school = scenario.names
+        self._names = [self._school[index] for index in batch.own_index]
+        self._has_origin = batch.school_base_flag("stream_in_odom_frame")
+        self._earlier = {
+            row: earlier[name]
+            for row, name in enumerate(self._names)
+            if name in earlier and earlier[name].start == self._start(row)
+        }
+        self.unsettled: Flags = np.ones(len(batch), bool)
+        """The rows for which it is not yet clear whether they are at the start of a run."""
+        self._has_been_sound: Flags = np.zeros(len(batch), bool)
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether `update` still has anything to decide."""
+        return bool((self.unsettled | self._estimator.check.expected_at_start).any())
+
+    def has_checkpoint(self, row: int) -> bool:
+        """Return whether a row may yet turn out to have been restarted."""
+        return row in self._earlier
+
+    def forget(self, rows: Flags) -> None:
+        """Take it as certain that these robots are not where their checkpoints say."""
+        self._earlier = {row: saved for row, saved in self._earlier.items() if not rows[row]}
+
+    def take_as_placed(self, rows: Flags) -> None:
+        """Say that the operator has told these robots where they stand."""
+        self.forget(rows)
+        self.unsettled &= ~rows
+
+    def update(self, time: float, reports: Mapping[str, PoseReport], awaits_peers: bool) -> None:
+        """Take the current `reports` of the peers, of which more may come if it `awaits_peers`."""
+        estimator, check = self._estimator, self._estimator.check
+        lost = {name for report in reports.values() for name in report.lost}
+        check.disputed = np.array([name in lost for name in self._names])
+        for row, saved in list(self._earlier.items()):
+            ran_on = any(report.uptime > age_of(saved, time) for report in reports.values())
+            in_mid_run = ran_on or (saved.running and is_quick(saved, time))
+            if in_mid_run and saved.sound and self._odometry_continues(row, saved):
+                self._resume(row, saved, reports, age_of(saved, time))
+
+        settling = self.unsettled & np.isfinite(check.newest.position)
+        settling &= [not (awaits_peers and row in self._earlier) for row in range(len(settling))]
+        estimator.localiser.take_as_lost(settling & estimator.localiser.serves & check.disputed)
+        self.unsettled &= ~settling
+        # Only a robot that waits on its mark can still go by a peer that is heard late.
+        self.forget(~self.unsettled & ~(check.expected_at_start & (check.trust != Trust.SOUND)))
+
+    def checkpoint(self, row: int, time: float, ended: bool) -> PoseCheckpoint | None:
+        """Return what a row's next controller needs, from when its pose is first sound."""
+        estimator, index = self._estimator, self._batch.own_index[row]
+        # A localiser that goes on from a saved pose takes it to be as good as one set by eye.
+        sound = estimator.trust[row] == Trust.SOUND
+        sound &= estimator.localiser.uncertainty[0][row] <= PLACED_UNCERTAINTY
+        self._has_been_sound[row] |= sound and not self.unsettled[row]
+        if not (self._has_been_sound[row] and self._has_origin[index]):
+            return None
+        told, last_seen = self._peers.reports.origins.pose, self._peers.last_seen(row).tolist()
+        origins = {
+            self._school[each]: _as_list(told.at((row, each)))
+            for each in np.flatnonzero(self._has_origin)
+        }
+        return PoseCheckpoint(
+            start=self._start(row),
+            pose=_as_list(estimator.pose.at(row)),
+            covariance=estimator.covariance[row].tolist(),
+            origins=origins | {self._names[row]: _as_list(estimator.origins.pose.at(row))},
+            last_seen={
+                name: [at.real, at.imag]
+                for name, at in zip(self._school, last_seen, strict=True)
+                if name in origins and cmath.isfinite(at)
+            },
+            sound=bool(sound),
+            running=bool(estimator.check.running[row]),
+            ended=ended,
+            saved_at=time,
+        )
+
+    def _start(self, row: int) -> list[float]:
+        robot = self._batch.robots[self._batch.own_index[row]]
+        return [robot.x, robot.y, math.radians(robot.heading_deg)]
+
+    def _odometry_continues(self, row: int, saved: PoseCheckpoint) -> bool:
+        reading, guard = self._estimator.check.newest.at(row), self._scenario.guard
+        if self._names[row] not in saved.origins:
+            return False
+        pose = _as_pose(saved.origins[self._names[row]]).compose(reading)
+        moved, turned = np.abs(pose.seen_from(_as_pose(saved.pose)))
+        # A robot that was running drove on a little, unless its driver has restarted as well.
+        if saved.running and abs(reading.position) > ZERO:
+            coasted = self._scenario.motion.top_speed * (SAVING_PERIOD + _WATCHDOG_TIME)
+            return bool(moved <= guard.pose_error / 2 + coasted)
+        return bool(moved <= guard.pose_error / 2 and turned <= guard.heading_tolerance / 2)
+
+    def _resume(
+        self, row: int, saved: PoseCheckpoint, reports: Mapping[str, PoseReport], age: float
+    ) -> None:
+        name, rows = self._names[row], np.arange(len(self._names)) == row
+        origin, pose = (_as_pose(each, len(rows)) for each in (saved.origins[name], saved.pose))
+        self._estimator.resume(rows, origin, pose, np.array(saved.covariance), age)
+        # Robots that have a controller say for themselves where their origins are.
+        for other in saved.origins.keys() & set(self._school) - {name, *reports}:
+            cell = row, self._school.index(other)
+            self._peers.reports.origins.move(cell, _as_pose(saved.origins[other]))
+        last_seen = [complex(*saved.last_seen.get(each, [math.nan])) for each in self._school]
+        self._peers.resume(row, np.array(last_seen))
+        del self._earlier[row]
+        self.unsettled[row] = False
+        self._log(
+            f"{name} was restarted in mid-run, and goes on from x {saved.pose[0]:.2f} m, "
+            f"y {saved.pose[1]:.2f} m. If it has been moved: `fish-school stop`, then `zero`"
+        )
+
+
+def _as_list(pose: Pose) -> list[float]:
+    return [float(pose.position.real), float(pose.position.imag), float(wrap(pose.heading))]
+
+
+def _as_pose(numbers: list[float], *shape: int) -> Pose:
+    x, y, heading = numbers
+    return Pose(np.full(shape, complex(x, y)), np.full(shape, float(heading)))

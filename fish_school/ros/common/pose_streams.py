@@ -1,0 +1,81 @@
+"""Reading the steady stream of a robot's pose source, and the robots' pose reports."""
+
+import cmath
+import math
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from fish_school.common import cdr
+from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import Pose
+from fish_school.ros.common.messages import POSE_MESSAGES
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import QUEUED
+from fish_school.scenario.model import Robot
+
+
+class StampedPose(NamedTuple):
+    """A position (m) and a heading (rad), with the stamp of their message."""
+
+    position: complex
+    heading: float
+    stamp: float
+    """Seconds on the robot's own clock, which says nothing about the pose's age."""
+
+
+def origin_for(reading: StampedPose, position: complex, heading: float) -> tuple[complex, float]:
+    """Return the origin by which an odometry `reading` means this pose in the shared frame."""
+    angle = heading - reading.heading
+    return position - cmath.rect(1, angle) * reading.position, angle
+
+
+def as_arrays(poses: Iterable[StampedPose | None]) -> tuple[Pose, Flags, Floats]:
+    """Return the poses, which of them there are, and their stamps (s)."""
+    rows = [(*each, True) if each else (0j, 0.0, 0.0, False) for each in poses]
+    position, heading, stamps, arrived = map(np.array, zip(*rows, strict=True))
+    return Pose(position, heading), arrived, stamps
+
+
+class PoseStream:
+    """One robot's odometry or motion capture, in whatever frame it comes."""
+
+    def __init__(self, node: Node, robot: Robot) -> None:
+        stream = robot.base.pose_stream
+        self._message_type = stream.message_type
+        kind = POSE_MESSAGES[stream.message_type]
+        self._stream = PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
+        self._data = b""
+        self.reading = StampedPose(complex(math.nan), math.nan, 0.0)
+        """The last that was taken."""
+
+    @property
+    def frame(self) -> str:
+        """The frame_id of that."""
+        return cdr.decode_frame(self._data) if self._data else ""
+
+    def take(self) -> StampedPose | None:
+        """Return the newest pose that came since the last call, if any."""
+        if not (data := self._stream.take()):
+            return None
+        self._data, self.reading = data, StampedPose(*cdr.decode_pose(data, self._message_type))
+        return self.reading
+
+
+class ReportListener:
+    """Hears what the robots of one school report about their own poses."""
+
+    def __init__(self, node: Node, prefix: str, names: Collection[str]) -> None:
+        self._names = set(names)
+        topic = prefix + POSE_REPORTS_TOPIC
+        self._reports = PolledSubscription(node, String, topic, QUEUED, raw=True)
+
+    def take(self) -> dict[str, PoseReport]:
+        """Return, by name, the newest reports that came since the last call."""
+        texts = map(cdr.decode_string, iter(self._reports.take, None))
+        reports = filter(None, map(PoseReport.parse, texts))
+        return {report.robot: report for report in reports if report.robot in self._names}

@@ -1,0 +1,155 @@
+"""Looking up transforms in TF, in either of the conventions for several robots.
+
+Each may have its own /NAME/tf with plain frames, as in Nav2. Or all share /tf, and each has its
+name in its frames.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from rclpy.time import Time
+
+from fish_school.maths.arrays import Floats
+from fish_school.ros.common.messages import TF_MESSAGE, matrix_of, seconds
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.topics import EACH_LATCHED, QUEUED, STATIC_TF_TOPIC, TF_TOPIC
+from fish_school.scenario.model import Robot
+
+try:
+    import tf2_py
+except ImportError:  # it is not among the rclpy wheels
+    tf2_py = None
+
+SHARED_FRAMES = ("map", "world")
+"""The names of the frame in which a scenario is written."""
+
+
+class Transform(NamedTuple):
+    """From one frame into another."""
+
+    matrix: Floats
+    """Homogeneous, 4 x 4."""
+    stamp: float
+    """Of its oldest link, s; zero if all are static."""
+
+
+class _Tf2Buffer:
+    def __init__(self) -> None:
+        self._core = tf2_py.BufferCore()
+
+    def add(self, link: Any, is_static: bool) -> None:
+        put = self._core.set_transform_static if is_static else self._core.set_transform
+        put(link, "fish_school")
+
+    def lookup(self, target: str, source: str) -> Transform | None:
+        try:
+            found = self._core.lookup_transform_core(target, source, Time())
+        except tf2_py.TransformException:
+            return None
+        return Transform(matrix_of(found.transform), seconds(found.header.stamp))
+
+
+class _NewestLinks:
+    """Does tf2's job where there is none, with only the newest transform of each frame."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, tuple[Any, bool]] = {}
+
+    def add(self, link: Any, is_static: bool) -> None:
+        self._links[link.child_frame_id.lstrip("/")] = link, is_static
+
+    def lookup(self, target: str, source: str) -> Transform | None:
+        above_target = dict(self._ancestors(target))
+        for frame, (matrix, stamp) in self._ancestors(source):
+            if other := above_target.get(frame):
+                oldest = min(filter(None, [stamp, other.stamp]), default=0.0)
+                return Transform(np.linalg.inv(other.matrix) @ matrix, oldest)
+        return None
+
+    def _ancestors(self, frame: str) -> Iterator[tuple[str, Transform]]:
+        matrix, stamps, seen = np.eye(4), list[float](), set()
+        while frame not in seen and np.isfinite(matrix).all():
+            yield frame, Transform(matrix, min(stamps, default=0.0))
+            seen.add(frame)
+            if frame in self._links:
+                link, is_static = self._links[frame]
+                matrix, frame = matrix_of(link.transform) @ matrix, link.header.frame_id.lstrip("/")
+                stamps += [] if is_static else [seconds(link.header.stamp)]
+
+
+class TransformListener:
+    """Listens on a school's topics and on the global ones, and on one `robot`'s own if given.
+
+    Without tf2_msgs, it finds nothing.
+    """
+
+    def __init__(
+        self, node: Node, prefix: str, robot: Robot | None = None, is_alone: bool = True
+    ) -> None:
+        """On a shared topic, a plain frame could be any robot's, unless this one `is_alone`."""
+        self._name, self._is_alone = robot.name if robot else "", is_alone
+        self._buffer = _Tf2Buffer() if tf2_py else _NewestLinks()
+        self._parents: dict[str, str] = {}
+        self._chain: list[bytes] = []
+        """The frames of the last transform that was found; other messages need not be read."""
+        self._subscriptions: list[tuple[PolledSubscription, bool, bool]] = []
+        for name, qos in (
+            [(STATIC_TF_TOPIC, EACH_LATCHED), (TF_TOPIC, QUEUED)] if TF_MESSAGE else ()
+        ):
+            topics = dict.fromkeys([name, prefix + name], False)
+            topics |= {robot.topic(name[1:]): True} if robot else {}
+            self._subscriptions += [
+                (
+                    PolledSubscription(node, TF_MESSAGE, topic, qos, raw=True),
+                    is_own,
+                    qos is not QUEUED,
+                )
+                for topic, is_own in topics.items()
+            ]
+
+    def listen(self, own_frame: str = "") -> bool:
+        """Take in what has come, and return whether anything has. `own_frame` is the robot's."""
+        own_frame, has_news = own_frame.lstrip("/"), False
+        is_ambiguous = not (self._is_alone or self._name in own_frame)
+        for subscription, is_own, is_static in self._subscriptions:
+            for data in iter(subscription.take, None):
+                if is_static or not self._chain or any(frame in data for frame in self._chain):
+                    for link in deserialize_message(data, TF_MESSAGE).transforms:
+                        child = link.child_frame_id.lstrip("/")
+                        if is_own or not (is_ambiguous and child == own_frame):
+                            self._buffer.add(link, is_static)
+                            self._parents[child], has_news = link.header.frame_id.lstrip("/"), True
+        return has_news
+
+    def lookup(self, targets: tuple[str, ...], source: str) -> Transform | None:
+        """Return the newest transform from `source` into the first of `targets` that it leads to.
+
+        A frame may also have the robot's name before it.
+        """
+        source = source.lstrip("/")
+        for frame in [f"{self._name}/{source}", source] if self._name else [source]:
+            for target in targets:
+                found = Transform(np.eye(4), 0.0) if frame == target else None
+                if found := found or self._buffer.lookup(target, frame):
+                    self._note_chain(frame, target)
+                    return found
+        return None
+
+    def close(self) -> None:
+        """Stop listening."""
+        for subscription, _, _ in self._subscriptions:
+            subscription.close()
+
+    def _note_chain(self, frame: str, target: str) -> None:
+        chain = [frame]
+        while (frame := self._parents.get(frame, target)) not in (target, *chain):
+            chain.append(frame)
+        self._chain = [each.encode() for each in chain]
+
+
+def in_plane(matrix: Floats) -> tuple[complex, float]:
+    """Return the position (m) and the heading (rad) of a homogeneous matrix, seen from above."""
+    return complex(matrix[0, 3], matrix[1, 3]), float(np.arctan2(matrix[1, 0], matrix[0, 0]))

@@ -1,0 +1,96 @@
+"""A controller's subscriptions to poses, corrections, pose reports and scans."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from rclpy.node import Node
+from sensor_msgs.msg import LaserScan
+
+from fish_school.control.batch import RobotBatch
+from fish_school.control.school.agent import Inputs
+from fish_school.maths.arrays import Flags, Floats
+from fish_school.maths.geometry import Pose
+from fish_school.ros.common.graph import scan_topic_to_try
+from fish_school.ros.common.localisers import listen_to_localiser
+from fish_school.ros.common.messages import read_scan
+from fish_school.ros.common.polling import PolledSubscription
+from fish_school.ros.common.pose_streams import PoseStream, ReportListener, as_arrays
+from fish_school.scenario.model import Robot, Scenario
+
+
+class InputTopics:
+    """Hears every robot as its peers do, and each row's own robot otherwise if need be."""
+
+    def __init__(self, node: Node, scenario: Scenario, batch: RobotBatch, onboard: bool) -> None:
+        """With `onboard`, a robot hears itself without the simulated link's faults."""
+        self._batch, own = batch, batch.own_index.tolist()
+        robots: Sequence[Robot] = [batch.robots[index] for index in own]
+        self._streams = [
+            PoseStream(node, robot) if index in own or not robot.base.reports_pose else None
+            for index, robot in enumerate(batch.robots)
+        ]
+        self._onboard = [PoseStream(node, each.with_onboard_stream()) for each in robots if onboard]
+        truest = dict(enumerate(self._streams)) | dict(zip(own, self._onboard, strict=False))
+        self._localisers = {
+            index: (stream, listen_to_localiser(node, robot, scenario.count == 1))
+            for index, robot in enumerate(batch.robots)
+            if (stream := truest[index])
+            and (robot.base.has_outside_localiser if index in own else robot.base.pose_correction)
+        }
+        self._in_shared_frame = [
+            truest[index] for index in own if not batch.robots[index].base.stream_in_odom_frame
+        ]
+        # Of several robots in one process, each must hear the others' reports.
+        reporters = [name for name in scenario.names if len(own) > 1 or name != robots[0].name]
+        self._reports = ReportListener(node, scenario.prefix, reporters)
+        self._scans = {
+            row: PolledSubscription(node, LaserScan, topic)
+            for row, robot in enumerate(robots)
+            if (topic := scan_topic_to_try(robot))
+        }
+        self._ever_heard: Flags = np.array([not stream for stream in self._streams])
+        self._use_sim_time = node.get_parameter("use_sim_time").value
+        self._max_earliness = max(scenario.guard.latency / 2, scenario.dt)
+        self._was_early: Flags = np.zeros(len(batch), bool)
+
+    @property
+    def shared_frames(self) -> set[str]:
+        """The frames of the robots' own streams that the scenario declares to be the shared one."""
+        return {stream.frame.lstrip("/") for stream in self._in_shared_frame if stream}
+
+    def has_heard_all(self, may_discard: bool) -> bool:
+        """Return whether a pose has come on every topic. Before the first step, one has to look."""
+        if may_discard:
+            self._ever_heard |= _take(self._streams)[1]
+        return bool(self._ever_heard.all())
+
+    def take(self, now: float, lidars: Flags) -> Inputs:
+        """Return what has come by `now` (s), with the scans of the rows that have `lidars`."""
+        batch, last = self._batch, {i: each.reading for i, (each, _) in self._localisers.items()}
+        poses, arrived, stamps = _take(self._streams)
+        self._ever_heard |= arrived
+        stamps = stamps[batch.own_index]
+        if self._onboard:
+            own, own_arrived, stamps = _take(self._onboard)
+            poses = poses.where(batch.is_peer, own.at((slice(None), None)))
+            arrived = np.where(batch.is_peer, arrived, own_arrived[:, None])
+        if self._use_sim_time:
+            # A simulator that does not wait can be far past the clock by now, if the step was held
+            # up. The robot would seem to have outrun its commands. The clock catches up in a step.
+            self._was_early = (stamps > now + self._max_earliness) & ~self._was_early
+            arrived = arrived & (batch.is_peer | ~self._was_early[:, None])
+        corrections = {
+            index: correction
+            for index, (stream, localiser) in self._localisers.items()
+            if stream.reading is not last[index] and (correction := localiser.take(stream))
+        }
+        scans = {
+            row: scan
+            for row, subscription in self._scans.items()
+            if lidars[row] and (message := subscription.take()) and (scan := read_scan(message))
+        }
+        return Inputs(poses, arrived, stamps, self._reports.take(), scans, corrections)
+
+
+def _take(streams: Sequence[PoseStream | None]) -> tuple[Pose, Flags, Floats]:
+    return as_arrays(stream.take() if stream else None for stream in streams)

@@ -1,0 +1,47 @@
+"""A robot's status, from all that its node knows."""
+
+import json
+from collections.abc import Sequence
+
+from fish_school.control.school.agent import Agent
+from fish_school.ros.common.graph import scan_topic_to_try
+from fish_school.ros.common.status import Status
+from fish_school.ros.robot.reasons import names_of
+
+
+def statuses_of(agent: Agent, time: float, of_node: Sequence[dict[str, str]]) -> list[Status]:
+    """Return one for each row at `time` (s), given the values that only its node knows."""
+    controller, receipts, school = agent.controller, agent.receipts, agent.school
+    peers, estimator = controller.peers, controller.estimator
+    silent, arriving = peers.silent(agent.now), peers.is_arriving(agent.now)
+    heard, heeded = agent.batch.is_peer & ~silent, controller.planner.rule_follower.heeded
+    accepts_zero, in_shape = estimator.accepts_initial_pose, agent.assignment.in_shape
+    shared = {
+        "last_order": receipts.last_id,
+        "order_refusal": receipts.last_refusal,
+        "answers": json.dumps(receipts.recent(time), sort_keys=True),
+        "goal": agent.assignment.goal,
+        "shape": agent.assignment.shape,
+        "record": agent.gossip.digest,
+    }
+    statuses = []
+    for row, (robot, values) in enumerate(zip(agent.robots, of_node, strict=True)):
+        base, by_scans = robot.base, estimator.localiser.serves[row]
+        source = "odometry" if base.pose_source == "auto" else base.pose_source
+        status = Status(
+            robot=robot.name,
+            peers_heard=names_of(school, heard[row]),
+            peers_silent=names_of(school, silent[row] & ~peers.dropped[row]),
+            peers_dropped=names_of(school, peers.dropped[row]),
+            heeding=names_of(school, heeded[row]),
+            poses_arriving=names_of(school, arriving[row]),
+            dead_reckons=str(base.dead_reckons and not by_scans).lower(),
+            accepts_zero=str(accepts_zero[row] or not base.counts_from_start).lower(),
+            pose_source="lidar" if by_scans else source,
+            scan_topic=(agent.lidars[row] and scan_topic_to_try(robot)) or "",
+            in_shape=str(in_shape[row]).lower(),
+            **shared,
+            **values,
+        )
+        statuses.append(status)
+    return statuses
