@@ -175,6 +175,11 @@ class Scenario(Settings):
         return [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
 
     @property
+    def watchdog_timeout(self) -> float:
+        """How long (s) after its last command a base must be sent zero, to keep the guarantee."""
+        return self.dt + self.guard.max_lateness
+
+    @property
     def late_joiners(self) -> set[str]:
         """The robots that are off the floor at first."""
         listed = () if isinstance(self.robots, int) else self.robots

@@ -11,6 +11,7 @@ from fish_school.maths.geometry import Pose
 from fish_school.scenario.guard import GuardSettings
 
 _ROUNDING = 1e-4  # m and rad by which a transform may change when it is only sent again
+_JITTER = np.array([[0.01], [np.radians(0.5)]])  # by which extrapolating alone may move a pose
 
 
 class Correction(NamedTuple):
@@ -55,10 +56,17 @@ class Corrections:
         """
         too_far = (np.abs(step) > self._max_step + drift).any(axis=0) & ~self.awaited
         np.copyto(self.jumped, self.pending & too_far, where=arrived)
+        is_jitter = (np.abs(step) < _JITTER).all(axis=0) & self._repeats & ~self.awaited
+        self.pending &= ~(arrived & is_jitter)
         taken = arrived & self.pending & ~too_far
         self.pending &= ~taken
         self.awaited &= ~taken
         return taken
+
+    def has_replaced(self, origin: Pose) -> Flags:
+        """Return the rows whose localisers have given another origin than this one, of late."""
+        is_heard = np.isfinite(self.newest.position) & ~self.outdated
+        return is_heard & (np.abs(origin.seen_from(self.newest)) > _JITTER).any(axis=0)
 
     def resume(self, rows: Flags, origin: Pose) -> None:
         """Take `origin` to be the last correction, so that a repeat of it is no news."""

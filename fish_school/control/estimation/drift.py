@@ -11,8 +11,6 @@ from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
-MARK_HEADING_ERROR = np.radians(1)
-"""How well a robot is taken to be lined up with its mark, rad."""
 _PERIOD = 0.25  # s between updates; the bound includes what may be added meanwhile
 _STANDING = 0.001  # m in that time
 _DRIVING_SHARE = {"quark": 0.7, "smooth": 1.0}  # of the time, on an open floor
@@ -22,7 +20,9 @@ _LONGEST_RANGE = 100.0  # m
 class Drift:
     """Has a row for each robot. Poses are in the shared frame."""
 
-    def __init__(self, batch: RobotBatch) -> None:
+    def __init__(self, batch: RobotBatch, heading_error: float) -> None:
+        """Take how wrong (rad) a heading may be even when it is known: on a mark, or corrected."""
+        self._heading_error = heading_error
         noise, has_gyro = OdometryNoise.of(batch), batch.base_flag("has_gyro")
         self._gyro_bias = np.maximum(noise.gyro_bias, 1e-9)
         # The settings give the steady errors as bounds, and the heading has only one source.
@@ -37,7 +37,7 @@ class Drift:
         self._pose, self._updated_at = batch.starts.at(batch.own_cells), -np.inf
         self.bounds: tuple[Floats, Floats]
         """How wrong each position (m) and each heading (rad) may be."""
-        self.reset(np.ones(len(batch), bool), self._pose, 0.0, MARK_HEADING_ERROR)
+        self.reset(np.ones(len(batch), bool), self._pose)
 
     @property
     def covariance(self) -> Floats:
@@ -60,17 +60,21 @@ class Drift:
         self._read_filter()
 
     def reset(
-        self, rows: Flags, pose: Pose, position_error: Floats | float, heading_error: Floats | float
+        self,
+        rows: Flags,
+        pose: Pose,
+        position_error: Floats | float = 0.0,
+        heading_error: Floats | float = 0.0,
     ) -> None:
-        """Take the poses of some rows to be right, but for these errors (m and rad)."""
+        """Take the poses of some rows to be known, but for these further errors (m and rad)."""
         self._pose = pose.where(rows, self._pose)
         self._filter.place(rows, pose.at(rows))
-        self._filter.set_errors(rows, position_error, heading_error)
+        self._filter.set_errors(rows, position_error, heading_error + self._heading_error)
         self._read_filter()
 
     def restore(self, rows: Flags, then: Pose, covariance: Floats, pose: Pose, age: float) -> None:
         """Go on at `pose`, from one that had this `covariance` `age` seconds ago."""
-        self.reset(rows, then, 0.0, 0.0)
+        self.reset(rows, then)
         self._filter.covariance[rows] = covariance
         shift, turn = pose.seen_from(then)
         self._pose = pose.where(rows, self._pose)
@@ -89,7 +93,8 @@ class Drift:
 
 def odometry_range(scenario: Scenario, member: int) -> float:
     """Return how far (m) the robot at an index gets straight ahead on bare odometry."""
-    drift, step, driven = Drift(RobotBatch(scenario, [member])), 0.1, 0.0
+    drift = Drift(RobotBatch(scenario, [member]), np.radians(scenario.guard.heading_error_deg))
+    step, driven = 0.1, 0.0
     pace = scenario.motion.speed * _DRIVING_SHARE[scenario.motion.mode]
     while drift.bounds[0][0] <= scenario.guard.max_uncertainty and driven < _LONGEST_RANGE:
         drift.add(Pose(np.array([step], complex), np.zeros(1)), np.array([step / pace]))

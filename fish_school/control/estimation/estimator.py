@@ -7,7 +7,7 @@ import numpy as np
 from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.estimation.corrections import Corrections
-from fish_school.control.estimation.drift import MARK_HEADING_ERROR, Drift
+from fish_school.control.estimation.drift import Drift
 from fish_school.control.estimation.pose_check import PoseCheck
 from fish_school.control.history import CommandHistory
 from fish_school.control.localisation.localiser import Localiser
@@ -46,7 +46,8 @@ class PoseEstimator:
         self.check = PoseCheck(scenario, batch, braking, history, self._start.seen_from(origins))
         self.localiser = Localiser(scenario, batch)
         self.check.rely_on_scans(self.localiser.serves)
-        self.corrections, self._drift = Corrections(batch, scenario.guard), Drift(batch)
+        self.corrections = Corrections(batch, scenario.guard)
+        self._drift = Drift(batch, np.radians(scenario.guard.heading_error_deg))
         self._boxed_in: Flags = np.zeros(rows, bool)
         self._not_finite: Flags = np.zeros(rows, bool)
 
@@ -139,13 +140,12 @@ class PoseEstimator:
         rows = rows & self._dead_reckons & ~by_scans & np.isfinite(self.check.newest.position)
         self.origins.move(rows, origin_for(self.check.newest, self._start).at(rows))
         self.check.place_at_start(rows)
-        self._reset_drift(rows, self._start, MARK_HEADING_ERROR)
+        self._reset_drift(rows, self._start)
 
     def resume(self, rows: Flags, origin: Pose, then: Pose, covariance: Floats, age: float) -> None:
         """Go on from the origin, the pose and its covariance that a controller had `age` s ago."""
         # A localiser that has corrected the pose since then knows better.
-        change = np.abs(origin.seen_from(self.corrections.newest))
-        rows = rows & ~((change > 1e-3).any(axis=0) & ~self.corrections.outdated)
+        rows = rows & ~self.corrections.has_replaced(origin)
         pose, by_scans = origin.compose(self.check.newest), rows & self.localiser.serves
         self.localiser.place(np.flatnonzero(by_scans), pose.at(by_scans))
         self.origins.move(rows, origin.at(rows))
@@ -186,7 +186,7 @@ class PoseEstimator:
         step = pose.seen_from(self.origins.apply(reading))
         taken = corrections.take(believed, step, self.drift)
         self.origins.move(taken, corrections.newest.at(taken))
-        self._reset_drift(taken, pose, np.radians(self._settings.heading_error_deg))
+        self._reset_drift(taken, pose)
         if (outdated := taken & corrections.outdated).any():
             # Nothing says that it is any younger than the odometry's zero.
             driven = np.abs(reading.position) * outdated
@@ -198,11 +198,11 @@ class PoseEstimator:
         if (on_mark := self.check.expected_at_start).any():
             # Odometry that is a little off here may have drifted, or the robot may have.
             position, heading = np.abs(self.check.start_offset)
-            self._drift.reset(on_mark, self.pose, position, heading + MARK_HEADING_ERROR)
+            self._drift.reset(on_mark, self.pose, position, heading)
         self._read_drift()
 
-    def _reset_drift(self, rows: Flags, pose: Pose, heading_error: float) -> None:
-        self._drift.reset(rows, pose, 0.0, heading_error)
+    def _reset_drift(self, rows: Flags, pose: Pose) -> None:
+        self._drift.reset(rows, pose)
         self._boxed_in &= ~rows
         self._read_drift()
 

@@ -87,7 +87,7 @@ class Agent:
         self.robots = [self.batch.robots[index] for index in self.batch.own_index]
         """One for each row."""
         self.record = SchoolRecord(names[0], self.school)
-        self.gossip = Gossip(scenario, names, self.record)
+        self.gossip = Gossip(scenario, names, self.record, log.info)
         self.permission = MotionPermission(scenario, names, self.record)
         self.membership, self.receipts = Membership(scenario, self.record), Receipts()
         if record and (message := record.still_valid(time)):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from fish_school.control.school.orders import GOTO, SHAPE
@@ -25,6 +25,7 @@ from fish_school.scenario.model import Scenario
 
 _REPEAT_PERIOD = 0.1  # s
 _OF_A_PLAN = (GOTO, SHAPE, WAYPOINTS)
+_OF_SETTINGS, _WITHOUT_PLAN = slice(6, 9), slice(6, 12)  # parts of a digest
 
 
 class RecordMessage(NamedTuple):
@@ -70,13 +71,21 @@ class RecordMessage(NamedTuple):
 class Gossip:
     """One controller's end. `names` are the robots that it serves."""
 
-    def __init__(self, scenario: Scenario, names: Sequence[str], record: SchoolRecord) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        names: Sequence[str],
+        record: SchoolRecord,
+        log: Callable[[str], object],
+    ) -> None:
         self._record, self._names, self._school = record, names, set(scenario.names)
+        self._log = log
         self._settings = safety_settings(scenario)
         route = scenario.goal.route if scenario.goal else ()
         self._plan = short_hash(repr((route, scenario.formation)))
         self._digests: dict[str, str] = {}
         """What each peer has last shown."""
+        self._plans: dict[str, str] = {}
         self._digest_of: tuple[int, str] = -1, ""
         self._sent_revision, self._sent_at = -1, -math.inf
         self.mismatches: dict[str, str] = {}
@@ -87,10 +96,12 @@ class Gossip:
 
     @property
     def digest(self) -> str:
-        """A hash of all that robots must have alike."""
+        """Three hashes in a row: of all entries, of the settings, and of the entries of no plan."""
         if self._digest_of[0] != self._record.revision:
             values = sorted((key, *entry[:2]) for key, entry in self._record.entries.items())
-            self._digest_of = self._record.revision, short_hash(repr([values, self._settings]))
+            common = [each for each in values if not each[0].startswith(_OF_A_PLAN)]
+            whole, *parts = (short_hash(repr(each)) for each in (values, self._settings, common))
+            self._digest_of = self._record.revision, whole + "".join(each[:3] for each in parts)
         return self._digest_of[1]
 
     @property
@@ -114,9 +125,15 @@ class Gossip:
         counts_us = settings and set(settings.get(ROBOTS, "").split()).intersection(self._names)
         if name in self._names or not (name in self._school or counts_us):
             return  # our own, or another school's
+        before = dict(self._record.entries)
         self.merge(message, is_first=name not in self._heard_at)
+        for key, entry in self._record.entries.items():
+            if key != WAYPOINTS and entry.value != before.get(key, Entry()).value:
+                order = entry.value if key == RUN else f"{key} {entry.value}"
+                self._log(f"took the standing order {order[:80]!r} from a peer")
         if settings:
             self._heard_at[name], self._digests[name] = time, message.digest
+            self._plans[name] = message.plan
             self.mismatches.pop(name, None)
             if problem := difference(self._names[0], self._settings, name, settings):
                 self.mismatches[name] = problem
@@ -134,21 +151,35 @@ class Gossip:
 
     def note_digest(self, name: str, digest: str) -> None:
         """Take the digest in a peer's pose report."""
+        if digest == self._digests.get(name) or name in self._names:
+            return
         self._digests[name] = digest
+        # Until its record comes, which may be never, this is all that can be said.
+        vague = f"{self._names[0]} and {name} differ in their safety settings"
+        if digest and digest[_OF_SETTINGS] != self.digest[_OF_SETTINGS]:
+            self.mismatches.setdefault(name, vague)
+        elif self.mismatches.get(name) == vague:
+            del self.mismatches[name]
 
     def forget_ended(self, time: float, running: Collection[str]) -> None:
         """Stop comparing settings with the controllers that have ended."""
         for name in self.mismatches.keys() - running:
-            if time - self._heard_at[name] > REPORT_TIMEOUT:
+            if time - self._heard_at.get(name, -math.inf) > REPORT_TIMEOUT:
                 del self.mismatches[name]
+                self._digests.pop(name, None)
 
     def is_due(self, time: float, listeners: Collection[str]) -> bool:
         """Return whether to send the record at `time` (s), given the peers that may hear it."""
         if self._sent_revision == self._record.revision:
             if time - self._sent_at < 0.9 * _REPEAT_PERIOD:
                 return False
-            # What sends pose reports without a digest keeps no record.
-            if all(self._digests.get(name) in (self.digest, "") for name in listeners):
+            if all(map(self._is_up_to_date, listeners)):
                 return False
         self._sent_revision, self._sent_at = self._record.revision, time
         return True
+
+    def _is_up_to_date(self, name: str) -> bool:
+        if not (theirs := self._digests.get(name)):
+            return theirs == ""  # what sends pose reports without a digest keeps no record
+        shared = slice(None) if self._plans.get(name, self._plan) == self._plan else _WITHOUT_PLAN
+        return theirs[shared] == self.digest[shared]

@@ -26,7 +26,7 @@ _UNEVEN, _MOSTLY = 0.2, 0.75  # share by which two intervals differ; share of su
 _APART = 0.02  # m between two robots' poses, beyond any noise
 
 
-def is_simulated(node: Node, robot: Robot) -> bool:
+def is_placed_by_simulator(node: Node, robot: Robot) -> bool:
     """Return whether one of our simulators has placed this robot, going by its true pose."""
     return bool(node.count_publishers(robot.topic(TRUTH_TOPIC)))
 

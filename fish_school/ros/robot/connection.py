@@ -4,7 +4,7 @@ import math
 
 from rclpy.node import Node
 
-from fish_school.ros.common.graph import SenderCheck, is_simulated, scan_topic_to_try
+from fish_school.ros.common.graph import SenderCheck, is_placed_by_simulator, scan_topic_to_try
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.start_problems import INVENTED_START
 from fish_school.ros.robot.cmd_vel import CommandPublisher
@@ -33,17 +33,22 @@ class BaseConnection:
         self._found_at = math.inf
         self.problem = _LOOKING
         """What was wrong at the last check; empty if nothing was."""
-        self.is_simulated = False
+        self._is_placed, self._use_sim_time = False, node.get_parameter("use_sim_time").value
         self.has_lidar = bool(robot.base.scan_topic)
         """Once a lidar has been seen, it is relied on."""
+
+    @property
+    def is_simulated(self) -> bool:
+        """On the wall clock it is not, since `ground_truth` may be a lab's motion capture."""
+        return bool(self._is_placed and self._use_sim_time)
 
     def check(self, now: float, watchdog_ready: bool) -> None:
         """Look at the ROS graph at `now`, in seconds on the steady clock."""
         node, cmd_vel = self._node, self._cmd_vel
         has_base = cmd_vel.find_base()
         self._found_at = min(self._found_at, now) if has_base else math.inf
-        if self.problem and not self.is_simulated:
-            self.is_simulated = is_simulated(node, self._robot)
+        if self.problem and not self._is_placed:
+            self._is_placed = is_placed_by_simulator(node, self._robot)
         if self._scan_topic and not self.has_lidar:
             self.has_lidar = bool(node.count_publishers(self._scan_topic))
 
@@ -57,7 +62,7 @@ class BaseConnection:
             )
         elif self.problem and not self._has_settled(now):
             self.problem = _LOOKING
-        elif self._start_is_invented and not self.is_simulated:
+        elif self._start_is_invented and not self._is_placed:
             self.problem = INVENTED_START
         elif not watchdog_ready:
             self.problem = "the watchdog has not found the base yet"

@@ -201,8 +201,7 @@ class ControllerNode:
 
     def _take_choices(self, row: int, connection: BaseConnection) -> None:
         """Use what a base has turned out to offer, and say so."""
-        # On the wall clock, `ground_truth` may well be a lab's motion capture.
-        is_simulated = connection.is_simulated and self._use_sim_time
+        is_simulated = connection.is_simulated
         choices = self._cmd_vels[row].kind, connection.has_lidar, is_simulated
         if choices == self._choices.get(row):
             return
@@ -264,7 +263,7 @@ def _watchdog_timeout(scenario: Scenario, use_sim_time: bool) -> float:
     """Return how long (s) after a command the watchdog must send zero, to keep the guarantee."""
     if use_sim_time:  # a simulator adds no delay of its own, and only `_supervise` can feed it
         return max(scenario.dt + scenario.guard.latency, 3 * _SUPERVISION_PERIOD)
-    return scenario.dt + scenario.guard.max_lateness
+    return scenario.watchdog_timeout
 
 
 def _own_names(asked_for: str, scenario: Scenario) -> list[str]:

@@ -18,7 +18,7 @@ from fish_school.common.settings import SettingError
 from fish_school.control.school.safety_settings import difference, safety_settings
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.choices import describe_choices
-from fish_school.ros.common.graph import is_simulated, scan_topic_to_try
+from fish_school.ros.common.graph import is_placed_by_simulator, scan_topic_to_try
 from fish_school.ros.common.localisers import TfListener
 from fish_school.ros.common.messages import TF_MESSAGE, seconds
 from fish_school.ros.common.polling import PolledSubscription
@@ -136,7 +136,7 @@ class Doctor:
         yield from (
             f"{robot.name}: {fit.remark}" for robot, fit in self._fits.items() if fit.remark
         )
-        if len(self._robots) > 1 and not is_simulated(self._node, self._robots[0]):
+        if len(self._robots) > 1 and not is_placed_by_simulator(self._node, self._robots[0]):
             shared_tf = sum(self._tf_sizes) / _SAMPLING_TIME, len(self._tf_sizes) / _SAMPLING_TIME
             yield load_remark({robot: each.rate for robot, each in self._poses.items()}, shared_tf)
         if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
@@ -150,15 +150,19 @@ class Doctor:
         if scan := scan_topic_to_try(robot):
             is_there = self._node.count_publishers(status.topic(scan) if status else scan)
             topic = base.scan_topic or (USUAL_SCAN_TOPIC if is_there else None)
-        drifts = base.has_faulty_odometry or not is_simulated(self._node, robot)
+        drifts = base.has_faulty_odometry or not self._is_simulated(robot)
         if topic and drifts and self._scenario.would_match_scans(base):
             base = replace(base, pose_source="lidar")
         return self._as_remapped(replace(robot, base=replace(base, scan_topic=topic)))
 
+    def _is_simulated(self, robot: Robot) -> bool:
+        has_clock = self._node.count_publishers(self._find_clock())
+        return bool(has_clock) and is_placed_by_simulator(self._node, robot)
+
     def _describe(self, robot: Robot) -> Iterator[str]:
         if self._poses[robot].arrivals:
             kind, has_lidar = command_type(self._node, robot).__name__, robot in self._scans
-            simulated = is_simulated(self._node, robot)
+            simulated = self._is_simulated(robot)
             yield describe_choices(self._scenario, robot, kind, has_lidar, simulated)
 
     def _check_settings(self) -> Iterator[str]:
@@ -283,7 +287,9 @@ class Doctor:
 
     def _check_start(self, robot: Robot) -> Iterator[str]:
         """Check what a controller would, in case there is none yet."""
-        invented = isinstance(self._scenario.robots, int) and not is_simulated(self._node, robot)
+        invented = isinstance(self._scenario.robots, int) and not is_placed_by_simulator(
+            self._node, robot
+        )
         if invented and relies_on_start_pose(self._scenario, robot):
             yield INVENTED_START
         heard = any(robot.name in s.peers_heard.split() for s in self._console.statuses.values())
