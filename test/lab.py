@@ -4,18 +4,24 @@ import cmath
 import math
 import time
 
+import numpy as np
+from floors import ORIGIN, RESOLUTION
 from helpers import FISH_SCHOOL
 from probe import Odometry, Statuses, odometry
 
 # isort: split
 from geometry_msgs.msg import PoseStamped, Twist
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import LaserScan
 
 
 class Base:
     """Keeps its last command for ever, as a TurtleBot3 does, and knows where it truly is."""
 
-    def __init__(self, probe, name, x=0.0, y=0.0, heading=0.0, mocap=False):
-        self._node, self._name, self._mocap = probe.node, name, mocap
+    def __init__(self, probe, name, x=0.0, y=0.0, heading=0.0, mocap=False, takes=Twist):
+        self._node, self._name, self._mocap, self._takes = probe.node, name, mocap, takes
+        self.veer = 0.0
+        """Radians that it turns in a metre, of which its odometry knows nothing."""
         self.position, self.heading = complex(x, y), heading
         self.wheel_position, self.wheel_heading = 0j, 0.0
         self.commands, self.motors_on, self.driven = [], True, 0.0
@@ -25,7 +31,9 @@ class Base:
     def switch_on(self):
         node, name = self._node, self._name
         self._command, self._moved_at = Twist(), time.monotonic()
-        self._subscription = node.create_subscription(Twist, f"/{name}/cmd_vel", self._obey, 10)
+        self._subscription = node.create_subscription(
+            self._takes, f"/{name}/cmd_vel", self._obey, 10
+        )
         kind, topic = (
             (PoseStamped, "/vrpn_mocap/%s/pose") if self._mocap else (Odometry, "/%s/odom")
         )
@@ -43,8 +51,8 @@ class Base:
 
     def _obey(self, command):
         self._move()
-        self._command = command
-        self.commands.append(command)
+        self._command = getattr(command, "twist", command)
+        self.commands.append(self._command)
 
     def _move(self):
         now = time.monotonic()
@@ -53,6 +61,7 @@ class Base:
         self.position += cmath.rect(length, self.heading + turn / 2)
         self.wheel_position += cmath.rect(length, self.wheel_heading + turn / 2)
         self.heading, self.wheel_heading = self.heading + turn, self.wheel_heading + turn
+        self.heading += self.veer * length
         self.driven += abs(length)
 
     def _publish(self):
@@ -66,6 +75,37 @@ class Base:
         message.header.stamp = self._node.get_clock().now().to_msg()
         self.tamper(message)
         self._publisher.publish(message)
+
+
+class Lidar:
+    """A TurtleBot3's, on a base, among the occupied `cells` of a floor and the `others`."""
+
+    def __init__(self, probe, name, base, cells, others=()):
+        self._base, self._cells, self._others = base, cells, others
+        self._clock, self._random = probe.node.get_clock(), np.random.default_rng(0)
+        self._scans = probe.node.create_publisher(
+            LaserScan, f"/{name}/scan", qos_profile_sensor_data
+        )
+        self.timer = probe.node.create_timer(0.2, self._publish)
+
+    def _publish(self):
+        base, steps = self._base, np.arange(0.12, 3.5, 0.01)
+        beams = np.exp(1j * (base.heading + np.radians(np.arange(360))))
+        points = base.position - cmath.rect(0.032, base.heading) + np.outer(beams, steps)
+        cell = (points - ORIGIN) / RESOLUTION
+        rows, columns = (
+            np.clip(part, 0, size - 1).astype(int)
+            for part, size in zip((cell.imag, cell.real), self._cells.shape, strict=True)
+        )
+        hits = self._cells[rows, columns] != 0
+        for other in self._others:
+            hits |= np.abs(points - other.position) < 0.04
+        ranges = steps[hits.argmax(axis=1)] + self._random.normal(0, 0.01, 360)
+        scan = LaserScan(angle_max=math.radians(359), angle_increment=math.radians(1))
+        scan.range_min, scan.range_max = 0.12, 3.5
+        scan.ranges = np.where(hits.any(axis=1), ranges, 0).tolist()  # it gives 0 for no return
+        scan.header.stamp, scan.header.frame_id = self._clock.now().to_msg(), "base_scan"
+        self._scans.publish(scan)
 
 
 class Lab:

@@ -35,17 +35,26 @@ def test_ros2_run_keeps_its_names(release):
         assert (ROOT / "scripts" / name).is_file()
 
 
+def assert_changes_are_announced(then, today, section=""):
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert then.keys() <= today.keys()
+    for key, value in then.items():
+        if today[key] != (pytest.approx(value) if isinstance(value, float) else value):
+            name = section + key.removeprefix("robots.0.")
+            assert f"| `{name}` |" in changelog, f"{key} was {value}, and is {today[key]}"
+
+
 @each_release
-def test_scenario_keys_keep_their_defaults(release):
-    assert released(release, "scenario").items() <= surface.scenario_defaults().items()
+def test_scenario_keys_stay_and_a_changed_default_is_in_the_changelog(release):
+    assert_changes_are_announced(released(release, "scenario"), surface.scenario_defaults())
 
 
 @each_release
 @pytest.mark.parametrize("key", ["rule.name", "base.profile"])
-def test_rules_and_profiles_keep_their_defaults(release, key):
+def test_so_it_is_with_rules_and_profiles(release, key):
     for name, defaults in released(release, key).items():
         today = surface.section_defaults(key, name)
-        assert {setting: today[setting] for setting in defaults} == pytest.approx(defaults), name
+        assert_changes_are_announced(defaults, today, key.partition(".")[0] + ".")
 
 
 @each_release

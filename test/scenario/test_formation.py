@@ -105,7 +105,6 @@ def test_a_bad_order_is_refused(order):
         load_scenario().with_shape(order)
 
 
-def test_a_formation_is_saved_and_its_default_is_not(scenario_file):
+def test_a_formation_is_saved(scenario_file):
     scenario = load_scenario("school", [OWN, "formation.shape=none", "formation.spacing=2"])
     assert load_scenario(scenario_file(as_yaml(scenario))) == scenario
-    assert "formation" not in as_yaml(load_scenario())

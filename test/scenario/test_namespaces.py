@@ -25,7 +25,7 @@ def test_a_saved_scenario_has_the_namespace_once():
     scenario = load_scenario("paper3", {"namespace": "lab"})
     placed = type(scenario)(namespace="lab", robots=place_robots(scenario))
     assert as_yaml(placed).count("lab") == 1
-    assert "namespace" not in yaml.safe_load(as_yaml(load_scenario("paper3")))
+    assert yaml.safe_load(as_yaml(load_scenario("paper3")))["namespace"] is None
 
 
 @pytest.mark.parametrize(

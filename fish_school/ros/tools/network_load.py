@@ -8,7 +8,7 @@ from fish_school.scenario.model import Robot
 
 # Bytes of a packet under Fast DDS, with all its headers.
 _STREAM_BYTES = {ODOMETRY: 882, POSE_STAMPED: 242}
-_REPORT_BYTES, _REPORT_WITH_POSE_BYTES = 335, 249
+_REPORT_BYTES, _REPORT_WITH_POSE_BYTES = 341, 255
 _HEADER_BYTES = 158
 # An access point carries each packet twice, and on 2.4 GHz a few thousand a second fill a channel.
 _MANY_PACKETS = 1500

@@ -11,7 +11,7 @@ class Network:
     """Carries each message to every other host on its sender's side."""
 
     def __init__(self, hosts: Sequence[str], seed: int, loss: float = 0.0, jitter: int = 0) -> None:
-        """A message is lost with the chance `loss`, or takes up to `jitter` extra steps."""
+        """Take the chance that a message is lost, and by how many steps it may be late."""
         self._hosts, self._random = hosts, np.random.default_rng(seed)
         self.loss, self.jitter = loss, jitter
         self.cut_off: Collection[str] = ()

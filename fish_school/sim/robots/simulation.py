@@ -32,7 +32,7 @@ class RobotSimulation(Simulation):
         self.bodies = Bodies(batch, scenario.dt)
         self._link = Link(scenario, batch.random)
         self._lidars = lidar.Lidars(scenario, batch)
-        self._outside_localisers = OutsideLocalisers(batch)
+        self.outside_localisers = OutsideLocalisers(batch)
         self._streams_wheels = batch.base_flag("stream_in_odom_frame")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
         self._radius = self.batch.school_base_setting("radius")
@@ -60,7 +60,7 @@ class RobotSimulation(Simulation):
         """Give the controllers the poses, the reports and the scans that arrive in this step."""
         if scan := self._lidars.scan(self.steps, self.poses):
             self.controller.hear_scans(self.time, self._lidars.rows, scan)
-        self._outside_localisers.correct(self.time, self.bodies, self.controller)
+        self.outside_localisers.correct(self.time, self.bodies, self.controller)
         sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
         heard, arrived = self._link.carry(self.steps, sent)
         if heard is not sent:  # a robot's own pose does not cross the network

@@ -5,6 +5,7 @@ import signal
 import subprocess
 
 import pytest
+import yaml
 from floors import save_map, two_rooms
 from helpers import FISH_SCHOOL, cli_json
 from processes import poll
@@ -188,3 +189,16 @@ def test_a_sweep_notices_a_changed_map_but_not_a_moved_one(tmp_path, capsys):
     assert sweep_on("changed", cells, "map.pgm") == 2
     assert "another scenario or map" in capsys.readouterr().err
     assert (tmp_path / "a.csv").read_text() == rows
+
+
+def test_every_value_of_each_run_is_saved_beside_the_results(tmp_path):
+    grid = ["sweep", "school", "--duration=1", "--seeds=2", f"--out={tmp_path}/a.csv"]
+    for speeds in ("0.1", "0.1,0.12", "0.1,0.12"):
+        assert main([*grid, "--workers=1", f"--vary=motion.speed={speeds}"]) == 0
+    documents = list(yaml.safe_load_all((tmp_path / "a.scenarios.yaml").read_text()))
+    assert [*map(len, documents)] == [1, 1]
+    saved = documents[0] | documents[1]
+    for row in csv.DictReader((tmp_path / "a.csv").read_text().splitlines()):
+        scenario = saved[row["scenario"]]
+        assert scenario["motion"]["speed"] == float(row["motion.speed"])
+        assert scenario["guard"]["latency"] == 0.4

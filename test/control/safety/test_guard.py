@@ -10,6 +10,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.braking import BrakingModel
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
+from fish_school.control.history import CommandHistory
 from fish_school.control.safety.guard import Guard
 from fish_school.control.safety.hazards import Hazards
 from fish_school.control.states import State
@@ -63,7 +64,8 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     changes = ["robots=1", "motion.speed=1", "guard={pose_error: 0.001, heading_error_deg: 0}"]
     scenario = load_scenario("school", changes)
     batch, random = RobotBatch(scenario, seeds=range(50)), np.random.default_rng(seed)
-    guard = Guard(scenario, batch, BrakingModel(scenario, batch))
+    history = CommandHistory(len(batch), 2, 0.05)
+    guard = Guard(batch, BrakingModel(scenario, batch), history)
     bodies, none = Bodies(batch, scenario.dt), np.zeros(50)
     under_way, closest = [Command(none, none)] * 8, np.inf
     for step in range(600):
@@ -72,6 +74,7 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
         gap = 0.2 - bodies.pose.position.real[:, None]
         wall = Hazards(gap * direction(-bodies.pose.heading)[:, None], 0.124, 0.001)
         under_way.append(guard.limit(step * 0.05, wanted, wall, none, none))
+        history.add(step * 0.05, under_way[-1])
         assert under_way[-1].speed.min() >= 0
         bodies.step(under_way.pop(0))
         closest = min(closest, gap.min() - 0.124)
@@ -81,7 +84,7 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
 def test_the_guard_itself_keeps_to_the_top_speed_that_peers_assume():
     scenario = load_scenario("school", ["robots=1", "base={profile: create3, max_speed: 1}"])
     batch = RobotBatch(scenario)
-    guard = Guard(scenario, batch, BrakingModel(scenario, batch))
+    guard = Guard(batch, BrakingModel(scenario, batch), CommandHistory(1, 2, 0.05))
     open_floor = Hazards(*np.zeros((3, 1, 0)))
     sent = guard.limit(0, Command(np.ones(1), np.zeros(1)), open_floor, *np.zeros((2, 1)))
     assert sent.speed[0] == pytest.approx(1.5 * 0.127)
@@ -136,6 +139,7 @@ def test_no_stream_of_commands_gets_a_robot_into_a_ragged_map_or_a_thin_wall(tmp
     changes = [world, "robots=1", "base.command_lag=0.4", f"guard.enabled={guarded}", "dt=0.1"]
     scenario, random = load_scenario("school", changes), np.random.default_rng(1)
     batch = RobotBatch(scenario, seeds=range(60))
+    batch.note_simulated()
     controller, bodies = Controller(scenario, batch), Bodies(batch, scenario.dt)
     error = 0.05 * direction(random.uniform(-np.pi, np.pi, len(batch)))
     visited, driven = [], 0
@@ -144,7 +148,7 @@ def test_no_stream_of_commands_gets_a_robot_into_a_ragged_map_or_a_thin_wall(tmp
             wild = Command(np.full(len(batch), 0.19), random.choice([-1.0, 0, 0, 1.0], len(batch)))
         controller.planner.propose = lambda *_, wild=wild: wild
         believed = bodies.pose._replace(position=bodies.pose.position + error)
-        controller.hear_poses(step * scenario.dt, believed.reshape(-1, 1), True)
+        controller.hear_poses(step * scenario.dt, believed.reshape(-1, 1), np.ones(1, bool))
         bodies.step(controller.step(step * scenario.dt))
         visited.append(bodies.pose.position)
         driven += bodies.velocity.speed.mean() * scenario.dt

@@ -21,7 +21,9 @@ class Scene:
         # So slowly that the scene hardly changes, but the peers may go at the usual top speed.
         slowly = ["motion={speed: 0.002, max_speed: 0.1905}", "base.min_speed=0"]
         scenario = load_scenario("school", [robots, "rule.neighbours=1", *slowly, *overrides])
-        self.controller = Controller(scenario, RobotBatch(scenario, [0]))
+        batch = RobotBatch(scenario, [0])
+        batch.note_simulated()
+        self.controller = Controller(scenario, batch)
         self.poses = Pose(np.array([0, 0.9j, 5j]), np.zeros(3))
         self.arriving = np.ones(3, bool)
         self.now = 0.0

@@ -19,14 +19,14 @@ PAIR = [REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}]", "rule.name=cohesive"]
 
 def spoil_second_robot(simulation, position=None):
     """From now on its own source gives this position, or nothing."""
-    update = simulation.controller.peers.update
+    update = simulation.controller.hear_poses
 
     def spoilt(now, poses, arrived):
         poses = Pose(poses.position.copy(), poses.heading)
         poses.position[:, 1], arrived[:, 1] = position or 0, position is not None
         update(now, poses, arrived)
 
-    simulation.controller.peers.update = spoilt
+    simulation.controller.hear_poses = spoilt
 
 
 def run_for(simulation, seconds):
@@ -78,7 +78,7 @@ def test_a_robot_cannot_be_dropped_while_its_controller_runs_whatever_its_pose(p
     spoil_second_robot(simulation, position)
     for waits in (True, False):  # and then it is switched off
         run_for(simulation, 5)
-        simulation.controller.peers.drop(simulation.time, 1)
+        simulation.controller.peers.drop(simulation.time, np.array([False, True]))
         run_for(simulation, 1)
         assert (simulation.controller.state[0] == State.WAITING) == waits
 
@@ -132,12 +132,12 @@ def test_the_wait_for_a_report_sends_a_dense_school_on_hardly_more_detours(mode)
 
 def test_a_robot_reports_five_times_a_second_and_ten_times_in_a_turn_and_just_after():
     scenario = load_scenario("school", [REPORTS, "robots=1"])
-    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.guard, scenario.dt), []
-    origin, zero = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros(1)
+    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.dt), []
+    zero = np.zeros(1)
     for step in range(45):
         heading = zero + np.pi - 0.001 if step % 2 else zero - np.pi  # no turn
-        report = Reports(zero, origin.position, zero, heading + 0.1 * (step >= 23), zero)
-        sent += [step] * int(schedule.due(step * 0.0501, report, origin)[0])
+        report = Reports(zero, zero, zero, heading + 0.1 * (step >= 23), zero, zero, zero)
+        sent += [step] * int(schedule.due(step * 0.0501, report, zero > 0, revision=0)[0])
     assert [step for step in sent if step > 10] == [12, 16, 20, 23, 25, 27, 29, 31, 35, 39, 43]
 
 
@@ -154,8 +154,9 @@ def test_a_lost_report_or_two_are_no_silence(outage, falls_silent):
 
 def test_a_report_with_a_pose_is_a_short_list_and_needs_a_true_age():
     report = PoseReport("a", "sound", 1.0, 2.0, 0.05, 3.0, 4.0, 1 / 3, 60.0, ("b",), -1.5, 0.125)
-    text = str(report)
-    assert text == '["a","sound",1.0,2.0,0.05,3.0,4.0,0.333333,60.0,["b"],-1.5,0.125]'
+    text = str(report := report._replace(digest="ab"))
+    assert text == '["a","sound",1.0,2.0,0.05,3.0,4.0,0.333333,60.0,["b"],-1.5,0.125,"ab"]'
+    assert PoseReport.parse(text.replace(',"ab"', "")).age == 0.125, "as in a released bag"
     assert PoseReport.parse(text) == report._replace(origin_heading=0.333333)
     assert PoseReport.parse(text[:-1] + ',"later"]') == PoseReport.parse(text)
     changes = [("0.125", each) for each in ("-1", "NaN", "null", "[]")]

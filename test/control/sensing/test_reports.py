@@ -11,6 +11,8 @@ from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
 
+PEER = np.array([False, True])
+
 
 class Listener:
     """Robot 0, which stands still, and a peer that starts 2 m ahead of it."""
@@ -29,7 +31,7 @@ class Listener:
                 report = Reports(trust, x if claims is None else claims, uncertainty, 0, np.nan)
                 self.peers.reports.update(self.now, report, np.ones(2, bool))
             poses = Pose(np.array([0, x or 0], complex), np.array([0, heading]))
-            self.peers.update(self.now, poses, np.array([True, x is not None]))
+            self.controller.hear_poses(self.now, poses, np.array([True, x is not None]))
             self.controller.step(self.now, self.stopped, unready=True)
         return not self.peers.silent(self.now)[0, 1]
 
@@ -64,7 +66,7 @@ def test_a_rebooted_peer_that_only_assumes_its_start_pose_is_disputed_until_drop
     assert not robot.hear(2, Trust.ASSUMED)
     assert robot.peers.lost(robot.now)[0, 1]
     robot.hear(None)
-    robot.peers.drop(robot.now, 1)
+    robot.peers.drop(robot.now, PEER)
     assert robot.hear(2, Trust.ASSUMED)
 
 
@@ -79,7 +81,7 @@ def test_a_robot_without_a_controller_is_believed_but_for_a_reset(stopped):
     assert not robot.hear(2)
     robot.controller.clear_faults(robot.now)
     assert robot.hear(2) == stopped
-    robot.peers.place_at_start(robot.now, 1)
+    robot.peers.place_at_start(robot.now, PEER)
     assert robot.hear(2)
 
 
@@ -121,9 +123,9 @@ def test_a_report_survives_its_text_and_anything_else_is_no_report():
 
 def test_a_correction_is_reported_at_once_and_repeated_in_case_that_is_lost():
     scenario = load_scenario("school", ["robots=1", "base.pose_source=tf"])
-    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.guard, scenario.dt), []
+    schedule, sent = ReportSchedule(RobotBatch(scenario), scenario.dt), []
     for step in range(50):
-        origin = Pose(np.array([0.25 * (step >= 24)], complex), np.zeros(1))
-        report = Reports(np.array([Trust.SOUND]), origin.position, np.array([0.05]), 0, np.nan)
-        sent += [step] * int(schedule.due(step * 0.05, report, origin)[0])
-    assert [step for step in sent if step > 18] == [24, 26, 28, 30, 32, 42]
+        origin, zero = np.array([0.25 * (step >= 24)], complex), np.zeros(1)
+        report = Reports(zero + Trust.SOUND, origin, zero + 0.05, zero, np.nan, origin, zero)
+        sent += [step] * int(schedule.due(step * 0.05, report, zero > 0, revision=step)[0])
+    assert [step for step in sent if step > 20] == [24, 26, 28, 30, 32, 42]

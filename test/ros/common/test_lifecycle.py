@@ -5,8 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 from helpers import ROOT
-
-pytest.importorskip("rclpy", reason="source ROS 2, or install the `ros` extra")
+from probe import node_command
 
 from fish_school.ros.common.lifecycle import RAISE_CYCLONE_LIMIT, start_advice
 
@@ -39,3 +38,12 @@ def test_the_advised_line_adds_to_the_users_settings():
 
 def test_the_manual_gives_the_same_line():
     assert RAISE_CYCLONE_LIMIT in (ROOT / "docs/networks.md").read_text(encoding="utf-8")
+
+
+def test_a_ros_home_that_cannot_be_written_is_named(start, tmp_path):
+    (tmp_path / "file").touch()
+    home = {"ROS_HOME": str(tmp_path / "file" / "ros"), "ROS_LOG_DIR": ""}
+    node = start(*node_command("controller", robot="fish1"), **home)
+    assert node.wait(60) == 2
+    assert "Set ROS_HOME" in node.output
+    assert "scenario:=" not in node.output

@@ -58,7 +58,7 @@ def test_a_dump_starts_the_same_node_again(start, probe, scenario_file):
     assert (
         Statuses(probe, "/lab")
         .until("a", "unready")["reason"]
-        .startswith("nothing takes TwistStamped on /lab/a/diff_drive_controller/cmd_vel")
+        .startswith("nothing takes Twist or TwistStamped on /lab/a/diff_drive_controller/cmd_vel")
     )
 
 

@@ -12,18 +12,22 @@ from std_srvs.srv import Empty
 
 from fish_school.common.cdr import POSE_TYPES, decode_pose
 from fish_school.ros.common.messages import POSE_MESSAGES
-from fish_school.ros.common.pose_trackers import TRACKERS, make_tracker
+from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.bases import Base
 from fish_school.scenario.model import Robot
-from fish_school.scenario.pose_sources import POSE_SOURCES
+
+
+def amcl_tracker(probe):
+    robot = Robot(name="a", x=0, y=0, base=Base(pose_source="amcl"))
+    return PoseTrackers(probe.node, [robot]).each["a"]
 
 
 def test_amcl_corrects_the_odometry_of_its_own_moment_and_may_then_be_silent(probe):
     amcl = PoseWithCovarianceStamped(pose=odometry(10, 20, math.pi / 2).pose)
     amcl.header.stamp.sec = 5
     publisher = probe.node.create_publisher(type(amcl), "/a/amcl_pose", LATCHED)
-    tracker = make_tracker(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
+    tracker = amcl_tracker(probe)
     wheels = odometry(1, 0)
     wheels.header.stamp.sec = 5
     probe.repeat("/a/odom", wheels)
@@ -49,7 +53,7 @@ def test_amcl_is_asked_to_look_again_if_its_pose_is_older_than_any_odometry(prob
         Empty, "/a/request_nomotion_update", lambda _, done: publisher.publish(fresh) or done
     )
     probe.repeat("/a/odom", wheels)
-    tracker = make_tracker(probe.node, Robot(name="a", x=0, y=0, base=Base(pose_source="amcl")))
+    tracker = amcl_tracker(probe)
     assert probe.until(tracker.take, "a pose").position == pytest.approx(1.0)
     probe.until(lambda: (fix := tracker.take()) and abs(fix.position - 1.24) < 1e-9, "the update")
 
@@ -63,6 +67,5 @@ def test_raw_odometry_reads_as_the_message_does(frame, child):
     assert decode_pose(serialize_message(message)) == pytest.approx((1.5 - 2.5j, 3.0, 7.25))
 
 
-def test_every_pose_source_has_a_tracker_and_its_messages():
-    assert TRACKERS.keys() == POSE_SOURCES.keys()
+def test_every_pose_source_has_its_messages():
     assert POSE_MESSAGES.keys() == set(POSE_TYPES)

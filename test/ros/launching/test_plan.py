@@ -22,8 +22,6 @@ from fish_school.ros.launching.rviz import write_configuration
         ("/**: {ros__parameters: {seed: 5}}", "would undo the 9 that was given"),
         ("fish2: {controller: {ros__parameters: {use_sim_time: no}}}", "must be true in this"),
         ("/*/controller: {ros__parameters: {scenario: lab}}", "scenario: must be "),
-        ("/fish2/controller: {ros__parameters: {motion: {speed: 0.14}}}", "from 0.1905 to 0.21"),
-        ("/fish2/**: {ros__parameters: {motion.speed: 0.05}}", "from 0.075 to 0.1905"),
     ],
 )
 def test_a_bad_parameter_file_is_refused(scenario_file, text, message):

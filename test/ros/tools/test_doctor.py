@@ -20,7 +20,7 @@ SICK = """
 robots:
   - {name: well, x: 0, y: 0}
   - {name: absent, x: 1, y: 0}
-  - {name: stamped, x: 2, y: 0}
+  - {name: stamped, x: 2, y: 0, base: {stamped: false}}
   - {name: latched, x: 3, y: 0}
   - {name: slow, x: 4, y: 0}
   - {name: skewed, x: 5, y: 0}
@@ -113,16 +113,16 @@ def test_a_healthy_robot_among_them_gets_no_diagnosis(report):
 
 def test_the_load_on_the_network_is_estimated_and_the_remedy_named(report):
     (line,) = (line for line in report if line.startswith("NOTE") and "Mbit/s" in line)
-    assert "set base.pose_sharing: reports, which takes 2.0 Mbit/s in 1,050 packets" in line
+    assert "set base.pose_sharing: reports, which takes 2.1 Mbit/s in 1,050 packets" in line
 
 
 @pytest.mark.parametrize(
     ("robots", "changes", "rate", "load", "is_advised"),
     [
         (4, [], 20, "1.8 Mbit/s in 264 packets", False),
-        (20, [], 20, "55.6 Mbit/s in 8,360 packets", True),
+        (20, [], 20, "55.7 Mbit/s in 8,360 packets", True),
         (5, ["base.pose_source=mocap"], 100, "4.0 Mbit/s in 2,040 packets", True),
-        (20, ["base.pose_sharing=reports"], 20, "3.6 Mbit/s in 1,900 packets", False),
+        (20, ["base.pose_sharing=reports"], 20, "3.9 Mbit/s in 1,900 packets", False),
     ],
 )
 def test_reports_are_advised_only_when_due(robots, changes, rate, load, is_advised):
@@ -176,3 +176,9 @@ def test_a_slow_simulator_is_no_low_rate(start, probe):
     Statuses(probe).until("fish1", "schooling")
     doctor = start(*FISH_SCHOOL, "doctor", *(f"--set={each}" for each in changes[:2]))
     assert probe.finish(doctor) == 0
+
+
+def test_a_shared_tf_adds_to_the_load():
+    school = place_robots(load_scenario("school", ["base.pose_source=tf"]))
+    remark = load_remark(dict.fromkeys(school, 20), shared_tf=(40_000, 400))
+    assert "The shared /tf adds 2.5 Mbit/s in 1,200 packets" in remark

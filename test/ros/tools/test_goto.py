@@ -2,6 +2,9 @@ import probe  # noqa: F401 (skips without rclpy)
 import pytest
 from helpers import cli
 
+# isort: split
+from geometry_msgs.msg import PoseStamped
+
 
 def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab("world: {arena: [-3, -3, 3, 3]}")
@@ -47,3 +50,16 @@ def test_waiting_ends_when_the_school_will_not_arrive(lab, interruption, why):
 def test_a_goal_must_be_numbers(x):
     result = cli("goto", x, 0)
     assert (result.returncode, "must be a number of metres" in result.stderr) == (2, True)
+
+
+@pytest.mark.slow
+def test_a_goal_in_a_frame_that_leads_nowhere_is_refused(lab):
+    lab, goal = lab(), PoseStamped()
+    goal.header.frame_id, goal.pose.position.x = "a/base_link", 2.0
+    lab.spawn("run", ..., "--robot=a")
+    lab.probe.repeat("/goal_pose", goal, period=0.3)
+    lab.probe.until(lambda: lab.statuses.get("a", {}).get("order_refusal"), "the refusal")
+    assert "the goal is in the frame 'a/base_link'" in lab.statuses["a"]["order_refusal"]
+    assert lab.statuses["a"]["goal"] == ""
+    goal.header.frame_id = "map"
+    lab.probe.until(lambda: lab.statuses["a"]["goal"] == "2.0 0.0", "the goal")

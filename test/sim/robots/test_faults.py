@@ -38,7 +38,9 @@ def test_the_school_waits_out_an_outage_and_forms_again(robot, waiting):
 @pytest.mark.parametrize(("source", "drifts"), [("odometry", True), ("mocap", False)])
 def test_wheel_slip_misleads_only_odometry(source, drifts):
     base = f"base={{wheel_slip: 0.02, pose_source: {source}}}"
-    simulation = simulation_of(base, "duration=60", seeds=range(10))
+    simulation = simulation_of(
+        base, "guard.enabled=false", "guard.max_uncertainty=100", "duration=60", seeds=range(10)
+    )
     truth = simulation.finish()
     assert (
         np.median(np.abs(truth.position - simulation.estimated_poses.position)) > 0.05

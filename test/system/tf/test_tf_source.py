@@ -1,16 +1,18 @@
 """`pose_source: tf`, with the test as the localiser. For `make test-tf`, so nothing skips."""
 
 import math
+import time
 
 import pytest
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from helpers import FISH_SCHOOL
 from probe import node_command
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from fish_school.common.pose_report import PoseReport
-from fish_school.ros.common.topics import QUEUED
+from fish_school.ros.common.messages import stamp
+from fish_school.ros.common.topics import LATCHED, QUEUED
 
 TF = "autostart: true\nrule: {name: cohesive}\nbase: {pose_source: tf}\n"
 
@@ -22,12 +24,9 @@ def localise(probe, base, topic, frame):
     def publish():
         turn = base.heading - base.wheel_heading
         origin = base.position - base.wheel_position * complex(math.cos(turn), math.sin(turn))
-        link = TransformStamped(child_frame_id=frame)
-        link.header.frame_id = "map"
-        shift, rotation = link.transform.translation, link.transform.rotation
-        shift.x, shift.y = origin.real, origin.imag
-        rotation.z, rotation.w = math.sin(turn / 2), math.cos(turn / 2)
-        publisher.publish(TFMessage(transforms=[link]))
+        transform = link("map", frame, origin.real, origin.imag, turn)
+        transform.header.stamp = stamp(time.time())
+        publisher.publish(TFMessage(transforms=[transform]))
 
     return probe.node.create_timer(0.2, publish)
 
@@ -42,11 +41,11 @@ def name_frames(lab, pattern):
     ("topic", "frame", "sharing"),
     [("/{}/tf", "odom", "direct"), ("/tf", "{}/odom", "direct"), ("/{}/tf", "odom", "reports")],
 )
-def test_robots_take_a_localisers_correction_and_stop_without_it(lab, probe, topic, frame, sharing):
+def test_robots_take_a_localisers_correction(lab, probe, topic, frame, sharing):
     lab = lab(TF)
     lab.a.position, lab.a.wheel_position, lab.a.wheel_heading = 0.3 + 0j, 5 - 2j, 2.0
     name_frames(lab, frame)
-    timer = localise(probe, lab.a, topic.format("a"), frame.format("a"))
+    localise(probe, lab.a, topic.format("a"), frame.format("a"))
     localise(probe, lab.b, topic.format("b"), frame.format("b"))
     reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
     lab.spawn("run", ..., "--sim", "none", f"--set=base.pose_sharing={sharing}")
@@ -54,11 +53,83 @@ def test_robots_take_a_localisers_correction_and_stop_without_it(lab, probe, top
     # By its bare odometry, a would be 5 m off, and no neighbour of b's.
     assert lab.statuses["b"]["heeding"] == "a"
 
-    probe.node.destroy_timer(timer)
-    assert "transform from map to odom" in lab.statuses.until("a", "pose_stale")["reason"]
+    lab.say("stop")
     lab.assert_still(lab.a)
     *_, report = (r for r in (PoseReport.parse(each.data) for each in reports) if r.robot == "a")
     assert complex(report.x, report.y) == pytest.approx(lab.a.position, abs=0.15)
+
+
+def link(parent, child, x=0.0, y=0.0, heading=0.0):
+    transform = TransformStamped(child_frame_id=child)
+    transform.header.frame_id = parent
+    shift, rotation = transform.transform.translation, transform.transform.rotation
+    shift.x, shift.y = float(x), float(y)
+    rotation.z, rotation.w = math.sin(heading / 2), math.cos(heading / 2)
+    return transform
+
+
+def send_tf(probe, topic, *links, age=0):
+    """Keep sending the same transforms, with stamps that are `age` seconds old."""
+    publisher = probe.node.create_publisher(TFMessage, topic, 10)
+
+    def publish():
+        for each in links:
+            each.header.stamp = stamp(time.time() - age)
+        publisher.publish(TFMessage(transforms=links))
+
+    probe.node.create_timer(0.02, publish)
+
+
+@pytest.mark.parametrize("age", [0, 600])
+def test_a_localiser_that_has_ceased_to_correct_leaves_a_robot_uncertain(lab, probe, age):
+    lab = lab(TF + "guard: {max_uncertainty: 0.05}")
+    name_frames(lab, "odom")
+    send_tf(probe, "/a/tf", link("map", "odom"), age=age)
+    send_tf(probe, "/b/tf", link("map", "odom", y=0.9))
+    lab.spawn("run", ..., "--sim", "none")
+    assert "localiser" in lab.statuses.until("a", "pose_uncertain")["reason"]
+    lab.assert_still(lab.a)
+    assert 0.2 < lab.a.driven < 0.7
+
+
+def test_a_live_one_keeps_it_certain(lab, probe):
+    lab = lab(TF + "guard: {max_uncertainty: 0.05}")
+    name_frames(lab, "odom")
+    for name, base in {"a": lab.a, "b": lab.b}.items():
+        base.veer = 0.06
+        localise(probe, base, f"/{name}/tf", "odom")
+    lab.spawn("run", ..., "--sim", "none")
+    lab.until_driven(lab.a, 1.2)
+
+
+def test_chains_and_static_transforms_are_followed(lab, probe):
+    lab = lab("base: {pose_source: tf}")
+    name_frames(lab, "{}/odom")
+    fixed = probe.node.create_publisher(TFMessage, "/tf_static", LATCHED)
+    fixed.publish(TFMessage(transforms=[link("map", "lab", 1, 0, math.pi / 2)]))
+    send_tf(probe, "/tf", link("lab", "a/odom", 0.5, 1), link("lab", "b/odom", 2, 1))
+    reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
+    lab.spawn("run", ..., "--robot=a")
+    lab.statuses.until("a", "stopped")
+    report = PoseReport.parse(probe.more(reports, 2)[-1].data)
+    assert (report.x, report.y, report.origin_heading) == pytest.approx((0, 0.5, math.pi / 2))
+
+
+def test_a_goal_and_an_initial_pose_are_taken_from_their_frames(lab, probe):
+    lab = lab("world: {arena: [-4, -4, 4, 4]}\nbase: {pose_source: lidar}")
+    send_tf(probe, "/tf", link("map", "a/odom", 1, 0), link("a/odom", "a/base_link", 0, 1, math.pi))
+    goal, initial = PoseStamped(), PoseWithCovarianceStamped()
+    goal.header.frame_id = initial.header.frame_id = "a/base_link"
+    goal.pose.position.x, initial.pose.pose.position.y = 2.0, 0.5
+    reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
+    lab.spawn("run", ..., "--robot=a")
+    probe.repeat("/goal_pose", goal, period=0.3)
+    probe.repeat("/a/initialpose", initial, period=0.3)
+    text = probe.until(lambda: lab.statuses.get("a", {}).get("goal"), "the goal")
+    assert [*map(float, text.split())] == pytest.approx([-1, 1])
+    probe.until(lambda: reports and PoseReport.parse(reports[-1].data).x, "the pose")
+    report = PoseReport.parse(reports[-1].data)
+    assert (report.x, report.y) == pytest.approx((1, 0.5))
 
 
 def test_a_plain_frame_on_the_shared_topic_is_nobodys_and_the_doctor_says_so(lab, probe):

@@ -28,7 +28,7 @@ def test_a_ring_closes_up_when_a_robot_is_dropped():
     assert worst_error(simulation, 5) < 0.1 < worst_error(simulation, 4)
     simulation.bodies.pose.position[4::5] += 100  # it is carried off
     run(simulation, 22, held=[4])
-    simulation.controller.peers.drop(simulation.time, 4)
+    simulation.controller.peers.drop(simulation.time, np.arange(5) == 4)
     run(simulation, 40, held=[4])
     assert worst_error(simulation, 4) < 0.1
 

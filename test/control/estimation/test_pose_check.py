@@ -6,6 +6,7 @@ from helpers import simulation_of
 
 from benchmarks import false_alarms, faults
 from benchmarks.contacts import tight_arena
+from fish_school.control.origins import origin_for
 from fish_school.control.states import NO_HOLD, State
 from fish_school.maths.geometry import Pose, direction
 from fish_school.scenario.loading import load_scenario
@@ -199,7 +200,9 @@ def test_a_rigid_body_off_the_axle_and_a_localisers_corrections_raise_no_alarm()
     assert {searching.after(0.05) for _ in range(1200)} == {State.SCHOOLING}
     corrected, random = Tampered("base.pose_source=amcl"), np.random.default_rng(1)
     for _ in range(30):
-        corrected.tamper = shifted(0.1 * np.exp(6j * random.random()), random.uniform(-0.15, 0.15))
+        wrong = shifted(0.1 * np.exp(6j * random.random()), random.uniform(-0.15, 0.15))
+        origin = origin_for(corrected.bodies.pose, wrong(corrected.bodies.pose))
+        corrected.controller.estimator.corrections.hear(np.array([0]), origin, outdated=False)
         assert {corrected.after(0.05) for _ in range(20)} == {State.SCHOOLING}
 
 

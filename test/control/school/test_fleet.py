@@ -1,0 +1,180 @@
+"""The robots' own protocol, with an agent for each robot and a network between them."""
+
+import numpy as np
+import pytest
+from floors import save_map, two_rooms
+
+from benchmarks import orders
+from fish_school.control.states import State
+from fish_school.scenario.loading import load_scenario
+from fish_school.sim.robots.fleet import ANSWERS, ORDERS, Fleet
+
+ROBOTS = "robots=[{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9, heading_deg: 20}%s]"
+JOINER = ", {name: c, x: 1.5, y: 0, heading_deg: 90, joins_later: true}"
+COMMON = ["dt=0.1", "autostart=false", "rule.name=cohesive", "motion.speed=0.2"]
+
+
+class Run(Fleet):
+    def __init__(self, *changes, third=""):
+        self.changes = [*COMMON, ROBOTS % third, *changes]
+        super().__init__(load_scenario("school", self.changes), ["laptop", "desktop"])
+
+    def wait(self, seconds):
+        for _ in range(round(seconds / 0.1)):
+            self.step()
+
+    def say(self, order, seconds=0.5):
+        self.network.send("laptop", ORDERS, order)
+        self.wait(seconds)
+
+    def restart(self, name, *changes, killed=True):
+        computer = self.computers[name]
+        computer.end(self.time, killed)
+        self.wait(1)
+        computer.scenario = load_scenario("school", [*self.changes, *changes])
+        computer.launch(self.time)
+
+    def state(self, name):
+        return self.agents[name].controller.state[0]
+
+    def driven_in(self, seconds):
+        before = self.bodies.pose.position
+        self.wait(seconds)
+        return np.abs(self.bodies.pose.position - before)
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_restarted_robot_goes_on_to_the_schools_goal(killed):
+    run = Run()
+    run.say("goto 3 1")
+    run.say("start", 4)
+    run.restart("b", killed=killed)
+    run.wait(1)
+    assert run.agents["b"].assignment.goal == "3.0 1.0"
+    assert run.driven_in(4).min() > 0.2
+    truth = run.bodies.pose.position[1]
+    assert run.agents["b"].controller.estimator.pose.position[0] == pytest.approx(truth, abs=0.05)
+
+
+@pytest.mark.parametrize("remembered_by", ["its disk", "its peer"])
+def test_a_robot_that_joined_and_died_is_waited_for_after_a_restart(remembered_by):
+    run = Run(third=JOINER)
+    run.place("c")
+    run.wait(1)
+    run.lift("c")  # as far as the network can tell
+    if remembered_by == "its disk":
+        run.lift("b")
+        run.wait(1)
+        run.say("drop b")
+    run.computers["a"].end(run.time)
+    if remembered_by == "its peer":
+        run.computers["a"].disk.clear()
+    run.restart("a")
+    run.wait(6)
+    run.say("start")
+    assert (run.state("a"), run.driven_in(2)[0]) == (State.WAITING, 0)
+    run.say("drop c")
+    assert run.driven_in(3)[0] > 0.2
+
+
+def test_a_robot_that_was_dropped_is_not_waited_for_after_a_restart():
+    run = Run(third=", {name: c, x: 0, y: -0.9}")
+    run.say("start", 2)
+    run.lift("c")
+    run.wait(1)
+    run.say("drop c")
+    run.restart("a")
+    assert run.driven_in(4)[0] > 0.2
+
+
+def test_a_stop_on_one_side_of_a_partition_beats_a_later_start_on_the_other():
+    run = Run("guard.lost_peers=obstacle")
+    run.network.cut_off = {"b", "desktop"}
+    run.say("stop #1")
+    run.network.send("desktop", ORDERS, "start #2")
+    run.wait(1)
+    assert [bool(each.permission.refusal(0)) for each in run.agents.values()] == [True, False]
+    run.network.cut_off = ()
+    run.wait(0.5)
+    assert all(each.permission.refusal(0) for each in run.agents.values())
+
+
+def test_a_start_is_not_taken_from_disk():
+    run = Run()
+    run.say("start", 2)
+    run.computers["a"].end(run.time)
+    run.restart("b")
+    run.computers["a"].launch(run.time)
+    assert run.driven_in(3).max() == 0
+
+
+def test_each_of_two_senders_gets_its_own_answer():
+    run = Run()
+    run.network.send("desktop", ORDERS, "drop b #theirs")
+    run.say("goto 2 0 #ours", 0.3)
+    expected = {"theirs": "b is still heard", "ours": ""}
+    run.network.send("desktop", ORDERS, "drop b #again")
+    run.wait(0.2)
+    answers = dict(run.network.take("laptop", ANSWERS))
+    assert answers["a"]["ours"] == answers["b"]["ours"] == expected["ours"]
+    assert answers["a"]["again"] == answers["b"]["again"] == expected["theirs"]
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (
+            "world.obstacles=[{x: 2, y: 0, radius: 0.2}]",
+            "world.obstacles: none against [2, 0, 0.2]",
+        ),
+        ("world.arena=[-3, -3, 3, 3]", "world.arena"),
+        ("world.walls=[[3, -1, 3, 1]]", "world.walls"),
+        ("world.map=MAP", "world.map"),
+        ("motion.speed=0.05", "top speed"),
+        ("base.radius=0.2", "base.radius"),
+        ("robots.0.y=-0.2", "start pose"),
+        (ROBOTS % JOINER, "robots"),
+        ("guard.enabled=false", "guard.enabled"),
+    ],
+)
+def test_robots_that_differ_in_what_safety_rests_on_do_not_drive_until_that_is_mended(
+    change, named, tmp_path
+):
+    run = Run()
+    run.restart("b", change.replace("MAP", str(save_map(tmp_path, two_rooms()))))
+    run.wait(0.5)
+    run.say("start #1", 0.2)
+    assert f"a and b differ in {named}" in dict(run.network.take("laptop", ANSWERS))["a"]["1"]
+    assert "b and a differ" in run.agents["b"].mismatch
+    assert run.driven_in(1).max() == 0
+    run.restart("b")
+    run.wait(0.5)
+    run.say("start #2")
+    assert run.driven_in(3).min() > 0.1
+
+
+def test_the_pose_reports_alone_reveal_that_settings_differ(monkeypatch):
+    run = Run("autostart=true")
+    monkeypatch.setattr(type(run.agents["a"]), "due_record", lambda *_: None)
+    run.restart("b", "motion.speed=0.05")
+    run.wait(1.5)
+    assert run.agents["a"].mismatch == "a and b differ in their safety settings"
+    assert run.driven_in(1).max() == 0
+
+
+def test_robots_may_differ_in_their_rules_and_routes_and_then_have_nothing_to_tell_each_other():
+    run = Run("motion.max_speed=0.22")
+    run.restart("b", "rule.name=bhooshan", "motion.speed=0.15", "goal={x: 4, y: 1}")
+    run.wait(0.5)
+    run.say("goto 3 0 @a")
+    run.say("start")
+    assert run.driven_in(4).min() > 0.1
+    assert [each.due_record(run.time + 1) for each in run.agents.values()] == [None, None]
+
+
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 15), marks=pytest.mark.slow)])
+def test_random_orders_restarts_and_partitions_end_in_one_record_and_no_contact(seeds):
+    touched, agreed_after, driven, _ = zip(*map(orders.run, seeds), strict=True)
+    assert not any(touched)
+    assert max(agreed_after) <= 2
+    assert np.mean(driven) > 0.5

@@ -1,0 +1,63 @@
+"""A controller that is held up has its base stopped within the guarantee, and says so."""
+
+import os
+import signal
+import time
+
+import pytest
+from probe import node_command
+
+from fish_school.scenario.loading import load_scenario
+
+SLOW_RULE = """
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from fish_school.rules import Rule, direction
+
+
+@dataclass(frozen=True)
+class Slow(Rule):
+    def steer(self, fish, neighbours):
+        time.sleep(0.22 * Path(__file__).with_name("dawdle").exists())
+        return fish.cruise_speed * direction(fish.heading)
+"""
+
+
+@pytest.mark.parametrize("changes", [[], ["dt=0.1"], ["guard.latency=1"], ["guard.latency=0.2"]])
+def test_the_watchdog_waits_no_longer_than_the_guard_allows_for(changes):
+    scenario = load_scenario("school", changes)
+    assert scenario.dt < scenario.watchdog_timeout <= scenario.dt + scenario.guard.latency / 2
+
+
+@pytest.mark.slow
+def test_a_hang_stops_the_base_and_is_reported(lab, start):
+    lab = lab("autostart: true\nrule: {name: cohesive}")
+    controller = start(*node_command("controller", scenario=lab.scenario, robot="a"))
+    lab.until_driven(lab.a, 0.1)
+    lab.probe.until(lambda: lab.a.told_to_move, "a command")
+    os.kill(controller.pid, signal.SIGSTOP)
+    hung_at = time.monotonic()
+    try:
+        lab.probe.until(lambda: not lab.a.told_to_move, "the watchdog")
+        assert time.monotonic() - hung_at < 0.05 + 0.4
+        lab.wait(0.2)
+    finally:
+        os.kill(controller.pid, signal.SIGCONT)
+    lab.probe.until(lambda: lab.statuses["a"]["late_commands"] != "0", "the report")
+    assert "guard.latency" in controller.output
+
+
+@pytest.mark.slow
+def test_a_zero_that_replaces_a_late_command_is_reported(lab, start, tmp_path):
+    (tmp_path / "slow_rule.py").write_text(SLOW_RULE)
+    lab = lab("autostart: true\nrule: {name: 'slow_rule:Slow'}\nmotion: {mode: smooth}")
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    start(*node_command("controller", scenario=lab.scenario, robot="a"), PYTHONPATH=path)
+    lab.until_driven(lab.a)
+    (tmp_path / "dawdle").touch()
+    assert "guard.latency" in lab.statuses.until("a", "late")["reason"]
+    lab.assert_still(lab.a)
+    (tmp_path / "dawdle").unlink()
+    lab.until_driven(lab.a)

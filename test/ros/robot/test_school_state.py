@@ -1,0 +1,84 @@
+"""What real controllers share: who is on the floor, and the settings that safety rests on."""
+
+import json
+from pathlib import Path
+
+import pytest
+from lab import Base
+from probe import node_command
+
+# isort: split
+from std_msgs.msg import String
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab, scenario_file):
+    lab = lab()
+    stale = lab.scenario
+    text = (
+        Path(stale).read_text(encoding="utf-8")
+        + "world: {obstacles: [{x: 1, y: 0.9, radius: 0.2}]}"
+    )
+    lab.scenario = scenario_file(text, "new.yaml")
+    lab.spawn("run", ..., "--robot=a")
+    old = lab.spawn("run", stale, "--robot=b")
+    for name in "ab":
+        assert "differ in world.obstacles" in lab.statuses.until(name, "mismatch")["reason"]
+    for command in (["start"], ["start", ...], ["doctor", ...]):
+        code, output = lab.say(*command)
+        assert (code > 0, "differ in world.obstacles" in output) == (True, True), command
+    assert lab.a.driven == lab.b.driven == 0
+
+    old.end()
+    lab.spawn("run", ..., "--robot=b")
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    assert lab.say("start", ...)[0] == 0
+    lab.until_driven(lab.b)
+
+
+@pytest.mark.parametrize("given_by", ["a file", "a parameter"])
+def test_top_speeds_are_compared_as_the_nodes_really_have_them(lab, start, scenario_file, given_by):
+    lab = lab("autostart: false")
+    if given_by == "a file":
+        own, shared = (f"{{ros__parameters: {{motion.speed: {each}}}}}" for each in (0.05, 0.14))
+        file = scenario_file(f"/b/controller: {own}\n/**: {shared}", "parameters.yaml")
+        lab.spawn("run", ..., "--sim=none", "--params-file", file)
+    else:
+        for name, speed in {"a": 0.14, "b": 0.05}.items():
+            own = {"scenario": lab.scenario, "robot": name, "motion.speed": speed}
+            start(*node_command("controller", **own))
+    assert "top speed: 0.21 against 0.075" in lab.statuses.until("a", "mismatch")["reason"]
+
+
+def test_who_is_on_the_floor_outlives_a_restart(lab, probe, scenario_file):
+    lab = lab()
+    lab.scenario = scenario_file(
+        "rule: {name: cohesive}\nrobots: [{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9},"
+        " {name: c, x: 1, y: 0, joins_later: true}]"
+    )
+    first, joiner = lab.spawn("run", ..., "--robot=a"), Base(probe, "c", x=1)
+    probe.until(lambda: lab.statuses.get("a", {}).get("peers_heard") == "b c", "c to join")
+    joiner.switch_off()
+    lab.b.switch_off()
+    probe.until(lambda: lab.statuses["a"]["peers_silent"] == "b c", "silence")
+    assert lab.say("drop", "b")[0] == 0
+
+    first.end()
+    lab.statuses.until("a", "ended")
+    lab.spawn("run", ..., "--robot=a")
+    status = lab.statuses.until("a", "stopped")
+    assert (status["peers_silent"], status["peers_dropped"]) == ("c", "b")
+
+
+def test_orders_of_two_senders_that_come_together_are_both_confirmed(lab, probe):
+    lab = lab()
+    lab.spawn("run", ..., "--robot=a")
+    lab.statuses.until("a", "stopped")
+    for order in ("goto 2 0 #first", "drop b #second"):
+        probe.repeat("/fish_school/orders", String(data=order), period=0.1)
+    expected = {"first": "", "second": "b is still heard"}
+    probe.until(lambda: json.loads(lab.statuses["a"]["answers"]) == expected, "both answers")
+    code, output = lab.say("zero", "a")
+    assert (code, "NO ANSWER" in output) == (0, False)

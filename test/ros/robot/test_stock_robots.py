@@ -1,0 +1,80 @@
+"""Robots that are used as they come: their controllers find out what their bases offer."""
+
+import re
+
+import numpy as np
+import pytest
+from floors import save_map, solid_distance
+from helpers import FISH_SCHOOL, ROOT
+from lab import Base, Lidar
+from probe import Statuses
+
+# isort: split
+from geometry_msgs.msg import Twist, TwistStamped
+
+pytestmark = pytest.mark.slow
+
+
+def room():
+    """4.5 x 2.5 m, with a cupboard in one corner."""
+    cells = np.full((50, 90), 100)
+    cells[1:-1, 1:-1] = 0
+    cells[38:, :10] = 100
+    return cells
+
+
+@pytest.mark.parametrize("takes", [Twist, TwistStamped])
+def test_the_manuals_two_turtlebots_reach_their_goal(start, probe, scenario_file, tmp_path, takes):
+    manual = (ROOT / "docs/robots.md").read_text(encoding="utf-8")
+    scenario = scenario_file(re.search(r"```yml\n(.*?)```", manual, re.DOTALL)[1])
+    save_map(tmp_path, room()).rename(tmp_path / "my_lab.yaml")
+    tb1, tb2 = Base(probe, "tb1", takes=takes), Base(probe, "tb2", y=0.8, takes=takes)
+    tb1.veer, tb2.veer = 0.06, -0.06  # wheels that are 1% apart
+    Lidar(probe, "tb1", tb1, room(), [tb2])
+    Lidar(probe, "tb2", tb2, room(), [tb1])
+    statuses, track = Statuses(probe), []
+    probe.node.create_timer(0.1, lambda: track.append([tb1.position, tb2.position]))
+    robots = [start(*FISH_SCHOOL, "run", scenario, "--robot", name) for name in ("tb1", "tb2")]
+    for name in ("tb1", "tb2"):
+        statuses.until(name, "stopped")
+
+    choices = f"commands are {takes.__name__}; /tb1/scan feeds the guard, and keeps it located"
+    doctor = start(*FISH_SCHOOL, "doctor", scenario)
+    assert probe.finish(doctor) == 0
+    assert choices in doctor.output
+    assert choices in robots[0].output
+    assert probe.finish(start(*FISH_SCHOOL, "start", scenario)) == 0
+    for name in ("tb1", "tb2"):
+        assert statuses.until(name, "arrived")["pose_source"] == "lidar"
+
+    track = np.array(track)
+    assert abs(track[-1].mean() - (2 + 1j)) < 0.6
+    assert np.abs(np.diff(track)).min() > 0.25
+    assert solid_distance(room(), track).min() > 0.124
+
+
+def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_far(lab, probe):
+    lab, cells = lab("autostart: true\nrule: {name: cohesive}"), np.zeros((50, 90))
+    cells[:20, 36:38] = 100  # a box 0.8 m ahead of a, of which the scenario knows nothing
+    lidar = Lidar(probe, "a", lab.a, cells)
+    school, gaps = lab.spawn("run", ..., "--sim=none"), []
+    probe.node.create_timer(0.1, lambda: gaps.append(lab.a.position))
+    lab.until_driven(lab.a, 1.2)
+    solid = np.pad(cells, ((0, 60), (0, 60)))
+    assert solid_distance(solid, np.array(gaps)).min() > 0.124
+    assert "a: commands are Twist; /a/scan feeds the guard; on bare odometry" in school.output
+    assert re.search(r"b: .* no lidar on /b/scan; .* stops after about 9 m", school.output)
+    assert lab.b.driven > 0.3
+
+    probe.node.destroy_timer(lidar.timer)
+    lab.statuses.until("a", "scan_stale")
+    lab.assert_still(lab.a)
+
+
+def test_a_robot_on_bare_odometry_stops_and_names_the_remedy(lab):
+    lab = lab("autostart: true\nrule: {name: cohesive}\nguard: {max_uncertainty: 0.05}")
+    lab.spawn("run", ..., "--sim=none")
+    reason = lab.statuses.until("a", "pose_uncertain")["reason"]
+    assert "fish-school zero" in reason
+    lab.assert_still(lab.a)
+    assert 0.2 < lab.a.driven < 0.7
