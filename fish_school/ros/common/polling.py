@@ -14,8 +14,11 @@ from rclpy.qos import QoSProfile
 from fish_school.ros.common.topics import NEWEST_ONLY
 
 
-class _SkippedByExecutor(ReentrantCallbackGroup):  # type: ignore[misc]
+class SkippedByExecutor(ReentrantCallbackGroup):  # type: ignore[misc]
+    """Its members stay out of the wait set, so they cost nothing, and can be destroyed at once."""
+
     def can_execute(self, entity: Any) -> bool:
+        """Refuse them all."""
         return False
 
 
@@ -27,7 +30,7 @@ class PolledSubscription:
     ) -> None:
         self._node, self._kind, self._raw = node, kind, raw
         self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_SkippedByExecutor(), raw=raw
+            kind, topic, lambda _: None, qos, callback_group=SkippedByExecutor(), raw=raw
         )
         self._handle = self._subscription.handle
 
@@ -51,7 +54,7 @@ class PolledService:
     def __init__(self, node: Node, kind: Any, name: str) -> None:
         self._node, self._kind = node, kind
         self._service = node.create_service(
-            kind, name, lambda _, response: response, callback_group=_SkippedByExecutor()
+            kind, name, lambda _, response: response, callback_group=SkippedByExecutor()
         )
 
     def take(self) -> Any:

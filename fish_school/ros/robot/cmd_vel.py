@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from rclpy.duration import Duration
 from rclpy.node import Node
 
+from fish_school.ros.common.polling import SkippedByExecutor
 from fish_school.ros.common.topics import COMMAND_QOS
 from fish_school.ros.common.twists import command_class, takes_stamped, twist_of, write_twist
 
@@ -69,7 +70,10 @@ class CommandPublisher:
     def _open(self, stamped: bool) -> None:
         kind = command_class(stamped)
         self.stamped, self._message, self._subscribers_told = stamped, kind(), 0
-        self._publisher = self._node.create_publisher(kind, self._asked_for, COMMAND_QOS)
+        # While the executor waited for its events, DDS would keep the topic, with the old type.
+        self._publisher = self._node.create_publisher(
+            kind, self._asked_for, COMMAND_QOS, callback_group=SkippedByExecutor()
+        )
 
     def _publish(self, speed: float, turn_rate: float) -> None:
         write_twist(twist_of(self._message), speed, turn_rate)

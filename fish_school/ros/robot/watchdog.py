@@ -98,7 +98,8 @@ def _watch(
             for cmd_vel in cmd_vels:
                 cmd_vel.send(0.0, 0.0)
             if not hung:
-                node.get_logger().warning("the controller is not responding; stopping the base")
+                remark = "the controller is not responding; stopping the base"
+                node.get_logger().warning(remark, throttle_duration_sec=10)
             hung = True
 
 

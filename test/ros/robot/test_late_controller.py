@@ -7,6 +7,9 @@ import time
 import pytest
 from probe import node_command
 
+# isort: split
+from geometry_msgs.msg import Twist
+
 from fish_school.scenario.loading import load_scenario
 
 SLOW_RULE = """
@@ -56,8 +59,9 @@ def test_a_zero_that_replaces_a_late_command_is_reported(lab, start, tmp_path):
     path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
     start(*node_command("controller", scenario=lab.scenario, robot="a"), PYTHONPATH=path)
     lab.until_driven(lab.a)
+    lab.a.commands.clear()
     (tmp_path / "dawdle").touch()
     assert "guard.latency" in lab.statuses.until("a", "late")["reason"]
-    lab.assert_still(lab.a)
+    lab.probe.until(lambda: Twist() in lab.a.commands, "a zero")
     (tmp_path / "dawdle").unlink()
     lab.until_driven(lab.a)

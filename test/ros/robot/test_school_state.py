@@ -63,7 +63,7 @@ def test_who_is_on_the_floor_outlives_a_restart(lab, probe, scenario_file):
     joiner.switch_off()
     lab.b.switch_off()
     probe.until(lambda: lab.statuses["a"]["peers_silent"] == "b c", "silence")
-    assert lab.say("drop", "b")[0] == 0
+    assert "a: confirmed drop" in lab.say("drop", "b")[1]
 
     first.end()
     lab.statuses.until("a", "ended")
@@ -80,5 +80,4 @@ def test_orders_of_two_senders_that_come_together_are_both_confirmed(lab, probe)
         probe.repeat("/fish_school/orders", String(data=order), period=0.1)
     expected = {"first": "", "second": "b is still heard"}
     probe.until(lambda: json.loads(lab.statuses["a"]["answers"]) == expected, "both answers")
-    code, output = lab.say("zero", "a")
-    assert (code, "NO ANSWER" in output) == (0, False)
+    assert "a: confirmed shape" in lab.say("shape", "line")[1]

@@ -54,14 +54,13 @@ def test_the_manuals_two_turtlebots_reach_their_goal(start, probe, scenario_file
 
 
 def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_far(lab, probe):
-    lab, cells = lab("autostart: true\nrule: {name: cohesive}"), np.zeros((50, 90))
+    lab, cells = lab("autostart: true\nrule: {name: cohesive}"), room()
     cells[:20, 36:38] = 100  # a box 0.8 m ahead of a, of which the scenario knows nothing
     lidar = Lidar(probe, "a", lab.a, cells)
-    school, gaps = lab.spawn("run", ..., "--sim=none"), []
-    probe.node.create_timer(0.1, lambda: gaps.append(lab.a.position))
+    school, track = lab.spawn("run", ..., "--sim=none"), []
+    probe.node.create_timer(0.1, lambda: track.append(lab.a.position))
     lab.until_driven(lab.a, 1.2)
-    solid = np.pad(cells, ((0, 60), (0, 60)))
-    assert solid_distance(solid, np.array(gaps)).min() > 0.124
+    assert solid_distance(cells, np.array(track)).min() > 0.124
     assert "a: commands are Twist; /a/scan feeds the guard; on bare odometry" in school.output
     assert re.search(r"b: .* no lidar on /b/scan; .* stops after about 9 m", school.output)
     assert lab.b.driven > 0.3

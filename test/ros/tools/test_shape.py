@@ -82,18 +82,22 @@ def test_only_sound_news_from_the_school_is_taken_and_passed_on(lab):
     heard = lab.probe.listen(String, topic, EACH_LATCHED)
     lab.spawn("run", ..., "--robot=a")
     first = json.loads(lab.probe.until(lambda: heard, "a to speak")[0].data)
-    news = first | {"robot": "b", "waypoints_passed": 1}
+    news = first | {"robot": "b", "waypoints_passed": [1, "1"]}
     for text in [
         "[[[",
         json.dumps(news | {"shape": "ring"}),
-        json.dumps(news | {"robot": "stranger", "shape": [9, "grid"]}),
-        json.dumps(news | {"plan": "another", "shape": [9, "grid"], "waypoints_passed": 2}),
+        json.dumps(news | {"robot": "x", "settings": {"robots": "x y"}, "shape": [9, "grid"]}),
+        json.dumps(news | {"plan": "another", "shape": [9, "grid"], "waypoints_passed": [2, "2"]}),
         json.dumps(news | {"shape": [2, "wedge"]}),
         json.dumps(news | {"shape": [1, "ring"]}),
     ]:
         lab.probe.node.create_publisher(String, topic, LATCHED).publish(String(data=text))
-    expected = json.dumps(news | {"robot": "a", "shape": [2, "wedge"]})
-    lab.probe.until(lambda: expected in [each.data for each in heard], "a to pass it on")
+    expected = {"robot": "a", "shape": [2, "wedge"], "waypoints_passed": [1, "1"]}.items()
+
+    def told():
+        return [json.loads(each.data) for each in heard if each.data != "[[["]
+
+    lab.probe.until(lambda: any(expected <= each.items() for each in told()), "a to pass it on")
     lab.probe.until(lambda: lab.statuses.get("a", {}).get("shape") == "wedge", "a to keep it")
 
 
