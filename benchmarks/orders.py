@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.contacts import RULES
 from fish_school.control.school.orders import Order
 from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
@@ -18,10 +19,12 @@ from fish_school.sim.robots.fleet import ANSWERS, ORDERS, Fleet
 SCHOOL = [
     "dt=0.1",
     "autostart=false",
-    "motion.speed=0.2",
+    # Robots that steer at one another, so that only the guard and the protocol keep them apart.
+    f"rule.name={RULES['ramming']}",
+    "motion={speed: 0.2, look_ahead: 0}",
     "base={wheel_slip: 0.02, gyro_drift_deg: 3.7}",
     "world.arena=[-1.5, -1.5, 1.5, 1.5]",
-    "robots=[{name: a, x: -0.7, y: 0}, {name: b, x: 0.7, y: 0.2, heading_deg: 180},"
+    "robots=[{name: a, x: -0.6, y: 0}, {name: b, x: 0.6, y: 0.2, heading_deg: 180},"
     " {name: c, x: 0, y: -0.7, heading_deg: 90, joins_later: true}]",
 ]
 SENDERS = ("laptop", "desktop")
@@ -30,7 +33,7 @@ EVENT_PERIOD = 0.6  # s on average
 ORDER_TIMEOUT = 3.0  # s
 # Nothing can tell a robot of a newcomer that it has never had the chance to hear.
 TIME_TO_BE_HEARD = 1.0  # s of an unbroken link, after a robot is put down
-ROOM_TO_PLACE = 0.7  # m from the other robots
+ROOM_TO_PLACE = 0.6  # m from the other robots
 
 
 class Outcome(NamedTuple):
@@ -104,8 +107,8 @@ class Turmoil:
         fleet, random = self.fleet, self._random
         # A goal at a robot's own place sends its peers straight at it.
         goal = fleet.bodies.pose.position[fleet.names.index(name)] + random.normal(0, 0.1)
-        orders = ["start"] * 4 + [f"goto {goal.real:.2f} {goal.imag:.2f}"] * 3
-        orders += ["stop", f"shape {random.choice(['line', 'column', 'none'])}"]
+        orders = ["start"] * 5 + [f"goto {goal.real:.2f} {goal.imag:.2f}"]
+        orders += ["stop", f"shape {random.choice(['line', 'none', 'none'])}"]
         self._senders[random.integers(len(SENDERS))].give(order := str(random.choice(orders)))
         return order.split()[0]
 
