@@ -63,10 +63,14 @@ class TfListener:
         if not TF_MESSAGE:
             raise InputError("base.pose_source: tf needs tf2_msgs, which comes with a full ROS 2")
         self._transforms = TransformListener(node, robot.school_prefix, robot, is_alone)
-        self._is_found = False
+        self._is_found, self._stamp = False, 0.0
 
     def take(self, odometry: PoseStream) -> Correction | None:
         """Return the newest transform, if anything has come on TF. It may only be a repeat."""
+        if odometry.reading.stamp < self._stamp - _SAME_MOMENT:  # a reset, or a clock that was set
+            self._transforms.clear()
+            self._is_found = False
+        self._stamp = odometry.reading.stamp
         if not self._transforms.listen(odometry.frame) and self._is_found:
             return None
         if not (found := self._transforms.lookup(SHARED_FRAMES, odometry.frame)):

@@ -44,6 +44,9 @@ class _Tf2Buffer:
         put = self._core.set_transform_static if is_static else self._core.set_transform
         put(link, "fish_school")
 
+    def clear(self) -> None:
+        self._core.clear()
+
     def lookup(self, target: str, source: str) -> Transform | None:
         try:
             found = self._core.lookup_transform_core(target, source, Time())
@@ -60,6 +63,9 @@ class _NewestLinks:
 
     def add(self, link: Any, is_static: bool) -> None:
         self._links[link.child_frame_id.lstrip("/")] = link, is_static
+
+    def clear(self) -> None:
+        self._links = {child: each for child, each in self._links.items() if each[1]}
 
     def lookup(self, target: str, source: str) -> Transform | None:
         above_target = dict(self._ancestors(target))
@@ -137,6 +143,10 @@ class TransformListener:
                     self._note_chain(frame, target)
                     return found
         return None
+
+    def clear(self) -> None:
+        """Forget all but the static transforms. tf2 ignores any that are older than it has."""
+        self._buffer.clear()
 
     def close(self) -> None:
         """Stop listening."""

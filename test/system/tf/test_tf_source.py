@@ -6,13 +6,18 @@ import time
 import pytest
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from helpers import FISH_SCHOOL
-from probe import node_command
+from probe import node_command, odometry
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from fish_school.common.pose_report import PoseReport
+from fish_school.control.estimation.corrections import Correction
+from fish_school.ros.common.localisers import TfListener
 from fish_school.ros.common.messages import stamp
+from fish_school.ros.common.pose_streams import PoseStream
 from fish_school.ros.common.topics import LATCHED, QUEUED
+from fish_school.scenario.bases import Base
+from fish_school.scenario.model import Robot
 
 TF = "autostart: true\nrule: {name: cohesive}\nbase: {pose_source: tf}\n"
 
@@ -113,6 +118,20 @@ def test_chains_and_static_transforms_are_followed(lab, probe):
     lab.statuses.until("a", "stopped")
     report = PoseReport.parse(probe.more(reports, 2)[-1].data)
     assert (report.x, report.y, report.origin_heading) == pytest.approx((0, 0.5, math.pi / 2))
+
+
+def test_transforms_are_followed_after_the_robots_clock_has_gone_back(probe):
+    robot = Robot(name="a", x=0, y=0, base=Base(pose_source="tf"))
+    stream, listener = PoseStream(probe.node, robot), TfListener(probe.node, robot, is_alone=True)
+    wheels, message = odometry(), TFMessage(transforms=[link("map", "odom")])
+    wheels.header.frame_id, (transform,) = "odom", message.transforms
+    probe.repeat("/a/odom", wheels)
+    probe.repeat("/tf", message)
+    for second, x in [(1000, 1.0), (5, 2.0)]:
+        wheels.header.stamp = transform.header.stamp = stamp(second)
+        transform.transform.translation.x = x
+        expected = Correction(x, 0, outdated=False)
+        probe.until(lambda e=expected: stream.take() and listener.take(stream) == e, "a correction")
 
 
 def test_a_goal_and_an_initial_pose_are_taken_from_their_frames(lab, probe):
