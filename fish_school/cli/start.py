@@ -17,8 +17,6 @@ from fish_school.common.errors import InputError, already_said
 if TYPE_CHECKING:
     from fish_school.ros.tools.console import OperatorConsole
 
-_DISCOVERY_TIME = 3.5  # s
-
 add_arguments = add_order_arguments
 
 
@@ -30,8 +28,8 @@ def execute(options: Namespace) -> int:
     prefix, names = meant_school(options)
     shutdown = ShutdownSignal()
     with console_for(prefix) as console:
-        if options.scenario:
-            _check_floor(console, options.scenario)
+        if options.scenario and not _check_floor(console, options.scenario, options.timeout):
+            return print_answers("start", dict.fromkeys(names))
 
         def interrupted() -> bool:
             return bool(shutdown.reason or console.stop_heard)
@@ -50,8 +48,11 @@ def execute(options: Namespace) -> int:
     return code
 
 
-def _check_floor(console: OperatorConsole, file: str) -> None:
-    """Refuse to start robots that all agree with one another, but on an older floor plan."""
+def _check_floor(console: OperatorConsole, file: str, timeout: float) -> bool:
+    """Refuse to start robots that all agree with one another, but on an older floor plan.
+
+    Return whether any robot has told its settings within the `timeout` (s).
+    """
     from fish_school.control.school.safety_settings import FLOOR_KEYS, difference, safety_settings
     from fish_school.ros.tools.console import SettingsListener
     from fish_school.scenario.loading import load_scenario
@@ -59,7 +60,7 @@ def _check_floor(console: OperatorConsole, file: str) -> None:
     scenario = load_scenario(file, warn=already_said)
     floor = {key: value for key, value in safety_settings(scenario).items() if key in FLOOR_KEYS}
     listener = SettingsListener(console.node, console.prefix)
-    end = time.monotonic() + _DISCOVERY_TIME
+    end = time.monotonic() + timeout
     while not (heard := listener.heard(scenario.names)) and time.monotonic() < end:
         console.listen(0.02)
     for name, settings in heard.items():
@@ -67,3 +68,4 @@ def _check_floor(console: OperatorConsole, file: str) -> None:
             raise InputError(
                 f"not started: {problem}. Restart {name} with this file, or leave the file out here"
             )
+    return bool(heard)

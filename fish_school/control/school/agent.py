@@ -29,7 +29,7 @@ from fish_school.control.school.permission import MotionPermission
 from fish_school.control.school.receipts import Receipts
 from fish_school.control.school.record import SchoolRecord
 from fish_school.control.school.restarts import RestartCheck
-from fish_school.control.sensing.reports import REPORT_TIMEOUT
+from fish_school.control.sensing.reports import REPORT_TIMEOUT, Trust
 from fish_school.control.sensing.scans import Scan
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
@@ -145,6 +145,7 @@ class Agent:
             self._correct(now, index, correction)
         self.membership.update(time, now, self.controller.peers)
         self.assignment.follow()
+        self._doubt_inherited_start()
         stopped = bool(self.permission.refusal(time))
         self.is_halted = unready | (stopped or bool(self.mismatch))
         return self.controller.step(now, stopped, self.is_halted)
@@ -228,6 +229,12 @@ class Agent:
         if (ready := self._new_lidars & ~unsettled).any():
             controller.use_lidars(ready)
             self._new_lidars &= ~ready
+
+    def _doubt_inherited_start(self) -> None:
+        """Odometry that reads zero in mid-run is as likely after a reboot as on the mark."""
+        if run := self.gossip.inherited_run:
+            is_assumed = (self.controller.estimator.trust == Trust.ASSUMED.value).any()
+            self.permission.doubted_run = run if is_assumed else ()
 
     def _correct(self, now: float, index: int, correction: Correction) -> None:
         position, heading, outdated = correction

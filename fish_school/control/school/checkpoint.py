@@ -36,7 +36,7 @@ class PoseCheckpoint(NamedTuple):
     origins: dict[str, list[float]]
     """Of the odometry of the robot and of its peers, by name."""
     last_seen: dict[str, list[float]]
-    """The last believed x and y of each peer that was on the floor."""
+    """The last believed x and y of each peer that was on the floor, and their uncertainty."""
     sound: bool
     running: bool
     """Whether the operator was letting it move."""
@@ -49,8 +49,7 @@ class PoseCheckpoint(NamedTuple):
         """Read one, or return None if it is none."""
         with suppress(*_UNREADABLE):
             saved = cls(**json.loads(text))
-            poses = [saved.pose, *saved.origins.values()]
-            poses += [[*position, 0] for position in saved.last_seen.values()]
+            poses = [saved.pose, *saved.origins.values(), *saved.last_seen.values()]
             tables = np.array(poses, float), np.array(saved.covariance, float)
             whole = tables[0].shape[1:] == (3,) and tables[1].shape == (STATES, STATES)
             finite = math.isfinite(saved.saved_at) and all(np.isfinite(x).all() for x in tables)

@@ -91,16 +91,19 @@ class Gossip:
         self.mismatches: dict[str, str] = {}
         """By peer, how its safety settings differ from ours."""
         self._heard_at: dict[str, float] = {}
+        self.inherited_run: tuple[str, ...] = ()
+        """The id of a start or a stop that a peer had when it was first heard."""
         self.waypoints_passed = 0
         """As told by the peers that were heard for the first time, before we could see it."""
 
     @property
     def digest(self) -> str:
-        """Three hashes in a row: of all entries, of the settings, and of the entries of no plan."""
+        """Three hashes in a row: of everything, of the settings, and of the entries of no plan."""
         if self._digest_of[0] != self._record.revision:
             values = sorted((key, *entry[:2]) for key, entry in self._record.entries.items())
             common = [each for each in values if not each[0].startswith(_OF_A_PLAN)]
-            whole, *parts = (short_hash(repr(each)) for each in (values, self._settings, common))
+            hashed = [values, self._settings], self._settings, common
+            whole, *parts = (short_hash(repr(each)) for each in hashed)
             self._digest_of = self._record.revision, whole + "".join(each[:3] for each in parts)
         return self._digest_of[1]
 
@@ -126,7 +129,9 @@ class Gossip:
         if name in self._names or not (name in self._school or counts_us):
             return  # our own, or another school's
         before = dict(self._record.entries)
-        self.merge(message, is_first=name not in self._heard_at)
+        self.merge(message, is_first := name not in self._heard_at)
+        if is_first and self._record[RUN][:2] != before.get(RUN, Entry())[:2]:
+            self.inherited_run = self._record[RUN].history[:1]
         for key, entry in self._record.entries.items():
             if key != WAYPOINTS and entry.value != before.get(key, Entry()).value:
                 order = entry.value if key == RUN else f"{key} {entry.value}"
@@ -151,15 +156,15 @@ class Gossip:
 
     def note_digest(self, name: str, digest: str) -> None:
         """Take the digest in a peer's pose report."""
-        if digest == self._digests.get(name) or name in self._names:
+        if name in self._names or (digest == self._digests.get(name) and not self.mismatches):
             return
         self._digests[name] = digest
         # Until its record comes, which may be never, this is all that can be said.
         vague = f"{self._names[0]} and {name} differ in their safety settings"
         if digest and digest[_OF_SETTINGS] != self.digest[_OF_SETTINGS]:
             self.mismatches.setdefault(name, vague)
-        elif self.mismatches.get(name) == vague:
-            del self.mismatches[name]
+        elif digest == self.digest or self.mismatches.get(name) == vague:
+            self.mismatches.pop(name, None)
 
     def forget_ended(self, time: float, running: Collection[str]) -> None:
         """Stop comparing settings with the controllers that have ended."""

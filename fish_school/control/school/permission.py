@@ -32,6 +32,8 @@ class MotionPermission:
         self._own_start_id: str | None = None
         """Of the last start that came from the operator, and not from a peer."""
         self._is_granted = False
+        self.doubted_run: tuple[str, ...] = ()
+        """The id of a start that does not count on a peer's word alone."""
 
     def start(self, time: float, order: Order) -> None:
         """Take a start. A late repeat of one that a stop has followed has no effect."""
@@ -85,7 +87,9 @@ class MotionPermission:
             return _WAITING
         # A robot that was off the floor at the start may be in somebody's hands.
         was_there = self._autostart or self._own_start_id in run.history[:1]
-        return "" if was_there or all(map(self._was_on_floor, self._names)) else _WAITING
+        is_doubted = bool(self.doubted_run) and self.doubted_run == run.history[:1]
+        may_follow = not is_doubted and all(map(self._was_on_floor, self._names))
+        return "" if was_there or may_follow else _WAITING
 
     def _was_on_floor(self, name: str) -> bool:
         entry = self._record[key_of(FLOOR, name)]

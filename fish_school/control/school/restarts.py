@@ -91,6 +91,7 @@ class RestartCheck:
         if not (self._has_been_sound[row] and self._has_origin[index]):
             return None
         told, last_seen = self._peers.reports.origins.pose, self._peers.last_seen(row).tolist()
+        errors = self._peers.uncertainty[row].tolist()
         origins = {
             self._school[each]: _as_list(told.at((row, each)))
             for each in np.flatnonzero(self._has_origin)
@@ -101,8 +102,8 @@ class RestartCheck:
             covariance=estimator.covariance[row].tolist(),
             origins=origins | {self._names[row]: _as_list(estimator.origins.pose.at(row))},
             last_seen={
-                name: [at.real, at.imag]
-                for name, at in zip(self._school, last_seen, strict=True)
+                name: [at.real, at.imag, error]
+                for name, at, error in zip(self._school, last_seen, errors, strict=True)
                 if name in origins and cmath.isfinite(at)
             },
             sound=bool(sound),
@@ -121,10 +122,10 @@ class RestartCheck:
             return False
         pose = _as_pose(saved.origins[self._names[row]]).compose(reading)
         moved, turned = np.abs(pose.seen_from(_as_pose(saved.pose)))
-        # A robot that was running drove on a little, unless its driver has restarted as well.
-        if saved.running and abs(reading.position) > ZERO:
+        # A robot that was running drove on a little. At zero, its driver may have restarted too.
+        if saved.running:
             coasted = self._scenario.motion.top_speed * (SAVING_PERIOD + _WATCHDOG_TIME)
-            return bool(moved <= guard.pose_error / 2 + coasted)
+            return bool(abs(reading.position) > ZERO and moved <= guard.pose_error / 2 + coasted)
         return bool(moved <= guard.pose_error / 2 and turned <= guard.heading_tolerance / 2)
 
     def _resume(
@@ -137,8 +138,9 @@ class RestartCheck:
         for other in saved.origins.keys() & set(self._school) - {name, *reports}:
             cell = row, self._school.index(other)
             self._peers.reports.origins.move(cell, _as_pose(saved.origins[other]))
-        last_seen = [complex(*saved.last_seen.get(each, [math.nan])) for each in self._school]
-        self._peers.resume(row, np.array(last_seen))
+        seen = [saved.last_seen.get(each, [math.nan] * 3) for each in self._school]
+        x, y, uncertainty = np.array(seen, float).T
+        self._peers.resume(row, x + 1j * y, uncertainty)
         del self._earlier[row]
         self.unsettled[row] = False
         self._log(

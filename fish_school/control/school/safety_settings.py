@@ -61,7 +61,8 @@ def short_hash(text: str) -> str:
 
 def _pose_topic(robot: Robot) -> str:
     frame = "odom" if robot.base.stream_in_odom_frame else "the shared frame"
-    return f"{robot.base.pose_stream.name} in {frame}"
+    ways = {"corrected": robot.base.has_outside_localiser, "reported": robot.base.reports_pose}
+    return ", ".join([f"{robot.base.pose_stream.name} in {frame}", *filter(ways.get, ways)])
 
 
 def _numbers(*values: float) -> str:

@@ -173,10 +173,10 @@ class PeerTable:
         peers = robots & self._is_peer & ~self.reports.is_current(now)
         self.reports.locate(peers, origin, origin.compose(self._readings).position)
 
-    def resume(self, row: int, last_seen: Vectors) -> None:
+    def resume(self, row: int, last_seen: Vectors, uncertainty: Floats) -> None:
         """Take a row to have been restarted in mid-run, when no robot need be at its start.
 
-        `last_seen` is where it had each robot before (m, shared frame), or NaN.
+        `last_seen` is where it had each robot (m, shared frame) or NaN, with an `uncertainty` (m).
         """
         known = (np.arange(len(self.dropped)) == row)[:, None] & np.isfinite(last_seen)
         known &= self._is_peer
@@ -184,6 +184,7 @@ class PeerTable:
         self._let_be_anywhere(known)
         np.copyto(self.poses.position, last_seen, where=known)
         self._on_floor[known] = self._seen_in_run[known] = True
+        self.reports.recall(known, last_seen, uncertainty)
 
     def last_seen(self, row: int) -> Vectors:
         """Return where a row last believed each peer to be (m); NaN if it is off the floor."""

@@ -155,6 +155,12 @@ class PeerReports:
         np.copyto(self._position, position, where=peers)
         self.uncertainty[peers], self.unlocated[peers] = self._settings.pose_error, False
 
+    def recall(self, peers: Flags, position: Vectors, uncertainty: Floats) -> None:
+        """Take how wrong (m) peers were at a `position` (m), unless they have reported since."""
+        peers = peers & ~self.has_controller
+        np.copyto(self._position, position, where=peers)
+        np.copyto(self.uncertainty, np.fmax(uncertainty, self._settings.pose_error), where=peers)
+
     def take_poses(
         self, poses: Pose, arrived: Flags, dated: Floats | float
     ) -> tuple[Pose, Flags, Floats]:

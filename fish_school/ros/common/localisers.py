@@ -11,7 +11,7 @@ from fish_school.common.errors import InputError
 from fish_school.control.estimation.corrections import Correction
 from fish_school.ros.common.messages import TF_MESSAGE, read_pose, seconds
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.ros.common.pose_streams import PoseStream, StampedPose, origin_for
+from fish_school.ros.common.pose_streams import PoseStream, StampedPose
 from fish_school.ros.common.topics import LATCHED
 from fish_school.ros.common.transforms import SHARED_FRAMES, TransformListener, in_plane
 from fish_school.scenario.model import Robot
@@ -48,7 +48,7 @@ class AmclListener:
             then = min(reversed(self._past), key=lambda stamped: abs(stamped.stamp - stamp))
             # The robot may have moved since an older pose. It will do until AMCL looks again.
             self._wants_update = abs(then.stamp - stamp) >= _SAME_MOMENT
-            origin = origin_for(then, *read_pose(message.pose.pose))
+            origin = then.origin_for(*read_pose(message.pose.pose))
             correction = Correction(*origin, outdated=self._wants_update)
         if self._wants_update and self._update.service_is_ready():
             self._update.call_async(Empty.Request())

@@ -1,6 +1,5 @@
 """Reading the steady stream of a robot's pose source, and the robots' pose reports."""
 
-import cmath
 import math
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from std_msgs.msg import String
 
 from fish_school.common import cdr
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
+from fish_school.control.origins import origin_for
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import POSE_MESSAGES
@@ -27,11 +27,11 @@ class StampedPose(NamedTuple):
     stamp: float
     """Seconds on the robot's own clock, which says nothing about the pose's age."""
 
-
-def origin_for(reading: StampedPose, position: complex, heading: float) -> tuple[complex, float]:
-    """Return the origin by which an odometry `reading` means this pose in the shared frame."""
-    angle = heading - reading.heading
-    return position - cmath.rect(1, angle) * reading.position, angle
+    def origin_for(self, position: complex, heading: float) -> tuple[complex, float]:
+        """Return the origin by which this reading of odometry means a pose in the shared frame."""
+        poses = (Pose(*map(np.array, each)) for each in (self[:2], (position, heading)))
+        origin = origin_for(*poses)
+        return complex(origin.position), float(origin.heading)
 
 
 def as_arrays(poses: Iterable[StampedPose | None]) -> tuple[Pose, Flags, Floats]:

@@ -119,7 +119,8 @@ class TransformListener:
     def listen(self, own_frame: str = "") -> bool:
         """Take in what has come, and return whether anything has. `own_frame` is the robot's."""
         own_frame, has_news = own_frame.lstrip("/"), False
-        is_ambiguous = not (self._is_alone or self._name in own_frame)
+        is_named = f"/{self._name}/".replace("_", "/") in f"/{own_frame}/".replace("_", "/")
+        is_ambiguous = bool(self._name) and not (self._is_alone or is_named)
         for subscription, is_own, is_static in self._subscriptions:
             for data in iter(subscription.take, None):
                 if is_static or not self._chain or any(frame in data for frame in self._chain):

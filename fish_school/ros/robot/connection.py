@@ -4,15 +4,16 @@ import math
 
 from rclpy.node import Node
 
-from fish_school.ros.common.graph import SenderCheck, is_placed_by_simulator, scan_topic_to_try
+from fish_school.ros.common.graph import SenderCheck, is_placed_by_simulator
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.start_problems import INVENTED_START
 from fish_school.ros.robot.cmd_vel import CommandPublisher
+from fish_school.ros.robot.lidar_finder import LidarFinder
 from fish_school.scenario.model import Robot
 
 _LOOKING = "looking for the base"
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
-_MAX_SETTLING_TIME = 5.0  # s, after which a subscriber that does not acknowledge is no obstacle
+_MAX_SETTLING_TIME = 5.0  # s, after which an acknowledgement or a scan is waited for no longer
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
 _LIDAR_TIME = 1.5  # s after the base, in which its lidar's driver is discovered too
 
@@ -27,15 +28,12 @@ class BaseConnection:
         self._node, self._robot, self._cmd_vel = node, robot, cmd_vel
         self._start_is_invented = start_is_invented
         self._pose_topic = node.resolve_topic_name(robot.topic(robot.base.pose_stream.name))
-        scan_topic = scan_topic_to_try(robot)
-        self._scan_topic = scan_topic and node.resolve_topic_name(scan_topic)
+        self.lidar = LidarFinder(node, robot)
         self._senders: SenderCheck | None = None
         self._found_at = math.inf
         self.problem = _LOOKING
         """What was wrong at the last check; empty if nothing was."""
         self._is_placed, self._use_sim_time = False, node.get_parameter("use_sim_time").value
-        self.has_lidar = bool(robot.base.scan_topic)
-        """Once a lidar has been seen, it is relied on."""
 
     @property
     def is_simulated(self) -> bool:
@@ -49,8 +47,7 @@ class BaseConnection:
         self._found_at = min(self._found_at, now) if has_base else math.inf
         if self.problem and not self._is_placed:
             self._is_placed = is_placed_by_simulator(node, self._robot)
-        if self._scan_topic and not self.has_lidar:
-            self.has_lidar = bool(node.count_publishers(self._scan_topic))
+        self.lidar.look(now)
 
         if not has_base:
             kind = "Twist or TwistStamped" if cmd_vel.adapts else cmd_vel.kind
@@ -64,6 +61,8 @@ class BaseConnection:
             self.problem = _LOOKING
         elif self._start_is_invented and not self._is_placed:
             self.problem = INVENTED_START
+        elif self.lidar.problem:
+            self.problem = self.lidar.problem
         elif not watchdog_ready:
             self.problem = "the watchdog has not found the base yet"
         else:
@@ -81,10 +80,12 @@ class BaseConnection:
 
     def _has_settled(self, now: float) -> bool:
         still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
-        may_have_lidar = self._scan_topic and not (self.has_lidar or self.is_simulated)
+        may_have_lidar = self.lidar.topic and not self.is_simulated
         if now - self._found_at < (_LIDAR_TIME if may_have_lidar else _SETTLING_TIME):
             return False
         if still_listening:
             return False
         # A base that has not acknowledged our zeros would miss commands, and seem not to move.
-        return self._cmd_vel.wait_until_heard(0.001) or now - self._found_at > _MAX_SETTLING_TIME
+        is_heard = self._cmd_vel.wait_until_heard(0.001)
+        awaits_scan = may_have_lidar and self.lidar.is_awaited
+        return (is_heard and not awaits_scan) or now - self._found_at > _MAX_SETTLING_TIME

@@ -117,7 +117,10 @@ def _own_reason(controller: Controller, row: int, robot: Robot) -> str:
     zero = f"put it on its start pose and `fish-school zero --robot {robot.name}`"
     give_pose = f"say where it stands with `fish-school locate {robot.name} X Y HEADING`, or {zero}"
     if state is State.POSE_UNCERTAIN:
-        cause = f"its odometry has drifted; {zero}. To go on for longer, give it a lidar and a map"
+        cause = (
+            f"its odometry has drifted; `fish-school stop`, {zero}. To go on for longer, give it "
+            "a lidar and a map"
+        )
         if by_scans:
             cause = f"it has seen too little of the floor plan; {give_pose}"
         elif base.has_outside_localiser:

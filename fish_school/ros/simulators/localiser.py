@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from fish_school.ros.common.pose_streams import StampedPose, origin_for
+from fish_school.ros.common.pose_streams import StampedPose
 
 
 class Localiser:
@@ -25,7 +25,7 @@ class Localiser:
         for each in self._truths:
             if last.stamp <= each.stamp <= reading.stamp:
                 then = _interpolated(last, reading, each.stamp)
-                self.origin = origin_for(then, each.position, each.heading)
+                self.origin = then.origin_for(each.position, each.heading)
 
 
 def _interpolated(first: StampedPose, second: StampedPose, stamp: float) -> StampedPose:

@@ -19,6 +19,7 @@ from fish_school.control.school.safety_settings import difference, safety_settin
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.choices import describe_choices
 from fish_school.ros.common.graph import is_placed_by_simulator, scan_topic_to_try
+from fish_school.ros.common.lidar_mount import MountCheck
 from fish_school.ros.common.localisers import TfListener
 from fish_school.ros.common.messages import TF_MESSAGE, seconds
 from fish_school.ros.common.polling import PolledSubscription
@@ -31,7 +32,7 @@ from fish_school.ros.common.start_problems import (
 )
 from fish_school.ros.common.topics import CLOCK_TOPIC, QUEUED, TF_TOPIC
 from fish_school.ros.tools.console import OperatorConsole, SettingsListener
-from fish_school.ros.tools.lidar_checks import FitCheck, MountCheck
+from fish_school.ros.tools.lidar_checks import FitCheck
 from fish_school.ros.tools.network_load import load_remark
 from fish_school.ros.tools.topic_checks import (
     InputCheck,
@@ -148,7 +149,9 @@ class Doctor:
         """Return a robot with the lidar and the pose source that its controller would choose."""
         base, status, topic = robot.base, self._console.statuses.get(robot.name), None
         if scan := scan_topic_to_try(robot):
-            is_there = self._node.count_publishers(status.topic(scan) if status else scan)
+            is_there = bool(self._node.count_publishers(status.topic(scan) if status else scan))
+            if status and status.state != "unready":  # its controller has chosen
+                is_there = bool(status.scan_topic)
             topic = base.scan_topic or (USUAL_SCAN_TOPIC if is_there else None)
         drifts = base.has_faulty_odometry or not self._is_simulated(robot)
         if topic and drifts and self._scenario.would_match_scans(base):

@@ -1,10 +1,8 @@
-"""The doctor's checks of a lidar's mounting, and of a start pose against the floor plan."""
+"""The doctor's check of a scan against the floor plan."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from fish_school.control.localisation.trial import try_scan
@@ -12,47 +10,10 @@ from fish_school.control.localisation.verdict import GOOD_FIT, PINNED_DOWN
 from fish_school.control.sensing.scans import is_return
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import read_scan
-from fish_school.ros.common.transforms import TransformListener, in_plane
 from fish_school.scenario.model import Robot, Scenario
 
-_MOUNT_TOLERANCE, _MOUNT_TOLERANCE_DEG = 0.02, 2.0  # m, deg
 _CLEARLY_BETTER = 0.15  # share of the returns
 _OTHER_HEADINGS = range(15, 360, 15)  # deg; a search covers the rest
-
-
-class MountCheck:
-    """Compares `base.lidar_x` and `base.lidar_yaw_deg` with the robot's own description in TF."""
-
-    def __init__(self, node: Node, robot: Robot) -> None:
-        self._base = robot.base
-        self._transforms = TransformListener(node, robot.school_prefix, robot)
-        self._base_frames = tuple(
-            f"{prefix}{frame}"
-            for prefix in (f"{robot.name}/", "")
-            for frame in ("base_link", "base_footprint")
-        )
-
-    def problems(self, scan: LaserScan) -> Iterator[str]:
-        """Yield how the scan's frame is mounted otherwise. If TF does not say, yield nothing."""
-        self._transforms.listen()
-        if not (mount := self._transforms.lookup(self._base_frames, scan.header.frame_id)):
-            return
-        (position, yaw), upside_down = in_plane(mount.matrix), mount.matrix[2, 2] < 0
-        if upside_down:
-            yield "by TF its lidar is upside down, which is not allowed for. Turn it over"
-            return
-        base, degrees = self._base, math.degrees(math.remainder(yaw, math.tau))
-        turned = abs(math.remainder(degrees - base.lidar_yaw_deg, 360))
-        if abs(position.real - base.lidar_x) > _MOUNT_TOLERANCE or turned > _MOUNT_TOLERANCE_DEG:
-            yield (
-                f"by TF its lidar is mounted otherwise. Set base.lidar_x: {position.real:.3f} and "
-                f"base.lidar_yaw_deg: {degrees:.0f}"
-            )
-        if abs(position.imag) > _MOUNT_TOLERANCE:
-            yield (
-                f"by TF its lidar is {abs(position.imag):.2f} m to one side of the robot's middle, "
-                "which is not allowed for. Mount it in the middle"
-            )
 
 
 class FitCheck:

@@ -5,10 +5,12 @@ import pytest
 from floors import save_map, two_rooms
 
 from benchmarks import orders
+from fish_school.control.school.orders import Order
 from fish_school.control.states import State
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.fleet import ANSWERS, ORDERS, Fleet
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* is given twice")
 ROBOTS = "robots=[{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9, heading_deg: 20}%s]"
 JOINER = ", {name: c, x: 1.5, y: 0, heading_deg: 90, joins_later: true}"
 COMMON = ["dt=0.1", "autostart=false", "rule.name=cohesive", "motion.speed=0.2"]
@@ -108,6 +110,40 @@ def test_a_start_is_not_taken_from_disk():
     assert run.driven_in(3).max() == 0
 
 
+@pytest.mark.parametrize("driven_for", [0.3, 0.8, 1.3, 3])
+@pytest.mark.parametrize("keeps_disk", [True, False])
+def test_a_robot_that_reboots_in_mid_run_does_not_set_off_on_its_peers_word(driven_for, keeps_disk):
+    run, a = Run("motion.mode=smooth"), np.array([True, False])
+    run.say("goto 2 -2")
+    run.say("start", driven_for)
+    run.lift("a")
+    run.wait(5)
+    if not keeps_disk:
+        run.computers["a"].disk.clear()
+    run.bodies.odometry_pose, run.on_floor[0] = run.starts.where(a, run.bodies.odometry_pose), True
+    run.computers["a"].launch(run.time)
+    assert run.driven_in(7)[0] == 0
+
+
+def test_a_start_that_reaches_one_robot_starts_all():
+    run = Run()
+    run.wait(1)
+    run.agents["a"].obey(run.time, Order.parse("start #1"))
+    assert run.driven_in(3).min() > 0.1
+
+
+def test_a_restart_does_not_forget_how_far_a_peer_without_a_controller_has_drifted():
+    run = Run("base.heading_source=wheels")
+    run.say("start", 8)
+    run.computers["b"].end(run.time)
+    run.wait(3)
+    before = run.agents["a"].controller.peers.uncertainty[0, 1]
+    run.restart("a")
+    run.wait(1)
+    assert before > 0.2
+    assert run.agents["a"].controller.peers.uncertainty[0, 1] == pytest.approx(before, abs=0.01)
+
+
 def test_each_of_two_senders_gets_its_own_answer():
     run = Run()
     run.network.send("desktop", ORDERS, "drop b #theirs")
@@ -134,6 +170,7 @@ def test_each_of_two_senders_gets_its_own_answer():
         ("base.radius=0.2", "base.radius"),
         ("robots.0.y=-0.2", "start pose"),
         (ROBOTS % JOINER, "robots"),
+        ("base.pose_sharing=reports", "pose topic"),
         ("guard.enabled=false", "guard.enabled"),
     ],
 )

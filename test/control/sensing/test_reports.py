@@ -88,7 +88,7 @@ def test_a_robot_without_a_controller_is_believed_but_for_a_reset(stopped):
 def test_a_restarted_robot_remembers_where_it_last_saw_a_peer_that_has_rebooted_since():
     robot = Listener()
     assert robot.hear(2)
-    robot.peers.resume(0, np.array([0, 4], complex))
+    robot.peers.resume(0, np.array([0, 4], complex), np.zeros(2))
     assert not robot.hear(2, Trust.ASSUMED)
     assert robot.peers.lost(robot.now)[0, 1]
 

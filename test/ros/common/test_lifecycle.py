@@ -3,7 +3,6 @@
 import subprocess
 from xml.etree import ElementTree
 
-import pytest
 from helpers import ROOT
 from probe import node_command
 

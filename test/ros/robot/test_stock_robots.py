@@ -11,6 +11,7 @@ from probe import Statuses
 
 # isort: split
 from geometry_msgs.msg import Twist, TwistStamped
+from sensor_msgs.msg import LaserScan
 
 pytestmark = pytest.mark.slow
 
@@ -57,6 +58,7 @@ def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_f
     lab, cells = lab("autostart: true\nrule: {name: cohesive}"), room()
     cells[:20, 36:38] = 100  # a box 0.8 m ahead of a, of which the scenario knows nothing
     lidar = Lidar(probe, "a", lab.a, cells)
+    probe.node.create_publisher(LaserScan, "/b/scan", 1)  # idle, as a bridge's is
     school, track = lab.spawn("run", ..., "--sim=none"), []
     probe.node.create_timer(0.1, lambda: track.append(lab.a.position))
     lab.until_driven(lab.a, 1.2)

@@ -4,8 +4,10 @@ import math
 import time
 
 import pytest
+from floors import two_rooms
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from helpers import FISH_SCHOOL
+from lab import Lidar
 from probe import node_command, odometry
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
@@ -149,6 +151,17 @@ def test_a_goal_and_an_initial_pose_are_taken_from_their_frames(lab, probe):
     probe.until(lambda: reports and PoseReport.parse(reports[-1].data).x, "the pose")
     report = PoseReport.parse(reports[-1].data)
     assert (report.x, report.y) == pytest.approx((1, 0.5))
+
+
+def test_a_lidar_that_is_found_facing_backwards_holds_its_robot(lab, probe):
+    lab = lab("autostart: true")
+    fixed = probe.node.create_publisher(TFMessage, "/a/tf_static", LATCHED)
+    fixed.publish(TFMessage(transforms=[link("base_link", "base_scan", heading=math.pi)]))
+    Lidar(probe, "a", lab.a, two_rooms())
+    lab.spawn("run", ..., "--robot=a")
+    remedy = "base.lidar_yaw_deg: 180"
+    probe.until(lambda: remedy in lab.statuses.get("a", {}).get("reason", ""), "the remedy")
+    assert lab.a.driven == 0
 
 
 def test_a_plain_frame_on_the_shared_topic_is_nobodys_and_the_doctor_says_so(lab, probe):
