@@ -73,6 +73,10 @@ class Spec:
         """Whether it is a yes or a no that the program decides, unless it is set."""
         return self.type is bool and self.default is None
 
+    def as_written(self, value: Any) -> Any:
+        """Return a value of this setting as users write it."""
+        return AUTO if value is None and self.may_be_auto else value
+
     @property
     def allowed(self) -> str:
         """The allowed values in words; empty if any value of the type will do."""

@@ -21,6 +21,6 @@ def _as_yaml(value: Any) -> str:
 def settings_table(group: type[Settings]) -> list[tuple[str, ...]]:
     """Return a row under HEADER for each setting of a group."""
     return [
-        (spec.name, _as_yaml(spec.default), spec.unit, spec.allowed, spec.help)
+        (spec.name, _as_yaml(spec.as_written(spec.default)), spec.unit, spec.allowed, spec.help)
         for spec in specs(group).values()
     ]

@@ -50,9 +50,9 @@ def build(
         if name in ready:
             continue
         spec = known[name]
-        if spec.may_be_auto and child.value == AUTO:
-            continue
-        if child.value is not None or (spec.type in TYPE_WORDS and spec.default is not None):
+        if spec.may_be_auto and isinstance(child.value, str):
+            values[name] = _parse_boolean_or_auto(child, child.value.strip().lower())
+        elif child.value is not None or (spec.type in TYPE_WORDS and spec.default is not None):
             values[name] = parse(spec.type, child, spec.unit)
     values |= {name: value for name, value in ready.items() if name in known}
     for name, spec in known.items():
@@ -79,6 +79,12 @@ def parse(kind: Any, entry: Entry, unit: str = "") -> Any:
     except (ArithmeticError, KeyError, ValueError):
         hint = next((f"; {hint}" for sign, hint in _HINTS.items() if sign in entry.value), "")
         raise entry.error(f"must be {wanted}, not {entry.value[:40]!r}{hint}") from None
+
+
+def _parse_boolean_or_auto(entry: Entry, word: str) -> bool | None:
+    if word != AUTO and word not in _BOOLEANS:
+        raise entry.error(f"must be true, false or {AUTO}, not {word[:40]!r}")
+    return _BOOLEANS.get(word)
 
 
 def _parse_list(kinds: tuple[Any, ...], entry: Entry, unit: str) -> tuple[Any, ...]:

@@ -63,7 +63,8 @@ def as_plain_data(value: Any) -> Any:
     """Return settings, lists and numpy's numbers as what YAML can hold."""
     if isinstance(value, Settings):
         named = {"name": name_of(value)} if isinstance(value, Rule) else {}
-        value = named | {name: getattr(value, name) for name in specs(type(value))}
+        settings = specs(type(value)).items()
+        value = named | {name: spec.as_written(getattr(value, name)) for name, spec in settings}
     if isinstance(value, dict):
         return {key: as_plain_data(each) for key, each in value.items()}
     if isinstance(value, tuple | list):

@@ -36,3 +36,10 @@ def test_what_a_release_left_out_has_that_releases_default(scenario_file):
     base = load_saved_scenario(Path(scenario_file("version: 1\nbase: {wheel_slip: 0.02}"))).base
     assert (base.pose_source, base.detect_lidar) == ("odometry", False)
     assert load_saved_scenario(Path(scenario_file(as_yaml(load_scenario())))) == load_scenario()
+
+
+def test_one_robots_auto_outranks_the_shared_value_and_is_saved(scenario_file):
+    text = "base: {stamped: true}\nrobots: [{x: 0, y: 0}, {x: 1, y: 0, base: {stamped: Auto}}]"
+    scenario = load_scenario(scenario_file(text))
+    assert [robot.base.stamped for robot in scenario.robots] == [True, None]
+    assert load_scenario(scenario_file(as_yaml(scenario))) == scenario

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from fish_school.common.errors import InputError, Warn, suggest
-from fish_school.common.settings import AUTO, Settings, Spec, flatten
+from fish_school.common.settings import Settings, Spec, flatten
 from fish_school.ros.common.parameter_requests import serve_requests
 from fish_school.rules.registry import installed_rules
 from fish_school.scenario.entries import Entry
@@ -136,8 +136,7 @@ class LiveParameters:
         self._redeclaring = False
 
     def _declare(self, key: str, spec: Spec, value: Any) -> None:
-        if value is None and spec.may_be_auto:
-            value = AUTO
+        value = spec.as_written(value)
         if isinstance(value, tuple) and value and all(isinstance(x, str | float) for x in value):
             value = list(value)
         elif not isinstance(value, str | int | float):
