@@ -49,16 +49,16 @@ def execute(options: Namespace) -> int:
 
 
 def _check_floor(console: OperatorConsole, file: str, timeout: float) -> bool:
-    """Refuse to start robots that all agree with one another, but on an older floor plan.
+    """Refuse to start robots that all agree with one another, but on an older floor plan or marks.
 
     Return whether any robot has told its settings within the `timeout` (s).
     """
-    from fish_school.control.school.safety_settings import FLOOR_KEYS, difference, safety_settings
+    from fish_school.control.school.safety_settings import difference, physical_settings
     from fish_school.ros.tools.console import SettingsListener
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(file, warn=already_said)
-    floor = {key: value for key, value in safety_settings(scenario).items() if key in FLOOR_KEYS}
+    floor = physical_settings(scenario)
     listener = SettingsListener(console.node, console.prefix)
     end = time.monotonic() + timeout
     while not (heard := listener.heard(scenario.names)) and time.monotonic() < end:

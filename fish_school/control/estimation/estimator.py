@@ -18,6 +18,8 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
+_USUAL_DRIFT = 0.25  # m between the corrections of a sound localiser, which waits for motion
+
 FindPeers = Callable[[], tuple[Vectors, Floats]]
 """Gives the discs (m, shared frame) in which a scan may hit a peer."""
 
@@ -128,6 +130,7 @@ class PoseEstimator:
         is_located = rows & (self.check.trust == Trust.SOUND.value)
         self.localiser.serve(rows)
         self.localiser.place(np.flatnonzero(is_located), self.pose.at(is_located))
+        self.localiser.add_errors(is_located, self._drift.covariance)
         self.localiser.take_as_lost(rows & ~is_located & self.check.disputed)
         self.check.rely_on_scans(rows)
         self._boxed_in &= ~rows
@@ -157,18 +160,19 @@ class PoseEstimator:
 
     def note_blocked(self, rows: Flags) -> None:
         """Say that these robots have long found no room. If drift has taken it, they give up."""
-        self._boxed_in |= rows & self.drifts & (self.drift[0] > self._settings.pose_error)
+        usual = np.where(self._has_outside_localiser, _USUAL_DRIFT, self._settings.pose_error)
+        self._boxed_in |= rows & self.drifts & (self.drift[0] > usual)
 
     def clear_faults(self) -> None:
         """Take the operator's word that whatever was wrong with a pose is mended."""
         # Odometry that has jumped under a localiser has not moved its robot.
         jumped = self._has_outside_localiser & (self.check.fault == State.POSE_JUMPED.value)
         self.origins.move(jumped, origin_for(self.check.newest, self.pose).at(jumped))
-        self.check.clear_faults()
+        put_back = self.check.clear_faults() & self.check.expected_at_start
         self.localiser.clear_faults()
         self.corrections.clear_faults()
         self._boxed_in[:] = False
-        self._read_drift()
+        self._reset_drift(put_back, self._start)
 
     def _match_scans(self, now: float, reading: Pose, arrived: Flags, find: FindPeers) -> None:
         localiser = self.localiser

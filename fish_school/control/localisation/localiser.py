@@ -96,6 +96,11 @@ class Localiser:
         self._read_filter()
         self._look_again(rows, Basis.WORD)
 
+    def add_errors(self, rows: Flags, covariance: Floats) -> None:
+        """Allow for the errors that another filter, with this `covariance`, has in these poses."""
+        self._filter.loosen(rows, covariance)
+        self._read_filter()
+
     def take_as_lost(self, rows: Flags) -> None:
         """Say that these robots are not where they were placed, whatever their scans show."""
         self._verdict.fault[rows] = State.LOST.value

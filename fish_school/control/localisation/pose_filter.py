@@ -96,9 +96,10 @@ class PoseFilter:
         for state, bound in [(X, position), (Y, position), (HEADING, heading)]:
             np.copyto(self.covariance[:, state, state], np.square(bound / SIGMAS), where=rows)
 
-    def loosen(self, rows: Flags) -> None:
-        """Allow that these robots have moved unmeasured, as far as a pose set by eye is off."""
-        self.covariance[rows, :DEPTH, :DEPTH] += self._first_covariance[rows, :DEPTH, :DEPTH]
+    def loosen(self, rows: Flags, covariance: Floats | None = None) -> None:
+        """Allow that these robots have moved unmeasured; by default, as if set by eye."""
+        covariance = self._first_covariance if covariance is None else covariance
+        self.covariance[rows, :DEPTH, :DEPTH] += covariance[rows, :DEPTH, :DEPTH]
 
     def move(self, motion: Pose, elapsed: Floats) -> None:
         """Take what the odometry has measured, in each robot's frame, in `elapsed` seconds."""

@@ -1,6 +1,7 @@
 """All of a robot's node but ROS: its controller, and its part in the school."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from fish_school.control.command import Command
 from fish_school.control.controller import Controller
 from fish_school.control.estimation.corrections import Correction
 from fish_school.control.school.assignment import Assignment
-from fish_school.control.school.checkpoint import PoseCheckpoint, RecordCheckpoint
+from fish_school.control.school.checkpoint import PoseCheckpoint, RecordCheckpoint, is_quick
 from fish_school.control.school.exchange import PoseExchange
 from fish_school.control.school.gossip import Gossip, RecordMessage
 from fish_school.control.school.membership import Membership
@@ -90,10 +91,18 @@ class Agent:
         self.gossip = Gossip(scenario, names, self.record, log.info)
         self.permission = MotionPermission(scenario, names, self.record)
         self.membership, self.receipts = Membership(scenario, self.record), Receipts()
-        if record and (message := record.still_valid(time)):
+        if record and (message := record.still_valid(time, self.permission.autostart)):
             self.gossip.merge(message)
         self.lidars: Flags = np.zeros(len(names), bool)
         """The rows that are known to have one."""
+        had_lidars = record.lidars if record else []
+        self._had_lidars = {
+            name: row
+            for row, name in enumerate(names)
+            if name in had_lidars and self.robots[row].base.detect_lidar
+        }
+        """Those that had one under the last controller, until it is clear if its run goes on."""
+        self._is_quick_restart = bool(record and is_quick(record, time))
         self.is_halted: Flags = np.ones(len(names), bool)
         """The rows that the last step kept from driving, whatever their poses."""
         self.stepped_at: float | None = None
@@ -139,6 +148,8 @@ class Agent:
             self._exchange.hear(now, since, inputs.reports)
             for name, report in inputs.reports.items():
                 self.gossip.note_digest(name, report.digest)
+        if self._had_lidars:
+            self._recall_lidars()
         if since is not None:
             self._sense(now, since, time, inputs)
         for index, correction in inputs.corrections.items():
@@ -198,7 +209,8 @@ class Agent:
 
     def record_checkpoint(self, time: float, ended: bool) -> RecordCheckpoint:
         """Return what the next controller needs of the record."""
-        return RecordCheckpoint(str(self.gossip.message), ended, time)
+        lidars = sorted({*compress(self._names, self.lidars), *self._had_lidars})
+        return RecordCheckpoint(str(self.gossip.message), lidars, ended, time)
 
     def _begin(self, poses: Mapping[str, PoseCheckpoint]) -> None:
         scenario, batch = self._scenario, self.batch
@@ -231,10 +243,20 @@ class Agent:
             self._new_lidars &= ~ready
 
     def _doubt_inherited_start(self) -> None:
-        """Odometry that reads zero in mid-run is as likely after a reboot as on the mark."""
+        """Let only a robot that has kept its pose go on with a run that it has found under way."""
         if run := self.gossip.inherited_run:
+            # Odometry that reads zero in mid-run is as likely after a reboot as on the mark.
             is_assumed = (self.controller.estimator.trust == Trust.ASSUMED.value).any()
-            self.permission.doubted_run = run if is_assumed else ()
+            self.permission.doubted_run = run if is_assumed or self.restarts.any_placed else None
+
+    def _recall_lidars(self) -> None:
+        """Keep a robot whose lidar has died from driving on blind, once it is restarted."""
+        if self._is_quick_restart or self.gossip.inherited_run:
+            for row in self._had_lidars.values():
+                self.note_lidar(row)
+        elif self.is_halted.all():
+            return
+        self._had_lidars = {}
 
     def _correct(self, now: float, index: int, correction: Correction) -> None:
         position, heading, outdated = correction

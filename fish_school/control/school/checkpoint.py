@@ -15,13 +15,13 @@ import numpy as np
 
 from fish_school.control.localisation.pose_filter import STATES
 from fish_school.control.school.gossip import RecordMessage
-from fish_school.control.school.record import ON, RUN, started
+from fish_school.control.school.record import RUN, is_safe, started
 
 SAVING_PERIOD = 1.0  # s
 # With no peer to say that the run went on, a restart must be too quick for anybody to have carried
 # the robots back to their start poses. Somebody who ends a controller may well be about to.
 _QUICK_AFTER_CRASH, _QUICK_AFTER_END = 30.0, 10.0  # s
-_JOINED_FOR = 3600.0  # s for which a robot that has joined is waited for, even in a new run
+_SAFE_VALUE_TIME = 3600.0  # s for which a stop or a robot that has joined counts, even in a new run
 _UNREADABLE = ValueError, TypeError, AttributeError, ArithmeticError, RecursionError
 
 
@@ -61,6 +61,8 @@ class RecordCheckpoint(NamedTuple):
     """Of a controller's copy of the school's record."""
 
     message: str
+    lidars: list[str]
+    """Those of its robots that relied on a lidar."""
     ended: bool
     saved_at: float
 
@@ -69,23 +71,25 @@ class RecordCheckpoint(NamedTuple):
         """Read one, or return None if it is none."""
         with suppress(*_UNREADABLE):
             saved = cls(**json.loads(text))
-            return cls(str(saved.message), bool(saved.ended), float(saved.saved_at))
+            lidars = [*map(str, saved.lidars)]
+            return cls(str(saved.message), lidars, bool(saved.ended), float(saved.saved_at))
         return None
 
-    def still_valid(self, time: float) -> RecordMessage | None:
+    def still_valid(self, time: float, autostart: bool) -> RecordMessage | None:
         """Return the entries that still hold at `time` (s).
 
         A start is never among them: the school may have been stopped meanwhile, and only a peer
-        can tell.
+        can tell. With `autostart`, an old stop would keep a new run from beginning.
         """
         if not (message := RecordMessage.parse(self.message)):
             return None
+        # A clock that has gone back tells nothing, so a safe value may well hold.
+        quick, recent = is_quick(self, time), time - self.saved_at < _SAFE_VALUE_TIME
         entries = {
             key: entry
             for key, entry in message.entries.items()
-            if (is_quick(self, time) and not (key == RUN and started(entry) is not None))
-            # A clock that has gone back tells nothing, so the robot may well be there.
-            or (entry.value == ON and time - self.saved_at < _JOINED_FOR)
+            if (quick and not (key == RUN and started(entry) is not None))
+            or (recent and is_safe(entry) and not (key == RUN and autostart))
         }
         return message._replace(entries=entries)
 

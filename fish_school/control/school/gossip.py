@@ -25,6 +25,7 @@ from fish_school.scenario.model import Scenario
 
 _REPEAT_PERIOD = 0.1  # s
 _OF_A_PLAN = (GOTO, SHAPE, WAYPOINTS)
+_TEXT_KEYS = ("plan", "digest", "inherited")
 _OF_SETTINGS, _WITHOUT_PLAN = slice(6, 9), slice(6, 12)  # parts of a digest
 
 
@@ -38,6 +39,8 @@ class RecordMessage(NamedTuple):
     """A hash of its scenario's route and formation, without which a goal or a shape is void."""
     settings: SafetySettings | None = None
     digest: str = ""
+    inherited: str = ""
+    """The id of a start or a stop that the sender found standing, and did not see given."""
 
     @classmethod
     def parse(cls, text: str) -> RecordMessage | None:
@@ -50,8 +53,8 @@ class RecordMessage(NamedTuple):
                 if isinstance(each, list)
             }
             settings = {key: str(each) for key, each in told.get("settings", {}).items()}
-            plan, digest = str(told.get("plan", "")), str(told.get("digest", ""))
-            return cls(str(told["robot"]), entries, plan, settings or None, digest)
+            plan, digest, inherited = (str(told.get(key, "")) for key in _TEXT_KEYS)
+            return cls(str(told["robot"]), entries, plan, settings or None, digest, inherited)
         except (
             ValueError,
             TypeError,
@@ -91,8 +94,8 @@ class Gossip:
         self.mismatches: dict[str, str] = {}
         """By peer, how its safety settings differ from ours."""
         self._heard_at: dict[str, float] = {}
-        self.inherited_run: tuple[str, ...] = ()
-        """The id of a start or a stop that a peer had when it was first heard."""
+        self.inherited_run = ""
+        """The id of a start or a stop that a peer had when it was first heard, or had inherited."""
         self.waypoints_passed = 0
         """As told by the peers that were heard for the first time, before we could see it."""
 
@@ -110,13 +113,17 @@ class Gossip:
     @property
     def message(self) -> RecordMessage:
         """The whole record."""
-        entries = dict(self._record.entries)
-        return RecordMessage(self._names[0], entries, self._plan, self._settings, self.digest)
+        return self.run_message._replace(
+            entries=dict(self._record.entries),
+            plan=self._plan,
+            settings=self._settings,
+            digest=self.digest,
+        )
 
     @property
     def run_message(self) -> RecordMessage:
         """Only whether the school runs, which is short and urgent."""
-        return RecordMessage(self._names[0], {RUN: self._record[RUN]})
+        return RecordMessage(self._names[0], {RUN: self._record[RUN]}, inherited=self.inherited_run)
 
     def has_heard(self, name: str) -> bool:
         """Return whether a peer's record has come, or a digest that shows it to be like ours."""
@@ -130,8 +137,9 @@ class Gossip:
             return  # our own, or another school's
         before = dict(self._record.entries)
         self.merge(message, is_first := name not in self._heard_at)
-        if is_first and self._record[RUN][:2] != before.get(RUN, Entry())[:2]:
-            self.inherited_run = self._record[RUN].history[:1]
+        run = self._record[RUN]
+        if run[:2] != before.get(RUN, Entry())[:2] and (is_first or message.inherited == run.id):
+            self.inherited_run = run.id
         for key, entry in self._record.entries.items():
             if key != WAYPOINTS and entry.value != before.get(key, Entry()).value:
                 order = entry.value if key == RUN else f"{key} {entry.value}"

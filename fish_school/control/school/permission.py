@@ -27,25 +27,26 @@ class MotionPermission:
         self._joins_later = scenario.late_joiners
         self._heartbeat_timeout = scenario.guard.heartbeat_timeout
         # A heartbeat begins with `fish-school start`, so a robot that needs one must wait for it.
-        self._autostart = scenario.autostart and not self._heartbeat_timeout
+        self.autostart = scenario.autostart and not self._heartbeat_timeout
         self._heartbeat_at = self._started_at = -math.inf
         self._own_start_id: str | None = None
         """Of the last start that came from the operator, and not from a peer."""
         self._is_granted = False
-        self.doubted_run: tuple[str, ...] = ()
+        self.doubted_run: str | None = None
         """The id of a start that does not count on a peer's word alone."""
 
     def start(self, time: float, order: Order) -> None:
         """Take a start. A late repeat of one that a stop has followed has no effect."""
         run = self._record[RUN]
+        self._started_at, self._own_start_id = time, order.id
         if order.id not in run.history:
             wanted = () if self._school <= set(order.addressees) else order.addressees
-            already = started(run) if run.value else [] if self._autostart else None
+            already = started(run) if run.value else [] if self.autostart else None
             value = start_for(wanted) if already is None else start_for(wanted, already)
-            if order.id or value != run.value:  # one without an id may be repeated for ever
+            # One without an id may be repeated for ever. One for a few must not free the others.
+            if value != run.value or (order.id and not wanted):
                 self._record.write(time, RUN, value, order.id)
-        self._started_at = time
-        self._own_start_id = order.id or self._record[RUN].history[0]
+            self._own_start_id = self._record[RUN].id
 
     def stop(self, time: float, order: Order) -> None:
         """Take a stop, or an unknown order. Even a repeat counts, since it can do no harm."""
@@ -80,15 +81,14 @@ class MotionPermission:
     def _refusal_by_record(self) -> str:
         run = self._record[RUN]
         if not run.value:
-            return "" if self._autostart else _WAITING
+            return "" if self.autostart else _WAITING
         if (names := started(run)) is None:
             return f"{run.value.partition(' ')[2] or 'stopped by the operator'}; {_WAITING}"
         if names and not set(names).issuperset(self._names):
             return _WAITING
         # A robot that was off the floor at the start may be in somebody's hands.
-        was_there = self._autostart or self._own_start_id in run.history[:1]
-        is_doubted = bool(self.doubted_run) and self.doubted_run == run.history[:1]
-        may_follow = not is_doubted and all(map(self._was_on_floor, self._names))
+        was_there = self.autostart or self._own_start_id == run.id
+        may_follow = self.doubted_run != run.id and all(map(self._was_on_floor, self._names))
         return "" if was_there or may_follow else _WAITING
 
     def _was_on_floor(self, name: str) -> bool:

@@ -26,6 +26,11 @@ class Entry(NamedTuple):
     history: tuple[str, ...] = ()
     """The id of its own order, and then those of the earlier ones that it has replaced."""
 
+    @property
+    def id(self) -> str:
+        """That of its own order; empty if nothing has been written."""
+        return self.history[0] if self.history else ""
+
 
 class SchoolRecord:
     """One robot's copy. Keys: `run`, `shape`, `goto`, `goto NAME`, `floor NAME` and WAYPOINTS."""
@@ -66,7 +71,7 @@ def key_of(kind: str, name: str) -> str:
 def merged(first: Entry, second: Entry) -> Entry:
     """Return the one that stands, whichever came first."""
     older, newer = sorted([first, second])
-    if _is_safe(older) and not _is_safe(newer) and not _replaces(newer, older):
+    if is_safe(older) and not is_safe(newer) and not _replaces(newer, older):
         return Entry(newer.number + 1, older.value, _joined(older.history, newer.history))
     history = _joined(newer.history, older.history)
     if _is_start(older) and _is_start(newer) and not _replaces(newer, older):
@@ -86,6 +91,11 @@ def started(entry: Entry) -> list[str] | None:
     return _names_in(entry) if _is_start(entry) else None
 
 
+def is_safe(entry: Entry) -> bool:
+    """Return whether an entry is a stop, or puts a robot on the floor."""
+    return entry.value.partition(" ")[0] in (STOP, ON)
+
+
 def _names_in(entry: Entry) -> list[str]:
     return entry.value.split()[1:]
 
@@ -94,17 +104,13 @@ def _is_start(entry: Entry) -> bool:
     return entry.value.partition(" ")[0] == START
 
 
-def _is_safe(entry: Entry) -> bool:
-    return entry.value.partition(" ")[0] in (STOP, ON)
-
-
 def _replaces(one: Entry, other: Entry) -> bool:
     """Return whether all agree that `one` came later. Two robots may hear orders in two orders."""
     return _knows(one, other) and not _knows(other, one)
 
 
 def _knows(one: Entry, other: Entry) -> bool:
-    return bool(other.history) and other.history[0] in one.history
+    return other.id in one.history
 
 
 def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:

@@ -43,6 +43,8 @@ class RestartCheck:
         }
         self.unsettled: Flags = np.ones(len(batch), bool)
         """The rows for which it is not yet clear whether they are at the start of a run."""
+        self.any_placed = False
+        """Whether the operator has told any of these robots where it stands."""
         self._has_been_sound: Flags = np.zeros(len(batch), bool)
 
     @property
@@ -62,6 +64,7 @@ class RestartCheck:
         """Say that the operator has told these robots where they stand."""
         self.forget(rows)
         self.unsettled &= ~rows
+        self.any_placed |= bool(rows.any())
 
     def update(self, time: float, reports: Mapping[str, PoseReport], awaits_peers: bool) -> None:
         """Take the current `reports` of the peers, of which more may come if it `awaits_peers`."""

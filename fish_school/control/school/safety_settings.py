@@ -7,15 +7,15 @@ from fish_school.common.errors import some_of
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
-ROBOTS = "robots"
-FLOOR_KEYS = ("world.arena", "world.walls", "world.obstacles", "world.map")
+ROBOTS, RADIUS, START_POSE, POSE_TOPIC = "robots", "base.radius", "start pose", "pose topic"
+_FLOOR_KEYS = ("world.arena", "world.walls", "world.obstacles", "world.map")
 _LONGEST_VALUE = 200  # characters, beyond which a hash stands for a value
 
 SafetySettings = Mapping[str, str]
 """Each value as text, under the name by which an operator knows it."""
 
 
-def safety_settings(scenario: Scenario) -> SafetySettings:
+def safety_settings(scenario: Scenario) -> dict[str, str]:
     """Return those of a scenario. Lengths are rounded to a millimetre."""
     robots, world = sorted(place_robots(scenario), key=lambda each: each.name), scenario.world
 
@@ -29,19 +29,25 @@ def safety_settings(scenario: Scenario) -> SafetySettings:
     top_speed = scenario.motion.top_speed
     return {
         ROBOTS: " ".join(robot.name for robot in robots),
-        "base.radius": of_each(lambda robot: _numbers(robot.base.radius)),
+        RADIUS: of_each(lambda robot: _numbers(robot.base.radius)),
         "top speed": of_each(lambda robot: _numbers(min(robot.base.max_speed, top_speed))),
-        "start pose": of_each(
+        START_POSE: of_each(
             lambda robot: _numbers(robot.x, robot.y, round(robot.heading_deg, 3) % 360)
         ),
         "joins_later": _listed(robot.name for robot in robots if robot.joins_later),
-        "pose topic": of_each(_pose_topic),
+        POSE_TOPIC: of_each(_pose_topic),
         "world.arena": _listed([_numbers(*world.arena)] if world.arena else []),
         "world.walls": _listed(sorted(_numbers(*wall) for wall in world.walls)),
         "world.obstacles": _listed(sorted(_numbers(*pillar) for pillar in pillars)),
         "world.map": f"#{world.occupancy.digest[:8]}" if world.occupancy else "none",
         "guard.enabled": str(scenario.guard.enabled).lower(),
     }
+
+
+def physical_settings(scenario: Scenario) -> SafetySettings:
+    """Return those that describe the floor: its plan, and listed robots' marks and sizes."""
+    keys = _FLOOR_KEYS + (() if isinstance(scenario.robots, int) else (RADIUS, START_POSE))
+    return {key: value for key, value in safety_settings(scenario).items() if key in keys}
 
 
 def difference(first: str, ours: SafetySettings, second: str, theirs: SafetySettings) -> str:

@@ -98,6 +98,7 @@ class PeerTable:
         self.expected_at_start &= ~believed
         np.copyto(self._seen_in_run, running[:, None], where=believed)
         self._on_floor |= believed
+        self.reports.add_drift(now, self.poses.position)
 
     def mirror_own(self, pose: Pose, believed_at: Floats) -> None:
         """Put each row's own pose (shared frame), and when it came (s), into its own column."""

@@ -21,6 +21,7 @@ MAX_AGE = 1e6
 _MAX_UNTOLD_CHANGE = 0.015  # m
 _MAX_UNTOLD_TURN = np.radians(2)
 _DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
+_CHORD = 0.2  # m into which a path is cut to measure it; well above the noise of a pose
 _UNTOLD = np.array(complex(np.nan))
 
 
@@ -106,6 +107,13 @@ class PeerReports:
         """Where each peer's pose source reads zero."""
         self._has_origin = batch.school_base_flag("stream_in_odom_frame")
         self._max_speed = batch.school_base_setting("max_speed")
+        setting = batch.school_base_setting
+        self._veer = np.where(
+            batch.school_base_flag("has_gyro"),
+            np.radians(setting("gyro_bias_deg")) / 60 / batch.motion.speed,
+            setting("wheel_tolerance") / setting("wheel_separation"),
+        )
+        """By how much each robot's odometry may miss a turn, rad/m."""
         self._trust, self._position = (
             np.full(shape, Trust.SOUND.value),
             batch.starts.position.copy(),
@@ -183,6 +191,18 @@ class PeerReports:
         if not (drifts := self._corrected | self._batch.drifts).any():  # only to save work
             return self.uncertainty
         return self.uncertainty + _DRIFT * drifts * np.abs(position - self._position)
+
+    def add_drift(self, now: float, position: Vectors) -> None:
+        """Add up the drift of the peers that do not report it, which have come to `position`."""
+        if not (drifts := self._corrected | self._batch.drifts).any():  # only to save work
+            return
+        step = np.abs(position - self._position)
+        if not (due := (step > _CHORD) & self._is_peer & drifts & ~self.is_current(now)).any():
+            return
+        # The slope of drift = _DRIFT * distance + veer * distance**2 / 2, at the drift so far.
+        drift = self.uncertainty - self._settings.pose_error
+        self.uncertainty += due * step * np.sqrt(_DRIFT**2 + 2 * self._veer * drift)
+        np.copyto(self._position, position, where=due)
 
     @property
     def has_controller(self) -> Flags:

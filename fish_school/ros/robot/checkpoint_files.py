@@ -86,7 +86,7 @@ class CheckpointFiles:
                 self._written[row] = saved
         is_due = ended or abs(now - self._record_saved_at) > _RECORD_PERIOD
         is_due |= agent.record.revision != self._record_revision
-        if is_due and self._keeps_record and agent.record.entries:
+        if is_due and self._keeps_record and (agent.record.entries or agent.lidars.any()):
             self._record_file.write(agent.record_checkpoint(now, ended))
             self._record_revision, self._record_saved_at = agent.record.revision, now
 

@@ -202,13 +202,14 @@ class ControllerNode:
     def _take_choices(self, row: int, connection: BaseConnection) -> None:
         """Use what a base has turned out to offer, and say so."""
         is_simulated = connection.is_simulated
-        choices = self._cmd_vels[row].kind, connection.lidar.is_found, is_simulated
+        has_lidar = connection.lidar.is_found or bool(self._agent.lidars[row])
+        choices = self._cmd_vels[row].kind, has_lidar, is_simulated
         if choices == self._choices.get(row):
             return
         self._choices[row], agent, robot = choices, self._agent, self._agent.robots[row]
         if is_simulated:
             agent.note_simulated()
-        if connection.lidar.is_found and not agent.lidars[row]:
+        if has_lidar and not agent.lidars[row]:
             agent.note_lidar(row)
         if not is_simulated or (robot.base.has_faulty_odometry and row == 0):
             text = describe_choices(self._scenario, robot, *choices)

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from floors import save_map
 from helpers import simulation_of
 
 from benchmarks import drift
 from fish_school.control.estimation.drift import odometry_range
+from fish_school.control.sensing.scans import Scan
 from fish_school.control.states import State
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.loading import load_scenario
@@ -101,3 +103,28 @@ def test_a_transform_with_no_measurement_behind_it_corrects_nothing(jitter, outd
 
     state, distance, _ = drive(simulation, 40, send)
     assert (state, 2 < distance < 3) == (State.POSE_UNCERTAIN, True)
+
+
+def test_a_lidar_that_comes_late_and_sees_nothing_leaves_the_drift(tmp_path):
+    hall = save_map(tmp_path, np.pad(np.zeros((300, 300), int), 1, constant_values=100))
+    simulation = simulation_of("robots=[{x: 5, y: 7}]", *SOLO[1:], SLIP, f"world.map={hall}")
+    controller = simulation.controller
+    before = drive(simulation, 30)
+    nothing = Scan(np.radians(np.arange(360)), np.full((1, 360), np.inf), (0.12, 3.5), 0.2)
+    controller.use_lidars(np.ones(1, bool))
+    after = drive(simulation, 2, lambda: controller.hear_scans(simulation.time, ROW, nothing))
+    assert controller.estimator.localiser.serves[0]
+    assert before[0] == after[0] == State.POSE_UNCERTAIN
+    assert after[2] > 1
+
+
+@pytest.mark.parametrize(("driven_for", "gives_up"), [(4.5, False), (15, True)])
+def test_a_blocked_robot_blames_its_localiser_only_after_a_long_way(driven_for, gives_up):
+    simulation = simulation_of(*SOLO, SLIP, "base.pose_source=tf")
+    estimator = simulation.controller.estimator
+    drive(simulation, 1)
+    simulation.outside_localisers.running[:] = False
+    drive(simulation, driven_for)
+    assert estimator.drift[0] > 0.05
+    estimator.note_blocked(np.ones(1, bool))
+    assert (drive(simulation, 1)[0] == State.POSE_UNCERTAIN) == gives_up

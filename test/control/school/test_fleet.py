@@ -5,6 +5,7 @@ import pytest
 from floors import save_map, two_rooms
 
 from benchmarks import orders
+from fish_school.control.school.gossip import RecordMessage
 from fish_school.control.school.orders import Order
 from fish_school.control.states import State
 from fish_school.scenario.loading import load_scenario
@@ -123,6 +124,121 @@ def test_a_robot_that_reboots_in_mid_run_does_not_set_off_on_its_peers_word(driv
     run.bodies.odometry_pose, run.on_floor[0] = run.starts.where(a, run.bodies.odometry_pose), True
     run.computers["a"].launch(run.time)
     assert run.driven_in(7)[0] == 0
+
+
+def test_a_stop_that_reached_one_robot_outlives_its_long_absence():
+    run = Run()
+    run.say("start #1", 3)
+    run.network.cut_off = {"b"}
+    run.say("stop #2", 2)
+    run.computers["a"].end(run.time)
+    run.wait(40)
+    run.computers["a"].launch(run.time)
+    run.network.cut_off = ()
+    assert run.driven_in(6).max() == 0
+    run.say("start #3")
+    assert run.driven_in(3).min() > 0.1
+
+
+def test_an_old_stop_does_not_hold_a_new_run_with_autostart():
+    run = Run("autostart=true")
+    run.say("stop")
+    for computer in run.computers.values():
+        computer.end(run.time)
+    run.wait(11)
+    for name, computer in run.computers.items():
+        run.place(name)
+        computer.launch(run.time)
+    assert run.driven_in(4).min() > 0.1
+
+
+@pytest.mark.parametrize(("away_for", "source"), [(1, "odometry"), (40, "odometry"), (40, "mocap")])
+def test_a_restart_does_not_let_a_robot_whose_lidar_has_died_drive_blind(away_for, source):
+    run = Run(f"base.pose_source={source}")
+    run.say("start", 3)
+    run.agents["a"].note_lidar(0)
+    run.wait(2)
+    run.computers["a"].end(run.time, killed=True)
+    run.wait(away_for)
+    run.restart("a")
+    assert (run.driven_in(4)[0], run.state("a")) == (0, State.SCAN_STALE)
+    run.restart("a", "base.detect_lidar=false")
+    assert run.driven_in(4)[0] > 0.1
+
+
+def test_a_new_run_does_not_wait_for_the_lidar_of_the_last():
+    run = Run()
+    run.agents["a"].note_lidar(0)
+    for computer in run.computers.values():
+        computer.end(run.time)
+    run.wait(11)
+    for computer in run.computers.values():
+        computer.launch(run.time)
+    run.wait(1)
+    run.say("start")
+    assert run.driven_in(3).min() > 0.1
+
+
+def test_zero_alone_does_not_set_a_rebooted_robot_going():
+    run = Run()
+    run.say("start #1", 4)
+    run.lift("a")
+    run.wait(3)
+    run.place("a")
+    run.computers["a"].launch(run.time)
+    run.wait(7)
+    run.say("zero a #2")
+    assert run.driven_in(3)[0] == 0
+    run.say("start @a #3")
+    assert run.driven_in(3)[0] > 0.1
+
+
+def test_two_rebooted_robots_do_not_take_an_old_start_from_each_other():
+    run = Run("motion.mode=smooth", third=", {name: c, x: 0, y: -0.9}")
+    run.say("start #1", 0.3)
+    for name in "ac":
+        run.computers[name].disk.clear()
+        run.place(name)
+        run.computers[name].launch(run.time)
+    a, b, c = (run.agents[name].gossip for name in "abc")
+    for hearer, teller in [(a, c), (c, b), (a, c)]:
+        hearer.hear(run.time, RecordMessage.parse(str(teller.message)))
+    assert run.driven_in(7)[[0, 2]].max() == 0
+
+
+def test_a_start_for_another_robot_does_not_start_a_joiner():
+    run = Run(third=JOINER)
+    run.say("start #1", 1)
+    run.place("c")
+    run.computers["c"].launch(run.time)
+    run.wait(2)
+    run.say("start @a #2")
+    assert (run.driven_in(3)[2], run.state("c")) == (0, State.STOPPED)
+    run.say("start @c #3")
+    assert run.driven_in(3)[2] > 0.1
+
+
+@pytest.mark.parametrize("waited", [2.0, 2.1, 2.2])
+def test_a_robot_that_is_put_back_with_its_odometry_reset_has_no_drift(waited):
+    run = Run("base.heading_source=wheels", "motion.mode=smooth", "robots=[{name: a, x: 0, y: 0}]")
+    estimator = run.agents["a"].controller.estimator
+    run.say("start #1", 10)
+    run.say("stop #2", 2)
+    assert estimator.drift[0] > 0.4
+    run.place("a")
+    run.wait(waited)
+    run.say("start #3")
+    assert estimator.drift[0] < 0.05
+
+
+@pytest.mark.parametrize("turn_rate", [0, 0.2], ids=["straight", "round a circle"])
+def test_the_drift_of_a_peer_that_is_driven_by_hand_is_allowed_for(turn_rate):
+    run = Run("base.wheel_mismatch=0.01")
+    run.computers["b"].step = lambda time, _: (0.2, turn_rate) if time > 1 else (0, 0)
+    run.wait(32)
+    peers = run.agents["a"].controller.peers
+    error = abs(peers.poses.position[0, 1] - run.bodies.pose.position[1])
+    assert 0.3 < error < peers.uncertainty[0, 1]
 
 
 def test_a_start_that_reaches_one_robot_starts_all():

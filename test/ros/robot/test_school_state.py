@@ -38,6 +38,19 @@ def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab,
     lab.until_driven(lab.b)
 
 
+@pytest.mark.parametrize(
+    ("change", "named"), [("robots.1.y=1.2", "start pose"), ("world.arena=[-3,-3,3,3]", "arena")]
+)
+def test_start_refuses_robots_that_agree_on_another_floor_than_its_files(lab, change, named):
+    lab = lab()
+    lab.spawn("run", ..., "--sim=none", "--set", change)
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    code, output = lab.say("start", ...)
+    assert (code, "not started" in output, named in output) == (2, True, True)
+    assert lab.statuses["a"]["state"] == "stopped"
+
+
 @pytest.mark.parametrize("given_by", ["a file", "a parameter"])
 def test_top_speeds_are_compared_as_the_nodes_really_have_them(lab, start, scenario_file, given_by):
     lab = lab("autostart: false")

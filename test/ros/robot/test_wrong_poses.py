@@ -168,7 +168,7 @@ def test_a_rigid_body_defined_back_to_front_is_remarked_on_and_stops_within_30_c
     lab.statuses.until("b", "stopped")
     code, output = lab.say("doctor", ...)
     assert (code, "NOTE b: its pose is 0.00 m and 180 deg" in output) == (0, True)
-    assert "NOTE a" not in output
+    assert "NOTE a: its pose" not in output
     lab.say("start", ...)
     assert "backwards" in lab.statuses.until("b", "moved_otherwise")["reason"]
     lab.assert_still(lab.b)
