@@ -7,7 +7,7 @@ from fish_school.common.errors import some_of
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
-ROBOTS, RADIUS, START_POSE, POSE_TOPIC = "robots", "base.radius", "start pose", "pose topic"
+ROBOTS, RADIUS, START_POSE = "robots", "base.radius", "start pose"
 _FLOOR_KEYS = ("world.arena", "world.walls", "world.obstacles", "world.map")
 _LONGEST_VALUE = 200  # characters, beyond which a hash stands for a value
 
@@ -35,7 +35,7 @@ def safety_settings(scenario: Scenario) -> dict[str, str]:
             lambda robot: _numbers(robot.x, robot.y, round(robot.heading_deg, 3) % 360)
         ),
         "joins_later": _listed(robot.name for robot in robots if robot.joins_later),
-        POSE_TOPIC: of_each(_pose_topic),
+        "pose topic": of_each(_pose_topic),
         "world.arena": _listed([_numbers(*world.arena)] if world.arena else []),
         "world.walls": _listed(sorted(_numbers(*wall) for wall in world.walls)),
         "world.obstacles": _listed(sorted(_numbers(*pillar) for pillar in pillars)),

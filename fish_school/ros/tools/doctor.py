@@ -15,7 +15,7 @@ from sensor_msgs.msg import LaserScan
 
 from fish_school.common.pose_report import PoseReport
 from fish_school.common.settings import SettingError
-from fish_school.control.school.safety_settings import POSE_TOPIC, difference, safety_settings
+from fish_school.control.school.safety_settings import difference, safety_settings
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.choices import describe_choices
 from fish_school.ros.common.graph import is_placed_by_simulator, scan_topic_to_try
@@ -170,8 +170,6 @@ class Doctor:
 
     def _check_settings(self) -> Iterator[str]:
         ours = safety_settings(self._scenario)
-        if any(map(self._is_simulated, self._poses)):
-            del ours[POSE_TOPIC]  # Gazebo's true poses stand in for any other source
         for name, theirs in self._settings.heard(self._scenario.names).items():
             if problem := difference(name, theirs, "this scenario", ours):
                 yield f"{problem}. Give the controllers and the doctor the same file and changes"
