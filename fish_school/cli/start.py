@@ -53,18 +53,17 @@ def _check_floor(console: OperatorConsole, file: str, timeout: float) -> bool:
 
     Return whether any robot has told its settings within the `timeout` (s).
     """
-    from fish_school.control.school.safety_settings import difference, physical_settings
+    from fish_school.control.school.safety_settings import difference, floor_settings
     from fish_school.ros.tools.console import SettingsListener
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(file, warn=already_said)
-    floor = physical_settings(scenario)
     listener = SettingsListener(console.node, console.prefix)
     end = time.monotonic() + timeout
     while not (heard := listener.heard(scenario.names)) and time.monotonic() < end:
         console.listen(0.02)
     for name, settings in heard.items():
-        if problem := difference(file, floor, name, settings):
+        if problem := difference(file, floor_settings(scenario, settings), name, settings):
             raise InputError(
                 f"not started: {problem}. Restart {name} with this file, or leave the file out here"
             )

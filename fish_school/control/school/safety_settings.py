@@ -44,10 +44,11 @@ def safety_settings(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def physical_settings(scenario: Scenario) -> SafetySettings:
-    """Return those that describe the floor: its plan, and listed robots' marks and sizes."""
-    keys = _FLOOR_KEYS + (() if isinstance(scenario.robots, int) else (RADIUS, START_POSE))
-    return {key: value for key, value in safety_settings(scenario).items() if key in keys}
+def floor_settings(scenario: Scenario, theirs: SafetySettings) -> SafetySettings:
+    """Return the floor plan; and the marks and radii, if it lists the robots that `theirs` has."""
+    ours = safety_settings(scenario)
+    lists_them = not isinstance(scenario.robots, int) and ours[ROBOTS] == theirs.get(ROBOTS)
+    return {key: ours[key] for key in _FLOOR_KEYS + ((RADIUS, START_POSE) if lists_them else ())}
 
 
 def difference(first: str, ours: SafetySettings, second: str, theirs: SafetySettings) -> str:
