@@ -31,6 +31,8 @@ class BaseConnection:
         self.lidar = LidarFinder(node, robot)
         self._senders: SenderCheck | None = None
         self._found_at = math.inf
+        self.awaits_simulator = False
+        """Whether nothing publishes its pose yet, under `use_sim_time`."""
         self.problem = _LOOKING
         """What was wrong at the last check; empty if nothing was."""
         self._is_placed, self._use_sim_time = False, node.get_parameter("use_sim_time").value
@@ -45,7 +47,8 @@ class BaseConnection:
         node, cmd_vel = self._node, self._cmd_vel
         has_base = cmd_vel.find_base()
         self._found_at = min(self._found_at, now) if has_base else math.inf
-        if self.problem and not self._is_placed:
+        # Behind a mux, commands are taken before the simulator is up.
+        if (self.problem or self._use_sim_time) and not self._is_placed:
             self._is_placed = is_placed_by_simulator(node, self._robot)
         self.lidar.look(now)
 
@@ -69,7 +72,8 @@ class BaseConnection:
             self.problem = ""
 
     def _pose_has_several_senders(self) -> bool:
-        several_could = self._node.count_publishers(self._pose_topic) > 1
+        publishers = self._node.count_publishers(self._pose_topic)
+        several_could, self.awaits_simulator = publishers > 1, self._use_sim_time and not publishers
         if several_could and not self._senders:
             kind = POSE_MESSAGES[self._robot.base.pose_stream.message_type]
             self._senders = SenderCheck(self._node, kind, self._pose_topic)

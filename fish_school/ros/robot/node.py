@@ -204,7 +204,7 @@ class ControllerNode:
         is_simulated = connection.is_simulated
         has_lidar = connection.lidar.is_found or bool(self._agent.lidars[row])
         choices = self._cmd_vels[row].kind, has_lidar, is_simulated
-        if choices == self._choices.get(row):
+        if choices == self._choices.get(row) or (connection.awaits_simulator and not has_lidar):
             return
         self._choices[row], agent, robot = choices, self._agent, self._agent.robots[row]
         if is_simulated:
