@@ -15,7 +15,7 @@ SafetySettings = Mapping[str, str]
 """Each value as text, under the name by which an operator knows it."""
 
 
-def safety_settings(scenario: Scenario) -> dict[str, str]:
+def safety_settings(scenario: Scenario) -> SafetySettings:
     """Return those of a scenario. Lengths are rounded to a millimetre."""
     robots, world = sorted(place_robots(scenario), key=lambda each: each.name), scenario.world
 
