@@ -19,6 +19,7 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import String
 
 from benchmarks.bases import Wheels
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, REPORT_PERIOD, PoseReport
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
@@ -75,6 +76,16 @@ def cost(process: psutil.Process) -> float:
     return used / SECONDS
 
 
+def _until_driving(commands: PolledSubscription) -> None:
+    """Wait for the new controller, which is idle until it has looked for a lidar."""
+    list(iter(commands.take, None))
+    deadline = time.monotonic() + 60
+    while not any(message.twist.linear.x for message in iter(commands.take, None)):
+        if time.monotonic() > deadline:
+            raise SystemExit("the controller does not drive")
+        time.sleep(0.1)
+
+
 def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     """Return a row of the table. The controller is that of the first robot."""
     starts = ", ".join("{{x: {}, y: {}}}".format(*start_of(number)) for number in range(robots))
@@ -84,13 +95,13 @@ def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     started = [psutil.Popen([*module, "benchmarks.node", "bases", str(robots), str(bursts)])]
     try:
         started.append(psutil.Popen([*module, "fish_school.ros.controller_node", *shared, *own]))
-        time.sleep(6)
+        _until_driving(commands)
         list(iter(commands.take, None))
         ours = cost(started[-1])
         sent = np.array([seconds(message.header.stamp) for message in iter(commands.take, None)])
         started[-1].terminate()
         started.append(psutil.Popen([*module, "benchmarks.node", "plain", str(robots)]))
-        time.sleep(4)
+        time.sleep(DISCOVERY_TIME + 1)
         theirs = cost(started[-1])
     finally:
         for process in started:

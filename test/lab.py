@@ -14,6 +14,11 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 
+from fish_school.common.discovery import DISCOVERY_TIME
+
+SHORT_WAIT = f"--timeout={DISCOVERY_TIME + 2}"
+"""For an order that one robot must get, and that another will never answer."""
+
 
 class Base:
     """Keeps its last command for ever, as a TurtleBot3 does, and knows where it truly is."""

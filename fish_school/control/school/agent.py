@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.pose_report import PoseReport
 from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
@@ -38,7 +39,6 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import odometry_origins
 from fish_school.scenario.world import MAX_COORDINATE
 
-_DISCOVERY_TIME = 5.0  # s in which a restarted controller hears its peers' controllers
 MEND_MISMATCH = "restart the one that is wrong, with the same scenario, map and parameters"
 
 
@@ -267,7 +267,7 @@ class Agent:
             peers.correct(now, np.arange(len(self.school)) == index, origin)
 
     def _may_yet_hear_peers(self, time: float) -> bool:
-        if time - self._began_at >= _DISCOVERY_TIME:
+        if time - self._began_at >= DISCOVERY_TIME:
             return False
         peers = set(self.school) - {*self._names, *self.membership.off_floor}
         return not (peers <= self.running_controllers() and all(map(self.gossip.has_heard, peers)))

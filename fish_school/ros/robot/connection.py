@@ -4,6 +4,7 @@ import math
 
 from rclpy.node import Node
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.graph import SenderCheck, is_placed_by_simulator
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.start_problems import INVENTED_START
@@ -13,9 +14,7 @@ from fish_school.scenario.model import Robot
 
 _LOOKING = "looking for the base"
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
-_MAX_SETTLING_TIME = 5.0  # s, after which an acknowledgement or a scan is waited for no longer
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
-_LIDAR_TIME = 1.5  # s after the base, in which its lidar's driver is discovered too
 
 
 class BaseConnection:
@@ -84,12 +83,9 @@ class BaseConnection:
 
     def _has_settled(self, now: float) -> bool:
         still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
-        may_have_lidar = self.lidar.topic and not self.is_simulated
-        if now - self._found_at < (_LIDAR_TIME if may_have_lidar else _SETTLING_TIME):
-            return False
-        if still_listening:
+        # A lidar's driver, and the TF that gives its mounting, are processes of their own.
+        may_have_lidar, waited = self.lidar.topic and not self.is_simulated, now - self._found_at
+        if still_listening or waited < (DISCOVERY_TIME if may_have_lidar else _SETTLING_TIME):
             return False
         # A base that has not acknowledged our zeros would miss commands, and seem not to move.
-        is_heard = self._cmd_vel.wait_until_heard(0.001)
-        awaits_scan = may_have_lidar and self.lidar.is_awaited
-        return (is_heard and not awaits_scan) or now - self._found_at > _MAX_SETTLING_TIME
+        return waited >= DISCOVERY_TIME or self._cmd_vel.wait_until_heard(0.001)

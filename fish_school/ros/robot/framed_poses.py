@@ -6,11 +6,10 @@ from typing import Any
 
 from rclpy.node import Node
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.messages import TF_MESSAGE, matrix_of, read_pose
 from fish_school.ros.common.transforms import SHARED_FRAMES, TransformListener, in_plane
 from fish_school.scenario.model import Robot, Scenario
-
-_TIMEOUT = 4.0  # s in which TF's publishers are discovered
 
 
 class FramedPose:
@@ -39,7 +38,7 @@ class FramedPose:
             return
         if not (self._transforms and frame == self._frame):  # a repeat must not put the end off
             self.cancel()
-            self._deadline = time + _TIMEOUT * bool(TF_MESSAGE)
+            self._deadline = time + DISCOVERY_TIME * bool(TF_MESSAGE)
         self._transforms = self._transforms or self._listen()
         self._frame, self._pose = frame, pose
         self.update(time)

@@ -5,12 +5,13 @@ import math
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.lidar_mount import MountCheck
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.scenario.model import Robot
 
-_TF_TIME = 10.0  # s after the first scan, in which the robot's description is discovered
+_TF_TIME = 2 * DISCOVERY_TIME  # s after the first scan; the robot's description may start later
 _MOUNT_SLACK = 5  # so that the variants of one make share a profile
 
 
@@ -28,11 +29,6 @@ class LidarFinder:
         """Why the lidar's scans cannot be used as they come; empty if they can."""
         self._listeners: tuple[PolledSubscription, MountCheck] | None = None
         self._listen_until = math.inf
-
-    @property
-    def is_awaited(self) -> bool:
-        """Whether a publisher has been seen, and no scan."""
-        return bool(self._listeners) and not self.is_found
 
     def look(self, now: float) -> None:
         """Look for a scan, and for its frame in TF, at `now` (s)."""

@@ -11,6 +11,7 @@ import numpy as np
 from rclpy.node import Node
 from std_msgs.msg import String
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.errors import InputError, suggest
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC
 from fish_school.control.command import Command
@@ -41,7 +42,8 @@ _SUPERVISION_PERIOD = 0.1  # s
 _MIN_RECHECK_TURNS = 3  # supervision periods between two looks at one robot's connections
 _STATUS_TIME = 0.005  # s between two looks at the statuses, for each robot that shares the process
 _CLOCK_TIMEOUT = 2.0  # s without a control step
-_DISCOVERY_TIME = 10.0  # s in which it is no news that a topic is missing
+_QUIET_START = 2 * DISCOVERY_TIME  # s to find the base, and then what else it offers
+_WARNING_GAP = 10.0  # s without a late command, after which another is logged
 _LATE_FOR = 1.0  # s for which a late command shows in the state
 
 
@@ -144,7 +146,7 @@ class ControllerNode:
         self._sent_at, self._was_driving = time, drives
 
     def _note_late(self, time: float) -> None:
-        if time - self._late_at > _DISCOVERY_TIME:
+        if time - self._late_at > _WARNING_GAP:
             self._node.get_logger().warning(late_reason(self._scenario))
         self._late_at, self._late_commands = time, self._late_commands + 1
 
@@ -179,7 +181,7 @@ class ControllerNode:
             rows = range(len(self._cmd_vels))
             self._status_due_at = time + _STATUS_TIME * len(rows)
             states = [self._state_and_reason(row, time, refusal, clock_stalled) for row in rows]
-            self._report(time, states, not started or time - self._began_at < _DISCOVERY_TIME)
+            self._report(time, states, not started or time - self._began_at < _QUIET_START)
 
     def _prepare_to_start(self, time: float) -> None:
         self._controlled_at = time  # the simulator's clock may be waiting for this node

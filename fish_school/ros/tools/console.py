@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.control.school.gossip import RecordMessage
 from fish_school.control.school.orders import START, STOP, Order
 from fish_school.control.school.safety_settings import SafetySettings
@@ -28,7 +29,6 @@ from fish_school.ros.common.topics import (
 
 _REPEAT_PERIOD = 0.1  # s
 _POLL_PERIOD = 0.005  # s
-_DISCOVERY_TIME = 3.5  # s without a new school, after which there is taken to be no other
 
 
 class OperatorConsole:
@@ -142,7 +142,7 @@ def stop_every_school(first: OperatorConsole, timeout: float) -> dict[str, Answe
         if first.statuses:
             schools.add(first.prefix)
         all_stopped = schools and all(roll_calls[prefix].complete for prefix in schools)
-        if all_stopped and now - found_at > _DISCOVERY_TIME:
+        if all_stopped and now - found_at > DISCOVERY_TIME:
             break
     return {prefix: roll_calls[prefix].answers for prefix in sorted(schools)}
 

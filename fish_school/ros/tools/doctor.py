@@ -13,6 +13,7 @@ import numpy as np
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
+from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.pose_report import PoseReport
 from fish_school.common.settings import SettingError
 from fish_school.control.school.safety_settings import difference, safety_settings
@@ -44,7 +45,6 @@ from fish_school.scenario.bases import USUAL_SCAN_TOPIC
 from fish_school.scenario.model import Robot, Scenario
 from fish_school.scenario.starts import place_robots
 
-_DISCOVERY_TIME = 4.0  # s
 _SAMPLING_TIME = 3.0  # s
 _MAX_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
 _SAME_CLOCK = 2.0  # s by which stamps may differ from the /clock that they follow
@@ -75,7 +75,7 @@ class Doctor:
         self._console, self._node, self._scenario = console, console.node, scenario
         self._settings = SettingsListener(self._node, scenario.prefix)
         # First hear the controllers, which say where remapping has put their topics.
-        console.listen(_DISCOVERY_TIME)
+        console.listen(DISCOVERY_TIME)
         self._robots = [self._as_found(robot) for robot in place_robots(scenario)]
         self._clock_topic = self._find_clock()
         self._clock = _Stream(PolledSubscription(self._node, Clock, self._clock_topic))

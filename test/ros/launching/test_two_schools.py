@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL, ROOT, needs_ros2
-from lab import Base
+from lab import SHORT_WAIT, Base
 from probe import Statuses, Truth, node_command
 
 # isort: split
@@ -78,7 +78,7 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
         school.until_all("stopped")
     home = south.truth.poses.position
 
-    code, output = say("start", "--timeout=4")
+    code, output = say("start", SHORT_WAIT)
     assert (code, "there is one in /north and in /south" in output) == (1, True)
     assert say("start", scenario, "--namespace=north")[0] == 0
     north.truth.until_schooled(within_deg=3)

@@ -72,6 +72,18 @@ def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_f
     lab.assert_still(lab.a)
 
 
+def test_a_robot_does_not_drive_blind_while_its_lidar_is_being_discovered(lab, probe):
+    lab = lab("autostart: true")
+    controller = lab.spawn("run", ..., "--robot=a")
+    probe.until(lambda: lab.a.commands, "the controller to find the base")
+    lab.wait(3)  # from one announcement of the driver's process to the next
+    assert all(command == Twist() for command in lab.a.commands)
+    Lidar(probe, "a", lab.a, room())
+    lab.until_driven(lab.a)
+    assert "/a/scan feeds the guard" in controller.output
+    assert "no lidar" not in controller.output
+
+
 def test_a_robot_on_bare_odometry_stops_and_names_the_remedy(lab):
     lab = lab("autostart: true\nrule: {name: cohesive}\nguard: {max_uncertainty: 0.05}")
     lab.spawn("run", ..., "--sim=none")

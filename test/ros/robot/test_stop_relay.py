@@ -1,7 +1,7 @@
 """A stop that reaches one robot."""
 
 import pytest
-from lab import Base
+from lab import SHORT_WAIT, Base
 from probe import Statuses, node_command
 
 # isort: split
@@ -73,7 +73,7 @@ def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_star
     lab = lab("autostart: true")
     lab.spawn("run", ..., "--robot=a")
     lab.until_driven(lab.a)
-    lab.say("stop", ..., "--timeout=3")
+    assert "a: confirmed stop" in lab.say("stop", ..., SHORT_WAIT)[1]
     lab.statuses.until("a", "stopped")
     lab.spawn("run", ..., "--robot=b")
     assert "by the operator" in lab.statuses.until("b", "stopped")["reason"]

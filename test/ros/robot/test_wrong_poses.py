@@ -5,7 +5,7 @@ import math
 import os
 
 import pytest
-from lab import Base
+from lab import SHORT_WAIT, Base
 from probe import odometry
 
 from fish_school import load_run
@@ -42,7 +42,7 @@ def test_a_parked_robot_without_a_controller_can_be_zeroed_and_schooled_round(la
     lab.b.wheel_position = 3
     lab.spawn("run", ..., "--robot", "a")
     lab.probe.until(lambda: "odometry of b is not zero" in str(lab.statuses), "the reason")
-    code, output = lab.say("zero", "--robot", "b", "--timeout", 6)
+    code, output = lab.say("zero", "--robot", "b", SHORT_WAIT)
     assert (code, "b: has no controller" in output) == (0, True)
     lab.until_driven(lab.a, 0.1)
 

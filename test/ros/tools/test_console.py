@@ -3,8 +3,8 @@
 import math
 import signal
 
-import probe  # noqa: F401 (skips without rclpy)
 import pytest
+from lab import SHORT_WAIT
 
 # isort: split
 from geometry_msgs.msg import Twist
@@ -33,7 +33,7 @@ def test_stop_names_a_robot_that_did_not_confirm_and_needs_no_valid_scenario(lab
     launcher = lab.spawn("run", ..., "--robot", "a")
     lab.until_driven(lab.a)
     assert len(launcher.family()) == 2, "one controller and its watchdog"
-    code, output = lab.say("stop", "lost.yaml", "--timeout", 6)
+    code, output = lab.say("stop", "lost.yaml", SHORT_WAIT)
     assert code == 2
     assert "a: confirmed stop" in output
     assert "b: NO ANSWER" in output

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL, cli
+from lab import SHORT_WAIT
 from probe import Statuses, Truth
 
 from fish_school.analysis.measuring.formation import formation_error
@@ -64,7 +65,7 @@ def test_a_robot_that_restarts_learns_the_last_shape_and_goal(lab):
     until_all_report(lab, state="stopped")
     assert [lab.say(*order, ...)[0] for order in [("shape", "line"), ("goto", 3, 1)]] == [0, 0]
     b.end()
-    code, output = lab.say("shape", "ring", ..., "--timeout=5")
+    code, output = lab.say("shape", "ring", ..., SHORT_WAIT)
     assert (code, "b: NO ANSWER" in output) == (1, True)
     lab.spawn("run", ..., "--robot=b")
     until_all_report(lab, state="stopped", shape="ring", goal="3.0 1.0")
@@ -114,7 +115,7 @@ def test_a_robot_that_was_away_does_not_revive_its_old_orders(lab):
         lab.statuses.until("a", "ended")
         lab.spawn("run", ..., "--robot=a")
         lab.statuses.until("a", "stopped")
-        assert "a: confirmed" in lab.say("shape", "wedge", "--timeout=5")[1]
+        assert "a: confirmed" in lab.say("shape", "wedge", SHORT_WAIT)[1]
     finally:
         for process in b.family():
             process.resume()
