@@ -49,7 +49,8 @@ class RobotBatch:
         """Its cruise speed may be changed while the robots run. The top speeds stay."""
         self.has_lidar = self.base_flag("scan_topic")
         """The rows whose scenario gives them a lidar."""
-        self.drifts = self.school_base_flag("stream_in_odom_frame")
+        self.is_simulated = False
+        self.drifts = self._drifting()
         """Which robots in a school have odometry that goes wrong unless it is corrected."""
         self.random = Random.seeded(np.array(seeds)[self.school_index], self.own_index)
 
@@ -58,7 +59,11 @@ class RobotBatch:
 
     def note_simulated(self) -> None:
         """Say that one of our simulators moves the robots, whose wheels have only its faults."""
-        self.drifts &= self.school_base_flag("has_faulty_odometry")
+        self.is_simulated = True
+        self.drifts = self._drifting()
+
+    def _drifting(self) -> Flags:
+        return np.array([robot.base.odometry_drifts(self.is_simulated) for robot in self.robots])
 
     def base_setting(self, setting: str) -> Floats:
         """Return a numeric setting of each row's base."""

@@ -63,7 +63,7 @@ class Controller:
         by_scans = rows & self.estimator.drifts
         for row in np.flatnonzero(by_scans):
             base = batch.robots[batch.own_index[row]].base
-            by_scans[row] = self._scenario.would_match_scans(base)
+            by_scans[row] = self._scenario.would_match_scans(base, batch.is_simulated)
         self.estimator.rely_on_scans(by_scans)
 
     def hear_scans(self, now: float, rows: Ints, scan: Scan, since: float | None = None) -> None:

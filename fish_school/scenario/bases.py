@@ -1,5 +1,6 @@
 """What a robot's mobile base is like: the section `base` of a scenario."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -216,9 +217,23 @@ class Base(Settings):
         return self.heading_source == "gyro"
 
     @property
+    def gyro_bias(self) -> float:
+        """The largest bias of its gyro, rad/s."""
+        return math.radians(self.gyro_bias_deg) / 60
+
+    @property
+    def wheel_veer(self) -> float:
+        """The largest turn that unequal wheels hide from its odometry, rad/m."""
+        return self.wheel_tolerance / self.wheel_separation
+
+    @property
     def has_faulty_odometry(self) -> bool:
         """Whether its odometry drifts in a simulation."""
         return bool(self.wheel_slip or self.wheel_mismatch or self.gyro_drift_deg)
+
+    def odometry_drifts(self, is_simulated: bool) -> bool:
+        """Return whether its stream goes wrong unless it is corrected."""
+        return self.stream_in_odom_frame and (self.has_faulty_odometry or not is_simulated)
 
     def drift_defaults(self) -> dict[str, Any]:
         """Return the defaults of the keys on drift: the profile's, or what its faults call for."""

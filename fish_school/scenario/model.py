@@ -204,10 +204,10 @@ class Scenario(Settings):
         """Return this scenario with the formation `NAME [SPACING]`, or raise SettingError."""
         return replace(self, formation=self.formation.ordered(order))
 
-    def would_match_scans(self, base: Base) -> bool:
+    def would_match_scans(self, base: Base, is_simulated: bool) -> bool:
         """Return whether `pose_source: auto` picks the lidar, if there is one, for this base."""
-        is_open = base.pose_source == "auto" and base.dead_reckons and bool(self.world.map)
-        return is_open and not surfaces_of(self.world.known_floor).is_empty
+        is_open = base.pose_source == "auto" and base.odometry_drifts(is_simulated)
+        return is_open and bool(self.world.map) and not surfaces_of(self.world.known_floor).is_empty
 
     @property
     def least_slot_spacing(self) -> float:

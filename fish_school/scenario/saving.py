@@ -109,6 +109,6 @@ def _changes(value: Any, scenario: Scenario) -> Any:
 def _as_simulated(base: Base, scenario: Scenario) -> Base:
     """Return a base with the choices that a simulator makes for it."""
     base = replace(base, stamped=base.expects_stamped)
-    if base.scan_topic and base.has_faulty_odometry and scenario.would_match_scans(base):
+    if base.scan_topic and scenario.would_match_scans(base, is_simulated=True):
         return replace(base, pose_source="lidar")
     return replace(base, pose_source="odometry") if base.pose_source == "auto" else base

@@ -44,11 +44,11 @@ class OdometryNoise(NamedTuple):
     @staticmethod
     def of(batch: RobotBatch) -> "OdometryNoise":
         """Return the figures of each row's base as they are set, for any source of its heading."""
-        track, tolerance, walk = map(
-            batch.base_setting, ("wheel_separation", "wheel_tolerance", "odometry_error")
+        veer, scale, bias, walk = map(
+            batch.base_setting, ("wheel_veer", "wheel_tolerance", "gyro_bias", "odometry_error")
         )
-        bias = np.radians(batch.base_setting("gyro_bias_deg")) / 60
-        return OdometryNoise(tolerance / track, tolerance, bias, walk, 2**0.5 * walk / track, 0.0)
+        heading_walk = 2**0.5 * walk / batch.base_setting("wheel_separation")
+        return OdometryNoise(veer, scale, bias, walk, heading_walk, 0.0)
 
 
 class PoseFilter:

@@ -107,11 +107,10 @@ class PeerReports:
         """Where each peer's pose source reads zero."""
         self._has_origin = batch.school_base_flag("stream_in_odom_frame")
         self._max_speed = batch.school_base_setting("max_speed")
-        setting = batch.school_base_setting
         self._veer = np.where(
             batch.school_base_flag("has_gyro"),
-            np.radians(setting("gyro_bias_deg")) / 60 / batch.motion.speed,
-            setting("wheel_tolerance") / setting("wheel_separation"),
+            batch.school_base_setting("gyro_bias") / batch.motion.speed,
+            batch.school_base_setting("wheel_veer"),
         )
         """By how much each robot's odometry may miss a turn, rad/m."""
         self._trust, self._position = (

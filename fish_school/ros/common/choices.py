@@ -10,15 +10,14 @@ def describe_choices(
 ) -> str:
     """Return one line on a robot's commands, its lidar and its pose."""
     base, scan = robot.base, scan_topic_to_try(robot)
-    drifts = base.has_faulty_odometry or not is_simulated
     parts = [f"commands are {command_type}"]
-    if base.matches_scans or (has_lidar and drifts and scenario.would_match_scans(base)):
+    if base.matches_scans or (has_lidar and scenario.would_match_scans(base, is_simulated)):
         return f"{parts[0]}; {scan} feeds the guard, and keeps it located on the floor plan"
     if has_lidar:
         parts.append(f"{scan} feeds the guard")
     else:
         parts.append(f"there is no lidar on {scan}" if scan else "it uses no lidar")
-    if base.dead_reckons and drifts:
+    if base.dead_reckons and base.odometry_drifts(is_simulated):
         reach = odometry_range(scenario, scenario.names.index(robot.name))
         lacks = " and ".join(
             ["a lidar"] * (not has_lidar) + ["world.map"] * (not scenario.world.map)

@@ -30,8 +30,7 @@ class BaseConnection:
         self.lidar = LidarFinder(node, robot)
         self._senders: SenderCheck | None = None
         self._found_at = math.inf
-        self.awaits_simulator = False
-        """Whether nothing publishes its pose yet, under `use_sim_time`."""
+        self._pose_publishers = 0
         self.problem = _LOOKING
         """What was wrong at the last check; empty if nothing was."""
         self._is_placed, self._use_sim_time = False, node.get_parameter("use_sim_time").value
@@ -41,11 +40,17 @@ class BaseConnection:
         """On the wall clock it is not, since `ground_truth` may be a lab's motion capture."""
         return bool(self._is_placed and self._use_sim_time)
 
+    @property
+    def awaits_simulator(self) -> bool:
+        """Whether nothing publishes its pose yet, under `use_sim_time`."""
+        return bool(self._use_sim_time and not self._pose_publishers)
+
     def check(self, now: float, watchdog_ready: bool) -> None:
         """Look at the ROS graph at `now`, in seconds on the steady clock."""
         node, cmd_vel = self._node, self._cmd_vel
         has_base = cmd_vel.find_base()
         self._found_at = min(self._found_at, now) if has_base else math.inf
+        self._pose_publishers = node.count_publishers(self._pose_topic)
         # Behind a mux, commands are taken before the simulator is up.
         if (self.problem or self._use_sim_time) and not self._is_placed:
             self._is_placed = is_placed_by_simulator(node, self._robot)
@@ -71,8 +76,7 @@ class BaseConnection:
             self.problem = ""
 
     def _pose_has_several_senders(self) -> bool:
-        publishers = self._node.count_publishers(self._pose_topic)
-        several_could, self.awaits_simulator = publishers > 1, self._use_sim_time and not publishers
+        several_could = self._pose_publishers > 1
         if several_could and not self._senders:
             kind = POSE_MESSAGES[self._robot.base.pose_stream.message_type]
             self._senders = SenderCheck(self._node, kind, self._pose_topic)

@@ -153,8 +153,7 @@ class Doctor:
             if status and status.state != "unready":  # its controller has chosen
                 is_there = bool(status.scan_topic)
             topic = base.scan_topic or (USUAL_SCAN_TOPIC if is_there else None)
-        drifts = base.has_faulty_odometry or not self._is_simulated(robot)
-        if topic and drifts and self._scenario.would_match_scans(base):
+        if topic and self._scenario.would_match_scans(base, self._is_simulated(robot)):
             base = replace(base, pose_source="lidar")
         return self._as_remapped(replace(robot, base=replace(base, scan_topic=topic)))
 
