@@ -77,7 +77,7 @@ def cost(process: psutil.Process) -> float:
 
 
 def _until_driving(commands: PolledSubscription) -> None:
-    """Wait for the new controller, which is idle until it has looked for a lidar."""
+    """Wait for the new controller, which is idle while it looks at the graph."""
     list(iter(commands.take, None))
     deadline = time.monotonic() + 60
     while not any(message.twist.linear.x for message in iter(commands.take, None)):

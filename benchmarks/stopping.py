@@ -31,7 +31,6 @@ autostart: true
 robots: [{{name: solo, x: 0, y: 0}}]
 rule: {{name: 'benchmarks.stopping:Sabotaged', folder: '{folder}'}}
 motion: {{advance: 0.001}}
-base: {{detect_lidar: false}}
 """
 
 

@@ -47,7 +47,7 @@ def execute(options: Namespace) -> int:
             confirmed &= {robot for robot, status in answers.items() if status}
         console.listen(_SETTLING_TIME)
         statuses = {name: console.statuses[name] for name in confirmed}
-    done = [_print_outcome(name, statuses) for name in chosen]
+    done = [_print_outcome(name, school[name], statuses) for name in chosen]
     return 0 if all(done) else 1
 
 
@@ -62,7 +62,7 @@ def _check(chosen: Sequence[str], school: Mapping[str, Status | None]) -> None:
             )
 
 
-def _print_outcome(name: str, statuses: Mapping[str, Status]) -> bool:
+def _print_outcome(name: str, before: Status | None, statuses: Mapping[str, Status]) -> bool:
     """Say what became of one robot, and return whether all is well with it."""
     status = statuses.get(name)
     if not status:
@@ -76,7 +76,7 @@ def _print_outcome(name: str, statuses: Mapping[str, Status]) -> bool:
     if status.dead_reckons == "false" and status.pose_source != "lidar":
         print(f"{name}: does not count from a start pose, so nothing has changed")
         return True
-    if name not in status.poses_arriving.split():
+    if not all(each and name in each.poses_arriving.split() for each in (before, status)):
         print(f"{name}: NOT ZEROED, since its odometry does not arrive")
         return False
     if status.state == "lost":

@@ -193,7 +193,9 @@ class Agent:
         """Take one of these robots to stand near a pose (m, rad), or return why not."""
         row, estimator = self._names.index(name), self.controller.estimator
         if not estimator.localiser.serves[row]:
-            refusal = "it is not located by its lidar"
+            base, is_simulated = self.robots[row].base, self.batch.is_simulated
+            would_be = base.detect_lidar and self._scenario.would_match_scans(base, is_simulated)
+            refusal = "it has found no lidar yet" if would_be else "it is not located by its lidar"
         elif not np.abs([position, heading]).max() <= MAX_COORDINATE:
             refusal = "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
         elif self._scenario.world.known_floor.is_outside(np.array(position)):

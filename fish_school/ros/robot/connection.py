@@ -12,7 +12,6 @@ from fish_school.ros.robot.cmd_vel import CommandPublisher
 from fish_school.ros.robot.lidar_finder import LidarFinder
 from fish_school.scenario.model import Robot
 
-_LOOKING = "looking for the base"
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
 
@@ -21,17 +20,23 @@ class BaseConnection:
     """One robot's links to its base. Until they are sound, it is `unready`."""
 
     def __init__(
-        self, node: Node, robot: Robot, cmd_vel: CommandPublisher, start_is_invented: bool
+        self,
+        node: Node,
+        robot: Robot,
+        cmd_vel: CommandPublisher,
+        start_is_invented: bool,
+        starts_with_simulator: bool,
     ) -> None:
         """Take a start pose that is invented to be wrong, unless a simulator has made it true."""
         self._node, self._robot, self._cmd_vel = node, robot, cmd_vel
         self._start_is_invented = start_is_invented
+        self._starts_with_simulator = starts_with_simulator
         self._pose_topic = node.resolve_topic_name(robot.topic(robot.base.pose_stream.name))
         self.lidar = LidarFinder(node, robot)
         self._senders: SenderCheck | None = None
-        self._found_at = math.inf
+        self._began_at = self._found_at = math.inf
         self._pose_publishers = 0
-        self.problem = _LOOKING
+        self.problem = "looking for the base"
         """What was wrong at the last check; empty if nothing was."""
         self._is_placed, self._use_sim_time = False, node.get_parameter("use_sim_time").value
 
@@ -48,7 +53,7 @@ class BaseConnection:
     def check(self, now: float, watchdog_ready: bool) -> None:
         """Look at the ROS graph at `now`, in seconds on the steady clock."""
         node, cmd_vel = self._node, self._cmd_vel
-        has_base = cmd_vel.find_base()
+        has_base, self._began_at = cmd_vel.find_base(), min(self._began_at, now)
         self._found_at = min(self._found_at, now) if has_base else math.inf
         self._pose_publishers = node.count_publishers(self._pose_topic)
         # Behind a mux, commands are taken before the simulator is up.
@@ -65,7 +70,7 @@ class BaseConnection:
                 "is a simulator running beside real robots?"
             )
         elif self.problem and not self._has_settled(now):
-            self.problem = _LOOKING
+            self.problem = "has found the base, and is looking for its lidar and its peers"
         elif self._start_is_invented and not self._is_placed:
             self.problem = INVENTED_START
         elif self.lidar.problem:
@@ -87,9 +92,11 @@ class BaseConnection:
 
     def _has_settled(self, now: float) -> bool:
         still_listening = self._senders and now - self._senders.began_at < _LISTENING_TIME
-        # A lidar's driver, and the TF that gives its mounting, are processes of their own.
-        may_have_lidar, waited = self.lidar.topic and not self.is_simulated, now - self._found_at
-        if still_listening or waited < (DISCOVERY_TIME if may_have_lidar else _SETTLING_TIME):
+        # Each of these is discovered apart: a lidar's driver, TF, a peer that knows of a stop, the
+        # base by the watchdog, and a real base that has a simulated one's name.
+        listening_since = self._began_at if self._starts_with_simulator else self._found_at
+        waited = now - self._found_at
+        if still_listening or waited < _SETTLING_TIME or now - listening_since < DISCOVERY_TIME:
             return False
         # A base that has not acknowledged our zeros would miss commands, and seem not to move.
         return waited >= DISCOVERY_TIME or self._cmd_vel.wait_until_heard(0.001)

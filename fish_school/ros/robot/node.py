@@ -80,7 +80,9 @@ class ControllerNode:
             cmd_vel = CommandPublisher(node, topic, base.expects_stamped, base.stamped is None)
             start_is_invented = parameters.scattered and relies_on_start_pose(scenario, robot)
             self._cmd_vels.append(cmd_vel)
-            self._connections.append(BaseConnection(node, robot, cmd_vel, start_is_invented))
+            self._connections.append(
+                BaseConnection(node, robot, cmd_vel, start_is_invented, settings.start_together)
+            )
             self._remaps.append(remaps_as_text(node, robot, cmd_vel.topic))
         self._choices: dict[int, tuple[str, bool, bool]] = {}
         self._rows_to_recheck = cycle(range(max(len(names), _MIN_RECHECK_TURNS)))

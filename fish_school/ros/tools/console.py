@@ -35,7 +35,7 @@ class OperatorConsole:
     """Talks to the school whose topics have this `prefix`."""
 
     def __init__(self, node: Node, prefix: str) -> None:
-        self.node, self.prefix = node, prefix
+        self.node, self.prefix, self._opened_at = node, prefix, time.monotonic()
         self.statuses: dict[str, Status] = {}
         self.heard_at: dict[str, float] = {}
         """When each status came, in seconds on a steady clock."""
@@ -60,14 +60,20 @@ class OperatorConsole:
     def send_order(
         self,
         order: Order,
-        names: Iterable[str],
+        names: Collection[str],
         timeout: float,
         give_up: Callable[[], bool] = lambda: False,
         excused: Iterable[str] = (),
     ) -> Answers:
-        """Repeat an order until it is confirmed by the robots that `RollCall` expects."""
+        """Repeat an order until it is confirmed by the robots that `RollCall` expects.
+
+        Whatever the `timeout` (s), a stop goes on until all whom it is for can have been found.
+        """
         roll_call, end = self.begin_order(order, names, excused), time.monotonic() + timeout
-        while time.monotonic() < end and not give_up() and not roll_call.complete:
+        found_by = self._opened_at + DISCOVERY_TIME * order.halts
+        while (now := time.monotonic()) < max(end, found_by) and not give_up():
+            if roll_call.complete and (names or now >= found_by):
+                break
             self.repeat_order()
             self.listen(_REPEAT_PERIOD)
         return roll_call.answers
@@ -129,7 +135,7 @@ def stop_every_school(first: OperatorConsole, timeout: float) -> dict[str, Answe
     roll_calls = {first.prefix: first.begin_order(Order(STOP), [], [])}
     schools: set[str] = set()
     began_at = found_at = time.monotonic()
-    while (now := time.monotonic()) - began_at < timeout:
+    while (now := time.monotonic()) - began_at < max(timeout, DISCOVERY_TIME):
         for prefix in set(find_schools(first.node)) - schools:
             schools.add(prefix)
             found_at = now

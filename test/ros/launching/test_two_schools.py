@@ -140,6 +140,8 @@ def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
         "",
         0,
     )
+    code, output = lab.say("stop", "--namespace=/")
+    assert (code, output.count("confirmed stop")) == (0, 3), "but a stop is for all"
 
 
 @pytest.mark.slow

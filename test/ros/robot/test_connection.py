@@ -17,7 +17,9 @@ def test_a_simulator_that_comes_up_after_a_mux_is_recognised(probe):
     node.set_parameters([Parameter("use_sim_time", value=True)])
     node.create_subscription(Twist, "/fish1/cmd_vel", lambda _: None, 1)
     cmd_vel = CommandPublisher(node, "/fish1/cmd_vel", stamped=False, adapts=False)
-    connection = BaseConnection(node, robot, cmd_vel, start_is_invented=False)
+    connection = BaseConnection(
+        node, robot, cmd_vel, start_is_invented=False, starts_with_simulator=True
+    )
 
     def checked():
         connection.check(time.monotonic(), watchdog_ready=True)

@@ -13,6 +13,12 @@ from std_msgs.msg import String
 pytestmark = pytest.mark.slow
 
 
+def until_mismatch(lab, name, words):
+    """A peer's digest may come before the settings that say what differs."""
+    lab.probe.until(lambda: words in lab.statuses.get(name, {}).get("reason", ""), words)
+    assert lab.statuses[name]["state"] == "mismatch"
+
+
 def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab, scenario_file):
     lab = lab()
     stale = lab.scenario
@@ -24,7 +30,7 @@ def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab,
     lab.spawn("run", ..., "--robot=a")
     old = lab.spawn("run", stale, "--robot=b")
     for name in "ab":
-        assert "differ in world.obstacles" in lab.statuses.until(name, "mismatch")["reason"]
+        until_mismatch(lab, name, "differ in world.obstacles")
     for command in (["start"], ["start", ...], ["doctor", ...]):
         code, output = lab.say(*command)
         assert (code > 0, "differ in world.obstacles" in output) == (True, True), command
@@ -62,7 +68,7 @@ def test_top_speeds_are_compared_as_the_nodes_really_have_them(lab, start, scena
         for name, speed in {"a": 0.14, "b": 0.05}.items():
             own = {"scenario": lab.scenario, "robot": name, "motion.speed": speed}
             start(*node_command("controller", **own))
-    assert "top speed: 0.21 against 0.075" in lab.statuses.until("a", "mismatch")["reason"]
+    until_mismatch(lab, "a", "top speed: 0.21 against 0.075")
 
 
 def test_who_is_on_the_floor_outlives_a_restart(lab, probe, scenario_file):

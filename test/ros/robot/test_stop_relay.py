@@ -1,7 +1,7 @@
 """A stop that reaches one robot."""
 
 import pytest
-from lab import SHORT_WAIT, Base
+from lab import Base
 from probe import Statuses, node_command
 
 # isort: split
@@ -70,13 +70,14 @@ def test_a_stop_outlasts_a_start_that_is_late_or_reaches_only_a_peer(start, prob
 
 @pytest.mark.slow
 def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_start(lab):
-    lab = lab("autostart: true")
+    lab = lab("autostart: true\nbase: {detect_lidar: false}")
     lab.spawn("run", ..., "--robot=a")
     lab.until_driven(lab.a)
-    assert "a: confirmed stop" in lab.say("stop", ..., SHORT_WAIT)[1]
+    assert "a: confirmed stop" in lab.say("stop", ..., "--timeout=0.01")[1]
     lab.statuses.until("a", "stopped")
     lab.spawn("run", ..., "--robot=b")
     assert "by the operator" in lab.statuses.until("b", "stopped")["reason"]
+    assert lab.b.driven == 0
     assert lab.say("start", ...)[0] == 0
     lab.until_driven(lab.b, 0.1)
     assert "stopped" not in (lab.statuses["a"]["state"], lab.statuses["b"]["state"])

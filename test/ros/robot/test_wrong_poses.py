@@ -8,6 +8,9 @@ import pytest
 from lab import SHORT_WAIT, Base
 from probe import odometry
 
+# isort: split
+from std_msgs.msg import String
+
 from fish_school import load_run
 
 pytestmark = pytest.mark.slow
@@ -47,9 +50,21 @@ def test_a_parked_robot_without_a_controller_can_be_zeroed_and_schooled_round(la
     lab.until_driven(lab.a, 0.1)
 
 
+def test_a_zero_that_comes_before_the_odometry_is_not_confirmed(lab, probe):
+    lab = lab()
+    lab.a.timer.cancel()
+    lab.spawn("run", ..., "--sim=none")
+    probe.node.create_subscription(
+        String, "/fish_school/orders", lambda order: "zero" in order.data and lab.a.timer.reset(), 9
+    )
+    code, output = lab.say("zero", ...)
+    assert (code, "a: NOT ZEROED" in output) == (1, True)
+
+
 def test_a_driver_that_restarts_at_zero_holds_both_robots_until_zero(lab):
     lab = lab(COHESIVE)
     lab.spawn("run", ..., "--sim", "none")
+    lab.until_driven(lab.a)
     lab.until_driven(lab.b, 0.3)
     lab.b.switch_off()
     lab.statuses.until("a", "waiting")
@@ -145,7 +160,8 @@ def test_a_place_that_cannot_be_saved_is_warned_of_once_and_the_robot_drives(lab
     (tmp_path / "ros_home" / "fish_school").touch()
     lab = lab(COHESIVE)
     school = lab.spawn("run", ..., "--sim", "none")
-    lab.until_driven(lab.a, 0.4)
+    lab.until_driven(lab.a)
+    lab.until_driven(lab.b, 0.4)
     school.terminate()
     lab.probe.finish(school)
     assert school.output.count("so a restart will lose its place") == 2, "once for each robot"

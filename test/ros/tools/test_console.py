@@ -96,6 +96,7 @@ def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
     lab.spawn("run", ...)
     lab.probe.until(lambda: "several publishers" in str(lab.statuses.get("a")), "the reason")
     lab.assert_still(lab.a)
+    assert lab.a.driven == lab.b.driven == 0
 
 
 @pytest.mark.slow

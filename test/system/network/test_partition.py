@@ -80,6 +80,8 @@ def test_no_contact_and_the_school_forms_again(
     truth.wait()
     hub.node.create_timer(0.02, lambda: gaps.append(nearest_distances(truth.poses.position).min()))
     hub.until(lambda: [len(s["peers_heard"]) for s in statuses.values()] == [3] * 3, "all to hear")
+    for name in ROBOTS:
+        statuses.until(name, "stopped")
     start(*FISH_SCHOOL, "start", school)
     hub.until(lambda: gaps and gaps[-1] < 1.05, "the robots to close in")
 

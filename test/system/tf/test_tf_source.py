@@ -56,6 +56,7 @@ def test_robots_take_a_localisers_correction(lab, probe, topic, frame, sharing):
     localise(probe, lab.b, topic.format("b"), frame.format("b"))
     reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
     lab.spawn("run", ..., "--sim", "none", f"--set=base.pose_sharing={sharing}")
+    lab.until_driven(lab.b)
     lab.until_driven(lab.a, 0.4)
     # By its bare odometry, a would be 5 m off, and no neighbour of b's.
     assert lab.statuses["b"]["heeding"] == "a"
