@@ -4,12 +4,11 @@
 """
 
 import time
-from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL
-from probe import Probe, Statuses, Truth, node_command
+from probe import Statuses, Truth, node_command
 
 from benchmarks import network
 from benchmarks.network import shell
@@ -41,18 +40,6 @@ class Host:
 
     def heal(self):
         shell(f"{self.enter} nft flush chain ip faults in")
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as stack:
-        yield stack
-
-
-@pytest.fixture
-def hub(domain, subnet, stack):
-    stack.enter_context(network.hub())
-    return stack.enter_context(closing(Probe(domain)))
 
 
 @pytest.mark.parametrize(
