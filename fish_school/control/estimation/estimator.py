@@ -127,7 +127,7 @@ class PoseEstimator:
     def rely_on_scans(self, rows: Flags) -> None:
         """Keep these robots located by their lidars from now on."""
         # Unless it has been zeroed or has driven, scans have to bear its start pose out.
-        is_located = rows & (self.check.trust == Trust.SOUND.value)
+        is_located = rows & self.check.is_located
         self.localiser.serve(rows)
         self.localiser.place(np.flatnonzero(is_located), self.pose.at(is_located))
         self.localiser.add_errors(is_located, self._drift.covariance)

@@ -76,6 +76,7 @@ class PoseCheck:
         """Robots that steer by odometry and have not set off yet, so that it must read zero."""
         self._confirmed = ~dead_reckons
         """Whether anything but odometry that reads zero says where the robot is."""
+        self._zeroed: Flags = np.zeros(rows, bool)
         self.disputed: Flags = np.zeros(rows, bool)
         """Set this for a robot that a peer last saw away from its start pose."""
 
@@ -87,6 +88,7 @@ class PoseCheck:
             setting_off = (command.speed != 0) | (command.turn_rate != 0)
             self.expected_at_start &= ~setting_off
             self._confirmed |= setting_off
+            self._zeroed &= ~setting_off
 
     def believe(self, now: float, pose: Pose, stamp: Floats, arrived: Flags) -> Flags:
         """Return which of the finite poses that have `arrived` at `now` (s) are believed."""
@@ -123,6 +125,11 @@ class PoseCheck:
         return np.where(self.fault == NO_HOLD, trust, Trust.UNSOUND.value)
 
     @property
+    def is_located(self) -> Flags:
+        """Which robots have a sound pose that rests on more than their start pose and a start."""
+        return (self.fault == NO_HOLD) & (self._zeroed | ~self.expected_at_start)
+
+    @property
     def start_offset(self) -> Pose:
         """How far each believed pose is from what it should be on the start pose."""
         return self.believed.seen_from(self._start)
@@ -141,6 +148,7 @@ class PoseCheck:
         """Take a zero order: the operator's word that these robots stand on their start poses."""
         self._start = self.newest.where(robots, self._start)
         self.expected_at_start |= robots
+        self._zeroed |= robots
         self._confirmed |= robots
         self._believe_next(robots)
 

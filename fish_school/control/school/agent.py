@@ -40,6 +40,7 @@ from fish_school.scenario.starts import odometry_origins
 from fish_school.scenario.world import MAX_COORDINATE
 
 MEND_MISMATCH = "restart the one that is wrong, with the same scenario, map and parameters"
+_NO_LIDAR_YET = "it uses no lidar yet; try again once it has found one, and is not `unready`"
 
 
 class Log(Protocol):
@@ -195,7 +196,7 @@ class Agent:
         if not estimator.localiser.serves[row]:
             base, is_simulated = self.robots[row].base, self.batch.is_simulated
             would_be = base.detect_lidar and self._scenario.would_match_scans(base, is_simulated)
-            refusal = "it has found no lidar yet" if would_be else "it is not located by its lidar"
+            refusal = _NO_LIDAR_YET if would_be else "it is not located by its lidar"
         elif not np.abs([position, heading]).max() <= MAX_COORDINATE:
             refusal = "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
         elif self._scenario.world.known_floor.is_outside(np.array(position)):

@@ -204,6 +204,21 @@ def test_a_robot_that_does_not_stand_on_its_mark_never_sets_off(wrong):
     assert (lab.bodies.odometry_pose.position == 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:base.pose_source is given twice")
+def test_a_start_that_comes_before_the_lidar_does_not_vouch_for_the_mark():
+    floor = f"world.map={ROOT}/maps/office.yaml", "robots=1"
+    lab = Lab(*floor, "base.pose_source=auto", seeds=24)
+    lab.shift(0.7 * direction(lab.rows * 1.0), lab.rows * 0.1)
+    lab.watch(0.5, stopped=True)
+    lab.controller.clear_faults(lab.time)
+    lab._lidars = Lab(*floor, seeds=24)._lidars
+    lab.controller.use_lidars(lab.rows >= 0)
+    before = lab.bodies.pose.position.copy()
+    lab.watch(2)
+    assert lab.states <= {State.LOST, State.SLIPPING}
+    assert (lab.bodies.pose.position == before).all()
+
+
 def test_odometry_that_is_reset_holds_a_robot_but_does_not_lose_its_place():
     lab = Lab(ROOM, "robots=[{x: -1, y: 0}, {x: -1, y: 0.8}]")
     lab.watch(8)
