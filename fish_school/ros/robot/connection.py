@@ -7,10 +7,12 @@ from rclpy.node import Node
 from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.graph import SenderCheck, is_placed_by_simulator
 from fish_school.ros.common.messages import POSE_MESSAGES
+from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.start_problems import INVENTED_START
 from fish_school.ros.robot.cmd_vel import CommandPublisher
 from fish_school.ros.robot.lidar_finder import LidarFinder
 from fish_school.scenario.model import Robot
+from fish_school.scenario.pose_sources import TRUTH_TOPIC
 
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending
@@ -34,6 +36,7 @@ class BaseConnection:
         self._pose_topic = node.resolve_topic_name(robot.topic(robot.base.pose_stream.name))
         self.lidar = LidarFinder(node, robot)
         self._senders: SenderCheck | None = None
+        self._awaited_truth = _subscribe_to_truth(node, robot) if starts_with_simulator else None
         self._began_at = self._found_at = math.inf
         self._pose_publishers = 0
         self.problem = "looking for the base"
@@ -54,7 +57,12 @@ class BaseConnection:
         """Look at the ROS graph at `now`, in seconds on the steady clock."""
         node, cmd_vel = self._node, self._cmd_vel
         has_base, self._began_at = cmd_vel.find_base(), min(self._began_at, now)
-        self._found_at = min(self._found_at, now) if has_base else math.inf
+        # Until a slow simulator has sent something, a real base with this name would pass for it.
+        if self._awaited_truth and self._awaited_truth.take():
+            self._awaited_truth.close()
+            self._awaited_truth = None
+        is_found = has_base and not self._awaited_truth
+        self._found_at = min(self._found_at, now) if is_found else math.inf
         self._pose_publishers = node.count_publishers(self._pose_topic)
         # Behind a mux, commands are taken before the simulator is up.
         if (self.problem or self._use_sim_time) and not self._is_placed:
@@ -64,6 +72,8 @@ class BaseConnection:
         if not has_base:
             kind = "Twist or TwistStamped" if cmd_vel.adapts else cmd_vel.kind
             self.problem = f"nothing takes {kind} on {cmd_vel.topic}; try `fish-school doctor`"
+        elif self._awaited_truth:
+            self.problem = "waiting for the simulator to place it"
         elif self._pose_has_several_senders():
             self.problem = (
                 f"{self._pose_topic} has several publishers that send; "
@@ -100,3 +110,11 @@ class BaseConnection:
             return False
         # A base that has not acknowledged our zeros would miss commands, and seem not to move.
         return waited >= DISCOVERY_TIME or self._cmd_vel.wait_until_heard(0.001)
+
+
+def _subscribe_to_truth(node: Node, robot: Robot) -> PolledSubscription:
+    stream = robot.base.pose_stream
+    if robot.topic(stream.name) != robot.topic(TRUTH_TOPIC):
+        stream = robot.with_ground_truth().base.pose_stream
+    kind = POSE_MESSAGES[stream.message_type]
+    return PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
