@@ -72,7 +72,7 @@ class OperatorConsole:
         roll_call, end = self.begin_order(order, names, excused), time.monotonic() + timeout
         found_by = self._opened_at + DISCOVERY_TIME * order.halts
         while (now := time.monotonic()) < max(end, found_by) and not give_up():
-            if roll_call.complete and (names or now >= found_by):
+            if roll_call.complete and now >= found_by:
                 break
             self.repeat_order()
             self.listen(_REPEAT_PERIOD)

@@ -1,11 +1,15 @@
 """A stop that reaches one robot."""
 
+import time
+
 import pytest
 from lab import Base
 from probe import Statuses, node_command
 
 # isort: split
 from std_msgs.msg import String
+
+from fish_school.common.discovery import DISCOVERY_TIME
 
 NAMES = "abcd"
 SQUARE = """
@@ -69,6 +73,21 @@ def test_a_stop_outlasts_a_start_that_is_late_or_reaches_only_a_peer(start, prob
 
 
 @pytest.mark.slow
+def test_a_stop_that_its_own_robots_have_confirmed_goes_on_for_any_others(lab, probe):
+    lab = lab()
+    lab.spawn("run", ..., "--sim=none")
+    for name in "ab":
+        lab.statuses.until(name, "stopped")
+    began_at, heard_at = time.monotonic(), []
+    probe.node.create_subscription(
+        String, "/fish_school/orders", lambda _: heard_at.append(time.monotonic()), 10
+    )
+    assert lab.say("stop", ...)[0] == 0
+    assert heard_at[-1] - began_at > DISCOVERY_TIME
+
+
+@pytest.mark.slow
+@pytest.mark.alone
 def test_a_controller_that_comes_up_later_learns_of_the_stop_until_the_next_start(lab):
     lab = lab("autostart: true\nbase: {detect_lidar: false}")
     lab.spawn("run", ..., "--robot=a")
