@@ -138,6 +138,12 @@ class Lab:
         goal = base.driven + metres
         self.probe.until(lambda: base.driven > goal, "a robot to drive")
 
+    def until_all_report(self, **values):
+        self.probe.until(
+            lambda: all(values.items() <= self.statuses.get(name, {}).items() for name in "ab"),
+            values,
+        )
+
     def wait(self, seconds):
         """Play on, to show that something does not happen."""
         end = time.monotonic() + seconds

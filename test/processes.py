@@ -68,6 +68,12 @@ class Child(subprocess.Popen):
                 self._family |= set(psutil.Process(self.pid).children(recursive=True))
         return list(self._family)
 
+    def controller(self):
+        """The process of the one controller that this launcher runs."""
+        running = filter(alive, self.family())
+        (process,) = [each for each in running if "controller_node" in str(each.cmdline())]
+        return process
+
     def end(self):
         """End it politely, so that DDS frees its shared memory, and then for certain."""
         family = self.family()

@@ -28,7 +28,8 @@ def solo(start, probe, scenario_file):
 @pytest.mark.parametrize("kind", ["controller", "simulator", "monitor", "recorder"])
 def test_a_node_loads_its_own_dump(start, probe, tmp_path, kind):
     own = {"robot": "fish1", "folder": tmp_path / "bag"}  # each node ignores the other's
-    node = start(*node_command(kind, scenario="obstacles", overrides=["seed=2"], **own))
+    changes = ["seed=2", "guard.watchdog=false"]  # which would warn of a busy computer
+    node = start(*node_command(kind, scenario="obstacles", overrides=changes, **own))
     parameters = Parameters(probe, f"/{kind}")
     dump = parameters.dump()
     assert len(dump) > 55

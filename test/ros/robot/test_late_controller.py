@@ -50,6 +50,7 @@ def slow_robot(lab, start, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_a_hang_stops_the_base_and_is_reported(slow_robot, tmp_path):
     lab, controller = slow_robot
     lab.probe.until(lambda: lab.a.told_to_move, "a command")

@@ -1,12 +1,11 @@
 """Real controllers that find their poses by the built-in simulator's lidar."""
 
-import json
 import math
 
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL, cli
-from probe import Statuses, Truth, node_command
+from simulated_floor import ROOM, Floor
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -17,43 +16,6 @@ from fish_school.ros.common.messages import write_pose
 from fish_school.ros.common.topics import QUEUED
 
 pytestmark = pytest.mark.slow
-ROOM = """
-rule: {name: cohesive}
-base: {pose_source: lidar, wheel_slip: 0.02, wheel_mismatch: 0.02}
-world: {arena: [-2, -1.5, 2.5, 1.5], obstacles: [{x: -1.4, y: 1, radius: 0.3}]}
-robots: [{name: a, x: -0.5, y: -0.5}, {name: b, x: -0.5, y: 0.4}]
-"""
-
-
-class Floor:
-    """The simulator as a real floor: its robots need not stand where the scenario says."""
-
-    def __init__(self, start, probe, scenario_file, *really):
-        self._start, self._probe, self.scenario = start, probe, scenario_file(ROOM)
-        self.statuses, self.truth = Statuses(probe), Truth(probe, "ab")
-        self._reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
-        changes = {"overrides": list(really)} if really else {}
-        start(*node_command("simulator", scenario=self.scenario, **changes))
-
-    def controller(self, name):
-        own = {"robot": name, "use_sim_time": True, "autostart": True}
-        return self._start(*node_command("controller", scenario=self.scenario, **own))
-
-    def say(self, *words):
-        child = self._start(*FISH_SCHOOL, *map(str, words))
-        return self._probe.finish(child), child.output
-
-    def until_driven(self, metres):
-        since = self.truth.poses.position
-        self._probe.until(lambda: np.abs(self.truth.poses.position - since).min() > metres, "a way")
-
-    def error_of_a(self):
-        """Stop the school, and return how far a is from where it then reports itself."""
-        self.say("stop", self.scenario)
-        reports = [json.loads(each.data) for each in self._probe.more(self._reports, 8)]
-        *_, report = (each for each in reports if each["robot"] == "a")
-        assert report["trust"] == "sound"
-        return abs(complex(report["x"], report["y"]) - self.truth.poses.position[0])
 
 
 @pytest.mark.parametrize(
@@ -103,18 +65,6 @@ def test_rviz_can_give_the_pose_too(start, probe, scenario_file):
     probe.until(publisher.get_subscription_count, "the controller to listen")
     probe.more(probe.listen(String, "/fish_school/pose_reports", QUEUED), 10)
     publisher.publish(message)
-    floor.until_driven(0.2)
-    assert floor.error_of_a() < 0.03
-
-
-def test_a_controller_that_is_restarted_in_mid_run_keeps_its_place(start, probe, scenario_file):
-    floor = Floor(start, probe, scenario_file)
-    first, _ = floor.controller("a"), floor.controller("b")
-    floor.until_driven(0.8)
-    first.kill()
-    probe.finish(first)
-    second = floor.controller("a")
-    probe.until(lambda: "restarted in mid-run" in second.output, "it to resume")
     floor.until_driven(0.2)
     assert floor.error_of_a() < 0.03
 

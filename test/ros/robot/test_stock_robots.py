@@ -72,6 +72,7 @@ def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_f
     lab.assert_still(lab.a)
 
 
+@pytest.mark.alone
 def test_a_robot_does_not_drive_blind_while_its_lidar_is_being_discovered(lab, probe):
     lab = lab("autostart: true")
     controller = lab.spawn("run", ..., "--robot=a")

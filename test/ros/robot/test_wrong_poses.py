@@ -54,6 +54,7 @@ def test_a_zero_that_comes_before_the_odometry_is_not_confirmed(lab, probe):
     lab = lab()
     lab.a.timer.cancel()
     lab.spawn("run", ..., "--sim=none")
+    probe.until(lambda: {"a", "b"} <= lab.statuses.keys(), "the controllers")
     probe.node.create_subscription(
         String, "/fish_school/orders", lambda order: "zero" in order.data and lab.a.timer.reset(), 9
     )
@@ -81,35 +82,6 @@ def test_a_driver_that_restarts_at_zero_holds_both_robots_until_zero(lab):
     assert lab.say("zero", "--robot", "b")[0] == 0
     lab.until_driven(lab.a)
     lab.until_driven(lab.b)
-
-
-def test_a_restarted_controller_keeps_its_place_but_a_rebooted_robot_does_not(lab):
-    lab = lab(COHESIVE)
-    lab.b.wheel_heading = 2.0
-    lab.spawn("run", ..., "--robot", "a")
-    controller = lab.spawn("run", ..., "--robot", "b")
-    lab.statuses.until("b", "odometry_not_zero")
-    lab.say("zero", ...)
-    lab.until_driven(lab.b, 0.3)
-    controller.family()[0].kill()
-    lab.probe.finish(controller)
-
-    controller = lab.spawn("run", ..., "--robot", "b")
-    lab.assert_still(lab.b)
-    lab.until_driven(lab.b, 0.3)
-    assert lab.statuses["a"]["peers_heard"] == "b"
-    assert abs(lab.b.heading) < math.pi / 2, "it follows a, so it knows which way it faces"
-
-    controller.terminate()
-    lab.probe.finish(controller)
-    lab.b.switch_off()
-    lab.statuses.until("a", "waiting")
-    lab.b.wheel_position, lab.b.wheel_heading, driven = 0j, 0.0, lab.b.driven
-    lab.b.switch_on()
-    lab.spawn("run", ..., "--robot", "b")
-    lab.statuses.until("b", "pose_jumped")
-    lab.assert_still(lab.a)
-    assert lab.b.driven == driven
 
 
 def test_odometry_left_from_a_finished_run_is_not_taken_for_a_restart(lab):

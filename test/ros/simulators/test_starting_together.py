@@ -2,11 +2,10 @@
 
 import json
 import re
-import signal
 
 import pytest
-from helpers import FISH_SCHOOL, cli, cli_json
-from probe import Statuses, Truth, node_command
+from helpers import cli, cli_json
+from probe import Statuses, node_command
 
 # isort: split
 from rosgraph_msgs.msg import Clock
@@ -49,6 +48,7 @@ def test_a_seed_gives_one_run_whatever_the_pace(domain, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_the_clock_waits_for_a_while_and_names_who_is_missing(start, probe):
     ticks, statuses = probe.listen(Clock, "/clock"), Statuses(probe)
     own = {"robot": "fish1", "use_sim_time": True, "start_together": True, "autostart": True}
@@ -62,17 +62,3 @@ def test_the_clock_waits_for_a_while_and_names_who_is_missing(start, probe):
     statuses.until("fish1", "schooling")
     assert "starting without fish2: not ready after 8 s" in simulator.output
     assert "WARN" not in controller.output
-
-
-def test_a_controller_that_hangs_does_not_hold_up_the_clock(start, probe):
-    ticks, truth = probe.listen(Clock, "/clock"), Truth(probe, ["fish1"])
-    launcher = start(*FISH_SCHOOL, "run", "--robots=1")
-    home = truth.poses.position[0]
-    probe.until(lambda: abs(truth.poses.position[0] - home) > 0.02, "the robot to drive")
-    (controller,) = [each for each in launcher.family() if "controller_node" in str(each.cmdline())]
-    controller.send_signal(signal.SIGSTOP)
-    try:
-        hung_at = seconds(ticks)
-        probe.until(lambda: seconds(ticks) > hung_at + 2, "40 ticks", timeout=10)
-    finally:
-        controller.send_signal(signal.SIGCONT)

@@ -32,6 +32,7 @@ def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_a_latched_topic_is_stored_as_one(start, probe, tmp_path):
     reader = pytest.importorskip("rosbags.rosbag2").Reader
     bag, changes = tmp_path / "bag", ["--robots=1", "--set=base.pose_source=amcl"]

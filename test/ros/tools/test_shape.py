@@ -15,12 +15,6 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 
-def until_all_report(lab, **values):
-    lab.probe.until(
-        lambda: all(values.items() <= lab.statuses.get(name, {}).items() for name in "ab"), values
-    )
-
-
 @pytest.mark.slow
 def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
     path = scenario_file("robots: 6\nformation: {shape: line}\nreal_time_factor: 2")
@@ -49,12 +43,12 @@ def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
 def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab()
     lab.spawn("run", ..., "--sim=none")
-    until_all_report(lab, state="stopped", shape="none")
+    lab.until_all_report(state="stopped", shape="none")
     code, output = lab.say("shape", "Column", "--spacing=1.5")
     assert (code, output.count("confirmed shape (stopped")) == (0, 2)
     code, output = lab.say("shape", "ring", ..., "--spacing=0.5")
     assert (code, output.count("the least that works is 0.80 m")) == (2, 2)
-    until_all_report(lab, shape="column 1.5", in_shape="true")
+    lab.until_all_report(shape="column 1.5", in_shape="true")
     assert lab.a.driven == 0
 
 
@@ -62,18 +56,18 @@ def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
 def test_a_robot_that_restarts_learns_the_last_shape_and_goal(lab):
     lab = lab()
     a, b = (lab.spawn("run", ..., f"--robot={name}") for name in "ab")
-    until_all_report(lab, state="stopped")
+    lab.until_all_report(state="stopped")
     assert [lab.say(*order, ...)[0] for order in [("shape", "line"), ("goto", 3, 1)]] == [0, 0]
     b.end()
     code, output = lab.say("shape", "ring", ..., SHORT_WAIT)
     assert (code, "b: NO ANSWER" in output) == (1, True)
     lab.spawn("run", ..., "--robot=b")
-    until_all_report(lab, state="stopped", shape="ring", goal="3.0 1.0")
+    lab.until_all_report(state="stopped", shape="ring", goal="3.0 1.0")
 
     a.end()  # b never heard these orders itself, and still passes them on
     lab.statuses.until("a", "ended")
     lab.spawn("run", ..., "--robot=a")
-    until_all_report(lab, state="stopped", shape="ring", goal="3.0 1.0")
+    lab.until_all_report(state="stopped", shape="ring", goal="3.0 1.0")
 
 
 @pytest.mark.slow
@@ -103,32 +97,10 @@ def test_only_sound_news_from_the_school_is_taken_and_passed_on(lab):
 
 
 @pytest.mark.slow
-def test_a_robot_that_was_away_does_not_revive_its_old_orders(lab):
-    lab = lab()
-    a, b = (lab.spawn("run", ..., f"--robot={name}") for name in "ab")
-    until_all_report(lab, state="stopped")
-    assert [lab.say("shape", name)[0] for name in ("line", "ring")] == [0, 0]
-    for process in b.family():
-        process.suspend()
-    try:
-        a.end()
-        lab.statuses.until("a", "ended")
-        lab.spawn("run", ..., "--robot=a")
-        lab.statuses.until("a", "stopped")
-        assert "a: confirmed" in lab.say("shape", "wedge", SHORT_WAIT)[1]
-    finally:
-        for process in b.family():
-            process.resume()
-    until_all_report(lab, shape="wedge")
-    lab.wait(1)
-    assert [lab.statuses[name]["shape"] for name in "ab"] == ["wedge"] * 2
-
-
-@pytest.mark.slow
 def test_a_goal_for_one_robot_is_not_passed_on(lab):
     lab = lab()
     lab.spawn("run", ..., "--sim=none")
-    until_all_report(lab, state="stopped")
+    lab.until_all_report(state="stopped")
     lab.probe.repeat("/fish_school/orders", String(data="goto 2 2 @a #1"))
     lab.probe.until(lambda: lab.statuses["a"]["goal"] == "2.0 2.0", "a to take it")
     lab.wait(1)

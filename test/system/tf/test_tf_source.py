@@ -8,7 +8,7 @@ from floors import two_rooms
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from helpers import FISH_SCHOOL
 from lab import Lidar
-from probe import node_command, odometry
+from probe import Truth, node_command, odometry
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
@@ -178,6 +178,7 @@ def test_the_doctor_compares_the_lidars_mounting_with_tf(start, probe, scenario_
     scenario = scenario_file("robots: [{x: 0, y: 0}]\nbase: {scan_topic: scan}")
     really = ["base={scan_topic: scan, lidar_x: 0.06, lidar_yaw_deg: 90}"]
     start(*node_command("simulator", scenario=scenario, overrides=really))
+    Truth(probe, ["fish1"]).wait()
     doctor = start(*FISH_SCHOOL, "doctor", scenario)
     assert probe.finish(doctor) == 1
     assert "Set base.lidar_x: 0.060 and base.lidar_yaw_deg: 90" in doctor.output
