@@ -1,6 +1,7 @@
 """End a driving controller in every way, over real DDS, and time how soon its base stands.
 
-Prints the figures for docs/safety.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Prints the figures for docs/safety.md. DDS has its default settings, as on a robot, so run it in a
+network of its own: `unshare --net --map-root-user python -m benchmarks.stopping`.
 """
 
 import os
@@ -22,6 +23,7 @@ from rclpy.node import Node
 from tqdm import tqdm
 
 from benchmarks.bases import Wheels
+from benchmarks.network import hub
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
 
@@ -135,9 +137,9 @@ def trial(base: StubbornBase, ending: str) -> float:
 
 
 if __name__ == "__main__":
-    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
+    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOCALHOST_ONLY": "0"}
     print("| Ending | Left stopped | Median | Slowest |\n|---|---|---|---|")
-    with ros_node("stubborn_base") as base_node:
+    with hub(), ros_node("stubborn_base") as base_node:
         stubborn = StubbornBase(base_node)
         for way in ENDINGS:
             times = sorted(trial(stubborn, way) for _ in tqdm(range(TRIALS), way, disable=None))
