@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from fish_school.common.colours import robot_colour
 from fish_school.gazebo import sdf
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 from fish_school.sim.robots import lidar
 
 CHASSIS, LIDAR = "base_footprint", "lidar"

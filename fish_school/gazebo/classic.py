@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import CLASSIC, body, sdf
 from fish_school.gazebo.topics import lidar_frame, topics
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 MAX_STEP = 0.005  # s
 _ENCODERS = 0

@@ -14,7 +14,8 @@ from fish_school.common.errors import InputError
 from fish_school.gazebo import body
 from fish_school.gazebo.furniture import Furniture
 from fish_school.gazebo.solids import UprightCylinders
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _LIST_STARTS = "list clear start poses, as in robots: [{name: fish1, x: -2, y: 0.5}, ...]"
 

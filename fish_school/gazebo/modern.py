@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import body, sdf
 from fish_school.gazebo.topics import topics
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 # gz-sim publishes its clock at every step, and each message wakes every controller.
 MAX_STEP = 0.0125  # s

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from fish_school.gazebo import CLASSIC, body
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.robot import Robot
 
 
 class Topics(NamedTuple):

@@ -19,7 +19,8 @@ from fish_school.papers.claims import (
     poses_after,
     record,
 )
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 ORIENTATION_ONLY = (
     "rule.repulsion_radius=0",

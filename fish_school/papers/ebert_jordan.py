@@ -14,7 +14,7 @@ from fish_school.papers.claims import (
     mean_and_sd,
     record,
 )
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 
 def _pull(distances: Floats) -> Floats:

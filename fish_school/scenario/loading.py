@@ -14,10 +14,11 @@ from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
 from fish_school.scenario.entries import Entry, read_text, read_yaml
-from fish_school.scenario.model import MAX_ROBOTS, Robot, Scenario
+from fish_school.scenario.model import MAX_ROBOTS, Scenario
 from fish_school.scenario.overrides import settled
 from fish_school.scenario.parsing import UnknownKeyError, build, check_keys, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.unknown_keys import explained
 from fish_school.scenario.world import World
 

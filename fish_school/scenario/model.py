@@ -1,14 +1,12 @@
-"""A scenario as checked, immutable data. The classes mirror the sections of the file."""
+"""A scenario as checked, immutable data. Its sections have modules of their own."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
 
 import numpy as np
 
 from fish_school.common.errors import suggest
-from fish_school.common.settings import SettingError, Settings, derived, setting
+from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.floor.grid import FloorGrid
 from fish_school.floor.reachability import grid_for_routes, why_unreachable
 from fish_school.floor.surfaces import surfaces_of
@@ -21,10 +19,11 @@ from fish_school.scenario.gazebo import GazeboSettings
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.link import LinkSettings
-from fish_school.scenario.namespaces import as_prefix, robot_topic
-from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.motion import Motion
+from fish_school.scenario.namespaces import as_prefix
+from fish_school.scenario.robot import Robot, check_apart, check_distinct, check_own_topics
 from fish_school.scenario.spacing import bodies, least_slot_spacing
-from fish_school.scenario.world import MAX_COORDINATE, World, coordinate
+from fish_school.scenario.world import MAX_COORDINATE, World
 
 FORMAT_VERSION = 1
 MAX_ROBOTS = 500
@@ -32,88 +31,6 @@ MAX_POINT_FISH = 20_000_000
 MAX_STEPS = 100_000_000
 
 _PASSING_RADII = 1.25  # with guard.pose_error, the clearance at which the guard lets a robot creep
-_ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Robot(Settings):
-    """One robot and its start pose in the shared frame."""
-
-    name: str = setting("", "its ROS namespace: a letter, then letters, digits or _")
-    x: float = coordinate("start position")
-    y: float = coordinate("start position")
-    heading_deg: float = setting(0.0, "start heading, anticlockwise from +x", unit="deg")
-    base: Base = setting(Base(), "keys of `base` that differ for this robot")
-    joins_later: bool = setting(False, "it is off the floor at first, so nobody waits for it")
-    school_prefix: str = derived("")
-    """The scenario's `prefix`, which `place_robots` fills in."""
-
-    def check(self) -> None:
-        """Refuse a name that cannot be a ROS namespace."""
-        if not _ROBOT_NAME.fullmatch(self.name):
-            raise SettingError(
-                "name",
-                f"{self.name!r} is not a legal robot name: use a letter, then up to 63 letters, "
-                "digits or single underscores, as in 'fish_1'",
-            )
-
-    def topic(self, pattern: str) -> str:
-        """Return a topic's full name. A relative one lies in this robot's namespace."""
-        return robot_topic(self.school_prefix, self.name, pattern)
-
-    def with_ground_truth(self) -> "Robot":
-        """Return this robot with a simulator's true poses as its odometry."""
-        truth = replace(
-            self.base, pose_source="odometry", odometry_frame="world", odom_topic=TRUTH_TOPIC
-        )
-        return replace(self, base=truth)
-
-    def with_onboard_stream(self) -> "Robot":
-        """Return this robot as the simulator node shows it to itself, without the link's faults."""
-        stream = self.base.pose_stream
-        changes: dict[str, Any] = {stream.setting: f"{stream.name}/onboard"}
-        return replace(self, base=replace(self.base, **changes))
-
-
-@dataclass(frozen=True)
-class Motion(Settings):
-    """How a robot follows the velocity that its rule wants."""
-
-    mode: Literal["quark", "smooth", "particle"] = setting(
-        "quark", "rotate in place, then advance; turn while driving; or be the papers' point fish"
-    )
-    speed: float = setting(0.127, "cruise speed", unit="m/s", above=0, most=100)
-    max_speed: float | None = setting(
-        None, "no rule can go faster; by default 1.5 times `speed`", unit="m/s", above=0
-    )
-    advance: float = setting(
-        0.127, "quark: length driven in each cycle", unit="m", above=0, most=100
-    )
-    period: float = setting(0.3, "smooth: time between decisions", unit="s", above=0, most=10)
-    look_ahead: float = setting(
-        2.0, "walls are turned from at this range, obstacles at half; 0 is off", unit="m", least=0
-    )
-    parked_after: float = setting(
-        30.0, "a peer that stands this long has left the school, until it moves", unit="s", least=5
-    )
-    turn_tolerance_deg: float = setting(
-        2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
-    )
-
-    @property
-    def top_speed(self) -> float:
-        """The speed that no robot of the school exceeds, m/s."""
-        return self.max_speed or 1.5 * self.speed
-
-    @property
-    def decision_period(self) -> float:
-        """About how long (s) a robot follows one decision."""
-        return self.period if self.mode == "smooth" else self.advance / self.speed
-
-    def check(self) -> None:
-        """Refuse a top speed below the cruise speed."""
-        if self.top_speed < self.speed:
-            raise SettingError("max_speed", f"must be at least speed ({self.speed} m/s)")
 
 
 @dataclass(frozen=True)
@@ -270,7 +187,7 @@ class Scenario(Settings):
         if self.duration / self.dt > MAX_STEPS:
             raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
         if not isinstance(self.robots, int):
-            _check_distinct(self.robots)
+            check_distinct(self.robots)
         route = np.array(self.goal.route if self.goal else [], complex)
         if self.world.floor.is_beyond_arena(route).any():
             raise SettingError("goal", "lies outside world.arena")
@@ -299,8 +216,8 @@ class Scenario(Settings):
             raise SettingError("world.torus", "needs motion.mode: particle")
         bases = self.bases
         if not isinstance(self.robots, int):
-            _check_apart(self.robots, self.world)
-        _check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
+            check_apart(self.robots, self.world)
+        check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
         if (
             any(base.matches_scans for base in bases)
             and surfaces_of(self.world.known_floor).is_empty
@@ -331,39 +248,3 @@ class Scenario(Settings):
                 key = f"goal.waypoints.{index}" if index < len(goal.waypoints) else "goal"
                 raise SettingError(key, problem)
             starts = [point]
-
-
-def _check_distinct(robots: tuple[Robot, ...]) -> None:
-    names = [robot.name for robot in robots]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
-
-
-def _check_own_topics(prefix: str, names: list[str], bases: list[Base]) -> None:
-    owners: dict[str, str] = {}
-    for name, base in zip(names, bases, strict=True):
-        pose_topics = [topic.name for topic in base.pose_topics]
-        for pattern in filter(None, [base.cmd_vel_topic, *pose_topics, base.scan_topic]):
-            if (topic := robot_topic(prefix, name, pattern)) in owners:
-                problem = f"{owners[topic]} and {name} both use {topic}; each needs its own topics"
-                raise SettingError("base", problem)
-            owners[topic] = name
-
-
-def _check_apart(robots: tuple[Robot, ...], world: World) -> None:
-    position = np.array([complex(robot.x, robot.y) for robot in robots])
-    radius = np.array([robot.base.radius for robot in robots])
-    distance, needed = np.abs(position[:, None] - position), radius[:, None] + radius
-    for later, earlier in np.argwhere(np.tril(distance < needed, -1)):
-        raise SettingError(
-            f"robots.{later}",
-            f"{robots[later].name} overlaps {robots[earlier].name} at the start: they are "
-            f"{distance[later, earlier]:.3f} m apart and need {needed[later, earlier]:.3f} m",
-        )
-    for index in np.flatnonzero(world.floor.clearance(position) < radius):
-        raise SettingError(
-            f"robots.{index}",
-            f"{robots[index].name} starts outside the arena, or overlaps a wall or an obstacle"
-            + (", or is where the map is unknown" if world.map else ""),
-        )

@@ -6,7 +6,8 @@ from dataclasses import replace
 from fish_school.rules.bhooshan import Bhooshan
 from fish_school.rules.cohesive import Cohesive
 from fish_school.rules.rule import Rule
-from fish_school.scenario.model import Motion, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.motion import Motion
 from fish_school.scenario.needs import BHOOSHAN_MAX_ROBOTS, arena_side, least_radii, least_side
 from fish_school.scenario.spacing import bodies, guard_distance
 

@@ -10,7 +10,8 @@ from fish_school.floor.reachability import too_narrow
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import Pose, direction
 from fish_school.maths.randomness import Random
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _SPOTS_TRIED = 256
 _WALL_GAP = 0.2  # m

@@ -9,8 +9,9 @@ from fish_school.common.cdr import ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_
 from fish_school.common.errors import InputError, some_of, warn_user
 from fish_school.common.files import by_number
 from fish_school.maths.geometry import Pose
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import odometry_origins, place_robots
 
 _ORDERS = re.compile(

@@ -10,7 +10,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, direction, wrap
-from fish_school.scenario.model import Motion
+from fish_school.scenario.motion import Motion
 
 _TURN_GAIN = 3.0  # turn rate per radian still to turn, 1/s
 _MAX_SHARE_OF_TURN_PER_STEP = 0.5  # so that a long control period does not overshoot

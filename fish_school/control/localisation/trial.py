@@ -8,7 +8,8 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.localiser import Localiser
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _REPEATS = 3
 

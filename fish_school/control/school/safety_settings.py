@@ -4,7 +4,8 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping
 
 from fish_school.common.errors import some_of
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots
 
 ROBOTS, RADIUS, START_POSE = "robots", "base.radius", "start pose"

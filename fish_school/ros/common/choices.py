@@ -2,7 +2,8 @@
 
 from fish_school.control.estimation.drift import odometry_range
 from fish_school.ros.common.graph import scan_topic_to_try
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 
 def describe_choices(

@@ -16,8 +16,8 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import QUEUED
 from fish_school.ros.common.twists import type_name
 from fish_school.scenario.bases import USUAL_SCAN_TOPIC
-from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.robot import Robot
 
 _WINDOW = 2.0  # s
 _MIN_STEPS_BACK = 3  # in that time; a single publisher that restarts makes one

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from fish_school.ros.common.transforms import TransformListener, in_plane
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 _TOLERANCE, _TOLERANCE_DEG = 0.02, 2.0  # m, deg
 

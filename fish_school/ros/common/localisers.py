@@ -14,7 +14,7 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.pose_streams import PoseStream, StampedPose
 from fish_school.ros.common.topics import LATCHED
 from fish_school.ros.common.transforms import SHARED_FRAMES, TransformListener, in_plane
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 _SAME_MOMENT = 0.2  # s
 _MAX_TRANSFORM_AGE = 3.0  # s

@@ -16,7 +16,7 @@ from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import QUEUED
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 
 class StampedPose(NamedTuple):

@@ -11,7 +11,7 @@ from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.localisers import LocaliserListener, listen_to_localiser
 from fish_school.ros.common.pose_streams import PoseStream, StampedPose, as_arrays
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import odometry_origins
 
 

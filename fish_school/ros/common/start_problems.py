@@ -3,7 +3,8 @@
 import cmath
 import math
 
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _NEAR, _NEAR_ANGLE = 0.1, math.radians(10)  # m, rad
 _ZERO_AGAIN = "put the robots on their start poses, then `fish-school zero`"

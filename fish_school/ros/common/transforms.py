@@ -16,7 +16,7 @@ from fish_school.maths.arrays import Floats
 from fish_school.ros.common.messages import TF_MESSAGE, matrix_of, seconds
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import EACH_LATCHED, QUEUED, STATIC_TF_TOPIC, TF_TOPIC
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 try:
     import tf2_py

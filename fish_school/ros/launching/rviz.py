@@ -10,7 +10,8 @@ import yaml
 from fish_school.common.colours import robot_colour
 from fish_school.floor.plan import corners
 from fish_school.scenario.loading import DEFAULT_SCENARIO, shipped_scenarios
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots, start_poses
 
 _VIEW_SIZE = 750  # pixels that the floor may take in the window

@@ -14,7 +14,8 @@ from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write, make_folder
 from fish_school.control.school.agent import Agent
 from fish_school.control.school.checkpoint import SAVING_PERIOD, PoseCheckpoint, RecordCheckpoint
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _TURNS = 5  # robots that share a process take turns, or together they would hold up a step
 _RECORD_PERIOD = 5.0  # s, so that a record's file shows how long ago its controller ran

@@ -11,8 +11,8 @@ from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.start_problems import INVENTED_START
 from fish_school.ros.robot.cmd_vel import CommandPublisher
 from fish_school.ros.robot.lidar_finder import LidarFinder
-from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
+from fish_school.scenario.robot import Robot
 
 _SETTLING_TIME = 0.5  # s in which the base discovers us in turn; commands before that are lost
 _LISTENING_TIME = 1.0  # s that it takes to tell whether two publishers are both sending

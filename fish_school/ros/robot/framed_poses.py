@@ -9,7 +9,8 @@ from rclpy.node import Node
 from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.messages import TF_MESSAGE, matrix_of, read_pose
 from fish_school.ros.common.transforms import SHARED_FRAMES, TransformListener, in_plane
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 
 class FramedPose:

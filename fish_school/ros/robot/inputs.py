@@ -15,7 +15,8 @@ from fish_school.ros.common.localisers import listen_to_localiser
 from fish_school.ros.common.messages import read_scan
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.pose_streams import PoseStream, ReportListener, as_arrays
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 
 class InputTopics:

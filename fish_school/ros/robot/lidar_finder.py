@@ -9,7 +9,7 @@ from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.lidar_mount import MountCheck
 from fish_school.ros.common.polling import PolledSubscription
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 _TF_TIME = 2 * DISCOVERY_TIME  # s after the first scan; the robot's description may start later
 _MOUNT_SLACK = 5  # so that the variants of one make share a profile

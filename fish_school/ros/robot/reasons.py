@@ -15,7 +15,8 @@ from fish_school.maths.arrays import Flags
 from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.start_problems import odometry_not_zero
 from fish_school.ros.common.topics import CLOCK_TOPIC
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _THEN_START = "mend it, then `fish-school start`"
 

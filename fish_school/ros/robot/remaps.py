@@ -4,7 +4,7 @@ from rclpy.node import Node
 
 from fish_school.ros.common.graph import scan_topic_to_try
 from fish_school.ros.common.topics import CLOCK_TOPIC, remapped
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 
 def command_topic(node: Node, robot: Robot, shares_node: bool) -> str:

@@ -26,7 +26,7 @@ from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
 from fish_school.ros.simulators.localiser import Localiser
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
 from fish_school.ros.simulators.transforms import TransformPublisher
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots
 
 _GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience

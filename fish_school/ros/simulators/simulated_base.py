@@ -12,8 +12,8 @@ from fish_school.ros.common.messages import POSE_MESSAGES, stamp, write_pose
 from fish_school.ros.common.polling import PolledSubscription
 from fish_school.ros.common.topics import LATCHED
 from fish_school.ros.common.twists import command_class, twist_of, write_twist
-from fish_school.scenario.model import Robot
 from fish_school.scenario.pose_sources import TRUTH_TOPIC, PoseTopic
+from fish_school.scenario.robot import Robot
 from fish_school.sim.robots import lidar
 from fish_school.sim.robots.localisers import is_update_due
 

@@ -16,7 +16,7 @@ from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import TF_MESSAGE, stamp
 from fish_school.ros.common.topics import LATCHED, STATIC_TF_TOPIC, TF_TOPIC
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 
 class TransformPublisher:

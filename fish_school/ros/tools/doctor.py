@@ -42,7 +42,8 @@ from fish_school.ros.tools.topic_checks import (
     command_type,
 )
 from fish_school.scenario.bases import USUAL_SCAN_TOPIC
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots
 
 _SAMPLING_TIME = 3.0  # s

@@ -10,7 +10,8 @@ from fish_school.control.localisation.verdict import GOOD_FIT, PINNED_DOWN
 from fish_school.control.sensing.scans import is_return
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import read_scan
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 _CLEARLY_BETTER = 0.15  # share of the returns
 _OTHER_HEADINGS = range(15, 360, 15)  # deg; a search covers the rest

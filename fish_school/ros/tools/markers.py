@@ -15,7 +15,8 @@ from fish_school.maths.geometry import Pose, direction
 from fish_school.ros.common.messages import write_pose
 from fish_school.ros.common.status import Status
 from fish_school.rules.rule import RADII
-from fish_school.scenario.model import Robot, Scenario
+from fish_school.scenario.model import Scenario
+from fish_school.scenario.robot import Robot
 
 Colour = tuple[float, float, float, float]
 _TEXT_HEIGHT = 0.16  # m

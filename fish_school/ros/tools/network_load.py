@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fish_school.common.cdr import ODOMETRY, POSE_STAMPED
 from fish_school.common.pose_report import POSE_PERIOD, REPORT_PERIOD
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 # Bytes of a packet under Fast DDS, with all its headers.
 _STREAM_BYTES = {ODOMETRY: 882, POSE_STAMPED: 242}

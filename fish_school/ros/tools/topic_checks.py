@@ -14,7 +14,7 @@ from fish_school.ros.common.graph import SenderCheck
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.topics import COMMAND_QOS, LATCHED, NEWEST_ONLY
 from fish_school.ros.common.twists import command_class, command_takers, takes_stamped, type_name
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 _LASER_SCAN = "sensor_msgs/msg/LaserScan"
 _HOUSEKEEPING = ("rcl_interfaces/", "rosbag2_interfaces/")

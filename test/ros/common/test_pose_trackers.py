@@ -15,7 +15,7 @@ from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.ros.common.topics import LATCHED
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 
 def amcl_tracker(probe):

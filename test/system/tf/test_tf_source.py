@@ -19,7 +19,7 @@ from fish_school.ros.common.messages import stamp
 from fish_school.ros.common.pose_streams import PoseStream
 from fish_school.ros.common.topics import LATCHED, QUEUED
 from fish_school.scenario.bases import Base
-from fish_school.scenario.model import Robot
+from fish_school.scenario.robot import Robot
 
 TF = "autostart: true\nrule: {name: cohesive}\nbase: {pose_source: tf}\n"
 
