@@ -25,11 +25,14 @@ def solo(start, probe, scenario_file):
     return base, Parameters(probe, "/a/controller")
 
 
-@pytest.mark.parametrize("kind", ["controller", "simulator", "monitor", "recorder"])
+# On busy cores, a controller's watchdog may rightly warn.
+CONTROLLER = pytest.param("controller", marks=[pytest.mark.slow, pytest.mark.alone])
+
+
+@pytest.mark.parametrize("kind", [CONTROLLER, "simulator", "monitor", "recorder"])
 def test_a_node_loads_its_own_dump(start, probe, tmp_path, kind):
     own = {"robot": "fish1", "folder": tmp_path / "bag"}  # each node ignores the other's
-    changes = ["seed=2", "guard.watchdog=false"]  # which would warn of a busy computer
-    node = start(*node_command(kind, scenario="obstacles", overrides=changes, **own))
+    node = start(*node_command(kind, scenario="obstacles", overrides=["seed=2"], **own))
     parameters = Parameters(probe, f"/{kind}")
     dump = parameters.dump()
     assert len(dump) > 55
