@@ -77,6 +77,7 @@ class PoseCheck:
         self._confirmed = ~dead_reckons
         """Whether anything but odometry that reads zero says where the robot is."""
         self._zeroed: Flags = np.zeros(rows, bool)
+        """Robots that have not set off since a zero order."""
         self.disputed: Flags = np.zeros(rows, bool)
         """Set this for a robot that a peer last saw away from its start pose."""
 
@@ -126,7 +127,7 @@ class PoseCheck:
 
     @property
     def is_located(self) -> Flags:
-        """Which robots have a sound pose that rests on more than their start pose and a start."""
+        """Which robots have a sound pose, and are not merely assumed to be on their marks."""
         return (self.fault == NO_HOLD) & (self._zeroed | ~self.expected_at_start)
 
     @property

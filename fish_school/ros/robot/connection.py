@@ -113,7 +113,7 @@ class BaseConnection:
 
 
 def _subscribe_to_truth(node: Node, robot: Robot) -> PolledSubscription:
-    stream = robot.base.pose_stream
+    stream = robot.base.pose_stream  # if that is the truth's topic, it decides the type
     if robot.topic(stream.name) != robot.topic(TRUTH_TOPIC):
         stream = robot.with_ground_truth().base.pose_stream
     kind = POSE_MESSAGES[stream.message_type]
