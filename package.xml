@@ -31,7 +31,7 @@
   <exec_depend>tf2_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- A robot needs none of these; the README says how to skip them. -->
+  <!-- A robot needs none of these; docs/get_started/installation.md says how to skip them. -->
   <exec_depend condition="$ROS_DISTRO == humble">gazebo_ros_pkgs</exec_depend>
   <exec_depend>ros_gz_bridge</exec_depend>
   <exec_depend>ros_gz_sim</exec_depend>

@@ -55,7 +55,7 @@ setup(
         "tqdm>=4.57",
     ],
     extras_require={
-        "bags": ["rosbags>=0.11.0"],
+        "bags": ["mcap>=1.2", "rosbags>=0.11.0"],
         "mpi": ["mpi4py>=3.1"],
         "ros": ROS_WHEELS,
         "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "pytest-xdist"],

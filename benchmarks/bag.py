@@ -11,15 +11,18 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from tqdm import trange
 
+from benchmarks.tables import write_table
 from fish_school.common.cdr import ODOMETRY
 from fish_school.ros.common.messages import stamp, write_pose
 from fish_school.ros.tools.bag_writer import BagWriter
 
 ROBOTS, TICKS = 20, 3600 * 20
 
-with TemporaryDirectory() as folder:
+
+def write_bag(folder: Path) -> None:
+    """Write the odometry of robots that drive abreast."""
     topics, message = [f"/fish{number + 1}/odom" for number in range(ROBOTS)], Odometry()
-    bag = BagWriter(Path(folder), dict.fromkeys(topics, ODOMETRY))
+    bag = BagWriter(folder, dict.fromkeys(topics, ODOMETRY))
     for tick in trange(TICKS, desc="writing", disable=None):
         message.header.stamp = stamp(1 + tick / 20)
         for number, topic in enumerate(topics):
@@ -29,17 +32,15 @@ with TemporaryDirectory() as folder:
             bag.flush()
     bag.close()
 
-    started = time.monotonic()
-    command = [
-        sys.executable,
-        "-m",
-        "fish_school",
-        "analyze",
-        folder,
-        "--plot",
-        f"{folder}/run.png",
-    ]
-    _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-    print(
-        f"{time.monotonic() - started:.0f} s, {usage.ru_maxrss / 1024:.0f} MB, exit status {status}"
-    )
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        write_bag(Path(scratch))
+        command = [sys.executable, "-m", "fish_school", "analyze", scratch]
+        started = time.monotonic()
+        analysis = subprocess.Popen([*command, f"--plot={scratch}/run.png"])
+        _, status, usage = os.wait4(analysis.pid, 0)
+        seconds = time.monotonic() - started
+    assert status == 0
+    row = f"{ROBOTS * TICKS:,}", f"{seconds:.0f} s", f"{usage.ru_maxrss / 1024:.0f} MB"
+    write_table("bag", ["Messages", "Time", "Peak memory"], [row])

@@ -1,20 +1,17 @@
 """Whether a school forms, keeps to its arena, and reaches a goal.
 
-Prints the figures for docs/large_schools.md. `cohesive` was tuned on seeds under 100, and these
-are others. Arguments are changes to every run, such as `base.pose_sharing=reports`.
+`cohesive` was tuned on seeds under 100, and these are others.
 """
 
-import sys
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-from tqdm import tqdm
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.analysis.measuring.measures import groups, nearest_distances, polarisation_deg
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags, Floats, Vectors
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
@@ -93,45 +90,54 @@ def journey(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Floats, Float
     return arrived_at, np.abs(position.mean(axis=1) - 20), furthest
 
 
-def _row(given: Sequence[str], kind: str, rule: str, mode: str, *case: str) -> str:
-    changes = [f"rule.name={rule}", f"motion.mode={mode}", *given]
-    if kind == "arena":
-        gap, halt, whole, detours = arena(changes, SEEDS)
-        cells = [f"{(gap <= 0).sum()}", f"{halt.max():.1f} s"]
-        cells += [f"{whole.mean():.1%}, {whole.min():.1%}", f"{detours.mean():.1%}"]
-    elif kind == "formation":
-        at, speed, spacing = formation(
-            [*changes, f"robots={case[0]}", f"link={LINKS[case[2]]}"], SEEDS, case[1] == "loose"
-        )
-        good = at < np.inf
-        cells = [f"{good.sum()}", "", "", ""]
-        if good.any():
-            cells[1:] = [
-                f"{np.median(at[good]):.0f} s",
-                f"{speed[good].mean():.0%}, {speed[good].min():.0%}",
-                f"{spacing[good].min():.2f} to {spacing[good].max():.2f} m",
-            ]
-    else:
-        open_floor = ["world.obstacles=[]", "goal.informed=0.2"] if "open" in case[0] else []
-        at, centre, furthest = journey([*changes, *open_floor], SEEDS)
-        good = at < np.inf
-        cells = [f"{good.sum()}", f"{np.median(at[good]):.0f} s" if good.any() else ""]
-        cells += [f"{np.median(centre):.1f} m", f"{np.median(furthest):.1f} m"]
-    return f"| {' | '.join([*case, mode, f'`{rule}`', *cells])} |"
+def _changes(rule: str, mode: str, sharing: str) -> list[str]:
+    return [f"rule.name={rule}", f"motion.mode={mode}", f"base.pose_sharing={sharing}"]
+
+
+def _forming_row(rule: str, count: int, sharing: str) -> Row:
+    cases = product(["quark", "smooth"], LINKS.values(), [False, True])
+    runs = [
+        formation([*_changes(rule, mode, sharing), f"robots={count}", f"link={link}"], SEEDS, loose)
+        for mode, link, loose in (cases if rule == "cohesive" else [next(cases)])
+    ]
+    at, speed, spacing = np.concatenate(runs, axis=1)
+    good = at < np.inf
+    cells = [f"`{rule}`", count, sharing, f"{good.sum()} of {len(good)}"]
+    if not good.any():
+        return [*cells, "", "", ""]
+    cells += [f"{np.median(at[good]):.0f} s, {at[good].max():.0f} s"]
+    cells += [f"{speed[good].mean():.0%}, {speed[good].min():.0%}"]
+    return [*cells, f"{spacing[good].min():.2f} to {spacing[good].max():.2f} m"]
+
+
+def _arena_row(rule: str, mode: str, sharing: str) -> Row:
+    gap, halt, whole, _ = arena(_changes(rule, mode, sharing), SEEDS)
+    cells = [f"`{rule}`", mode, sharing, f"{(gap <= 0).sum()} of {len(SEEDS)}"]
+    return [*cells, f"{halt.max():.0f} s", f"{whole.mean():.0%}, {whole.min():.0%}"]
+
+
+def _journey_row(floor: str, rule: str, mode: str, sharing: str) -> Row:
+    open_floor = ["world.obstacles=[]", "goal.informed=0.2"] if floor == "open" else []
+    at, _, furthest = journey([*_changes(rule, mode, sharing), *open_floor], SEEDS)
+    good = at < np.inf
+    cells = [floor, f"`{rule}`", mode, sharing, f"{good.sum()} of {len(SEEDS)}"]
+    cells += [f"{np.median(at[good]):.0f} s" if good.any() else ""]
+    return [*cells, f"{np.median(furthest):.1f} m"]
 
 
 if __name__ == "__main__":
-    kinds: dict[str, list[tuple[str, ...]]] = {
-        "formation": list(product(["8", "20", "50"], ["close", "loose"], LINKS)),
-        "arena": [()],
-        "journey": [("open floor, 1 in 5 informed",), ("obstacles, all informed",)],
-    }
-    cases = [
-        (kind, rule, mode, *case)
-        for kind, variants in kinds.items()
-        for case, mode, rule in product(variants, ["quark", "smooth"], ["cohesive", "bhooshan"])
-        if rule == "cohesive" or (mode == "quark" and not {"faulty", "loose"} & set(case))
-    ]
-    jobs = {case: (sys.argv[1:], *case) for case in cases}
-    rows = dict(tqdm(in_parallel(_row, jobs), total=len(cases), disable=None))
-    print(*(rows[case] for case in cases), sep="\n")
+    sizes, sharings = (8, 20, 50), ("direct", "reports")
+    header = ["Rule", "Robots", "Pose sharing", "Formed", "Time: median, longest"]
+    header += ["Speed: mean, least", "Spacing"]
+    cases = [*product(["cohesive"], sizes, sharings), *product(["bhooshan"], sizes, ["direct"])]
+    write_table("cohesion forming", header, run_cases(_forming_row, cases))
+
+    steering = [("cohesive", "quark"), ("cohesive", "smooth"), ("bhooshan", "quark")]
+    schools = [(*each, sharing) for each, sharing in product(steering, sharings)]
+    header = ["Rule", "Mode", "Pose sharing", "Runs with contact", "Longest halt"]
+    header += ["Time as one group: mean, least"]
+    write_table("cohesion arena", header, run_cases(_arena_row, schools))
+
+    header = ["Floor", "Rule", "Mode", "Pose sharing", "Arrived", "Median time", "Furthest robot"]
+    journeys = [(floor, *school) for floor, school in product(["open", "pillars"], schools)]
+    write_table("cohesion journey", header, run_cases(_journey_row, journeys))

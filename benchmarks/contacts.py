@@ -1,19 +1,13 @@
-"""Seeded headless runs that try to make robots touch. Prints the figures for docs/safety.md.
+"""Seeded headless runs that try to make robots touch."""
 
-Arguments are changes to every run, such as `base.pose_sharing=reports`.
-"""
-
-import sys
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.rules import Fish, Floats, Neighbours, Rule, Vectors, direction
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
@@ -23,6 +17,11 @@ RULES = {"bhooshan": "bhooshan", "ramming": "benchmarks.contacts:Ramming"}
 LINKS = {
     "perfect": "{}",
     "faulty": "{delay: 0.3, loss: 0.3, position_noise: 0.02}",
+}
+GUARDS = {
+    "on": "guard.enabled=true",
+    "on, lighter traffic": "base.pose_sharing=reports",
+    "off": "guard.enabled=false",
 }
 SEEDS_A_CASE = 25
 
@@ -78,29 +77,23 @@ def run(overrides: Sequence[str], seeds: Sequence[int]) -> Outcome:
     return Outcome(robot_gap, world_gap, share, longest_halt.max(axis=1))
 
 
-def _row(changes: Sequence[str], case: tuple[bool, str, str, str]) -> str:
-    guard, floor, rule, link = case
+def _row(guard: str, floor: str, rule: str) -> Row:
     outcomes = []
-    for index, count in enumerate(COUNTS):
-        overrides = [f"robots={count}", f"rule.name={RULES[rule]}", f"link={LINKS[link]}"]
-        overrides += [f"guard.enabled={guard}", "duration=120", "motion.look_ahead=0", *changes]
+    for link, (index, count) in product(LINKS.values(), enumerate(COUNTS)):
+        overrides = [f"robots={count}", f"rule.name={RULES[rule]}", f"link={link}", GUARDS[guard]]
+        overrides += ["duration=120", "motion.look_ahead=0"]
         overrides += [f"world={tight_arena(count)}"] if floor == "arena" else []
         outcomes.append(run(overrides, range(index * SEEDS_A_CASE, (index + 1) * SEEDS_A_CASE)))
     robot_gap, world_gap, moving, halt = np.concatenate(outcomes, axis=1)
     contacts = (np.minimum(robot_gap, world_gap) <= 0).sum()
-    to_world = f"{world_gap.min():.3f} m" if floor == "arena" else ""
-    return (
-        f"| {'on' if guard else 'off'} | {floor} | {rule} | {link} | {contacts} of {len(moving)} "
-        f"| {robot_gap.min():.3f} m | {to_world} | {moving.mean():.0%} | {halt.max():.0f} s |"
-    )
+    gaps = [
+        f"{gap.min():.3f} m" if 0 < gap.min() < np.inf else "" for gap in (robot_gap, world_gap)
+    ]
+    cells = [guard, floor, f"`{rule}`", f"{contacts} of {len(moving)}", *gaps]
+    return [*cells, f"{moving.mean():.0%}", f"{halt.max():.0f} s"]
 
 
 if __name__ == "__main__":
-    cases = list(product([True, False], ["open", "arena"], RULES, LINKS))
-    with ProcessPoolExecutor() as pool:
-        rows = list(
-            tqdm(pool.map(partial(_row, sys.argv[1:]), cases), total=len(cases), disable=None)
-        )
-    print("| Guard | Floor | Rule | Link | Runs with contact | Least gap to a robot ", end="")
-    print("| To a wall or pillar | Time driving | Longest halt |\n" + "|---" * 9 + "|")
-    print(*rows, sep="\n")
+    header = ["Guard", "Floor", "Rule", "Runs with contact", "Least gap to a robot"]
+    header += ["To a wall or pillar", "Time driving", "Longest halt"]
+    write_table("contacts", header, run_cases(_row, product(GUARDS, ["open", "arena"], RULES)))

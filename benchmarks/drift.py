@@ -1,13 +1,13 @@
-"""How far robots get on odometry alone, and how right they are. Prints a docs/robots.md table."""
+"""How far robots get on odometry alone, and how right they are."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags, Floats
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
@@ -64,14 +64,18 @@ def run(changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
     return Outcome(touched, driven.reshape(shape), overrun.reshape(shape), gave_up.reshape(shape))
 
 
-def _row(name: str, changes: Sequence[str]) -> str:
+def _row(name: str, changes: Sequence[str]) -> Row:
     touched, driven, overrun, gave_up = run(changes, SEEDS)
     cells = [name, f"{touched.sum()} of {len(SEEDS)}"]
     cells += [f"{driven.min():.1f}, {np.median(driven):.1f} m", f"{overrun.max():.0%}"]
-    return f"| {' | '.join(cells)} | {gave_up.sum()} of {gave_up.size} |"
+    return [*cells, f"{gave_up.sum()} of {gave_up.size}"]
 
 
 if __name__ == "__main__":
     cases = {name: [f"base={{{base}}}", ARENA] for name, base in CASES.items()} | OPEN_FLOOR
-    rows = dict(in_parallel(_row, {name: (name, changes) for name, changes in cases.items()}))
-    print(*(rows[name] for name in cases), sep="\n")
+    header = ["Odometry", "Runs with contact", "Driven by a robot: least, median"]
+    header += [
+        "Largest error, as a share of the uncertainty",
+        "Robots that end in `pose_uncertain`",
+    ]
+    write_table("drift", header, run_cases(_row, cases.items()))

@@ -1,16 +1,15 @@
-"""Long healthy runs, in which no check of a pose may fire. Prints the figures for docs/poses.md."""
+"""Long healthy runs, in which no check of a pose may fire."""
 
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from benchmarks.contacts import LINKS
 from benchmarks.faults import JitteringSimulation
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.states import State
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 
 HEALTHY = [
@@ -41,23 +40,20 @@ def run(changes: Sequence[str], seeds: Sequence[int]) -> Outcome:
         if time > 0:
             alarms += int(((own.fault >= 0) | (controller.state >= State.OUTSIDE_ARENA)).sum())
         waiting += (controller.state == State.WAITING).mean() if time > 1 else 0
-        residual = max(residual, np.abs(own.symptoms.motion.residual.position).max())
+        residual = max(residual, np.abs(own.anomaly_detector.motion.residual.position).max())
     hours = len(simulation.batch) * simulation.time / 3600
     return Outcome(hours, alarms, waiting / simulation.steps, residual)
 
 
-def _row(index: int, rule: str, mode: str) -> str:
+def _row(index: int, rule: str, mode: str) -> Row:
     seeds = range(index * SEEDS_A_CASE, (index + 1) * SEEDS_A_CASE)
     found = run([*HEALTHY, f"rule.name={rule}", f"motion.mode={mode}"], seeds)
-    cells = f"{found.robot_hours:.0f} | {found.alarms} | {found.waiting:.3%}"
-    return f"| `{rule}` | {mode} | {cells} | {found.max_residual:.3f} m |"
+    cells = [f"`{rule}`", mode, f"{found.robot_hours:.0f}", found.alarms, f"{found.waiting:.3%}"]
+    return [*cells, f"{found.max_residual:.3f} m"]
 
 
 if __name__ == "__main__":
     pairs = product(["cohesive", "bhooshan"], ["quark", "smooth"])
-    cases = {index: (index, *pair) for index, pair in enumerate(pairs)}
-    rows = dict(tqdm(in_parallel(_row, cases), total=len(cases), disable=None))
-    print(
-        "| Rule | Mode | Robot-hours | Alarms | Waiting | Largest residual |\n" + "|---" * 6 + "|"
-    )
-    print(*(rows[index] for index in cases), sep="\n")
+    rows = run_cases(_row, [(index, *pair) for index, pair in enumerate(pairs)])
+    header = ["Rule", "Mode", "Robot-hours", "Alarms", "Waiting", "Largest residual"]
+    write_table("false_alarms", header, rows)

@@ -1,17 +1,16 @@
-"""Spoil one robot's pose in each of many headless runs. Prints the table in docs/poses.md."""
+"""Spoil one robot's pose in each of many headless runs."""
 
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from benchmarks.contacts import tight_arena
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags, Floats
 from fish_school.maths.geometry import Pose, direction, unit
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.sim.robots.simulation import RobotSimulation
@@ -184,7 +183,7 @@ def outcomes(fault: str, source: str, first_seed: int = 0, each: int = SEEDS_A_C
     return Outcome._make(map(np.concatenate, zip(*found, strict=True)))
 
 
-def _row(fault: str, source: str) -> str:
+def _row(fault: str, source: str) -> Row:
     noticed, touched, driven, angle = outcomes(fault, source)
     cells = [fault, source, f"{noticed.sum()}", f"{(touched & noticed).sum()}", "", ""]
     if noticed.any():
@@ -193,14 +192,10 @@ def _row(fault: str, source: str) -> str:
         cells[5] = f"{(touched & ~noticed).sum()} of {(~noticed).sum()}"
         if fault in ("wrong from the start", "turned"):
             cells[5] += f", all under {np.ceil(np.degrees(angle[~noticed].max())):.0f} deg"
-    return f"| {' | '.join(cells)} |"
+    return cells
 
 
 if __name__ == "__main__":
-    cases = list(product(FAULTS, SOURCES))
-    rows = dict(
-        tqdm(in_parallel(_row, {case: case for case in cases}), total=len(cases), disable=None)
-    )
-    print("| Fault | Source | Noticed | Contacts among those ", end="")
-    print("| Driven: median, 95%, most | Contacts among the others |\n" + "|---" * 6 + "|")
-    print(*(rows[case] for case in cases), sep="\n")
+    header = ["Fault", "Source", "Noticed", "Contacts among those", "Driven: median, 95%, most"]
+    header += ["Contacts among the others"]
+    write_table("faults", header, run_cases(_row, product(FAULTS, SOURCES)))

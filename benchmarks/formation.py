@@ -1,7 +1,8 @@
-"""How often Bhooshan's rule forms a school. Prints the table in docs/model.md."""
+"""How often Bhooshan's rule forms a school."""
 
 import numpy as np
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.analysis.measuring.measures import measure
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
@@ -14,9 +15,8 @@ CASES = {
     "8 scattered, 3 neighbours": ("school", ["robots=8", "rule.neighbours=3"]),
 }
 
-print("| Start | Runs that schooled | Their polarisation | Their nearest-neighbour distance |")
-print("|---|---|---|---|")
-for label, (name, overrides) in CASES.items():
+
+def _row(label: str, name: str, overrides: list[str]) -> Row:
     scenario = load_scenario(name, [*overrides, "duration=200"])
     rule = scenario.rule
     poses = RobotSimulation(scenario, SEEDS).finish()
@@ -28,5 +28,11 @@ for label, (name, overrides) in CASES.items():
         and end["polarisation_deg"] < 1
         and rule.repulsion_radius <= end["nnd"] < rule.orientation_radius
     ]
-    means = "{:.2f} deg | {:.3f} m".format(*np.mean(schooled, axis=0)) if schooled else "- | -"
-    print(f"| {label} | {len(schooled)} of {len(SEEDS)} | {means} |")
+    polarisation, nnd = np.mean(schooled or [(np.nan, np.nan)], axis=0)
+    return label, f"{len(schooled)} of {len(SEEDS)}", f"{polarisation:.2f} deg", f"{nnd:.3f} m"
+
+
+if __name__ == "__main__":
+    header = ["Start", "Schooled", "Their polarisation", "Their nearest-neighbour distance"]
+    rows = run_cases(_row, [(label, *case) for label, case in CASES.items()])
+    write_table("formation", header, rows)

@@ -1,12 +1,12 @@
-"""How often robots school when their bases obey late. Prints the table in docs/robots.md."""
+"""How often robots school when their bases obey late."""
 
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.analysis.measuring.measures import groups, polarisation_deg
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
@@ -26,15 +26,11 @@ def schooled(name: str, changes: Sequence[str], seeds: Sequence[int]) -> float:
     return float(np.mean(samples))
 
 
-def _share(name: str, mode: str, base: str) -> float:
-    return schooled(name, [f"motion.mode={mode}", f"base={BASES[base]}"], SEEDS[name])
+def _row(name: str, mode: str) -> Row:
+    changes = ([f"motion.mode={mode}", f"base={base}"] for base in BASES.values())
+    return f"`{name}`", mode, *(f"{schooled(name, each, SEEDS[name]):.1%}" for each in changes)
 
 
 if __name__ == "__main__":
-    rows = list(product(SCHOOLED_DEG, ["quark", "smooth"]))
-    cases = [(*row, base) for row in rows for base in BASES]
-    shares = dict(in_parallel(_share, {case: case for case in cases}))
-    print("| Scenario | Mode | Schooled, with no lag | With lag |\n|---|---|---|---|")
-    for name, mode in rows:
-        cells = " | ".join(f"{shares[name, mode, base]:.1%}" for base in BASES)
-        print(f"| `{name}` | {mode} | {cells} |")
+    rows = run_cases(_row, product(SCHOOLED_DEG, ["quark", "smooth"]))
+    write_table("lag", ["Scenario", "Mode", "Schooled, with no lag", "With lag"], rows)

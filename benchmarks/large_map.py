@@ -1,6 +1,6 @@
 """What a large map costs a controller: in time between commands, in memory, and in each step.
 
-Prints the figures for docs/maps.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Set ROS_DOMAIN_ID to a domain that nothing else uses.
 """
 
 import os
@@ -17,6 +17,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile
 
 from benchmarks.bases import Wheels
+from benchmarks.tables import write_table
 from fish_school.floor.occupancy import FREE, OCCUPIED, OccupancyMap
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds, write_pose
@@ -114,7 +115,10 @@ def step_times(map_file: Path) -> tuple[float, float]:
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
     with TemporaryDirectory() as scratch:
-        for metres in (10, 50, 100):
-            mean, longest = step_times(write_building(Path(scratch), metres))
-            print(f"| {metres} x {metres} m | {mean:.2f} ms | {longest:.0f} ms |", flush=True)
-        print(live_controller(write_building(Path(scratch), 50), goals=20))
+        times = {side: step_times(write_building(Path(scratch), side)) for side in (10, 50, 100)}
+        rows = [(f"{n} x {n} m", *(f"{each:.1f} ms" for each in times[n])) for n in times]
+        write_table("large_map steps", ["Map", "Mean step", "Longest step"], rows)
+        live = live_controller(write_building(Path(scratch), 50), goals=20)
+    header = ["Longest time between commands", "Longest time to set off", "Peak memory"]
+    row = f"{live.longest_gap:.2f} s", f"{live.time_to_set_off:.1f} s", f"{live.peak_memory:.0f} MB"
+    write_table("large_map live", header, [row])

@@ -1,4 +1,4 @@
-"""The localiser on real lidar logs. Prints the table in docs/localisation.md.
+"""The localiser on real lidar logs.
 
 Give the paths of logs in Carmen's format whose poses have been corrected by SLAM, gzipped or not.
 Every second scan makes a map. The others, cut to a TurtleBot3's range, are matched to it, with
@@ -8,11 +8,11 @@ odometry that is made from the log's poses and has 2% noise.
 import gzip
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.batch import RobotBatch
 from fish_school.control.localisation.localiser import Localiser
 from fish_school.control.states import State
@@ -74,7 +74,7 @@ def noisy_odometry(poses: Pose, seed: int) -> Pose:
 
 
 def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed: int) -> Floats:
-    """Return each scan's errors (m, rad), stated uncertainty (m), any alarm, and CPU time (s)."""
+    """Return each scan's errors (m, rad), stated uncertainty (m), and any alarm."""
     odometry, only = noisy_odometry(poses, seed), np.array([0])
     localiser = Localiser(scenario, RobotBatch(scenario))
     localiser.place(only, poses.at(only))
@@ -83,20 +83,18 @@ def track(scenario: Scenario, poses: Pose, angles: Floats, ranges: Floats, seed:
     for index, scan in enumerate(ranges):
         # These lidars sweep in an instant, so it is as if the robot stood for each scan.
         localiser.follow(2.0 * index, odometry.at([index]), arrived)
-        began = time.process_time()
-        localiser.hear_scans(2.0 * index + 1, only, angles, scan[None], 0.0)
+        localiser.receive_scans(2.0 * index + 1, only, angles, scan[None], 0.0)
         due = localiser.follow(2.0 * index + 1, odometry.at([index]), arrived)
         localiser.match_scans(2.0 * index + 1, due, *no_peers)
-        took, alarm = time.process_time() - began, localiser.hold[0] >= State.SLIPPING
+        alarm = localiser.hold[0] >= State.SLIPPING
         errors = np.abs(localiser.pose.at(0).seen_from(poses.at(index)))
         stated = max(localiser.uncertainty[0][0], scenario.guard.pose_error)
-        rows.append([*errors, stated, alarm, took])
+        rows.append([*errors, stated, alarm])
         localiser.clear_faults()
     return np.array(rows)
 
 
-def row_of(path: Path) -> str:
-    """Return one log's row of the table."""
+def _row(path: Path) -> Row:
     poses, angles, ranges = read_log(path)
     occupancy = make_map(poses.at(slice(0, None, 2)), angles, ranges[::2])
     poses, ranges = poses.at(slice(1, None, 2)), np.where(ranges <= REACH, ranges, np.nan)[1::2]
@@ -107,19 +105,15 @@ def row_of(path: Path) -> str:
         write_map(occupancy, Path(folder, "map.yaml"))
         scenario = load_scenario("school", [f"world.map={folder}/map.yaml", *changes])
     runs = [track(scenario, poses, angles, ranges, seed) for seed in SEEDS]
-    error, turned, stated, alarms, took = np.concatenate(runs).T
+    error, turned, stated, alarms = np.concatenate(runs).T
     cells = [f"`{path.name.split('.')[0]}`", f"{len(ranges)}"]
-    cells += [f"{100 * each:.1f} cm" for each in np.percentile(error, [50, 95, 100])]
+    cells += ["{:.1f}, {:.1f}, {:.1f} cm".format(*100 * np.percentile(error, [50, 95, 100]))]
     cells += [f"{np.degrees(np.percentile(turned, 95)):.1f} deg"]
     cells += [f"{np.mean((error <= 0.07) & (turned <= np.radians(2))):.1%}"]
-    cells += [
-        f"{np.mean(error <= stated):.1%}",
-        f"{alarms.sum():.0f}",
-        f"{1000 * took.mean():.1f} ms",
-    ]
-    return f"| {' | '.join(cells)} |"
+    return [*cells, f"{np.mean(error <= stated):.1%}", f"{alarms.sum():.0f}"]
 
 
 if __name__ == "__main__":
-    for each in sys.argv[1:]:
-        print(row_of(Path(each)), flush=True)
+    header = ["Log", "Scans", "Error: median, 95%, most", "Heading, 95%", "Within 7 cm and 2 deg"]
+    header += ["Within the stated uncertainty", "Stops"]
+    write_table("lidar_logs", header, run_cases(_row, [(Path(each),) for each in sys.argv[1:]]))

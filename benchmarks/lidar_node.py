@@ -1,9 +1,8 @@
-"""What `pose_source: lidar` adds to the cost of a robot's processes. See docs/localisation.md.
+"""What `pose_source: lidar` adds to the cost of a robot's processes.
 
 Two schools of four roam in the built-in simulator, one on bare odometry and one with lidars. They
 run at once, since a computer's speed wanders. The first robot of each has a controller of its own.
-Give other floors as overrides, such as `world.map=depot.yaml`. Set ROS_DOMAIN_ID to an unused
-domain; the next one is used too.
+Set ROS_DOMAIN_ID to an unused domain; the next one is used too.
 """
 
 import os
@@ -16,6 +15,7 @@ import numpy as np
 import psutil
 
 from benchmarks.node import cost
+from benchmarks.tables import write_table
 
 _SOURCES = ("odometry", "lidar")
 _SAMPLES = 18  # of ten seconds each
@@ -36,11 +36,11 @@ def start_school(changes: Sequence[str], domain: int) -> list[psutil.Popen]:
     return [start("simulator"), *controllers]
 
 
-def main(changes: Sequence[str]) -> None:
-    """Print the cost of each school's first controller with its watchdog, and the difference."""
+def main() -> None:
+    """Measure the cost of each school's first controller, with its watchdog."""
     first_domain = int(os.environ.get("ROS_DOMAIN_ID", 0))
     schools = [
-        start_school([f"base.pose_source={source}", *changes], domain)
+        start_school([f"base.pose_source={source}"], domain)
         for domain, source in enumerate(_SOURCES, first_domain)
     ]
     try:
@@ -53,12 +53,10 @@ def main(changes: Sequence[str]) -> None:
         for process in started:
             process.terminate()
         psutil.wait_procs(started)
-    for source, share in zip(_SOURCES, shares, strict=True):
-        print(f"{source}: {share.mean():.1%} of a core")
-    more = 100 * (shares[1] - shares[0])
-    print(f"{more.mean():.1f} points more; {more.min():.1f} to {more.max():.1f} in ten seconds")
+    rows = zip(_SOURCES, (f"{share.mean():.1%}" for share in shares), strict=True)
+    write_table("lidar_node", ["Pose source", "Share of a core"], rows)
 
 
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    main(sys.argv[1:])
+    main()

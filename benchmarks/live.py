@@ -1,6 +1,6 @@
-"""Whether the controllers keep their period in a simulator: `python -m benchmarks.live SIM ROBOTS`.
+"""Whether a hundred controllers keep their period in the built-in simulator.
 
-Prints the figures for docs/gazebo.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Set ROS_DOMAIN_ID to a domain that nothing else uses.
 """
 
 import os
@@ -13,11 +13,12 @@ from geometry_msgs.msg import Twist
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
+from benchmarks.tables import write_table
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.ros.common.messages import seconds
 from fish_school.ros.common.polling import PolledSubscription
 
-SECONDS, DT = 30, 0.05
+ROBOTS, SECONDS, DT = 100, 30, 0.05
 QUEUED = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -33,17 +34,15 @@ def _now(clock: PolledSubscription) -> float:
     raise SystemExit("nothing ticks on /clock")
 
 
-def main(sim: str, robots: str, *arguments: str) -> None:
+def main() -> None:
     """Count each robot's commands against the simulator's clock, once all have moved."""
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    command = [sys.executable, "-m", "fish_school", "run", "--no-gui", *arguments]
+    command = [sys.executable, "-m", "fish_school", "run", "--rule=cohesive", f"--robots={ROBOTS}"]
     with ros_node("stopwatch") as node:
         clock = PolledSubscription(node, Clock, "/clock")
-        topics = [f"/fish{number + 1}/cmd_vel" for number in range(int(robots))]
+        topics = [f"/fish{number + 1}/cmd_vel" for number in range(ROBOTS)]
         commands = [PolledSubscription(node, Twist, topic, QUEUED) for topic in topics]
-        with subprocess.Popen(
-            [*command, f"--sim={sim}", f"--robots={robots}"], stdout=sys.stderr
-        ) as school:
+        with subprocess.Popen(command, stdout=sys.stderr) as school:
             try:
                 still, deadline = commands, time.monotonic() + 100
                 while still:
@@ -63,8 +62,9 @@ def main(sim: str, robots: str, *arguments: str) -> None:
                 share = [len(_drain(subscription)) * DT / simulated for subscription in commands]
             finally:
                 school.send_signal(signal.SIGINT)
-    print(f"| `{sim}` | {robots} | {simulated / wall:.2f} | {min(share):.1%} |")
+    header = ["Robots", "Real-time factor", "Control periods with a command, least"]
+    write_table("live", header, [(ROBOTS, f"{simulated / wall:.2f}", f"{min(share):.0%}")])
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -1,26 +1,29 @@
-"""How well four Burgers stay located by their lidars. Prints the table in docs/localisation.md.
+"""How well four Burgers stay located by their lidars.
 
-The localiser was tuned on seeds under 1000, and these are others.
+Give the folder that has depot.yaml and tb3_sandbox.yaml. The localiser was tuned on seeds under
+1000, and these are others.
 """
 
-from argparse import ArgumentParser
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from benchmarks.cohesion import LINKS
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.states import State
 from fish_school.maths.arrays import Floats, Ints
 from fish_school.maths.geometry import Pose, direction
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.simulation import RobotSimulation
 
 FIRST_SEED = 3001
 ARENA = ["world.map=null", "world.arena=[-2, -2, 2, 2]"]
+# The floor, the number of runs, and their length in minutes.
+CASES = [(floor, 100, 10) for floor in ("arena", "tb3_sandbox", "office")]
+CASES += [(floor, 5, 60) for floor, _, _ in CASES] + [("depot", 25, 10)]
 _SCHOOL = ["robots=4", "world.start=null", "goal=null", "record_period=1"]
 _FAULTS = ["base.wheel_slip=0.02", "base.wheel_mismatch=0.01", f"link={LINKS['faulty']}"]
 _SEEDS_AT_ONCE = 25
@@ -76,32 +79,32 @@ def _runs(changes: Sequence[str], seeds: Sequence[int]) -> tuple[Runs, Floats]:
     return watch(set_off(changes, seeds)), mocap.moving
 
 
-def _row(name: str, parts: Sequence[tuple[Runs, Floats]]) -> str:
+def _row(maps: Path, floor: str, count: int, minutes: int) -> Row:
+    changes = {"arena": ARENA, "office": []}.get(floor, [f"world.map={maps / floor}.yaml"])
+    changes, seeds = [*changes, f"duration={60 * minutes}"], range(FIRST_SEED, FIRST_SEED + count)
+    batches = [seeds[first : first + _SEEDS_AT_ONCE] for first in range(0, count, _SEEDS_AT_ONCE)]
+    parts = [_runs(changes, batch) for batch in batches]
     runs = Runs._make(map(np.concatenate, zip(*(each for each, _ in parts), strict=True)))
     under_mocap = np.concatenate([moving for _, moving in parts]).mean()
     held = runs.state >= State.LOCATING
-    cells = [name, f"{(runs.contacts > 0).sum()} of {len(runs.contacts)}"]
-    cells += [f"{100 * each:.1f} cm" for each in np.percentile(runs.error, [50, 95, 100])]
+    cells = [f"`{floor}`", f"{count} of {minutes} min", f"{(runs.contacts > 0).sum()}"]
+    cells += ["{:.1f}, {:.1f}, {:.1f} cm".format(*100 * np.percentile(runs.error, [50, 95, 100]))]
     cells += [
         f"{np.mean(runs.error <= runs.stated):.2%}",
         f"{runs.moving.mean() / under_mocap:.0%}",
     ]
     labels = [State(each).label for each in runs.state[held]]
     cells += [", ".join(f"{labels.count(each)} `{each}`" for each in sorted({*labels})) or "none"]
-    return f"| {' | '.join(cells)} |"
+    return cells
+
+
+def main(folder: str) -> None:
+    """Write the table."""
+    header = ["Floor", "Runs", "With contact", "Error: median, 95%, most"]
+    header += ["Within the stated uncertainty", "Driving", "Robots held at the end"]
+    rows = run_cases(_row, [(Path(folder).resolve(), *case) for case in CASES])
+    write_table("localisation", header, rows)
 
 
 if __name__ == "__main__":
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("floors", nargs="+", help="arena, office, or the path of a map")
-    parser.add_argument("--runs", type=int, default=100)
-    parser.add_argument("--minutes", type=float, default=10)
-    options = parser.parse_args()
-    seeds = range(FIRST_SEED, FIRST_SEED + options.runs)
-    for floor in options.floors:
-        changes = {"arena": ARENA, "office": []}.get(floor, [f"world.map={floor}"])
-        changes = [*changes, f"duration={60 * options.minutes}"]
-        firsts = range(0, len(seeds), _SEEDS_AT_ONCE)
-        tasks = {first: (changes, seeds[first : first + _SEEDS_AT_ONCE]) for first in firsts}
-        results = dict(tqdm(in_parallel(_runs, tasks), total=len(tasks), disable=None))
-        print(_row(f"`{Path(floor).stem}`", [results[first] for first in firsts]), flush=True)
+    main(*sys.argv[1:])

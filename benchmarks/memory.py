@@ -1,7 +1,7 @@
-"""The memory of all of one robot's processes. Prints the table in docs/performance.md.
+"""The memory of all of one robot's processes.
 
 It is their proportional set size, in which a page that processes share counts once. So no other
-Python should run, and this one imports next to nothing. Set ROS_DOMAIN_ID to an unused domain.
+Python should run, and this one loads numpy only at its end. Set ROS_DOMAIN_ID to an unused domain.
 """
 
 import os
@@ -10,12 +10,12 @@ import time
 
 import psutil
 
-CASES = [
-    ("large", 5, []),
-    ("large", 50, []),
-    ("large", 5, ["formation.shape=wedge"]),
-    ("office", 6, ["base.pose_source=lidar"]),
-]
+CASES = {
+    "5 robots": ("large", 5, []),
+    "50 robots": ("large", 50, []),
+    "5 robots in a formation": ("large", 5, ["formation.shape=wedge"]),
+    "`office`, with `pose_source: lidar`": ("office", 6, ["base.pose_source=lidar"]),
+}
 SECONDS = 30
 
 
@@ -52,6 +52,9 @@ def _end(processes: list[psutil.Popen]) -> None:
 
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    for case in CASES:
-        parts = measure(*case)
-        print("", *case, *(f"{each:.0f} MB" for each in [*parts, sum(parts)]), "", sep=" | ")
+    sizes = {name: measure(*case) for name, case in CASES.items()}
+    rows = [(name, *(f"{n:.0f} MB" for n in [*each, sum(each)])) for name, each in sizes.items()]
+
+    from benchmarks.tables import write_table
+
+    write_table("memory", ["School", "Launcher", "Controller", "Watchdog", "In all"], rows)

@@ -1,6 +1,6 @@
-"""A school's traffic, with a network namespace for each robot. See docs/performance.md.
+"""A school's traffic, with a network namespace for each robot.
 
-Run it as `unshare --net --map-root-user python -m benchmarks.network [ROBOTS [PACE]]`.
+Run it as `unshare --net --map-root-user python -m benchmarks.network`.
 It needs iproute2 and nftables.
 """
 
@@ -24,6 +24,7 @@ from rosgraph_msgs.msg import Clock
 
 from benchmarks.bases import Wheels
 from benchmarks.node import DT, start_of
+from benchmarks.tables import write_table
 from fish_school.control.school.orders import REPORT, START, Order
 from fish_school.maths.arrays import Floats
 from fish_school.ros.common.lifecycle import ros_node
@@ -170,21 +171,20 @@ def measure(robots: int, sharing: str, seconds: float, pace: float) -> tuple[Tra
     return Traffic(*topics / pace), Traffic(*total - topics)
 
 
-def main(robots: str = "12", pace: str = "0.25") -> None:
-    """Print the traffic for each way of sharing poses, and their ratio."""
+def main(robots: int = 12, pace: float = 0.25) -> None:
+    """Measure the traffic for each way of sharing poses."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
     os.environ["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"  # shared memory would skip the network
-    totals = []
+    rows = []
     with hub(), TemporaryDirectory() as home:
         os.environ["ROS_HOME"] = home  # for the places that the controllers save
         for sharing in ("direct", "reports"):
-            topics, discovery = measure(int(robots), sharing, 15 / float(pace), float(pace))
-            totals.append(np.add(topics, discovery))
-            parts = [topics, discovery, totals[-1]]
-            cells = [f"{8e-6 * size:.1f} Mbit/s, {packets:,.0f}" for size, packets in parts]
-            print(f"| `{sharing}` | {' | '.join(cells)} |", flush=True)
-    print("{:.3f} of the bytes, and {:.3f} of the packets".format(*totals[1] / totals[0]))
+            topics, discovery = measure(robots, sharing, 15 / pace, pace)
+            parts = [topics, discovery, np.add(topics, discovery)]
+            cells = [f"{8e-6 * size:.1f} Mbit/s, {packets:,.0f}/s" for size, packets in parts]
+            rows.append([f"`{sharing}`", *cells])
+    write_table("network", ["`base.pose_sharing`", "Topics", "Discovery", "In all"], rows)
 
 
 if __name__ == "__main__":
-    base(sys.argv[2], float(sys.argv[3])) if sys.argv[1:2] == ["base"] else main(*sys.argv[1:])
+    base(sys.argv[2], float(sys.argv[3])) if sys.argv[1:2] == ["base"] else main()

@@ -1,6 +1,6 @@
 """What one robot's controller costs, beside a plain node that only subscribes to the same topics.
 
-Prints the table in docs/performance.md. Set ROS_DOMAIN_ID to a domain that nothing else uses.
+Set ROS_DOMAIN_ID to a domain that nothing else uses.
 """
 
 import os
@@ -19,6 +19,7 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import String
 
 from benchmarks.bases import Wheels
+from benchmarks.tables import Row, write_table
 from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, REPORT_PERIOD, PoseReport
 from fish_school.ros.common.lifecycle import ros_node
@@ -86,7 +87,7 @@ def _until_driving(commands: PolledSubscription) -> None:
         time.sleep(0.1)
 
 
-def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
+def measure(robots: int, bursts: int, commands: PolledSubscription) -> Row:
     """Return a row of the table. The controller is that of the first robot."""
     starts = ", ".join("{{x: {}, y: {}}}".format(*start_of(number)) for number in range(robots))
     shared = ["--ros-args", "-p", f'overrides:=["robots=[{starts}]"]', "-p", "base.stamped:=true"]
@@ -111,10 +112,8 @@ def measure(robots: int, bursts: int, commands: PolledSubscription) -> str:
     # Against the beat of the earliest commands, so it includes the time that a step takes.
     phase = (sent - sent[0] + DT / 4) % DT
     late = np.percentile(phase - phase.min(), 99) * 1000
-    return (
-        f"| {robots - 1} | {'together' if bursts == 1 else 'apart'} "
-        f"| {ours:.1%} | {theirs:.1%} | {ours / theirs:.2f} | {late:.1f} ms |"
-    )
+    cells = [robots - 1, "together" if bursts == 1 else "apart", f"{ours:.1%}", f"{theirs:.1%}"]
+    return [*cells, f"{ours / theirs:.2f}", f"{late:.1f} ms"]
 
 
 if __name__ == "__main__":
@@ -124,5 +123,6 @@ if __name__ == "__main__":
     else:
         with ros_node("stopwatch") as stopwatch:
             subscription = PolledSubscription(stopwatch, TwistStamped, "/fish1/cmd_vel", QUEUED)
-            for case in [(5, 5), (20, 20), (50, 50), (50, 1)]:
-                print(measure(*case, subscription), flush=True)
+            rows = [measure(*case, subscription) for case in [(5, 5), (20, 20), (50, 50), (50, 1)]]
+        header = ["Peers", "They publish", "Our CPU", "Plain node's CPU", "Ratio"]
+        write_table("node", [*header, "Commands late, 99th percentile"], rows)

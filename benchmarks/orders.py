@@ -1,18 +1,14 @@
-"""Whether a school stays safe and of one mind, whatever happens to its orders and its network.
-
-Prints the figures of docs/school_state.md. Give a number of runs to make fewer than 1,000.
-"""
+"""Whether a school stays safe and consistent, whatever happens to its orders and its network."""
 
 import math
-import sys
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.contacts import RULES
+from benchmarks.tables import run_cases, write_table
 from fish_school.control.school.orders import Order
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.robots.fleet import ANSWERS, ORDERS, Fleet
 
@@ -27,6 +23,7 @@ SCHOOL = [
     "robots=[{name: a, x: -0.6, y: 0}, {name: b, x: 0.6, y: 0.2, heading_deg: 180},"
     " {name: c, x: 0, y: -0.7, heading_deg: 90, joins_later: true}]",
 ]
+RUNS = 1000
 SENDERS = ("laptop", "desktop")
 TURMOIL, CALM = 16.0, 3.0  # s
 EVENT_PERIOD = 0.6  # s on average
@@ -165,12 +162,10 @@ def run(seed: int) -> Outcome:
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 1000)
-    outcomes = dict(in_parallel(run, {seed: (seed,) for seed in seeds}))
-    touched, agreed_after, driven, events = zip(*outcomes.values(), strict=True)
-    print("events:", dict(sum(events, Counter[str]()).most_common()), f"{sum(driven):.0f} m driven")
-    print(f"runs with a contact: {sum(touched)} of {len(seeds)}")
-    print(f"same record after healing: within {max(agreed_after):.1f} s")
-    print(
-        "failed seeds:", sorted(s for s, o in outcomes.items() if o.touched or o.agreed_after > 2)
-    )
+    outcomes = run_cases(run, [(seed,) for seed in range(RUNS)])
+    touched, agreed_after, _, events = zip(*outcomes, strict=True)
+    counts = ", ".join(f"{n:,} {kind}" for kind, n in sum(events, Counter[str]()).most_common())
+    row = counts, f"{sum(touched)} of {RUNS:,}", f"{max(agreed_after):.1f} s"
+    write_table("orders", ["Events", "Runs with contact", "Same record within"], [row])
+    failed = [seed for seed, each in enumerate(outcomes) if each.touched or each.agreed_after > 2]
+    print("failed seeds:", failed)

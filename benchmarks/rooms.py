@@ -1,18 +1,19 @@
 """Whether a school finds its way on a map, from random starts to random goals.
 
-Prints the figures for docs/maps.md. Give other maps as `PATH:ROBOTS`. The steering was tuned on
+Give the folder that has depot.yaml, maze.yaml and tb3_sandbox.yaml. The steering was tuned on
 seeds under 1000, and these are others.
 """
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from benchmarks.cohesion import LINKS
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.analysis.measuring.measures import groups
 from fish_school.control.behaviour.route import Route, Survey
 from fish_school.control.behaviour.wayfinding import Wayfinder
@@ -21,12 +22,12 @@ from fish_school.floor.cost_to_go import CostToGo
 from fish_school.floor.grid import FloorGrid
 from fish_school.maths.arrays import Floats, Vectors
 from fish_school.maths.randomness import Random
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
-from fish_school.scenario.school_size import FURTHEST_REST, SchoolSize
+from fish_school.scenario.school_size import MAX_REST_TOLERANCES, SchoolSize
 from fish_school.sim.robots.simulation import RobotSimulation
 
 SEEDS = range(2001, 2101)
+ROBOTS = {"office": 6, "depot": 20, "maze": 6, "tb3_sandbox": 4}
 MIN_WAY = 2.0  # m from the start to the goal
 _ANYWHERE = ["world.start=null", "goal=null", f"link={LINKS['faulty']}", "record_period=1"]
 _WEDGED = 0.3  # m within which a robot that stays has halted
@@ -113,7 +114,7 @@ def journeys(changes: Sequence[str], seeds: Sequence[int]) -> Journeys:
             as_one[school] = groups(position[school], scenario.rule.attraction_radius) == 1
         whole.append(as_one)
     furthest = to_go().max(axis=1)
-    reach = FURTHEST_REST * SchoolSize(scenario).tolerance(scenario.rule)
+    reach = MAX_REST_TOLERANCES * SchoolSize(scenario).tolerance(scenario.rule)
     arrived_at[(arrived_at > limit) | (furthest > reach)] = np.inf
     return Journeys(
         arrived_at, ideal_time, np.nanmean(whole, axis=0), furthest, _contacts(simulation)
@@ -142,37 +143,47 @@ def _contacts(simulation: RobotSimulation) -> Floats:
     return np.array([simulation.encounters(school).contacts for school in schools])
 
 
-def _row(path: str, robots: str, rule: str, mode: str, informed: str) -> str:
+def _school(floor: str, maps: Path, robots: int, rule: str, mode: str) -> list[str]:
     changes = [f"rule.name={rule}", f"robots={robots}", f"motion.mode={mode}"]
-    changes += [f"world.map={path}"] if path else []
-    cells = [f"`{Path(path or 'office').stem}`", robots, f"`{rule}`", mode, informed]
-    if informed == "no goal":
-        halt, whole, contacts = roaming(changes, SEEDS)
-        cells += [f"{np.median(halt):.0f} s, {halt.max():.0f} s"]
-    else:
-        found = journeys([*changes, f"goal.informed={informed}"], SEEDS)
-        whole, contacts = found.as_one_group, found.contacts
-        cells += [
-            f"{np.isfinite(found.time).sum()}",
-            f"{np.median(found.time / found.ideal_time):.2f}",
-        ]
-        cells += [f"{np.median(found.furthest):.1f} m"]
-    return f"| {' | '.join(cells)} | {whole.mean():.0%} | {(contacts > 0).sum()} |"
+    return changes if floor == "office" else [*changes, f"world.map={maps / floor}.yaml"]
 
 
-if __name__ == "__main__":
-    floors = [("", "6"), *(tuple(each.rsplit(":", 1)) for each in sys.argv[1:])]
+def _journey_row(floor: str, maps: Path, robots: int, rule: str, mode: str, informed: float) -> Row:
+    found = journeys(
+        [*_school(floor, maps, robots, rule, mode), f"goal.informed={informed}"], SEEDS
+    )
+    count = robots if informed == 1 else f"{robots}, {math.ceil(informed * robots)} informed"
+    cells = [f"`{floor}`", count, f"`{rule}`", mode, np.isfinite(found.time).sum()]
+    cells += [f"{np.median(found.time / found.ideal_time):.2f}", f"{found.as_one_group.mean():.0%}"]
+    return [*cells, (found.contacts > 0).sum()]
+
+
+def _roaming_row(floor: str, maps: Path, robots: int) -> Row:
+    halt, whole, contacts = roaming(_school(floor, maps, robots, "cohesive", "quark"), SEEDS)
+    halts = f"{np.median(halt):.0f} s, {halt.max():.0f} s"
+    return f"`{floor}`", robots, halts, f"{whole.mean():.0%}", (contacts > 0).sum()
+
+
+def main(folder: str) -> None:
+    """Write the tables of journeys and of roaming."""
+    maps = Path(folder).resolve()
     cases = [
-        (path, *school, "1")
-        for path, robots in floors
+        (floor, maps, *school, 1.0)
+        for floor, robots in ROBOTS.items()
         for school in [
             (robots, "cohesive", "quark"),
             (robots, "cohesive", "smooth"),
-            ("3", "bhooshan", "quark"),
+            (3, "bhooshan", "quark"),
         ]
     ]
-    cases += [("", "6", "cohesive", "quark", informed) for informed in ("0.5", "0.1")]
-    cases += [(path, n, "cohesive", "quark", "no goal") for path, n in floors if int(n) <= 6]
-    tasks = in_parallel(_row, {case: case for case in cases})
-    rows = dict(tqdm(tasks, total=len(cases), disable=None))
-    print(*(rows[case] for case in cases), sep="\n")
+    cases += [("office", maps, 6, "cohesive", "quark", informed) for informed in (0.5, 0.1)]
+    header = ["Floor", "Robots", "Rule", "Mode", "Arrived", "Median time over the ideal"]
+    last = ["Time as one group", "Runs with contact"]
+    write_table("rooms journeys", header + last, run_cases(_journey_row, cases))
+    small = [(floor, maps, robots) for floor, robots in ROBOTS.items() if robots <= 6]
+    header = ["Floor", "Robots", "Longest halt: median, worst"]
+    write_table("rooms roaming", header + last, run_cases(_roaming_row, small))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,6 +1,6 @@
-"""The simulator's speed, beside a yardstick each. Prints the table in docs/performance.md.
+"""The simulator's speed, beside a yardstick each.
 
-Needs cc, and `pip install mpi4py mpich mesa networkx ir-sim pyrvo`. Name parts to run only those.
+Needs cc, and `pip install mpi4py mpich mesa networkx ir-sim pyrvo`.
 """
 
 import math
@@ -8,13 +8,13 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import yaml
 
+from benchmarks.tables import Row, write_table
 from fish_school.parallel.mpi import communicator
 from fish_school.scenario.loading import load_scenario
 from fish_school.sim.factory import make_simulation
@@ -53,14 +53,12 @@ def ours(count: int, steps: int, rule: str = AS_IN_C) -> float:
     return rate(simulation.step, steps, count)
 
 
-def row(what: str, mine: float, yardstick: str, theirs: float) -> None:
-    """Print a row of fish-steps a second."""
-    print(
-        f"| {what} | {mine:,.0f} | {yardstick} | {theirs:,.0f} | {mine / theirs:.2f} |", flush=True
-    )
+def row(what: str, mine: float, yardstick: str, theirs: float) -> Row:
+    """Return a row of fish-steps a second."""
+    return what, f"{mine:,.0f}", yardstick, f"{theirs:,.0f}", f"{mine / theirs:.2f}"
 
 
-def against_c() -> None:
+def against_c() -> Iterator[Row]:
     """Compare each rule, at its defaults, with a C loop. They take turns, as machines wander."""
     with TemporaryDirectory() as folder:
         source = Path(__file__).with_name("cell_list.c")
@@ -73,35 +71,34 @@ def against_c() -> None:
             rounds = [(ours(100_000, 10, rule), loop()) for _ in range(ROUNDS)]
             rounds.sort(key=lambda rates: rates[0] / rates[1])
             mine, theirs = rounds[ROUNDS // 2]
-            row(f"100,000 fish, `{rule}`", mine, "the C loop", theirs)
-            ratios = " ".join(f"{mine / theirs:.2f}" for mine, theirs in rounds)
-            print(f"That is the median of {ratios}", file=sys.stderr)
+            yield row(f"100,000 fish, `{rule}`", mine, "the C loop", theirs)
 
 
-def a_million() -> None:
+def a_million() -> Row:
     """Compare a million fish with a hundred thousand."""
     small, million = ours(100_000, 10), ours(1_000_000, 10)
-    row("A million fish, one core", million, "100,000 fish", small)
+    return row("A million fish, one core", million, "100,000 fish", small)
 
 
-def memory() -> None:
-    """Measure the peak of a whole `sim` command."""
+def peak_memory() -> Row:
+    """Measure a whole `sim` command."""
     changes = [f"--set={change}" for change in scene(1_000_000)]
     command = [sys.executable, "-m", "fish_school", "sim", *changes, "--duration=1"]
     _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    print(f"A million fish: {usage.ru_maxrss / 1024:.0f} MB at the peak; exit status {status}")
+    assert status == 0
+    return "A million fish", f"{usage.ru_maxrss / 1024:.0f} MB"
 
 
-def against_mesa() -> None:
+def against_mesa() -> Row:
     """Compare with Mesa's own boids example, at the same size, density and sight."""
     from mesa.examples.basic.boid_flockers.model import BoidFlockers
 
     size = math.sqrt(2000 * math.pi / 10)
     boids = BoidFlockers(2000, size, size, speed=0.1, vision=1, separation=0.25, seed=1)
-    row("2,000 fish", ours(2000, 20), "Mesa's boids", rate(boids.step, 20, 2000))
+    return row("2,000 fish", ours(2000, 20), "Mesa's boids", rate(boids.step, 20, 2000))
 
 
-def against_ir_sim() -> None:
+def against_ir_sim() -> Row:
     """Compare with ir-sim's ORCA robots, which cross a circle."""
     import irsim
 
@@ -121,7 +118,7 @@ def against_ir_sim() -> None:
             f"{folder}/world.yaml", display=False, disable_all_plot=True, log_level="ERROR"
         )
         theirs = rate(orca.step, 200, 50)
-    row(
+    return row(
         "50 guarded robots",
         rate(make_simulation(load_scenario("large")).step, 2000, 50),
         "ir-sim's ORCA",
@@ -129,11 +126,11 @@ def against_ir_sim() -> None:
     )
 
 
-def batches() -> None:
+def batches() -> Row:
     """Compare many seeds in one array with one seed after another."""
     scenario = load_scenario()
     alone = rate(make_simulation(scenario).step, 1000, 4)
-    row(
+    return row(
         "200 seeds of 4 robots",
         rate(make_simulation(scenario, range(200)).step, 1000, 800),
         "one by one",
@@ -150,10 +147,10 @@ def one_of_the_ranks() -> None:
         print(found)
 
 
-def ranks() -> None:
+def ranks() -> Row:
     """Compare two ranks with one process on one core."""
-    command = ["mpiexec", "-n", "2", sys.executable, "-m", "benchmarks.scale", "one_of_the_ranks"]
-    row(
+    command = ["mpiexec", "-n", "2", sys.executable, "-m", "benchmarks.scale", "rank"]
+    return row(
         "A million fish, two ranks",
         float(subprocess.check_output(command)),
         "one rank",
@@ -161,7 +158,12 @@ def ranks() -> None:
     )
 
 
+def main() -> None:
+    """Write the tables of memory and of speed."""
+    write_table("scale memory", ["Run", "Peak memory"], [peak_memory()])
+    rows = [*against_c(), a_million(), ranks(), batches(), against_mesa(), against_ir_sim()]
+    write_table("scale speed", ["Ours", "Rate", "Yardstick", "Rate", "Ratio"], rows)
+
+
 if __name__ == "__main__":
-    parts = [memory, against_c, a_million, ranks, batches, against_mesa, against_ir_sim]
-    for part in [partial(globals()[name]) for name in sys.argv[1:]] or parts:
-        part()
+    one_of_the_ranks() if sys.argv[1:] == ["rank"] else main()

@@ -1,23 +1,22 @@
-"""Whether formations form, change, turn and pass doors. Prints the figures for docs/formations.md.
+"""Whether formations form, change, turn and pass doors.
 
-Name parts to run only those: forming, turning, door, office, changing. The method was tuned on
-seeds under 1000, and these are others.
+Name tables to write only those: forming, changing, journeys. The method was tuned on seeds under
+1000, and these are others.
 """
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import permutations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from benchmarks.contacts import LINKS
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.control.states import State
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.fitting import best_fit
 from fish_school.maths.geometry import direction, wrap
-from fish_school.parallel.workers import in_parallel
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.shapes import SHAPES
 from fish_school.sim.robots.simulation import RobotSimulation
@@ -171,44 +170,58 @@ def _past_a_door(trial: Trial, is_beyond: Callable[[Vectors], Flags]) -> Results
     return {"passed": passed, "seconds": seconds, "contacts": trial.contacts}
 
 
-PARTS: dict[str, Callable[..., Results]] = {
-    part.__name__: part for part in (forming, turning, door, office, changing)
-}
+def _everywhere(trial: Callable[..., Results], cases: Iterable[tuple[Any, ...]]) -> Results:
+    """Pool the runs of some cases, in both modes and over both links.
+
+    A case is the changes to the scenario, and any further arguments of `trial`.
+    """
+    conditions = product(["quark", "smooth"], LINKS.values())
+    tasks = [
+        ([f"motion.mode={mode}", f"link={link}", *changes], SEEDS, *more)
+        for (mode, link), (changes, *more) in product(conditions, cases)
+    ]
+    results: list[Any] = run_cases(trial, tasks)
+    return {key: np.hstack([each[key] for each in results]) for key in results[0]}
 
 
-def _cases(part: str) -> Iterator[tuple[str, ...]]:
-    """Yield each row's changes to the scenario. A change of shape ends with the new one."""
-    modes, links = ("motion.mode=quark", "motion.mode=smooth"), LINKS.values()
-    for mode, link in product(modes, [f"link={each}" for each in links]):
-        if part == "forming":
-            for count, shape in product((24, 12, 6, 3), SHAPES):
-                yield mode, link, f"robots={count}", f"formation.shape={shape}"
-        elif part == "turning":
-            for shape, y in product(SHAPES, (9, -9)):
-                yield mode, link, f"formation.shape={shape}", f"goal.y={y}"
-        elif part == "changing":
-            for old, new in permutations(SHAPES, 2):
-                yield mode, link, f"formation.shape={old}", new
-        else:
-            yield mode, link
+def _cells(results: Results) -> list[str]:
+    """Return the runs that passed, those with a contact, and the median and the worst figure."""
+    passed = f"{results['passed'].sum():,} of {len(results['passed']):,}"
+    key, form = ("seconds", "{:.0f} s") if "seconds" in results else ("error", "{:.2f} m")
+    figures = map(form.format, np.percentile(results[key] * 1.0, [50, 100]))
+    return [passed, f"{results['contacts'].sum()}", *figures]
 
 
-def _row(part: str, case: Sequence[str]) -> str:
-    changes, more = (
-        [each for each in case if "=" in each],
-        [each for each in case if each in SHAPES],
-    )
-    cells = [each.partition("=")[2] or each for each in case]
-    cells[1] = "perfect" if cells[1] == "{}" else "faulty"
-    for key, values in PARTS[part](changes, SEEDS, *more).items():
-        spread = "{:.3g}, {:.3g}, {:.3g}".format(*np.percentile(values * 1.0, [0, 50, 100]))
-        cells.append(f"{key} {values.sum() if values.dtype == bool else spread}")
-    return f"| {part} | {' | '.join(cells)} |"
+def _forming_rows() -> Iterator[Row]:
+    for count in (3, 6, 12, 24):
+        cases = [([f"robots={count}", f"formation.shape={shape}"],) for shape in SHAPES]
+        results = _everywhere(forming, cases)
+        yield count, *_cells(results), f"{results['speed'].min():.0%}"
+
+
+def _changing_rows() -> Iterator[Row]:
+    swinging = [("line", "column"), ("column", "line")]
+    others = [pair for pair in permutations(SHAPES, 2) if pair not in swinging]
+    for name, pairs in {"line and column": swinging, "any other pair": others}.items():
+        cases = [([f"formation.shape={old}"], new) for old, new in pairs]
+        yield name, *_cells(_everywhere(changing, cases))
+
+
+def _journey_rows() -> Iterator[Row]:
+    turns = [
+        ([f"formation.shape={shape}", f"goal.y={y}"],) for shape, y in product(SHAPES, (9, -9))
+    ]
+    yield "a right angle", *_cells(_everywhere(turning, turns))
+    yield "a 0.9 m door", *_cells(_everywhere(door, [([],)]))
+    yield "the scenario `wedge`", *_cells(_everywhere(office, [([],)]))
 
 
 if __name__ == "__main__":
-    tasks = {(part, case): (part, case) for part in sys.argv[1:] or PARTS for case in _cases(part)}
-    print("Counts are of 100 runs; other figures are the least, the median and the most.")
-    for _, row in tqdm(in_parallel(_row, tasks), total=len(tasks), disable=None):
-        tqdm.write(row)
-        sys.stdout.flush()
+    figures = ["Passed", "With contact", "Median", "Worst"]
+    tables = {
+        "forming": (["Robots", *figures, "Lowest speed"], _forming_rows()),
+        "changing": (["Between", *figures], _changing_rows()),
+        "journeys": (["Journey", *figures], _journey_rows()),
+    }
+    for table in sys.argv[1:] or tables:
+        write_table(f"shapes {table}", *tables[table])

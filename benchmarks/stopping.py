@@ -1,7 +1,7 @@
 """End a driving controller in every way, over real DDS, and time how soon its base stands.
 
-Prints the figures for docs/safety.md. DDS has its default settings, as on a robot, so run it in a
-network of its own: `unshare --net --map-root-user python -m benchmarks.stopping`.
+DDS has its default settings, as on a robot, so run it in a network of its own:
+`unshare --net --map-root-user python -m benchmarks.stopping`.
 """
 
 import os
@@ -24,6 +24,7 @@ from tqdm import tqdm
 
 from benchmarks.bases import Wheels
 from benchmarks.network import hub
+from benchmarks.tables import Row, write_table
 from fish_school.ros.common.lifecycle import ros_node
 from fish_school.rules import Fish, Neighbours, Rule, Vectors, direction
 
@@ -136,13 +137,15 @@ def trial(base: StubbornBase, ending: str) -> float:
             launcher.wait()
 
 
+def _row(base: StubbornBase, ending: str) -> Row:
+    times = sorted(trial(base, ending) for _ in tqdm(range(TRIALS), ending, disable=None))
+    stopped = sum(seconds < float("inf") for seconds in times)
+    return ending, f"{stopped} of {TRIALS}", f"{times[TRIALS // 2]:.2f} s", f"{times[-1]:.2f} s"
+
+
 if __name__ == "__main__":
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOCALHOST_ONLY": "0"}
-    print("| Ending | Left stopped | Median | Slowest |\n|---|---|---|---|")
     with hub(), ros_node("stubborn_base") as base_node:
         stubborn = StubbornBase(base_node)
-        for way in ENDINGS:
-            times = sorted(trial(stubborn, way) for _ in tqdm(range(TRIALS), way, disable=None))
-            stopped = sum(seconds < float("inf") for seconds in times)
-            figures = f"{times[TRIALS // 2]:.2f} s | {times[-1]:.2f} s"
-            print(f"| {way} | {stopped} of {TRIALS} | {figures} |", flush=True)
+        rows = [_row(stubborn, ending) for ending in ENDINGS]
+    write_table("stopping", ["Ending", "Left stopped", "Median", "Slowest"], rows)

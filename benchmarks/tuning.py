@@ -1,11 +1,12 @@
 """Whether the settings that draw a warning fail to school, and those that it gives do school.
 
-Prints the table for docs/tuning.md. The formulas were fitted on other random starts than these.
+The formulas were fitted on other random starts than these.
 """
 
 import re
 from collections.abc import Sequence
 
+from benchmarks.tables import Row, run_cases, write_table
 from fish_school.analysis.measuring.measures import groups, polarisation_deg
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.spacing import guard_distance
@@ -69,7 +70,7 @@ def schooled(changes: Sequence[str], seeds: Sequence[int]) -> int:
     return int(((polarisation_deg(heading) < 15) & whole).sum())
 
 
-def _row(name: str, changes: Sequence[str]) -> str:
+def _row(name: str, changes: Sequence[str]) -> Row:
     distance = guard_distance(load_scenario("school", changes))
     cells = [name, f"{distance:.2f} m", f"{schooled(changes, SEEDS)}", "no warning", ""]
     if remedy := advised(changes):
@@ -78,9 +79,10 @@ def _row(name: str, changes: Sequence[str]) -> str:
         words += [f"{new.rule.attraction_radius:g} m"]
         words += [f"`{each}`" for each in remedy if "_radius" not in each]
         cells[3:] = [", ".join(words), f"{schooled([*changes, *remedy], SEEDS)}"]
-    return f"| {' | '.join(cells)} |"
+    return cells
 
 
 if __name__ == "__main__":
-    for case in CASES.items():
-        print(_row(*case), flush=True)
+    header = ["Case", "Guard distance", f"Schools, of {len(SEEDS)}"]
+    header += ["The warning's radii and other settings", "Schools with those"]
+    write_table("tuning", header, run_cases(_row, CASES.items()))

@@ -1,4 +1,4 @@
-# Aoki's deciding fish, with the values of huth_wissel.yaml so that the two compare.
+# Aoki's model, in which a fish follows one neighbour. It has huth_wissel.yaml's values, for comparison.
 duration: 100
 dt: 0.5
 robots: 8

@@ -1,4 +1,4 @@
-# Barbaro et al., figure 10: a ring in which the fish run both ways. They give no values.
+# Barbaro et al., figure 10: a ring in which fish circle in both directions. The paper gives no values.
 duration: 400
 dt: 0.25
 robots: 80

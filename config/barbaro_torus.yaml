@@ -1,4 +1,4 @@
-# Barbaro et al., figure 15: belts across the direction of travel. They give no values.
+# Barbaro et al., figure 15: bands across the direction of travel. The paper gives no values.
 duration: 1000
 dt: 0.5
 robots: 2000

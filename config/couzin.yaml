@@ -3,7 +3,7 @@ duration: 150
 dt: 0.1
 robots: 64
 motion: {mode: particle, speed: 2}
-world: {start_size: 13.86}  # an area of 3 N
+world: {start_size: 13.86}  # side of a square whose area is 3 times the number of fish
 rule:
   name: couzin
   repulsion_radius: 1

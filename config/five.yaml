@@ -1,4 +1,4 @@
-# Five robots in two rows, turned apart. docs/gazebo.md compares the simulators on it.
+# Five robots in two rows, with differing headings. docs/validation.md compares the simulators on it.
 duration: 60
 rule:
   attraction_radius: 3.0  # so that a straggler finds its way back

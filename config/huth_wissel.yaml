@@ -1,5 +1,5 @@
-# Huth and Wissel's averaging fish. Lengths are body lengths. The values are second-hand, and the
-# radii and the step are our own choice.
+# Huth and Wissel's model, in which a fish averages over its neighbours. Lengths are in body lengths.
+# The values come from a secondary source, except the radii and the time step, which are our choice.
 duration: 100
 dt: 0.5
 robots: 8

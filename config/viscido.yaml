@@ -3,11 +3,11 @@ duration: 60
 dt: 0.02
 robots: 100
 motion: {mode: particle, speed: 1}
-world: {start_size: 17.32}  # an area of 3 N
+world: {start_size: 17.32}  # side of a square whose area is 3 times the number of fish
 rule:
   name: viscido
   repulsion_radius: 1
-  orientation_radius: 5  # they give 1 to 15
+  orientation_radius: 5  # the paper gives 1 to 15
   attraction_radius: 20
   sight_radius: 30
   neighbours: 8

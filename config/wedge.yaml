@@ -1,7 +1,7 @@
-# A wedge of six crosses the lab, files through two 0.9 m doors, and forms again in the kitchen.
+# A wedge of six crosses the lab, passes two 0.9 m doors in single file, and re-forms in the kitchen.
 duration: 180
 robots: 6
-rule: {name: cohesive}   # steers wherever the wedge has no room
+rule: {name: cohesive}   # steers wherever the wedge does not fit
 formation: {shape: wedge, spacing: 0.9}
 goal: {x: 11.5, y: 1.5}
 world:

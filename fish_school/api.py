@@ -50,32 +50,32 @@ class Run:
 
     @property
     def names(self) -> list[str]:
-        """The robots, in the order of the columns."""
+        """The robots' names, in the order of the arrays' columns."""
         return list(self._trajectory.names)
 
     @property
     def time(self) -> Floats:
-        """Seconds."""
+        """The time (s) of each snapshot."""
         return self._trajectory.time
 
     @property
     def x(self) -> Floats:
-        """Metres."""
+        """The x coordinates (m) in the shared frame, shaped (times, robots)."""
         return self._trajectory.poses.position.real
 
     @property
     def y(self) -> Floats:
-        """Metres."""
+        """The y coordinates (m) in the shared frame, shaped (times, robots)."""
         return self._trajectory.poses.position.imag
 
     @property
     def heading(self) -> Floats:
-        """Radians, anticlockwise from +x."""
+        """The headings (rad), anticlockwise from +x, shaped (times, robots)."""
         return self._trajectory.poses.heading
 
     @cached_property
     def measures(self) -> dict[str, float]:
-        """What `--json` prints; a measure that the run lacks is infinite."""
+        """The run's measures, as `--json` prints them. One that does not apply is infinite."""
         builder = SummaryBuilder(self.scenario)
         for snapshot in self._trajectory.snapshots_of_those_present():
             builder.add(*snapshot)
@@ -83,7 +83,7 @@ class Run:
 
     @cached_property
     def measures_over_time(self) -> dict[str, Floats]:
-        """What `--over-time` writes: arrays along `time`, with NaN where a measure is unknown."""
+        """The measures at each `time`, as `--over-time` writes them; NaN where one is unknown."""
         rows = [
             measure_moment(time, pose, self.scenario)
             for time, pose, _ in self._trajectory.snapshots_of_those_present()
@@ -92,7 +92,7 @@ class Run:
         return {key: np.where(np.isinf(each), np.nan, each) for key, each in columns.items()}
 
     def plot(self, path: PathLike | None = None) -> Figure:
-        """Return the sheet as a matplotlib figure. With a path, also write what `--plot` would."""
+        """Return the sheet of plots as a matplotlib figure. With a path, also save as `--plot`."""
         from fish_school.analysis.drawing.pictures import check_picture, save_picture
         from fish_school.analysis.drawing.sheet import draw_sheet
 

@@ -8,7 +8,11 @@ from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, S
 from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node
 
-from fish_school.ros.launching.arguments import Origins, parents_own, spelling_remarks
+from fish_school.ros.launching.arguments import (
+    Origins,
+    replacements_for_inherited,
+    spelling_warnings,
+)
 from fish_school.ros.launching.includes import find_origins
 from fish_school.ros.launching.node_spec import NodeSpec
 from fish_school.ros.launching.plan import SIMULATORS, LaunchOptions, plan
@@ -46,7 +50,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def start(context: LaunchContext, origins: Origins) -> list[Action]:
-    """Turn the plan into actions."""
+    """Plan the school's nodes from the launch arguments, and return their actions."""
     given = read_arguments(context, origins)
     gui, rviz, use_sim_time = (
         parse(bool, Entry(given[key], key)) if given[key] else None
@@ -71,15 +75,15 @@ def start(context: LaunchContext, origins: Origins) -> list[Action]:
 
 
 def read_arguments(context: LaunchContext, origins: Origins) -> dict[str, str]:
-    """Return the text of each argument, and warn of those that are not what they seem."""
+    """Return the text of each argument, and log those that are misspelt or meant for a parent."""
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
     logger = get_logger("fish_school")
-    for remark in spelling_remarks(context.launch_configurations, ARGUMENTS, origins):
-        logger.warning(remark)
+    for warning in spelling_warnings(context.launch_configurations, ARGUMENTS, origins):
+        logger.warning(warning)
     names = load_scenario(given["config"], overrides(given), logger.warning).names
-    instead = parents_own(given, origins, names)
+    instead = replacements_for_inherited(given, origins, names)
     for name, text in instead.items():
-        logger.info(f"{name}:={given[name]} is the parent launch file's own; here it is {text!r}")
+        logger.info(f"{name}:={given[name]} belongs to the parent launch file; using {text!r}")
     return given | instead
 
 

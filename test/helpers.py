@@ -25,6 +25,11 @@ FISH_SCHOOL = [sys.executable, "-m", "fish_school"]
 needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is missing")
 
 
+needs_sdf_tool = pytest.mark.skipif(
+    not (shutil.which("gz") or shutil.which("ign")), reason="needs Gazebo's `gz sdf`"
+)
+
+
 def cli(*arguments, **options):
     command = [*FISH_SCHOOL, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)

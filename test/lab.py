@@ -21,12 +21,12 @@ SHORT_WAIT = f"--timeout={DISCOVERY_TIME + 2}"
 
 
 class Base:
-    """Keeps its last command for ever, as a TurtleBot3 does, and knows where it truly is."""
+    """A fake base with a true pose. It keeps its last command for ever, as a TurtleBot3 does."""
 
     def __init__(self, probe, name, x=0.0, y=0.0, heading=0.0, mocap=False, takes=Twist):
         self._node, self._name, self._mocap, self._takes = probe.node, name, mocap, takes
         self.veer = 0.0
-        """Radians that it turns in a metre, of which its odometry knows nothing."""
+        """Heading drift (rad/m) that the odometry does not register."""
         self.position, self.heading = complex(x, y), heading
         self.wheel_position, self.wheel_heading = 0j, 0.0
         self.commands, self.motors_on, self.driven = [], True, 0.0
@@ -83,7 +83,7 @@ class Base:
 
 
 class Lidar:
-    """A TurtleBot3's, on a base, among the occupied `cells` of a floor and the `others`."""
+    """A TurtleBot3's lidar on a `base`, which sees a map's occupied `cells` and the `others`."""
 
     def __init__(self, probe, name, base, cells, others=()):
         self._base, self._cells, self._others = base, cells, others
@@ -127,7 +127,7 @@ class Lab:
         self.statuses = Statuses(probe)
 
     def spawn(self, *words):
-        """Start `fish-school`, with the scenario in the place of an ellipsis."""
+        """Start `fish-school` with these arguments; `...` stands for the scenario file."""
         return self._start(*FISH_SCHOOL, *(self.scenario if w is ... else w for w in words))
 
     def say(self, *words):
@@ -145,7 +145,7 @@ class Lab:
         )
 
     def wait(self, seconds):
-        """Play on, to show that something does not happen."""
+        """Keep spinning for `seconds`, to show that something does not happen."""
         end = time.monotonic() + seconds
         self.probe.until(lambda: time.monotonic() > end, "time to pass")
 

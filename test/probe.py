@@ -1,4 +1,4 @@
-"""A real rclpy node in the test's own process, to watch and to play a part."""
+"""A real rclpy node in the test's own process, to observe topics and to fake other nodes."""
 
 import math
 import sys
@@ -77,9 +77,9 @@ class Probe:
         while time.monotonic() < end:
             self._executor.spin_once(timeout_sec=seconds)
 
-    def finish(self, child):
-        """Keep playing until a child process has ended, and return its exit code."""
-        self.until(lambda: child.poll() is not None, f"{child.args} to end")
+    def finish(self, child, timeout=60):
+        """Keep spinning until a child process has ended, and return its exit code."""
+        self.until(lambda: child.poll() is not None, f"{child.args} to end", timeout)
         return child.returncode
 
     def more(self, messages, count):

@@ -39,7 +39,9 @@ class Floor:
 
     def until_driven(self, metres):
         since = self.truth.poses.position
-        self._probe.until(lambda: np.abs(self.truth.poses.position - since).min() > metres, "a way")
+        self._probe.until(
+            lambda: np.abs(self.truth.poses.position - since).min() > metres, "driving"
+        )
 
     def error_of_a(self):
         """Stop the school, and return how far a is from where it then reports itself."""

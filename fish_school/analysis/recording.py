@@ -1,4 +1,4 @@
-"""A run in which individuals may come and go."""
+"""A sparse recording, in which individuals may appear and disappear."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,27 +19,27 @@ from fish_school.maths.geometry import Pose
 
 @dataclass(frozen=True)
 class Recording:
-    """One row for each individual at each moment at which it is present, in order of time.
+    """A run stored sparsely: one row per individual and moment at which it is present, by time.
 
-    A tracker may break a few animals into thousands of short tracks. A table of all individuals
-    at all moments would then be far larger than the file.
+    A tracker may break a few animals into thousands of short tracks. A dense table of all
+    individuals at all moments would then be far larger than the file.
     """
 
     names: Sequence[str]
     time: Floats
-    """Of each moment, s."""
+    """The time (s) of each moment."""
     moment: Ints
     """Each row's index into `time`."""
     individual: Ints
     """Each row's index into `names`."""
     pose: Pose
-    """In the shared frame. A heading may be NaN."""
+    """Each row's pose in the shared frame. A heading may be NaN."""
     recorded: tuple[Vectors, Vectors]
     """The recorded positions (m) between which each pose lies; NaN if it lies in a gap."""
 
     @classmethod
     def of(cls, run: Trajectory) -> "Recording":
-        """Return a run in which every pose was recorded."""
+        """Convert a dense trajectory, none of whose poses is absent or interpolated."""
         moment, individual = np.indices(run.poses.heading.shape).reshape(2, -1)
         pose = run.poses.reshape(-1)
         return cls(run.names, run.time, moment, individual, pose, (pose.position, pose.position))
@@ -57,7 +57,7 @@ class Recording:
             yield time, self.pose.at(rows), Presence(self.individual[rows], len(self.names))
 
     def trajectory(self) -> Trajectory:
-        """Return the table of all individuals at all moments, with NaN for those absent."""
+        """Return the dense table of all individuals at all moments, with NaN for those absent."""
         shape = len(self.time), len(self.names)
         check_size(shape[0] * shape[1], "`fish-school analyze` has no such limit")
         poses = unknown_poses(*shape)

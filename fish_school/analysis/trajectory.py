@@ -1,4 +1,4 @@
-"""A recorded run, and its CSV file."""
+"""A run as a dense table of poses, and its CSV file."""
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ HEADER = ("t", "robot", "x", "y", "heading")
 NO_POSITION = complex(np.nan, np.nan)
 MAX_POSES = 50_000_000
 allowing_nan = partial(np.errstate, invalid="ignore")
-"""For code that meets the NaN of an absent individual, of which an older numpy would warn."""
+"""Silences older numpy's warnings about the NaN poses of absent individuals."""
 
 
 def check_size(poses: float, remedy: str) -> None:
@@ -28,13 +28,13 @@ def check_size(poses: float, remedy: str) -> None:
 
 
 class Presence(NamedTuple):
-    """Whose the poses of one moment are, where not everyone need be there."""
+    """The indices (`who`) of the individuals present at one moment, and the total (`everyone`)."""
 
     who: Ints
     everyone: int
 
     def spread(self, pose: Pose) -> Pose:
-        """Return one pose for everyone, which is NaN for those absent."""
+        """Expand the poses of those present to all individuals, with NaN for those absent."""
         spread = unknown_poses(self.everyone)
         spread.position[self.who], spread.heading[self.who] = pose
         return spread
@@ -56,7 +56,7 @@ def those_present(pose: Pose) -> Pose:
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Poses in the shared frame, shaped (times, robots). They are NaN for one that is absent."""
+    """Poses in the shared frame, shaped (times, robots), with NaN while a robot is absent."""
 
     names: Sequence[str]
     time: Floats
@@ -65,7 +65,7 @@ class Trajectory:
 
     @classmethod
     def of(cls, names: Sequence[str], snapshots: Iterable[tuple[float, Pose]]) -> "Trajectory":
-        """Collect snapshots, each a time (s) with one pose a robot."""
+        """Build a trajectory from snapshots, each a time (s) and every robot's pose."""
         times, poses = zip(*snapshots, strict=True)
         return cls(names, np.array(times), Pose.stack(poses))
 
@@ -79,14 +79,14 @@ class Trajectory:
         return zip(self.time.tolist(), map(Pose, *self.poses), strict=True)
 
     def snapshots_of_those_present(self) -> Iterator[Snapshot]:
-        """Yield the same without the individuals that are absent."""
+        """Yield each time (s) with the poses and the indices of the individuals present."""
         for time, pose in self.snapshots():
             who = np.flatnonzero(np.isfinite(pose.position))
             yield time, pose.at(who), Presence(who, len(self.names))
 
 
 class SnapshotSampler:
-    """Keeps evenly spaced snapshots of a run of any length, and its last, for pictures."""
+    """Downsamples a run of any length for pictures: evenly spaced snapshots, plus the last."""
 
     def __init__(self, max_poses: int = 2_000_000) -> None:
         self._max_poses = max_poses
@@ -94,7 +94,7 @@ class SnapshotSampler:
         self._seen, self._every = 0, 1
 
     def add(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
-        """Take the poses at `time` (s)."""
+        """Process the snapshot at `time` (s), keeping it if it is due."""
         self._last = time, pose, presence
         if self._seen % self._every == 0:
             self._snapshots.append(self._last)
@@ -104,7 +104,7 @@ class SnapshotSampler:
             self._snapshots, self._every = self._snapshots[::2], self._every * 2
 
     def trajectory(self, names: Sequence[str]) -> Trajectory:
-        """Return what was kept."""
+        """Return the kept snapshots as a trajectory."""
         last = [] if self._snapshots[-1] is self._last else [self._last]
         return Trajectory.of(
             names,
@@ -132,7 +132,7 @@ class CsvWriter:
 
 
 def read_whole_snapshots(path: Path, names: Sequence[str]) -> Trajectory | None:
-    """Read back the whole snapshots that CsvWriter wrote for these robots, if there are any."""
+    """Read back the complete snapshots that `CsvWriter` wrote for these robots; None if none."""
     rows = path.read_text(encoding="utf-8").split("\n")[1:-1] if path.exists() else []
     whole = rows[: len(rows) - len(rows) % len(names)]
     if not whole:

@@ -1,7 +1,7 @@
 """The `fish-school` command.
 
-Each subcommand is a module with `add_arguments` and `execute`. They import numpy, scipy,
-matplotlib and rclpy inside `execute`, so that `--help` answers at once.
+Each subcommand is a module with `add_arguments` and `execute`. Its docstring is its `--help`
+text. It imports numpy, scipy, matplotlib and rclpy inside `execute`, so that `--help` is fast.
 """
 
 import argparse
@@ -51,7 +51,7 @@ _COMMANDS = (
 
 
 def _parse(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> argparse.Namespace:
-    """Take an optional SCENARIO even after a flag, which argparse does only from Python 3.13."""
+    """Accept an optional SCENARIO even after a flag, which argparse does only from Python 3.13."""
     options, rest = parser.parse_known_args(arguments)
     if len(rest) == 1 and not rest[0].startswith("-") and getattr(options, "scenario", "") is None:
         options.scenario = rest[0]
@@ -62,16 +62,19 @@ def _parse(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand. Return 0 on success, 2 on bad input and 1 on any other failure."""
     parser = argparse.ArgumentParser(
-        prog="fish-school", description="Differential-drive robots that move as a school of fish."
+        prog="fish-school",
+        description="Differential-drive robots that move as a school of fish.",
+        epilog="Begin with `fish-school sim`, which needs no ROS. "
+        "`fish-school COMMAND --help` lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"fish-school {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in _COMMANDS:
         summary = (command.__doc__ or "").splitlines()[0]
         name = command.__name__.rpartition(".")[2]
-        # Abbreviations would break as soon as a new flag began alike.
+        # Abbreviations would break as soon as a new flag shared their prefix.
         subparser = subparsers.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False
+            name, help=summary, description=command.__doc__, allow_abbrev=False
         )
         command.add_arguments(subparser)
         subparser.set_defaults(execute=command.execute)
@@ -97,7 +100,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _drop_unwritable_output() -> None:
-    """Python would otherwise fail on it once more, as it exits."""
+    """Discard buffered output if stdout is broken, or Python would fail on it again at exit."""
     try:
         sys.stdout.flush()
     except OSError:

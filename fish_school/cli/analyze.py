@@ -1,4 +1,4 @@
-"""Measure and draw a recorded run: a trajectory CSV, a tracker's files, or a rosbag2."""
+"""Measure and plot a recorded run: a trajectory CSV, a tracker's files, or a rosbag2."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
@@ -9,7 +9,7 @@ from fish_school.cli.options import add_outputs
 def _role_and_name(text: str) -> tuple[str, str]:
     role, equals, name = text.partition("=")
     if not equals:
-        raise ArgumentTypeError(f"{text!r} is not of the form ROLE=NAME, as x=nose_x is")
+        raise ArgumentTypeError(f"{text!r} is not of the form ROLE=NAME, such as x=nose_x")
     return role.strip().lower(), name.strip()
 
 
@@ -21,26 +21,43 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="RUN",
-        help="a CSV or numpy file, or one for each individual; a bag's folder, or its files",
+        help="a CSV or numpy file (or one per individual), or a rosbag2's folder or files",
     )
-    add("--scenario", metavar="S", help="for start poses, zones and world (default: the bag's own)")
     add(
-        "--believed", action="store_true", help="use the robots' own poses, not a simulator's truth"
+        "--scenario",
+        metavar="S",
+        help="scenario that gives the start poses, zones and floor plan (default: the bag's own)",
+    )
+    add(
+        "--believed",
+        action="store_true",
+        help="use the robots' own pose estimates instead of the simulator's ground truth",
     )
     add_outputs(parser)
-    add = parser.add_argument_group("where a tracker's file does not say").add_argument
+    add = parser.add_argument_group(
+        "format of a tracker's file, if the file does not state it"
+    ).add_argument
     add(
         "--column",
         action="append",
         default=[],
         type=_role_and_name,
         metavar="ROLE=NAME",
-        help="the column for time, frame, id, x, y or heading; may be repeated",
+        help="read ROLE (time, frame, id, x, y or heading) from the column NAME; may be repeated",
     )
-    add("--length-unit", metavar="U", help="such as cm, or a pixel's size, such as 0.3mm")
-    add("--time-unit", metavar="U", help="s, ms, us, ns or min")
-    add("--angle-unit", metavar="U", help="rad or deg")
-    add("--fps", type=float, metavar="RATE", help="go by frames, at this many a second")
+    add(
+        "--length-unit",
+        metavar="U",
+        help="unit of x and y, such as cm, or the size of a pixel, such as 0.3mm",
+    )
+    add("--time-unit", metavar="U", help="unit of time: s, ms, us, ns or min")
+    add("--angle-unit", metavar="U", help="unit of headings: rad or deg")
+    add(
+        "--fps",
+        type=float,
+        metavar="RATE",
+        help="compute times from frame numbers, at this many frames per second",
+    )
 
 
 def execute(options: Namespace) -> int:

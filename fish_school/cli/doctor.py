@@ -23,12 +23,12 @@ def execute(options: Namespace) -> int:
 
     with open_console(scenario.prefix) as console:
         doctor = Doctor(console, scenario)
-        problems, remarks = doctor.examine(), list(doctor.remarks())
+        problems, notes = doctor.examine(), list(doctor.notes())
     for name in scenario.names:
         print(f"{name}: {console.statuses.get(name, 'no controller is running')}")
     print(
         "",
-        *(f"NOTE {remark}" for remark in remarks),
+        *(f"NOTE {note}" for note in notes),
         *(f"PROBLEM {problem}" for problem in problems),
         sep="\n",
     )

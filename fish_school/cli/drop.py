@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     console_for,
-    meant_school,
     print_answers,
 )
 from fish_school.common.errors import InputError, suggest
@@ -13,30 +13,30 @@ from fish_school.common.errors import InputError, suggest
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
-    parser.add_argument("robot", metavar="NAME", help="the robot that is gone")
+    parser.add_argument("robot", metavar="NAME", help="the robot that has been taken off the floor")
     add_order_arguments(parser)
 
 
 def execute(options: Namespace) -> int:
-    """Give the order, if nobody hears the robot."""
+    """Send the drop order, unless any controller still receives the robot's poses."""
     from fish_school.control.school.orders import DROP, REPORT, Order
 
-    (prefix, names), gone = meant_school(options), options.robot
+    (prefix, names), gone = addressed_school(options), options.robot
     if not gone.isidentifier():
         raise InputError(f"{gone!r} is not a robot's name")
     with console_for(prefix) as console:
-        # Ask first: a robot that only some cannot hear is still on the floor.
+        # Ask first: a robot that is silent to only some of its peers is still on the floor.
         console.send_order(Order(REPORT), names, options.timeout, excused=[gone])
         statuses = list(console.statuses.values())
         # Its own controller may well outlive its base, so only the poses count.
-        hearing = [
+        receivers = [
             each.robot
             for each in statuses
             if gone in f"{each.poses_arriving} {each.peers_heard}".split()
         ]
-        if hearing:
+        if receivers:
             raise InputError(
-                f"{gone} is still heard (by {', '.join(hearing)}), so it was not dropped; "
+                f"{gone} is still heard (by {', '.join(receivers)}), so it was not dropped; "
                 "switch it off and take it off the floor first"
             )
         known = {name for each in statuses for name in (*each.school, *each.peers_dropped.split())}

@@ -1,4 +1,7 @@
-"""Send a live school to a goal, and report which robots confirmed."""
+"""Send a live school to a goal, and report which robots confirmed.
+
+A stopped school stays stopped until `fish-school start`. Exits with 2 if a robot refuses the goal.
+"""
 
 from __future__ import annotations
 
@@ -10,15 +13,15 @@ from typing import TYPE_CHECKING
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     any_refused,
     console_for,
-    meant_school,
     metres,
     print_answers,
 )
 
 if TYPE_CHECKING:
-    from fish_school.ros.tools.journey import Journey
+    from fish_school.ros.tools.goal_progress import GoalProgress
 
 _PROGRESS_PERIOD = 2.0  # s
 
@@ -26,18 +29,25 @@ _PROGRESS_PERIOD = 2.0  # s
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     for axis in "xy":
-        parser.add_argument(axis, type=metres, metavar=axis.upper(), help="m, in the shared frame")
+        parser.add_argument(
+            axis,
+            type=metres,
+            metavar=axis.upper(),
+            help=f"{axis} of the goal in the shared frame, in m",
+        )
     add_order_arguments(parser)
     parser.add_argument(
-        "--wait", action="store_true", help="show progress, and exit with 0 on arrival"
+        "--wait",
+        action="store_true",
+        help="wait and show progress; exit with 0 on arrival, or with 1 on failure",
     )
 
 
 def execute(options: Namespace) -> int:
-    """Give the order. It does not start a school that is stopped."""
+    """Send the goto order, and with `--wait` follow the school's progress."""
     from fish_school.control.school.orders import GOTO, Order, point_as_text
 
-    (prefix, names), goal = meant_school(options), complex(options.x, options.y)
+    (prefix, names), goal = addressed_school(options), complex(options.x, options.y)
     with console_for(prefix) as console:
         order = Order(GOTO, point_as_text(goal), addressees=names)
         answers = console.send_order(order, names, options.timeout)
@@ -46,12 +56,12 @@ def execute(options: Namespace) -> int:
             return 2
         if code or not options.wait:
             return code
-        from fish_school.ros.tools.journey import Journey
+        from fish_school.ros.tools.goal_progress import GoalProgress
 
-        return _wait(Journey(console, list(answers), goal))
+        return _wait(GoalProgress(console, list(answers), goal))
 
 
-def _wait(journey: Journey) -> int:
+def _wait(journey: GoalProgress) -> int:
     shown, shown_at = "", -math.inf
     while True:
         journey.listen(0.2)

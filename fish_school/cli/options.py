@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def add_scenario(parser: ArgumentParser) -> None:
-    """Add the scenario and the ways to override it."""
+    """Add the SCENARIO argument and the flags that override its settings."""
     add = parser.add_argument
     add(
         "scenario",
@@ -16,11 +16,25 @@ def add_scenario(parser: ArgumentParser) -> None:
         metavar="SCENARIO",
         help="a YAML file, or the name of a shipped scenario (default: school)",
     )
-    add("--robots", metavar="N", help="scatter this many robots")
-    add("--rule", metavar="R", help="a name from `fish-school rules`, or module:Class")
-    add("--seed", metavar="S", help="decides every random draw")
-    add("--duration", metavar="T", help="seconds to run")
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="such as motion.speed=0.1")
+    add(
+        "--robots",
+        metavar="N",
+        help="use N robots at random start poses, instead of the scenario's",
+    )
+    add(
+        "--rule",
+        metavar="R",
+        help="schooling rule: a name from `fish-school rules`, or module:Class",
+    )
+    add("--seed", metavar="S", help="random seed, which determines every random draw")
+    add("--duration", metavar="T", help="length of the run, in seconds")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override any scenario setting, such as motion.speed=0.1; may be repeated",
+    )
 
 
 def add_namespace(parser: ArgumentParser) -> None:
@@ -37,13 +51,13 @@ def overrides(options: Namespace) -> list[str]:
     return shorthand_overrides(vars(options), options.set)
 
 
-def csv_named(default: str) -> Callable[[str], Path]:
-    """Return a type of argument for a CSV to write. A name that ends in a slash is its folder."""
+def csv_path_type(default: str) -> Callable[[str], Path]:
+    """Return an argparse type for an output CSV. `folder/` becomes `folder/<default>`."""
 
     def csv_path(text: str) -> Path:
         if not text.endswith("/") or Path(text).is_file():
             return Path(text)
-        with suppress(OSError):  # the check of the outputs says what is wrong
+        with suppress(OSError):  # check_outputs reports the problem later
             Path(text).mkdir(exist_ok=True)
         return Path(text, default)
 
@@ -51,14 +65,24 @@ def csv_named(default: str) -> Callable[[str], Path]:
 
 
 def add_outputs(parser: ArgumentParser) -> None:
-    """Add the ways to get a run's results."""
+    """Add the flags that choose a run's outputs."""
     add = parser.add_argument
-    add("--out", type=csv_named("run.csv"), metavar="F.csv", help="write the trajectory")
+    add(
+        "--out",
+        type=csv_path_type("run.csv"),
+        metavar="F.csv",
+        help="write the robots' trajectories as CSV; - is stdout",
+    )
     add(
         "--over-time",
-        type=csv_named("over_time.csv"),
+        type=csv_path_type("over_time.csv"),
         metavar="F.csv",
-        help="write the measures at each moment",
+        help="write the school's measures, such as polarisation, over time as CSV",
     )
-    add("--plot", type=Path, metavar="F", help="a sheet (.png, .svg, .pdf) or a film (.gif, .mp4)")
+    add(
+        "--plot",
+        type=Path,
+        metavar="F",
+        help="draw a page of plots (.png, .svg, .pdf) or an animation (.gif, .mp4)",
+    )
     add("--json", action="store_true", help="print the measures as one JSON object")

@@ -1,4 +1,4 @@
-"""What the commands that give a live school an order share."""
+"""Arguments and helpers for the commands that send an order to a live school."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 
 
 class School(NamedTuple):
-    """Whom an order is for."""
+    """The addressees of an order: a school's topic prefix, and its robots' names."""
 
     prefix: str
     names: tuple[str, ...]
-    """Empty if no scenario says."""
+    """Empty if no scenario was given."""
 
 
 def _seconds(text: str) -> float:
@@ -30,7 +30,7 @@ def _seconds(text: str) -> float:
 
 
 def metres(text: str) -> float:
-    """Read an argument that is a length."""
+    """Parse an argument that is a length or a coordinate, in m."""
     try:
         if math.isfinite(number := float(text)):
             return number
@@ -40,12 +40,12 @@ def metres(text: str) -> float:
 
 
 def add_order_arguments(parser: ArgumentParser) -> None:
-    """Add the ways to say which school is meant, and the time to wait for it."""
+    """Add the arguments that select a school, and the time to wait for its confirmation."""
     parser.add_argument(
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help="whose robots are meant (default: the robots that answer, and their peers)",
+        help="scenario whose robots must confirm (default: all that answer, and their peers)",
     )
     add_namespace(parser)
     parser.add_argument(
@@ -57,7 +57,7 @@ def add_order_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def meant_school(options: Namespace) -> School:
+def addressed_school(options: Namespace) -> School:
     """Return the school that the scenario and `--namespace` name."""
     from fish_school.scenario.loading import load_scenario
     from fish_school.scenario.namespaces import as_prefix
@@ -73,7 +73,7 @@ def meant_school(options: Namespace) -> School:
 
 @contextmanager
 def console_for(prefix: str) -> Iterator[OperatorConsole]:
-    """Open a console. If it never hears a robot, say where else there are schools."""
+    """Open an operator console. If no robot answers, print the namespaces of other schools."""
     from fish_school.ros.launching.plan import require_rclpy
 
     require_rclpy()
@@ -87,7 +87,7 @@ def console_for(prefix: str) -> Iterator[OperatorConsole]:
 
 
 def any_refused(answers: Answers) -> bool:
-    """Return whether a robot has heard the order, and found fault with it."""
+    """Return whether any robot received the order and refused it."""
     return any(status and status.order_refusal for status in answers.values())
 
 

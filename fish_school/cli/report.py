@@ -1,4 +1,4 @@
-"""Giving the user a run's results, as the arguments ask."""
+"""Printing, writing and plotting a run's results, as the output flags request."""
 
 import sys
 from argparse import Namespace
@@ -19,7 +19,7 @@ from fish_school.scenario.loading import find_scenario
 from fish_school.scenario.model import Scenario
 
 
-def _tables(options: Namespace) -> list[Path]:
+def _csv_paths(options: Namespace) -> list[Path]:
     return [*filter(None, [options.out, getattr(options, "over_time", None)])]
 
 
@@ -27,13 +27,13 @@ def check_outputs(options: Namespace, *inputs: Path) -> None:
     """Refuse outputs that could not be written, or that are inputs, before the run starts."""
     if options.plot:
         check_picture(options.plot)
-    for path in _tables(options):
+    for path in _csv_paths(options):
         if path.suffix.lower() in (".db3", ".mcap", ".yaml", ".yml"):
             raise InputError(f"cannot write {path}: --out writes CSV")
         check_csv(path)
     scenario = [find_scenario(options.scenario)] if options.scenario else []
     taken = {path.resolve() for path in [*inputs, *scenario]}
-    for path in filter(None, [*_tables(options), options.plot]):
+    for path in filter(None, [*_csv_paths(options), options.plot]):
         if path.resolve() in taken:
             raise InputError(f"cannot write {path}: this run already uses that file")
         taken.add(path.resolve())
@@ -54,7 +54,8 @@ def report(
 ) -> None:
     """Write the CSV as the snapshots come; then print the measures and draw the picture.
 
-    `encounters` are known only at the end, and a million `names` are made only if needed.
+    `encounters` is a callable since its result is known only at the end, and `names` since
+    a million names should be built only if needed.
     """
     builder, sample = SummaryBuilder(scenario), SnapshotSampler()
     with ExitStack() as stack:
@@ -69,19 +70,19 @@ def report(
             for consume in consumers:
                 consume(*snapshot)
     summary = builder.summary(encounters())
-    screen = sys.stderr if STDOUT in _tables(options) else sys.stdout
+    screen = sys.stderr if STDOUT in _csv_paths(options) else sys.stdout
     print(as_json(summary) if options.json else as_text(summary), file=screen, flush=True)
     if warning := contact_warning(summary):
         print(f"fish-school: {warning}", file=sys.stderr)
     if options.plot:
         save_picture(sample.trajectory(names()), scenario, options.plot, title)
-    for path in [*_tables(options), options.plot]:
+    for path in [*_csv_paths(options), options.plot]:
         if path not in (None, STDOUT):
             print(f"wrote {path}", file=sys.stderr)
 
 
 def report_recording(run: Recording, scenario: Scenario, options: Namespace, title: str) -> None:
-    """Report a run that is already whole."""
+    """Report a run from its complete recording."""
     report(
         run.snapshots(),
         lambda: encounters_of(run, scenario),

@@ -1,4 +1,4 @@
-"""Run the papers' experiments, and write figures and a table of their claims beside our values."""
+"""Rerun the papers' experiments, and write figures and a table that compares the results."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -14,20 +14,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         "name",
         nargs="?",
         metavar="NAME",
-        help="bhooshan, ebert, barbaro, naterop, or one experiment",
+        help="a paper (bhooshan, ebert, barbaro or naterop) or one experiment (default: all)",
     )
     add(
         "--out",
         type=Path,
         default=Path("reproduction"),
         metavar="DIR",
-        help="default: reproduction",
+        help="folder for the figures and results.md (default: reproduction)",
     )
-    add("--quick", action="store_true", help="fewer seeds and sizes")
+    add("--quick", action="store_true", help="run faster, with fewer seeds and school sizes")
 
 
 def execute(options: Namespace) -> int:
-    """Run them on all cores. A claim that does not reproduce is a result, not a failure."""
+    """Run the experiments on all cores. Exit with 0 even if a claim does not reproduce."""
     from tqdm import tqdm
 
     from fish_school.papers.catalogue import as_markdown, perform, select, verdict

@@ -1,4 +1,4 @@
-"""List the installed rules and their settings."""
+"""List the installed schooling rules and their settings."""
 
 import inspect
 from argparse import ArgumentParser, Namespace
@@ -8,7 +8,12 @@ from fish_school.common.errors import InputError
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
-    parser.add_argument("names", nargs="*", metavar="RULE", help="only these; module:Class too")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="RULE",
+        help="rules to list, by name or as module:Class (default: all)",
+    )
 
 
 def execute(options: Namespace) -> int:

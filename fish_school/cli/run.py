@@ -1,9 +1,13 @@
-"""Run a school as ROS 2 nodes, as the launch file does. Needs only rclpy."""
+"""Run a school as ROS 2 nodes, in a simulator or on physical robots.
+
+Starts the same processes as the launch file, but needs only rclpy. Runs until Ctrl-C or --duration.
+"""
 
 import math
 import os
 import re
 import sys
+import time
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -28,17 +32,33 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--sim",
-        help="builtin (the default), gazebo, gazebo_classic, or none (default with --robot)",
+        help="simulator: builtin, gazebo, gazebo_classic, or none for physical robots "
+        "(default: builtin, or none with --robot)",
     )
-    add("--gui", action=BooleanOptionalAction, help="Gazebo's window; by default, given a display")
-    add("--robot", action="append", default=[], metavar="NAME", help="start only this robot")
+    add(
+        "--gui",
+        action=BooleanOptionalAction,
+        help="open Gazebo's window (default: if there is a display)",
+    )
+    add(
+        "--robot",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="start only this robot's controller; may be repeated",
+    )
     add("--rviz", action="store_true", help="open RViz")
-    add("--record", type=Path, metavar="DIR", help="record a rosbag2, with the scenario")
+    add(
+        "--record",
+        type=Path,
+        metavar="DIR",
+        help="record a rosbag2 in DIR, with a copy of the scenario",
+    )
     add_namespace(parser)
     add(
         "--use-sim-time",
         action=BooleanOptionalAction,
-        help="with --sim none, follow the /clock of a simulator of your own",
+        help="with --sim none, follow the /clock of your own simulator",
     )
     add("--params-file", type=Path, metavar="F", help="a ROS parameter file for every node")
     add(
@@ -47,7 +67,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         type=_remapping_rule,
         metavar="FROM:=TO",
-        help="a ROS remapping rule for every node",
+        help="a ROS remapping rule for every node; may be repeated",
     )
     add_outputs(parser)
 
@@ -56,7 +76,6 @@ def execute(options: Namespace) -> int:
     """Run until Ctrl-C or `--duration`, then report what the simulator recorded."""
     from fish_school.ros.launching.plan import LaunchOptions, plan
     from fish_school.ros.launching.processes import ProcessSpec, supervise
-    from fish_school.ros.launching.supervisor import become_supervisor
     from fish_school.scenario.loading import load_scenario
 
     changes = overrides(options)
@@ -86,8 +105,8 @@ def execute(options: Namespace) -> int:
                 "--out, --over-time, --plot and --json need a simulator; use --record, then analyze"
             )
         with TemporaryDirectory(prefix="fish_school_") as folder:
-            duration = scenario.duration if limited else math.inf
-            become_supervisor(processes(launch_options, folder), duration, folder)
+            end = time.monotonic() + (scenario.duration if limited else math.inf)
+            return supervise(processes(launch_options, folder), lambda: time.monotonic() > end)
 
     from fish_school.analysis.recording import Recording
     from fish_school.analysis.trajectory import read_whole_snapshots

@@ -1,12 +1,15 @@
-"""Change a live school's formation, and report which robots confirmed."""
+"""Change a live school's formation, and report which robots confirmed.
+
+A stopped school stays stopped until `fish-school start`. Exits with 2 if a robot refuses the shape.
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     any_refused,
     console_for,
-    meant_school,
     metres,
     print_answers,
 )
@@ -19,19 +22,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         "name",
         type=str.lower,
         metavar="NAME",
-        help="line, column, wedge, ring, grid; custom for formation.points; none for the rule",
+        help="line, column, wedge, ring or grid; custom for the scenario's formation.points; "
+        "or none to return to the schooling rule",
     )
     add_order_arguments(parser)
     parser.add_argument(
         "--spacing",
         type=metres,
         metavar="M",
-        help="m between neighbouring slots (default: formation.spacing)",
+        help="distance between neighbouring slots, in m (default: formation.spacing)",
     )
 
 
 def execute(options: Namespace) -> int:
-    """Give the order. It does not start a school that is stopped."""
+    """Send the shape order."""
     from fish_school.control.school.orders import SHAPE, Order
     from fish_school.scenario.formation import SHAPE_NAMES
 
@@ -39,7 +43,7 @@ def execute(options: Namespace) -> int:
         raise InputError(
             f"there is no shape {options.name!r}; {suggest(options.name, SHAPE_NAMES)}"
         )
-    prefix, names = meant_school(options)
+    prefix, names = addressed_school(options)
     argument = options.name if options.spacing is None else f"{options.name} {options.spacing!r}"
     with console_for(prefix) as console:
         answers = console.send_order(

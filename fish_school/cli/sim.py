@@ -13,7 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_scenario(parser)
     add_outputs(parser)
-    parser.add_argument("--show", action="store_true", help="watch it in a window, in real time")
+    parser.add_argument(
+        "--show", action="store_true", help="show the run in a window, in real time"
+    )
 
 
 def execute(options: Namespace) -> int:
@@ -35,9 +37,9 @@ def _simulate(options: Namespace, ranks: Any) -> int:
     from fish_school.sim.factory import make_simulation
 
     scenario = load_scenario(options.scenario, overrides(options))
-    # First, since it also says what to do about robots that find no room to start.
-    for remark in advice(scenario, "builtin") if ranks is None or ranks.rank == 0 else ():
-        print(f"fish-school: {remark}", file=sys.stderr)
+    # First, since it also says what to do if there is no space to place the robots.
+    for warning in advice(scenario, "builtin") if ranks is None or ranks.rank == 0 else ():
+        print(f"fish-school: {warning}", file=sys.stderr)
     simulation = make_simulation(scenario, ranks=ranks)
     if not (options.out or options.over_time or options.plot or options.show or scenario.goal):
         simulation.record_every = simulation.total_steps
@@ -48,20 +50,20 @@ def _simulate(options: Namespace, ranks: Any) -> int:
     check_outputs(options)
 
     def interrupt(number: int, _frame: object) -> None:
-        """End at the next step, so that what has run is reported whole. A second signal kills."""
+        """Stop at the next step, so that the run so far is reported. A second signal kills."""
         signal.signal(number, signal.SIG_DFL)
         simulation.interrupted = True
 
     def snapshots() -> Iterator[tuple[float, Pose]]:
         bar = tqdm(total=simulation.total_steps, unit="step", delay=1, leave=False, disable=None)
-        usual = {
+        previous_handlers = {
             n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM) if not ranks
         }
         try:
             yield from ((time, poses.at(0)) for time, poses in simulation.run(bar.update))
         finally:
             bar.close()
-            for number, handler in usual.items():
+            for number, handler in previous_handlers.items():
                 signal.signal(number, handler)
 
     shown = snapshots()
@@ -70,6 +72,6 @@ def _simulate(options: Namespace, ranks: Any) -> int:
 
         shown = watch(shown, scenario)
     encounters, names = lambda: simulation.encounters(0), lambda: scenario.names
-    whole = ((time, pose, None) for time, pose in shown)
-    report(whole, encounters, names, scenario, options, title_of(options, scenario))
+    all_present = ((time, pose, None) for time, pose in shown)
+    report(all_present, encounters, names, scenario, options, title_of(options, scenario))
     return 130 if simulation.interrupted else 0

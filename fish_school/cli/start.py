@@ -1,4 +1,8 @@
-"""Let a live school move. If its scenario asks for a heartbeat, stay and send it."""
+"""Start a live school, and report which robots confirmed.
+
+If the robots have a guard.heartbeat_timeout, this keeps running to send the heartbeat, and Ctrl-C
+stops the school.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +12,11 @@ from typing import TYPE_CHECKING
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     console_for,
-    meant_school,
     print_answers,
 )
-from fish_school.common.errors import InputError, already_said
+from fish_school.common.errors import InputError, ignore_warning
 
 if TYPE_CHECKING:
     from fish_school.ros.tools.console import OperatorConsole
@@ -21,18 +25,18 @@ add_arguments = add_order_arguments
 
 
 def execute(options: Namespace) -> int:
-    """Give the order. An interruption stops the robots again."""
+    """Send the start order. An interruption stops the robots again."""
     from fish_school.control.school.orders import START, STOP, Order
     from fish_school.ros.common.shutdown import ShutdownSignal
 
-    prefix, names = meant_school(options)
+    prefix, names = addressed_school(options)
     shutdown = ShutdownSignal()
     with console_for(prefix) as console:
         if options.scenario and not _check_floor(console, options.scenario, options.timeout):
             return print_answers("start", dict.fromkeys(names))
 
         def interrupted() -> bool:
-            return bool(shutdown.reason or console.stop_heard)
+            return bool(shutdown.reason or console.stop_received)
 
         order = Order(START, addressees=names)
         answers = console.send_order(order, names, options.timeout, interrupted)
@@ -49,22 +53,23 @@ def execute(options: Namespace) -> int:
 
 
 def _check_floor(console: OperatorConsole, file: str, timeout: float) -> bool:
-    """Refuse to start robots that all agree with one another, but on an older floor plan or marks.
+    """Raise InputError if a robot's floor plan or start poses differ from those in `file`.
 
-    Return whether any robot has told its settings within the `timeout` (s).
+    The robots cannot detect this if all have the same outdated file. Return whether any robot's
+    settings were received within `timeout` (s).
     """
     from fish_school.control.school.safety_settings import difference, floor_settings
     from fish_school.ros.tools.console import SettingsListener
     from fish_school.scenario.loading import load_scenario
 
-    scenario = load_scenario(file, warn=already_said)
+    scenario = load_scenario(file, warn=ignore_warning)
     listener = SettingsListener(console.node, console.prefix)
     end = time.monotonic() + timeout
-    while not (heard := listener.heard(scenario.names)) and time.monotonic() < end:
+    while not (received := listener.heard(scenario.names)) and time.monotonic() < end:
         console.listen(0.02)
-    for name, settings in heard.items():
+    for name, settings in received.items():
         if problem := difference(file, floor_settings(scenario, settings), name, settings):
             raise InputError(
                 f"not started: {problem}. Restart {name} with this file, or leave the file out here"
             )
-    return bool(heard)
+    return bool(received)

@@ -1,11 +1,14 @@
-"""Halt a school, or every school, until the next start, and report which robots confirmed."""
+"""Stop a live school until the next start, and report which robots confirmed.
+
+Without SCENARIO or --namespace, this stops every school in the ROS domain.
+"""
 
 from argparse import Namespace
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     console_for,
-    meant_school,
     print_answers,
 )
 from fish_school.common.errors import InputError
@@ -14,13 +17,13 @@ add_arguments = add_order_arguments
 
 
 def execute(options: Namespace) -> int:
-    """Give the order. If it is not clear which school is meant, all are."""
+    """Send the stop order. If no school is named, or the arguments are invalid, stop all."""
     from fish_school.control.school.orders import STOP, Order
 
     if options.scenario is None and options.namespace is None:
         return _stop_every_school(options.timeout)
     try:
-        prefix, names = meant_school(options)
+        prefix, names = addressed_school(options)
     except InputError:
         _stop_every_school(options.timeout)
         raise

@@ -1,11 +1,14 @@
-"""Run a grid of settings times seeds on all cores, into one CSV. Run it again to resume."""
+"""Run a parameter sweep on all cores, and write the measures of each run to one CSV.
+
+Each combination of the --vary values runs with several seeds. Repeat the command to resume.
+"""
 
 import sys
 from argparse import ArgumentParser, Namespace
 from concurrent.futures import Executor
 from pathlib import Path
 
-from fish_school.cli.options import add_scenario, csv_named, overrides
+from fish_school.cli.options import add_scenario, csv_path_type, overrides
 from fish_school.common.errors import InputError, suggest
 
 
@@ -18,30 +21,45 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="a,b,c or first:last:count",
+        help="a setting and its values, as a,b,c or first:last:count, such as "
+        "motion.speed=0.1,0.2; may be repeated",
     )
-    add("--seeds", type=int, default=10, metavar="N", help="runs at each point (default: 10)")
+    add(
+        "--seeds",
+        type=int,
+        default=10,
+        metavar="N",
+        help="number of seeds for each combination (default: 10)",
+    )
     add(
         "--out",
-        type=csv_named("sweep.csv"),
+        type=csv_path_type("sweep.csv"),
         default="sweep.csv",
         metavar="F.csv",
-        help="default: sweep.csv",
+        help="CSV file with a row for each run (default: sweep.csv)",
     )
     add(
-        "--plot", type=Path, metavar="F", help="a curve over one varied key, or a heat map over two"
+        "--plot",
+        type=Path,
+        metavar="F",
+        help="plot a curve over one varied setting, or a heat map over two",
     )
     add(
         "--measure",
         action="append",
         metavar="M",
-        help="what to draw; may be repeated (default: order)",
+        help="measure to plot; may be repeated (default: order, the order parameter)",
     )
-    add("--workers", type=int, metavar="N", help="processes (default: one a core)")
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="number of worker processes (default: one per core)",
+    )
 
 
 def execute(options: Namespace) -> int:
-    """Run what the file lacks. Under mpiexec, the other ranks work for the first."""
+    """Perform the runs that the CSV lacks. Under mpiexec, rank 0 hands them to the others."""
     from fish_school.parallel.workers import pool_of_ranks
 
     with pool_of_ranks() as (is_root, pool):
@@ -70,7 +88,7 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
         batches = sweep_scenario.batches(grid, options.seeds, bar.update)
     results = SweepFile(options.out, sweep_scenario, batches)
     tasks = {number: (batch,) for number, batch in enumerate(results.missing())}
-    there = len(results.rows())
+    already_done = len(results.rows())
     left = sum(len(batch.seeds) for (batch,) in tasks.values())
     with tqdm(total=total, initial=total - left, unit="run", disable=None) as bar:
         work = (
@@ -82,7 +100,8 @@ def _sweep(options: Namespace, pool: Executor | None) -> None:
             results.add(rows)
             bar.update(len(rows))
     results.finish()
-    print(f"wrote {options.out}: {total} runs, of which {there} were there", file=sys.stderr)
+    kept = f", {already_done} of them kept from an earlier sweep" if already_done else ""
+    print(f"wrote {options.out}: {total} runs{kept}", file=sys.stderr)
     if options.plot:
         from fish_school.analysis.sweeping.plots import draw_sweep
 

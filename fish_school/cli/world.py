@@ -1,4 +1,4 @@
-"""Write a scenario's Gazebo world, and its bridge configuration."""
+"""Write a scenario's Gazebo world (SDF), and its ROS bridge configuration."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -14,8 +14,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_namespace(parser)
     kind = parser.add_mutually_exclusive_group(required=True)
     kind.add_argument("--sim", choices=[MODERN, CLASSIC], help="which Gazebo the world is for")
-    kind.add_argument("--scenery", action="store_true", help="no robots; opens in either Gazebo")
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    kind.add_argument(
+        "--scenery",
+        action="store_true",
+        help="write the world without robots; it opens in either Gazebo",
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="folder for the files"
+    )
 
 
 def execute(options: Namespace) -> int:

@@ -1,4 +1,7 @@
-"""Declare that the robots stand on their start poses now, whatever their odometry says."""
+"""Reset the robots' poses to their start poses, whatever their odometry reads.
+
+First stop the school, and put the robots on their start marks.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from fish_school.cli.order_options import (
     add_order_arguments,
+    addressed_school,
     console_for,
-    meant_school,
     print_answers,
 )
 from fish_school.common.errors import InputError, suggest
@@ -17,22 +20,26 @@ from fish_school.common.errors import InputError, suggest
 if TYPE_CHECKING:
     from fish_school.ros.common.status import Status
 
-_SETTLING_TIME = 1.5  # s in which the new poses come, and the robots report on them
+_SETTLING_TIME = 1.5  # s for the new poses to arrive, and for the robots to report on them
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
     add_order_arguments(parser)
     parser.add_argument(
-        "--robot", action="append", default=[], metavar="NAME", help="only this robot"
+        "--robot",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="reset only this robot; may be repeated",
     )
 
 
 def execute(options: Namespace) -> int:
-    """Give the order, unless one of the robots is under way."""
+    """Send the zero order, unless one of the robots is driving with a sound pose."""
     from fish_school.control.school.orders import REPORT, ZERO, Order
 
-    prefix, names = meant_school(options)
+    prefix, names = addressed_school(options)
     with console_for(prefix) as console:
         school = console.send_order(Order(REPORT), names, options.timeout)
         if not any(school.values()):
@@ -40,7 +47,7 @@ def execute(options: Namespace) -> int:
         chosen = options.robot or names or list(school)
         _check(chosen, school)
         absent = {name for name, status in school.items() if not status}
-        # By name if a scenario says who is meant, since another school may share the domain.
+        # Address robots by name if they are known, since another school may share the domain.
         confirmed = set(school)
         for name in options.robot or names or [""]:
             answers = console.send_order(Order(ZERO, name), names, options.timeout, excused=absent)
@@ -63,16 +70,18 @@ def _check(chosen: Sequence[str], school: Mapping[str, Status | None]) -> None:
 
 
 def _print_outcome(name: str, before: Status | None, statuses: Mapping[str, Status]) -> bool:
-    """Say what became of one robot, and return whether all is well with it."""
+    """Print one robot's result. Return True if it was zeroed, or needs no zeroing."""
     status = statuses.get(name)
     if not status:
-        taken = bool(statuses) and all(
+        peers_confirmed = bool(statuses) and all(
             name in each.peers_heard.split() for each in statuses.values()
         )
         print(
-            f"{name}: has no controller, but its peers confirmed" if taken else f"{name}: NO ANSWER"
+            f"{name}: has no controller, but its peers confirmed"
+            if peers_confirmed
+            else f"{name}: NO ANSWER"
         )
-        return taken
+        return peers_confirmed
     if status.dead_reckons == "false" and status.pose_source != "lidar":
         print(f"{name}: does not count from a start pose, so nothing has changed")
         return True

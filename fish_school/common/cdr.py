@@ -13,7 +13,7 @@ POSE_STAMPED = "geometry_msgs/msg/PoseStamped"
 POSE_WITH_COVARIANCE_STAMPED = "geometry_msgs/msg/PoseWithCovarianceStamped"
 POSE_TYPES = (ODOMETRY, POSE_STAMPED, POSE_WITH_COVARIANCE_STAMPED)
 
-# By the first two bytes, which say whether it is plain CDR in big- or little-endian order.
+# Keyed by the encapsulation header's first two bytes: plain CDR, big- or little-endian.
 _LAYOUTS = {
     prefix: (Struct(f"{order}iII"), Struct(f"{order}I"), Struct(f"{order}7d"))
     for prefix, order in [(b"\x00\x00", ">"), (b"\x00\x01", "<")]

@@ -1,4 +1,4 @@
-"""Writing CSV: where the user's name for it says, and with no cell that a spreadsheet would run."""
+"""CSV output: to a file, compressed by its suffix, or to stdout, with formulas escaped."""
 
 import bz2
 import gzip
@@ -16,7 +16,7 @@ from fish_school.common.files import atomic_write, check_writable
 STDOUT = Path("-")
 COMPRESSORS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _PLAIN_SUFFIXES = ("", ".csv", ".txt", ".dat", ".out", ".log")
-# Marks that are already there are matched too, so that taking one off gives the text back.
+# Leading apostrophes match too, so that removing one always restores the original text.
 _FORMULA = re.compile(r"(?!-[\d.]+(e[-+]?\d+)?\Z)'*\s*[-=+@]", re.IGNORECASE)
 
 
@@ -31,7 +31,7 @@ def from_cell(cell: str) -> str:
 
 
 def check_csv(path: Path) -> None:
-    """Refuse a file that cannot be written, and warn of a name that promises another format."""
+    """Refuse a file that cannot be written, and warn if its suffix suggests another format."""
     if path == STDOUT:
         return
     check_writable(path)
@@ -42,15 +42,15 @@ def check_csv(path: Path) -> None:
 
 
 def open_csv(path: Path, mode: str) -> TextIO:
-    """Open a file to write or to append to. It is compressed if its name says so."""
+    """Open a file to write or to append to. A suffix in COMPRESSORS compresses it."""
     opener = COMPRESSORS.get(path.suffix.lower(), open)
-    # Bytes of a legacy code page that were read from the user's file go back as they were.
+    # Bytes of a legacy code page from the user's input are written back unchanged.
     return opener(path, f"{mode}t", newline="", encoding="utf-8", errors="surrogateescape")
 
 
 @contextmanager
 def csv_output(path: Path) -> Iterator[TextIO]:
-    """Yield a file that takes the place of `path` only if all goes well. `-` is stdout."""
+    """Yield an open file that replaces `path` only if the block succeeds. `-` is stdout."""
     if path == STDOUT:
         yield sys.stdout
         sys.stdout.flush()

@@ -1,5 +1,5 @@
-"""How long to listen before taking a node or a topic to be absent."""
+"""How long to wait for DDS discovery before concluding that a node or a topic is absent."""
 
-# Fast DDS announces a new process before that listens, so the answers are often lost. Each of the
-# others is then found by its next announcement, and those come every 3 s. The rest is for load.
+# Fast DDS announces a new process before the process listens, so replies are often lost. Others
+# are then discovered by their periodic announcements, every 3 s. The rest is a margin for load.
 DISCOVERY_TIME = 5.0  # s

@@ -17,7 +17,7 @@ class InputError(ValueError):
 
 @contextmanager
 def errors_in(source: object) -> Iterator[None]:
-    """Name a file in the errors of code that does not know which one it reads."""
+    """Prefix `source`, usually a file's name, to any InputError that is raised in the block."""
     try:
         yield
     except InputError as error:
@@ -26,16 +26,16 @@ def errors_in(source: object) -> Iterator[None]:
 
 def warn_user(text: str) -> None:
     """Give a Python warning, which commands print as one line."""
-    # The cause is in the input, so Python is not to quote a line of ours, as under `ros2 launch`.
+    # The cause is in the input, so keep Python from quoting a source line, as in `ros2 launch`.
     warnings.warn_explicit(text, UserWarning, "fish_school", 0, registry=_SHOWN)
 
 
-def already_said(text: str) -> None:
-    """Leave out a warning about input that has been read before."""
+def ignore_warning(text: str) -> None:
+    """Discard a warning. Pass this as `warn` when rereading input that was already warned of."""
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:
-    """Return a phrase that names the valid words, and first the one near to `word`, if any is."""
+    """Return a phrase that lists the valid words, led by the closest match to `word`, if any."""
     word, choices = word.lower(), sorted(valid)
     lowered = {choice.lower(): choice for choice in choices}
     near = get_close_matches(word, lowered, n=1) or [
@@ -45,7 +45,7 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     return f"did you mean {lowered[near[0]]!r}? ({listed})" if near else listed
 
 
-def some_of(names: Sequence[str], most: int = 8) -> str:
-    """List names for a message, but not hundreds of them."""
+def abbreviated_list(names: Sequence[str], most: int = 8) -> str:
+    """Join up to `most` names for a message, and give the number of the rest."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(name[:60] for name in names[:most]) + more

@@ -1,4 +1,4 @@
-"""Failures of the computer, which get one line and no traceback."""
+"""System failures, such as a full disk, which are reported in one line with no traceback."""
 
 from concurrent.futures import BrokenExecutor
 
@@ -6,7 +6,7 @@ FAILURES = (OSError, MemoryError, BrokenExecutor)
 
 
 def describe_failure(error: BaseException) -> str:
-    """Say in one line what one of FAILURES means."""
+    """Return a one-line message for an exception that is one of FAILURES."""
     if isinstance(error, MemoryError):
         return "out of memory; try fewer fish, or a shorter run"
     if isinstance(error, BrokenExecutor):

@@ -9,21 +9,24 @@ from typing import NamedTuple
 POSE_REPORTS_TOPIC = "/fish_school/pose_reports"
 REPORT_PERIOD = 0.5  # s
 POSE_PERIOD = 0.2
-"""The same for a robot whose peers steer by its reports, s."""
+"""The report period (s) of a robot whose peers take its pose from its reports."""
 URGENT_PERIOD = 0.1
-"""The same for a robot that is in doubt or has news, since any one report may be lost, s."""
+"""The report period (s) while a pose is in doubt or has just changed, as a report may be lost."""
 TRUSTS = ("sound", "assumed", "unsound")
 
 
 class PoseReport(NamedTuple):
-    """Positions (m) and headings (rad) are in the shared frame. docs/poses.md has the details."""
+    """A robot's own pose estimate, and its trust in it, as sent to its peers.
+
+    Positions (m) and headings (rad) are in the shared frame. See docs/reference/nodes.md.
+    """
 
     robot: str
     trust: str
     """One of TRUSTS."""
     x: float
     y: float
-    """Where the robot last believed itself to be."""
+    """The robot's last accepted position."""
     uncertainty: float
     origin_x: float
     origin_y: float
@@ -35,13 +38,13 @@ class PoseReport(NamedTuple):
     """The peers that it has lost track of, away from their start poses."""
     heading: float = 0.0
     age: float | None = None
-    """Of x, y and heading as the report is sent, s; None unless the peers are to steer by them."""
+    """The age (s) of x, y and heading when sent; None unless peers take the pose from reports."""
     digest: str = ""
-    """Of its copy of the school's record, by which a peer knows whether to send its own."""
+    """The hash of its copy of the school record, which tells a peer whether to send its own."""
 
     @classmethod
     def parse(cls, text: str) -> PoseReport | None:
-        """Read a report, or return None if it is none. Keys that are unknown are left out."""
+        """Parse a report from JSON, ignoring unknown keys. Return None if it is malformed."""
         try:
             values = json.loads(text)
             if isinstance(values, list):
@@ -60,7 +63,7 @@ class PoseReport(NamedTuple):
 
     @property
     def origin(self) -> tuple[complex, float] | None:
-        """The origin's position and heading, unless the robot doubts its pose."""
+        """The position (m) and heading (rad) of the `odom` frame; None if `trust` is unsound."""
         sound = self.trust != "unsound"
         return (complex(self.origin_x, self.origin_y), self.origin_heading) if sound else None
 
@@ -68,10 +71,10 @@ class PoseReport(NamedTuple):
         if self.age is None:
             fields = {key: getattr(self, key) for key in (*_KEYS, "digest")}
             return json.dumps(fields, separators=(",", ":"))
-        # This kind is most of a school's traffic, so it does without keys and needless digits.
+        # Reports with an age are most of a school's traffic, so omit keys and needless digits.
         values = [round(each, 6) if isinstance(each, float) else each for each in self]
         return json.dumps(values, separators=(",", ":"))
 
 
-_LENGTH = PoseReport._fields.index("digest")  # older bags have no more
+_LENGTH = PoseReport._fields.index("digest")  # reports in older bags end before the digest
 _KEYS = PoseReport._fields[: PoseReport._fields.index("heading")]

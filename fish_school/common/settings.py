@@ -16,11 +16,11 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from fish_school.common.errors import InputError, suggest
 
 AUTO = "auto"
-"""Stands for an unset yes-or-no setting where null cannot, as in a ROS parameter."""
+"""The value of an unset boolean setting where null is unavailable, as in a ROS parameter."""
 
 
 class SettingError(InputError):
-    """A setting has a bad value. `key` leads to it, and the reader adds its place in the file."""
+    """A setting has a bad value. `key` is its dotted key; the reader adds the file and line."""
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"{key}: {problem}")
@@ -46,13 +46,13 @@ def setting(
 
 
 def derived(default: Any) -> Any:
-    """Declare a field that is no setting: the program fills it in, and files never hold it."""
+    """Declare a field that is not a setting: the program fills it in, and files never hold it."""
     return field(default=default, compare=False, metadata={"derived": True})
 
 
 @dataclass(frozen=True)
 class Spec:
-    """All that is known of one setting."""
+    """The name, type, default, help text, unit and range of one setting."""
 
     name: str
     type: Any
@@ -70,7 +70,7 @@ class Spec:
 
     @property
     def may_be_auto(self) -> bool:
-        """Whether it is a yes or a no that the program decides, unless it is set."""
+        """Whether this is a boolean that the program decides unless the user sets it."""
         return self.type is bool and self.default is None
 
     def as_written(self, value: Any) -> Any:
@@ -79,14 +79,14 @@ class Spec:
 
     @property
     def allowed(self) -> str:
-        """The allowed values in words; empty if any value of the type will do."""
+        """The allowed values in words; empty if every value of the type is allowed."""
         bounds = {"above": self.above, "at least": self.least, "at most": self.most}
         return " or ".join(self.choices) or " and ".join(
             f"{word} {bound:.10g}" for word, bound in bounds.items() if bound is not None
         )
 
     def problem(self, value: Any) -> str | None:
-        """Say what is wrong with `value`, if anything."""
+        """Return why `value` is invalid for this setting, or None if it is valid."""
         if value is None and self.default is None:
             return None
         if self.choices and value not in self.choices:
@@ -113,13 +113,13 @@ TYPE_WORDS = {bool: "true or false", int: "a whole number", float: "a finite num
 
 
 def in_unit(unit: str) -> str:
-    """Return the words that name a unit after what a value must be; empty without one."""
+    """Return a suffix such as " (in m)" for an error message; empty if there is no unit."""
     return f" (in {unit.replace('deg', 'degrees')})" if unit else ""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A group of settings. An instance is always valid, because making it checks it."""
+    """A group of settings. An instance is always valid, since construction validates it."""
 
     def __post_init__(self) -> None:
         for spec in specs(type(self)).values():
@@ -128,7 +128,7 @@ class Settings:
         self.check()
 
     def check(self) -> None:
-        """Raise SettingError if the settings do not fit together."""
+        """Raise SettingError if the settings are inconsistent with one another."""
 
 
 def specs(group: type) -> dict[str, Spec]:

@@ -1,4 +1,4 @@
-"""What a robot does, from the poses that it hears to the command that it sends.
+"""A robot's control loop, from the poses that it receives to the command that it sends.
 
 Start at `Controller.step` in controller.py. It uses `estimation` (the robot's own pose), `sensing`
 (its peers and scans), `behaviour` (where to go), and before and after that `safety` (what is

@@ -1,4 +1,4 @@
-"""Which robots a controller's arrays describe."""
+"""The batch of robots that a controller's arrays describe."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ class RobotBatch:
     def __init__(
         self, scenario: Scenario, members: Sequence[int] = (), seeds: Sequence[int] = ()
     ) -> None:
-        """Take the robots at the indices `members` (by default all), once for each seed."""
+        """Include the robots at the indices `members` (by default all), once for each seed."""
         seeds = seeds or [scenario.seed]
         schools = [place_robots(replace(scenario, seed=seed)) for seed in seeds]
         self.robots = schools[0]
@@ -44,21 +44,21 @@ class RobotBatch:
         )
         """The speed (m/s) that each robot in a school never exceeds."""
         self.top_speed = self.school_top_speed[self.own_index]
-        """The same for each row."""
+        """Each row's own top speed, m/s."""
         self.motion = scenario.motion
-        """Its cruise speed may be changed while the robots run. The top speeds stay."""
+        """The motion settings. The cruise speed may change during a run; the top speeds do not."""
         self.has_lidar = self.base_flag("scan_topic")
         """The rows whose scenario gives them a lidar."""
         self.is_simulated = False
         self.drifts = self._drifting()
-        """Which robots in a school have odometry that goes wrong unless it is corrected."""
+        """Which robots in a school have odometry that drifts unless it is corrected."""
         self.random = Random.seeded(np.array(seeds)[self.school_index], self.own_index)
 
     def __len__(self) -> int:
         return len(self.own_index)
 
     def note_simulated(self) -> None:
-        """Say that one of our simulators moves the robots, whose wheels have only its faults."""
+        """Record that the robots are simulated, so their odometry has only the simulated faults."""
         self.is_simulated = True
         self.drifts = self._drifting()
 
@@ -74,7 +74,7 @@ class RobotBatch:
         return self.school_base_flag(attribute)[self.own_index]
 
     def school_base_flag(self, attribute: str) -> Flags:
-        """Return the same for each robot in a school."""
+        """Return whether an attribute is true, or set, for each base in a school."""
         return np.array([bool(getattr(robot.base, attribute)) for robot in self.robots])
 
     def school_base_setting(self, setting: str) -> Floats:

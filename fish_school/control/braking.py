@@ -1,4 +1,4 @@
-"""How far a robot goes on before it can stand still: terms 1 and 2 in docs/safety.md."""
+"""The braking model: stopping distance and angle, terms 1 and 2 in docs/concepts/safety.md."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ class BrakingModel:
     """The worst case for each row's base: it keeps its velocity for the whole lag, then brakes.
 
     Each method takes the `age` (s) of the robot's pose, and counts from where that pose was
-    measured. The lag T of the argument is that age plus the `reaction_time`.
+    measured. The lag T of the safety argument is that age plus the `reaction_time`.
     """
 
     def __init__(self, scenario: Scenario, batch: RobotBatch) -> None:
@@ -27,9 +27,9 @@ class BrakingModel:
         self.time_to_obey = self.reaction_time + np.array(
             [self.time_to_stop_rolling, time_to_stop_turning]
         )
-        """How long (s) a speed, and a turn rate, can still show in a pose once it is replaced.
+        """How long (s) a replaced command can still affect the pose, shaped (2, rows).
 
-        That is until its successor has taken effect, and then for as long as the base brakes.
+        That is the reaction time plus the braking time: for the speed, and then for the turn rate.
         """
 
     def stopping_distance(
@@ -47,7 +47,7 @@ class BrakingModel:
     def safe_speed(
         self, free_distance: Floats, age: Floats, rows: Ints | slice = ALL_ROWS
     ) -> Floats:
-        """Return the speed (m/s) whose stopping distance is `free_distance` (m), or else zero."""
+        """Return the speed (m/s) that stops in `free_distance` (m); zero if that is negative."""
         lag, deceleration = age + self.reaction_time, self._deceleration[rows]
         distance = np.maximum(free_distance, 0)
         return deceleration * (np.sqrt(lag**2 + 2 * distance / deceleration) - lag)

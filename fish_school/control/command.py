@@ -1,4 +1,4 @@
-"""What a controller tells a base, and what a base can do."""
+"""Velocity commands, and the limits of the bases that execute them."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ class DriveLimits:
         )
 
     def apply(self, command: Command) -> Command:
-        """Return what the base can do. Both parts shrink together, which keeps the path's shape."""
+        """Limit a command. Speed and turn rate scale together, which keeps the curvature."""
         speed, turn_rate = np.abs(command)
         outer_wheel_speed = speed + turn_rate * self._half_track
         overload = np.maximum(
@@ -53,6 +53,6 @@ class DriveLimits:
         return Command(*np.where(np.abs(scaled) >= self._dead_band, scaled, 0.0))
 
     def accelerate(self, velocity: Floats, target: Floats, dt: float) -> Floats:
-        """Return the velocity `dt` s later. Each is a speed and a turn rate, shaped (2, rows)."""
+        """Ramp `velocity` towards `target` for `dt` s. Both are (2, rows): m/s, then rad/s."""
         max_change = self._acceleration * dt
         return clip(target, velocity - max_change, velocity + max_change)

@@ -25,16 +25,20 @@ from fish_school.scenario.model import Scenario
 
 
 class Controller:
-    """In each control period: `hear_scans`, `hear_poses`, `step`, and send the `due_reports`."""
+    """Turns poses and scans into guarded velocity commands, for each robot of a batch.
+
+    In each control period, call `receive_scans`, `receive_poses` and `step`, and then send
+    `due_reports`.
+    """
 
     def __init__(self, scenario: Scenario, batch: RobotBatch, origins: Pose | None = None) -> None:
-        """Take where each robot's pose source reads zero; by default, the shared origin."""
+        """`origins` are the pose sources' origins in the shared frame; by default, identity."""
         self._scenario, self._batch, guard = scenario, batch, scenario.guard
         self._pose_timeout, self._pose_error = guard.pose_timeout, guard.pose_error
         self._heading_error = np.radians(guard.heading_error_deg)
         self._braking = braking = BrakingModel(scenario, batch)
-        longest = guard.pose_timeout + braking.time_to_obey.max()
-        self._history = history = CommandHistory(len(batch), longest, scenario.dt)
+        history_span = guard.pose_timeout + braking.time_to_obey.max()
+        self._history = history = CommandHistory(len(batch), history_span, scenario.dt)
 
         zero = Pose(np.zeros_like(batch.starts.position), np.zeros_like(batch.starts.heading))
         origins = zero if origins is None else origins.where(np.ones_like(batch.is_peer), zero)
@@ -52,7 +56,10 @@ class Controller:
         self.planner = Planner(scenario, batch, self.peers, braking)
         self._limits = DriveLimits(batch)
         self._held_by_lidar: Flags = np.zeros(len(batch), bool)
-        """A lidar that fails before a start must hold its robot, and not be cleared unseen."""
+        """Robots that a lidar fault has held during a run. A start order clears only those.
+
+        A lidar that fails before the start must hold its robot first, or nobody would notice.
+        """
         self.state: Ints = np.full(len(batch), State.POSE_STALE.value)
         """The State of each robot after the last step."""
 
@@ -66,17 +73,17 @@ class Controller:
             by_scans[row] = self._scenario.would_match_scans(base, batch.is_simulated)
         self.estimator.rely_on_scans(by_scans)
 
-    def hear_scans(self, now: float, rows: Ints, scan: Scan, since: float | None = None) -> None:
-        """Take the scans of `rows` that came at `now` (s), or at any time from `since` on."""
+    def receive_scans(self, now: float, rows: Ints, scan: Scan, since: float | None = None) -> None:
+        """Process the scans of `rows` that arrived at `now` (s), or between `since` and `now`."""
         angles, ranges, limits, duration = scan
         self.scans.update(now if since is None else since, rows, angles, ranges, limits)
         if (localiser := self.estimator.localiser).is_needed:
-            own_parts = self._batch.base_setting("lidar_min_range")[rows, None]
-            returns = np.where(is_return(ranges, limits, own_parts), ranges, np.nan)
+            self_hit_range = self._batch.base_setting("lidar_min_range")[rows, None]
+            returns = np.where(is_return(ranges, limits, self_hit_range), ranges, np.nan)
             good = ~self.scans.faulty[rows]
-            localiser.hear_scans(now, rows[good], angles, returns[good], duration)
+            localiser.receive_scans(now, rows[good], angles, returns[good], duration)
 
-    def hear_poses(
+    def receive_poses(
         self,
         now: float,
         readings: Pose,
@@ -84,28 +91,31 @@ class Controller:
         since: float | None = None,
         own_stamps: Floats | None = None,
     ) -> None:
-        """Take the `readings` of all pose sources, each in its own frame, that have `arrived`.
+        """Process the `readings` that have `arrived`, each in its pose source's own frame.
 
-        They have a column for each robot in a school. They came at `now` (s), or at any time from
-        `since` on. `own_stamps` say when each row's own was measured, on any clock; by default now.
+        They have a column for each robot in a school. They arrived at `now` (s), or between `since`
+        and `now`. `own_stamps` (s, on any clock) say when each row's own reading was measured; by
+        default, `now`.
         """
         own, estimator = self._batch.own_cells, self.estimator
-        dated = now if since is None else since
+        received_at = now if since is None else since
         stamps = np.full(len(self._batch), now) if own_stamps is None else own_stamps
-        position, heading, has_come = (_own(each, own) for each in (*readings, arrived))
-        estimator.update(now, Pose(position, heading), has_come, stamps, dated, self.peers.discs)
-        self.peers.update(now, readings, arrived, dated, estimator.check.running)
-        self.peers.mirror_own(estimator.pose, estimator.believed_at)
+        position, heading, own_arrived = (_own(each, own) for each in (*readings, arrived))
+        estimator.update(
+            now, Pose(position, heading), own_arrived, stamps, received_at, self.peers.discs
+        )
+        self.peers.update(now, readings, arrived, received_at, estimator.check.running)
+        self.peers.mirror_own(estimator.pose, estimator.accepted_at)
 
     def due_reports(self, now: float) -> tuple[Reports, Flags]:
-        """Return what each row has to tell its peers of its pose at `now` (s), and which must."""
+        """Return each row's pose report at `now` (s), and which of the reports are due."""
         estimator = self.estimator
         (position, heading), trust = estimator.pose, estimator.trust
-        if (has_none := np.isnan(estimator.check.newest.position)).any():
-            # Without a pose it has nothing to say, unless only its reports show that it is there.
-            position = np.where(has_none & ~self._reports_pose, np.nan, position)
-            trust[has_none] = Trust.UNSOUND.value
-        age = np.where(self._reports_pose, now - estimator.believed_at, np.nan)
+        if (has_no_pose := np.isnan(estimator.check.newest.position)).any():
+            # A robot with no pose sends no report, unless its peers know of it only by its reports.
+            position = np.where(has_no_pose & ~self._reports_pose, np.nan, position)
+            trust[has_no_pose] = Trust.UNSOUND.value
+        age = np.where(self._reports_pose, now - estimator.accepted_at, np.nan)
         origins = estimator.origins.pose
         origin, origin_heading = origins.position.copy(), origins.heading.copy()
         uncertainty = estimator.uncertainty
@@ -120,7 +130,7 @@ class Controller:
 
         Robots that the operator has `stopped`, or whose node is `unready`, get zero.
         """
-        # 1. Sense: where is each robot, and how old is what it knows?
+        # 1. Sense: where is each robot, and how old is its data?
         observation = self._observe(now)
 
         # 2. Find the hazards. One beyond the stopping distance at top speed cannot make any
@@ -137,13 +147,13 @@ class Controller:
         may_move = hold == NO_HOLD
 
         # 4. Plan: where does each robot want to go? Safety does not depend on the answer.
-        in_the_way = hazards
+        hazards_to_avoid = hazards
         if self.peers.reports.carry_poses and not hazards.are_none:
-            # A peer's disc swells until its next report. The guard slows for that. To turn aside
-            # for it as well would make a dense school slow to line up.
+            # A peer's uncertainty grows until its next report, and the guard slows for that. If the
+            # planner also steered around it, a dense school would be slow to align.
             as_reported = observation._replace(pose_age=self.peers.age_as_reported(now))
-            in_the_way, _ = self._hazard_finder.find(as_reported, within)
-        proposed = self.planner.propose(now, observation, in_the_way, may_move)
+            hazards_to_avoid, _ = self._hazard_finder.find(as_reported, within)
+        proposed = self.planner.propose(now, observation, hazards_to_avoid, may_move)
         wanted = self._limits.apply(proposed).zero_unless(may_move)
 
         # 5. Guard. After this, the command can only be sent as it is, or replaced by zero.
@@ -151,7 +161,7 @@ class Controller:
             now, wanted, hazards, observation.data_age, observation.heading_error
         )
 
-        # 6. Remember the command, to check the next poses by, and say why each robot has it.
+        # 6. Record the command, to check the next poses against, and set each robot's state.
         check = self.estimator.check
         self._history.add(now, command)
         check.note_sent(now, command, running=np.logical_not(stopped))
@@ -162,11 +172,11 @@ class Controller:
         return command
 
     def note_zero_sent(self, now: float) -> None:
-        """Say that the bases were sent zero at `now` (s), whatever the last step returned."""
-        self.estimator.check.symptoms.note_zero_sent(now)
+        """Record that the bases were sent zero at `now` (s), whatever the last step returned."""
+        self.estimator.check.anomaly_detector.note_zero_sent(now)
 
     def clear_faults(self, now: float) -> None:
-        """Take the operator's word that whatever was wrong with a pose or a lidar is mended."""
+        """Clear the pose and lidar faults, which the operator's start order declares fixed."""
         self.estimator.clear_faults()
         self.peers.clear_faults(now)
         self.scans.clear_faults(self._held_by_lidar)
@@ -175,7 +185,7 @@ class Controller:
     def _observe(self, now: float) -> Observation:
         estimator, pose_age, scan_age = self.estimator, self.peers.age(now), self.scans.age(now)
         # A robot with older data is held anyway. The cap keeps infinity out of the arithmetic.
-        age = np.minimum(np.maximum(now - estimator.believed_at, scan_age), self._pose_timeout)
+        age = np.minimum(np.maximum(now - estimator.accepted_at, scan_age), self._pose_timeout)
         return Observation(
             pose=estimator.pose,
             uncertainty=estimator.uncertainty,
@@ -189,5 +199,5 @@ class Controller:
 
 
 def _own(table: NDArray[Any], own_cells: tuple[Ints, Ints]) -> NDArray[Any]:
-    """Return each row's own element of a table, or of one row that stands for all."""
+    """Return each row's own element of a table, which may be one row that is shared by all."""
     return table[own_cells[-table.ndim :]]

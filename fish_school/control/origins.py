@@ -1,4 +1,4 @@
-"""Where robots' odometry reads zero in the shared frame: REP 105's transform from map to odom."""
+"""Odometry origins: where odometry reads zero in the shared frame (REP 105's map to odom)."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from fish_school.maths.geometry import Pose, direction
 
 
 class Origins:
-    """An array of such transforms, of any shape."""
+    """An array of map-to-odom transforms, of any shape."""
 
     def __init__(self, origins: Pose) -> None:
         self.pose = Pose(np.array(origins.position, complex), np.array(origins.heading, float))
@@ -20,11 +20,11 @@ class Origins:
         self._rotation[index] = direction(origins.heading)
 
     def apply(self, odometry: Pose) -> Pose:
-        """Return readings of odometry as poses in the shared frame. Headings are not wrapped."""
+        """Transform odometry readings into the shared frame. Headings are not wrapped."""
         position, heading = self.pose
         return Pose(position + self._rotation * odometry.position, heading + odometry.heading)
 
 
 def origin_for(odometry: Pose, pose: Pose) -> Pose:
-    """Return the origin by which a reading of `odometry` means this pose in the shared frame."""
+    """Return the origin that transforms the reading `odometry` to `pose` (shared frame)."""
     return pose.compose(odometry.inverse())

@@ -1,15 +1,15 @@
-"""Why a robot is, or is not, moving. docs/safety.md explains each state to users."""
+"""Why a robot is, or is not, moving. docs/troubleshooting.md explains each state to users."""
 
 from enum import IntEnum
 
 NO_HOLD = -1
-"""In an array of the States that hold robots, a robot that nothing holds."""
+"""The value, in an array of holds, for a robot that is not held."""
 
 
 class State(IntEnum):
     """The outcome of a robot's last control step. Arrays hold the states' values."""
 
-    # The robot is allowed to move, and the planner says how it is getting on.
+    # The robot is allowed to move, and the planner reports its progress.
     SCHOOLING = 0
     AVOIDING = 1
     BLOCKED = 2
@@ -18,7 +18,7 @@ class State(IntEnum):
     # Holds: the robot must stand still, whatever the planner wants.
     WAITING = 5
     STOPPED = 6
-    # Holds that point at a fault in the robot's own pose or scan.
+    # Holds that indicate a fault in the robot's own pose or scan.
     LOCATING = 7
     OUTSIDE_ARENA = 8
     SCAN_STALE = 9
@@ -36,12 +36,12 @@ class State(IntEnum):
 
     @property
     def label(self) -> str:
-        """The name by which users know it. To them, a reset is one kind of jump."""
+        """The name that users see. An odometry reset is shown as a pose jump."""
         return (State.POSE_JUMPED if self is State.ODOMETRY_RESET else self).name.lower()
 
     @property
     def needs_operator(self) -> bool:
-        """Whether the robot is likely to stay held until somebody sees to it."""
+        """Whether the robot is likely to stay held until an operator intervenes."""
         return self is State.OUTSIDE_ARENA or State.POSE_UNCERTAIN <= self < State.POSE_NOT_FINITE
 
     @property

@@ -1,7 +1,7 @@
-"""The way to one goal from everywhere on the floor, by Dijkstra's algorithm.
+"""The cost-to-go field: the cheapest path to one goal from every cell, by Dijkstra's algorithm.
 
-It is worked out tile by tile, so that a controller can do a little in each step, whatever the
-size of the floor. A tile is solved again whenever a neighbour finds a cheaper way into it.
+It is computed tile by tile, so that a controller can do a little in each step, whatever the size of
+the floor. A tile is solved again whenever an adjacent tile finds a cheaper path into it.
 """
 
 import math
@@ -15,26 +15,29 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 
 _TILE = 96  # cells along a side
 _MOVES = np.array([(y, x) for y, x in product(range(-2, 3), repeat=2) if math.gcd(y, x) == 1])
-"""To the eight neighbours, and a knight's eight moves, with which ways are at most 3% too long."""
+"""Moves to the eight adjacent cells, and eight knight's moves: paths are at most 3% too long."""
 _BORDER_STEP = 8  # cells between the places at which a robot may join from off the grid
 _OVERLAP = 2  # cells, the longest move
 
-# A metre costs 1 where the whole school has room. These are added where only one robot has.
-_COST_OF_FILING = 1.0
+# A metre costs 1 where the whole school fits. These are added where only one robot does.
+_COST_OF_SINGLE_FILE = 1.0
 _COST_OF_GRAZING = 4.0  # and fades over one more `least_clearance`
 
 
 class CostToGo:
-    """Call `work` until it is `ready`. Arrays have one element for each cell of the grid."""
+    """A cost-to-go field, computed incrementally: call `work` until it is `ready`.
+
+    Arrays have one element for each cell of the grid.
+    """
 
     def __init__(self, grid: FloorGrid, goal: complex, school_radius: float) -> None:
-        """Lead to `goal` (m), by ways with `school_radius` (m) to either side where that pays."""
+        """Plan to `goal` (m), preferring paths with `school_radius` (m) free on either side."""
         self.grid, self.goal, self._school_radius = grid, goal, school_radius
         self.ready = False
         self.cost: Floats = np.full(len(grid.clearance), np.inf)
-        """Infinite where there is no way."""
+        """The cost of the cheapest path to the goal; infinite where there is none."""
         self.length: Floats = np.zeros(0)
-        """Of the cheapest way, m."""
+        """The length of the cheapest path, m."""
         self._next: Ints = np.arange(len(self.cost), dtype=np.int32)
         self._stride: Ints = self._next
         """The cell four moves on. Steering for that smooths the grid's corners away."""
@@ -51,9 +54,9 @@ class CostToGo:
         return self
 
     def survey(self, position: Vectors, strides: int) -> tuple[Floats, Vectors]:
-        """Return the length (m) of the way from each position, infinite if there is none.
+        """Return the length (m) of the path from each position, infinite if there is none.
 
-        Also return points (m) on it, a few cells apart, along a new last axis.
+        Also return `strides` points (m) along each path, a few cells apart, on a new last axis.
         """
         cell, straight = self._join(position)
         cells = [cell]
@@ -68,11 +71,11 @@ class CostToGo:
         return distance, np.where(at_the_end, self.goal, points)
 
     def distance(self, position: Vectors) -> Floats:
-        """Return the length (m) of the way from each position; infinite if there is none."""
+        """Return the length (m) of the path from each position; infinite if there is none."""
         return self.survey(position, strides=1)[0]
 
-    def way(self, position: complex) -> Vectors:
-        """Return the points (m) of the whole way from a position; none if there is no way."""
+    def path(self, position: complex) -> Vectors:
+        """Return the points (m) of the whole path from a position; empty if there is no path."""
         (cell,), (straight,) = self._join(np.array([position]))
         cells = [cell]
         while not straight and self._next[cells[-1]] != cells[-1]:
@@ -83,7 +86,8 @@ class CostToGo:
     def _join(self, position: Vectors) -> tuple[Ints, Flags]:
         """Return the cell at which each position joins the field, and which go straight instead.
 
-        Off an open floor's grid there is nothing in the way, unless the grid itself is.
+        Outside an open floor's grid there are no obstacles, so a robot there heads straight for
+        the goal unless that line crosses the grid.
         """
         grid = self.grid
         cell, straight = grid.passable_cell(position), np.zeros(position.shape, bool)
@@ -101,27 +105,27 @@ class CostToGo:
         spare = np.maximum(self.grid.clearance[cell] - least, 0)
         filing = np.maximum(1 - spare / self._school_radius, 0)
         grazing = np.maximum(1 - spare / (1.5 * least), 0)
-        return 1 + _COST_OF_FILING * filing**2 + _COST_OF_GRAZING * grazing**2
+        return 1 + _COST_OF_SINGLE_FILE * filing**2 + _COST_OF_GRAZING * grazing**2
 
     def _solve(self) -> Iterator[bool]:
         ends = _last_cells(self.grid, self.goal)
         self.cost[ends] = np.abs(self.grid.centre(ends) - self.goal)
-        waiting = np.full([math.ceil(size / _TILE) for size in self.grid.shape], np.inf)
-        self._reopen(waiting, ends)
-        while waiting.min() < np.inf:
-            tile = np.unravel_index(waiting.argmin(), waiting.shape)
-            self._reopen(waiting, self._solve_tile(int(tile[0]), int(tile[1])))
-            waiting[tile] = np.inf
+        tile_queue = np.full([math.ceil(size / _TILE) for size in self.grid.shape], np.inf)
+        self._reopen(tile_queue, ends)
+        while tile_queue.min() < np.inf:
+            tile = np.unravel_index(tile_queue.argmin(), tile_queue.shape)
+            self._reopen(tile_queue, self._solve_tile(int(tile[0]), int(tile[1])))
+            tile_queue[tile] = np.inf
             yield False
-        yield from self._measure_ways()
+        yield from self._measure_paths()
 
-    def _reopen(self, waiting: Floats, cheaper: Ints) -> None:
+    def _reopen(self, tile_queue: Floats, cheaper: Ints) -> None:
         """Queue the tiles of cells that have become cheaper, to be solved cheapest first."""
         rows, columns = np.divmod(cheaper, self.grid.shape[1])
-        np.minimum.at(waiting, (rows // _TILE, columns // _TILE), self.cost[cheaper])
+        np.minimum.at(tile_queue, (rows // _TILE, columns // _TILE), self.cost[cheaper])
 
     def _solve_tile(self, *tile: int) -> Ints:
-        """Spread the known costs over a tile and a little beyond. Return the cheaper cells."""
+        """Propagate the known costs over a tile and its overlap. Return the improved cells."""
         from scipy.sparse import csr_matrix
         from scipy.sparse.csgraph import dijkstra
 
@@ -157,8 +161,8 @@ class CostToGo:
         self._next[cells[cheaper]] = cells[previous[cheaper]]
         return cells[cheaper]
 
-    def _measure_ways(self) -> Iterator[bool]:
-        """Add up the moves of every way at once, looking twice as far ahead in each round."""
+    def _measure_paths(self) -> Iterator[bool]:
+        """Sum the moves of all paths at once, by pointer jumping: twice as far in each round."""
         later, length = self._next, np.zeros(len(self.cost))
         for first in range(0, len(later), 8 * _TILE**2):
             cells = np.arange(first, min(first + 8 * _TILE**2, len(later)))
@@ -172,9 +176,10 @@ class CostToGo:
 
 
 def _last_cells(grid: FloorGrid, goal: complex) -> Ints:
-    """Return the cells in which the ways end."""
+    """Return the cells in which the paths end."""
     if grid.covers(np.array(goal)):
         return grid.passable_cell(np.array([goal]))
-    # Beyond an open floor's grid is nothing, so robots go straight on from the sides that face it.
+    # There are no obstacles outside an open floor's grid, so paths leave by the sides facing the
+    # goal.
     border, faces = grid.border_facing(np.array([goal]))
     return border[faces[0]]

@@ -1,4 +1,4 @@
-"""The floor plan sampled on a grid, for steering and routes. The guard does not use it."""
+"""The floor plan sampled on a grid, for steering and path planning. The guard does not use it."""
 
 import math
 
@@ -10,18 +10,18 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import from_xy, unit
 
 MAX_SIDE = 200.0  # m
-_MAX_CLEARANCE = 2.0  # m; more room than this is all the same
+_MAX_CLEARANCE = 2.0  # m; clearances are capped, since larger ones make no difference
 _MAX_CELLS = 1_000_000
-_MARGIN = 3.0  # m round the walls of an open floor, in which robots can pass them
-_TIGHT, _ROOMY = 2.0, 5.0  # least clearances
+_MARGIN = 3.0  # m around the walls of an open floor, in which robots can pass them
+_DOOR_CLEARANCE, _OPEN_CLEARANCE = 2.0, 5.0  # multiples of `least_clearance`
 _BLUR = 0.9  # cells: a line that crosses a wall has a sample whose cell is this near to it
 
 
 class FloorGrid:
-    """Where a robot fits, and how much room it has there. Cells are numbered row by row."""
+    """The clearance of each cell, and where a robot fits. Cells are numbered row by row."""
 
     def __init__(self, plan: FloorPlan, least_clearance: float) -> None:
-        """Take it that a robot's centre must stay `least_clearance` (m) from everything."""
+        """`least_clearance` (m) is how far a robot's centre must stay from every obstacle."""
         from scipy import ndimage
 
         self.plan, self.is_open = plan, plan.bounds is None
@@ -29,24 +29,24 @@ class FloorGrid:
         margin = _MARGIN + least_clearance if self.is_open else 0.0
         width, height = xmax - xmin + 2 * margin, ymax - ymin + 2 * margin
         self.cell_size = max(least_clearance / 2, math.sqrt(width * height / _MAX_CELLS))
-        """In m."""
-        # One more cell all round, so that a closed floor's grid ends in solid cells.
+        """The side of a cell, m."""
+        # A border of one cell, so that a closed floor's grid ends in solid cells.
         self.shape = math.ceil(height / self.cell_size) + 2, math.ceil(width / self.cell_size) + 2
         self._corner = complex(xmin, ymin) - (margin + self.cell_size) * (1 + 1j)
 
         centres = self.centre(np.arange(math.prod(self.shape)))
         inside = ~plan.is_outside(centres)
-        ample = max(_MAX_CLEARANCE + least_clearance, _ROOMY * least_clearance)
+        max_clearance = max(_MAX_CLEARANCE + least_clearance, _OPEN_CLEARANCE * least_clearance)
         self.clearance: Floats = np.zeros(len(centres))
-        """At each cell's centre, m."""
-        self.clearance[inside] = plan.clearance(centres[inside], ample)
+        """The clearance at each cell's centre, m."""
+        self.clearance[inside] = plan.clearance(centres[inside], max_clearance)
         # With less than this, a step from one cell to another could hop over a thin wall.
         self.least_clearance = max(least_clearance, 1.2 * self.cell_size)
         self.passable: Flags = self.clearance >= self.least_clearance
 
         passable = self.passable.reshape(self.shape)
         self.region: Ints = ndimage.label(passable, np.ones((3, 3)))[0].ravel()
-        """A number that cells share if a robot can drive from one to the other; 0 if too tight."""
+        """The label of each cell's connected component; 0 where a robot does not fit."""
         nearest = ndimage.distance_transform_edt(
             ~passable, return_distances=False, return_indices=True
         )
@@ -83,21 +83,25 @@ class FloorGrid:
         return cells, ((position[:, None] - self.centre(cells)) / outward).real > 0
 
     def lies_between(self, start: Vectors, end: complex) -> Flags:
-        """Return which straight lines, from points off the grid, run onto it. All are in m."""
+        """Return which straight lines, from points off the grid, enter it. All are in m."""
         far = self._corner + self.cell_size * complex(self.shape[1], self.shape[0])
         ends = corners((self._corner.real, self._corner.imag, far.real, far.imag))
         to_grid = Segments.between(ends, np.roll(ends, -1)).ranges(start, unit(end - start))
         return to_grid < np.abs(end - start)
 
-    def room(self, position: Vectors) -> Floats:
+    def clearance_at(self, position: Vectors) -> Floats:
         """Return the clearance (m) at each position, to within a cell."""
         return self.clearance[self.cell(position)]
 
-    def roominess(self, position: Vectors) -> Floats:
+    def openness(self, position: Vectors) -> Floats:
         """Return 0 for a position (m) in a door, rising to 1 on open floor."""
-        return np.interp(self.room(position) / self.least_clearance, [_TIGHT, _ROOMY], [0, 1])
+        return np.interp(
+            self.clearance_at(position) / self.least_clearance,
+            [_DOOR_CLEARANCE, _OPEN_CLEARANCE],
+            [0, 1],
+        )
 
-    def least_room(self, start: Vectors, end: Vectors) -> Floats:
+    def least_clearance_along(self, start: Vectors, end: Vectors) -> Floats:
         """Return the least clearance (m) along each straight line. Both are flat arrays."""
         if not start.size:
             return np.zeros(0)
@@ -107,8 +111,8 @@ class FloorGrid:
         first = np.cumsum(steps + 1) - (steps + 1)
         line = np.repeat(np.arange(len(steps)), steps + 1)
         samples = start[line] + ((end - start) / steps)[line] * (np.arange(len(line)) - first[line])
-        return np.minimum.reduceat(self.room(samples), first)
+        return np.minimum.reduceat(self.clearance_at(samples), first)
 
     def in_sight(self, start: Vectors, end: Vectors) -> Flags:
         """Return which straight lines have nothing solid on them. Both are flat arrays."""
-        return self.least_room(start, end) > _BLUR * self.cell_size
+        return self.least_clearance_along(start, end) > _BLUR * self.cell_size

@@ -15,12 +15,12 @@ _CELLS_AT_ONCE = 1 << 14
 
 
 class OccupancyMap:
-    """All that is not known to be free is solid, and so is all beyond the edges."""
+    """An occupancy grid in which unknown cells, and everything beyond the edges, are solid."""
 
     def __init__(
         self, cells: NDArray[np.int8], resolution: float, origin: complex, yaw: float
     ) -> None:
-        """Take `cells` as [y, x], each `resolution` (m) wide.
+        """`cells` is indexed [y, x], and each cell is `resolution` (m) wide.
 
         The corner of cell [0, 0] is at `origin` (m, shared frame), about which the map is turned
         by `yaw` (rad).
@@ -30,7 +30,7 @@ class OccupancyMap:
         self._solid: Flags = np.pad(cells != FREE, 1, constant_values=True)
         layout = repr((cells.shape, resolution, origin, yaw)).encode()
         self.digest = hashlib.sha256(layout + cells.tobytes()).hexdigest()
-        """Changes with the floor, but not with the name or the format of its file."""
+        """A hash of the cells and their placement, independent of the file's name and format."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, OccupancyMap) and self.digest == other.digest
@@ -39,7 +39,7 @@ class OccupancyMap:
         return hash(self.digest)
 
     def to_shared_frame(self, in_cells: Vectors) -> Vectors:
-        """Return points in m, given in cells from the map's origin."""
+        """Convert points from cells, counted from the map's origin, to m in the shared frame."""
         return self.origin + in_cells * self._x_step
 
     def is_solid(self, position: Vectors) -> Flags:
@@ -48,7 +48,7 @@ class OccupancyMap:
         return _look_up(self._solid, in_cells.imag, in_cells.real)
 
     def count_faces(self) -> int:
-        """Return how many sides of cells part free floor from what is solid."""
+        """Return how many cell faces separate free floor from solid cells."""
         return sum(int(np.diff(self._solid, axis=axis).sum()) for axis in (0, 1))
 
     def outline(self, max_length: float) -> Segments:
@@ -61,9 +61,9 @@ class OccupancyMap:
         return Segments.between(self.to_shared_frame(start), self.to_shared_frame(end))
 
     def occupied_faces(self, most: int) -> tuple[Vectors, Vectors, Floats]:
-        """Return the middle (m) and the normal of each side that an occupied cell turns to floor.
+        """Return the midpoint (m) and the normal of each face between occupied and free cells.
 
-        Also return how thick (m) the occupied cells lie behind each, up to `most` cells.
+        Also return the thickness (m) of the occupied cells behind each face, up to `most` cells.
         """
         free, occupied = np.pad(self.cells == FREE, 1), np.pad(self.cells == OCCUPIED, 1)
         middles, normals, thicknesses = [], [], []
@@ -88,28 +88,30 @@ class OccupancyMap:
         y, first_x, end_x = _runs(maximum_filter(free, 2 * depth + 1) & ~free, free.shape[1])
         # Runs with the same ends, in rows that follow one another, make one rectangle.
         y, first_x, end_x = np.array([y, first_x, end_x])[:, np.lexsort([y, first_x, end_x])]
-        goes_on = (np.diff(y) == 1) & (np.diff(first_x) == 0) & (np.diff(end_x) == 0)
-        lowest, highest = np.append(True, ~goes_on), np.append(~goes_on, True)
+        continues = (np.diff(y) == 1) & (np.diff(first_x) == 0) & (np.diff(end_x) == 0)
+        lowest, highest = np.append(True, ~continues), np.append(~continues, True)
         low = from_xy(first_x[lowest] - float(depth), y[lowest] - float(depth))
         high = from_xy(end_x[highest] - float(depth), y[highest] + 1.0 - depth)
         return self.to_shared_frame((low + high) / 2), (high - low) * self.resolution
 
     def ranges(self, origin: Vectors, beams: Vectors, limit: float) -> Floats:
-        """Return how far (m) unit vectors go over free floor.
+        """Ray-cast: return the distance (m) along each unit vector to the first solid cell.
 
         `origin` broadcasts to them. Beyond `limit` (m), the answer may be infinite.
         """
         start = np.broadcast_to((origin - self.origin) / self._x_step, beams.shape).ravel()
         step = beams.ravel() * np.exp(-1j * self.yaw)
         in_cells = np.where(_look_up(self._solid, start.imag, start.real), 0, np.inf)
-        going, gone, most = np.flatnonzero(in_cells), 0, int(limit / self.resolution) + 1
-        while going.size and gone < most:
-            # Many beams go a few cells at a time, since most end early. Few beams go all the way.
-            count = min(max(_CELLS_AT_ONCE // going.size, 16), most - gone)
-            further = _to_solid(self._solid, start[going] + gone * step[going], step[going], count)
+        active, travelled, most = np.flatnonzero(in_cells), 0, int(limit / self.resolution) + 1
+        while active.size and travelled < most:
+            # Cast many beams a few cells at a time, since most end early; cast a few in one pass.
+            count = min(max(_CELLS_AT_ONCE // active.size, 16), most - travelled)
+            further = _to_solid(
+                self._solid, start[active] + travelled * step[active], step[active], count
+            )
             ended = further <= count
-            in_cells[going[ended]] = gone + further[ended]
-            going, gone = going[~ended], gone + count
+            in_cells[active[ended]] = travelled + further[ended]
+            active, travelled = active[~ended], travelled + count
         return self.resolution * in_cells.reshape(beams.shape)
 
 
@@ -149,6 +151,6 @@ def _to_solid(padded: Flags, start: Vectors, step: Vectors, count: int) -> Float
 def _runs(marked: Flags, max_length: int) -> tuple[Ints, Ints, Ints]:
     """Return the row, the first column and the end of each run of marked cells in a row."""
     rows, columns = np.nonzero(marked)
-    goes_on = (np.diff(rows) == 0) & (np.diff(columns) == 1) & (columns[1:] % max_length != 0)
-    first, last = np.append(True, ~goes_on), np.append(~goes_on, True)
+    continues = (np.diff(rows) == 0) & (np.diff(columns) == 1) & (columns[1:] % max_length != 0)
+    first, last = np.append(True, ~continues), np.append(~continues, True)
     return rows[first], columns[first], columns[last] + 1

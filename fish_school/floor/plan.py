@@ -13,7 +13,7 @@ Rectangle = tuple[float, float, float, float]
 
 _MAX_PIECE = 0.25  # m of a map's outline
 _FIRST_SEARCH = 8  # pieces, which is enough beside a straight wall
-_POINTS_AT_ONCE = 1 << 18  # times the segments that each is measured against; bounds the memory
+_POINTS_AT_ONCE = 1 << 18  # points times segments in one chunk, which bounds the memory
 
 
 def corners(rectangle: Rectangle) -> Vectors:
@@ -23,7 +23,7 @@ def corners(rectangle: Rectangle) -> Vectors:
 
 
 class FloorPlan:
-    """Answers questions of distance exactly. Positions are in m, in the shared frame."""
+    """Answers distance and ray queries exactly. Positions are in m, in the shared frame."""
 
     def __init__(
         self,
@@ -35,8 +35,8 @@ class FloorPlan:
         self.arena, self.pillars, self.walls, self.map = arena, pillars, walls, occupancy
         ends = corners(arena) if arena else np.zeros(0, complex)
         self.arena_walls = Segments.between(ends, np.roll(ends, -1))
-        self._typed = Segments.joined([self.arena_walls, pillars, walls])
-        self.is_empty = not (self._typed.start.size or occupancy)
+        self._listed = Segments.joined([self.arena_walls, pillars, walls])
+        self.is_empty = not (self._listed.start.size or occupancy)
         self.has_rooms = bool(walls.start.size or occupancy)
         """Whether it has walls or a map, and so more than an arena and pillars."""
         self._outline = _Outline(occupancy) if occupancy else None
@@ -46,7 +46,7 @@ class FloorPlan:
         """The rectangle that the arena and the map leave to robots; None on an open floor."""
         limits = [self.arena] if self.arena else []
         if self._outline:
-            limits.append(_around(self._outline.pieces))
+            limits.append(_bounding_box(self._outline.pieces))
         if not limits:
             return None
         xmin, ymin, xmax, ymax = zip(*limits, strict=True)
@@ -54,8 +54,8 @@ class FloorPlan:
 
     @property
     def extent(self) -> Rectangle:
-        """The bounds, or else the rectangle round the pillars and walls. There must be some."""
-        return self.bounds or _around(self._typed)
+        """The bounds, or else the bounding box of the pillars and walls. There must be some."""
+        return self.bounds or _bounding_box(self._listed)
 
     @property
     def side(self) -> float:
@@ -76,15 +76,15 @@ class FloorPlan:
         return beyond | self.map.is_solid(position) if self.map else beyond
 
     def clearance(self, position: Vectors, limit: float = np.inf) -> Floats:
-        """Return the distance (m) to the nearest solid thing; negative in one, or outside.
+        """Return the distance (m) to the nearest obstacle; negative inside one, or off the floor.
 
         It is cut off at `limit` (m), which saves time.
         """
         points = position.ravel()
         distance = np.full(points.shape, float(limit))
-        for part in _chunks(len(points), len(self._typed.start) + _FIRST_SEARCH):
-            typed = _within(self._typed, points[part], limit)
-            distance[part] = typed.distance_from(points[part]).min(axis=1, initial=limit)
+        for part in _chunks(len(points), len(self._listed.start) + _FIRST_SEARCH):
+            listed = _within(self._listed, points[part], limit)
+            distance[part] = listed.distance_from(points[part]).min(axis=1, initial=limit)
             if self._outline:
                 distance[part] = np.minimum(
                     distance[part], self._outline.distance(points[part], limit)
@@ -98,22 +98,22 @@ class FloorPlan:
 
         Their arrays broadcast to (positions, segments), in which a segment may be repeated.
         """
-        if self._typed.start.size:
-            yield self._typed
+        if self._listed.start.size:
+            yield self._listed
         if self._outline:
             yield self._outline.near(position, reach)
 
     def ranges(self, origin: Vectors, beams: Vectors, limit: float) -> Floats:
-        """Return how far (m) unit vectors go before they hit anything.
+        """Ray-cast: return the distance (m) along each unit vector to the first obstacle.
 
         `origin` broadcasts to them. Beyond `limit` (m), the answer may be infinite.
         """
-        ranges = _within(self._typed, origin.ravel(), limit).ranges(origin, beams)
+        ranges = _within(self._listed, origin.ravel(), limit).ranges(origin, beams)
         return np.minimum(ranges, self.map.ranges(origin, beams, limit)) if self.map else ranges
 
 
 class _Outline:
-    """The edge of a map's free floor, in a tree, so that a search looks only at what is near."""
+    """The edge of a map's free floor, as short segments in a KD-tree."""
 
     def __init__(self, occupancy: OccupancyMap) -> None:
         from scipy.spatial import KDTree  # slow to import, and most floors need none
@@ -144,7 +144,7 @@ class _Outline:
         return distance
 
     def _nearest(self, position: Vectors, count: int, reach: float) -> tuple[Floats, Ints]:
-        """Return the distances to the nearest pieces' middles, infinite for none, and which."""
+        """Return the distances to the nearest pieces' midpoints (or inf), and their indices."""
         found, index = self._tree.query(
             as_rows(position), count, distance_upper_bound=reach + self._half_length
         )
@@ -156,7 +156,7 @@ def as_rows(position: Vectors) -> Floats:
     return np.column_stack([position.real, position.imag])
 
 
-def _around(segments: Segments) -> Rectangle:
+def _bounding_box(segments: Segments) -> Rectangle:
     ends, radius = as_rows(np.append(segments.start, segments.end)), np.tile(segments.radius, 2)
     (xmin, ymin), (xmax, ymax) = (ends.T - radius).min(axis=1), (ends.T + radius).max(axis=1)
     return float(xmin), float(ymin), float(xmax), float(ymax)

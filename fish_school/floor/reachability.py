@@ -1,4 +1,4 @@
-"""Whether a floor needs routes, and whether a point on it can be reached."""
+"""Whether a floor needs path planning, and whether a point on it can be reached."""
 
 from functools import lru_cache
 
@@ -10,7 +10,7 @@ from fish_school.floor.segments import Segments
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import unit
 
-_BARRIER = 1.5  # m
+_BARRIER = 1.5  # m; a shorter row of pillars needs no path planning
 
 
 @lru_cache(maxsize=4)
@@ -20,10 +20,10 @@ def grid_of(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
 
 
 @lru_cache(maxsize=4)
-def grid_for_routes(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
-    """Return the grid for robots whose centres need this clearance (m), if they need routes.
+def grid_for_paths(plan: FloorPlan, least_clearance: float) -> FloorGrid | None:
+    """Return the grid for robots that need this clearance (m), or None if they need no paths.
 
-    They need none among pillars that stand alone or in small clumps, which steering gets round.
+    They need none among pillars that stand alone or in small clumps, which local steering avoids.
     """
     if plan.has_rooms:
         return grid_of(plan, least_clearance)
@@ -36,34 +36,34 @@ def grid_for_routes(plan: FloorPlan, least_clearance: float) -> FloorGrid | None
 def why_unreachable(grid: FloorGrid, goal: complex, within: float, starts: Vectors) -> str:
     """Return why robots at `starts` cannot come `within` a distance of a goal; empty if they can.
 
-    All are in m, in the shared frame. The answer goes after "the goal".
+    All are in m, in the shared frame. The answer completes a sentence that begins "the goal".
     """
     plan, point = grid.plan, np.array([goal])
     if plan.is_outside(point)[0] or (plan.walls.distance_from(point) < 0).any():
         return "lies in a wall, or where the map is unknown"
     cell = grid.passable_cell(point)
     if not grid.passable[cell].all():
-        return f"has no way to it, since all of the floor is {too_narrow(grid)}"
+        return f"has no path to it, since all of the floor is {too_narrow(grid)}"
     offset = (grid.centre(cell) - point)[0]
     if grid.covers(point)[0] and offset:
-        # A school can stand round a small pillar, so a goal in one will do.
+        # A school can stand around a small pillar, so a goal inside one is allowed.
         in_pillar = (plan.pillars.distance_from(point) < 0).any()
-        free_for = plan.ranges(point, unit(np.array([offset])), abs(offset))[0]
+        free_range = plan.ranges(point, unit(np.array([offset])), abs(offset))[0]
         if abs(offset) > within + grid.least_clearance or (
-            free_for < abs(offset) and not in_pillar
+            free_range < abs(offset) and not in_pillar
         ):
             return "lies in an obstacle" if in_pillar else f"lies in a gap {too_narrow(grid)}"
     cut_off = starts[grid.region[grid.passable_cell(starts)] != grid.region[cell]]
     if cut_off.size:
         return (
             f"cannot be reached from x = {cut_off[0].real:.2f}, y = {cut_off[0].imag:.2f}: every "
-            f"way is closed, unknown, or {too_narrow(grid)}"
+            f"path is closed, unknown, or {too_narrow(grid)}"
         )
     return ""
 
 
 def too_narrow(grid: FloorGrid) -> str:
-    """Return in words what is too narrow for a route."""
+    """Return the phrase that tells users how narrow a gap is too narrow for a path."""
     return (
         f"narrower than the {2 * grid.least_clearance:.2f} m that base.radius and guard.pose_error "
         f"call for, on a grid of {grid.cell_size:.2f} m"

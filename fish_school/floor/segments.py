@@ -12,9 +12,9 @@ from fish_school.maths.geometry import unit
 
 
 class Segments(NamedTuple):
-    """Each is all that lies within `radius` of a line segment, and so is convex.
+    """Capsules: each is all points within `radius` of a line segment, and so is convex.
 
-    A pillar is one of no length, and the face of a wall is one of no radius.
+    A pillar has zero length, and the face of a wall has zero radius.
     """
 
     start: Vectors
@@ -54,7 +54,7 @@ class Segments(NamedTuple):
         return np.abs(self.offset_from(position)) - self.radius
 
     def ranges(self, origin: Vectors, beams: Vectors) -> Floats:
-        """Return how far (m) unit vectors go before they hit any. `origin` broadcasts to them."""
+        """Return the distance (m) along each unit vector to the first hit. `origin` broadcasts."""
         ranges = np.full(beams.shape, np.inf)
         for start, along, length, radius in zip(*self, strict=True):
             for end in {start, start + along * length} if radius else ():

@@ -1,4 +1,5 @@
-"""A scenario in; a Gazebo world and its bridge configuration out. Nothing here imports ROS."""
+"""Generating a Gazebo world and its bridge configuration from a scenario, without ROS."""
 
 CLASSIC = "gazebo_classic"
 MODERN = "gazebo"
+WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"

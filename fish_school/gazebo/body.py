@@ -1,10 +1,10 @@
-"""A differential-drive body, sized from its base. The same one serves both Gazebos."""
+"""The SDF model of a differential-drive robot, sized from its base, for either Gazebo."""
 
 import math
-from xml.etree.ElementTree import Element
 
 from fish_school.common.colours import robot_colour
 from fish_school.gazebo import sdf
+from fish_school.gazebo.sdf import Element
 from fish_school.scenario.bases import Base
 from fish_school.scenario.robot import Robot
 from fish_school.sim.robots import lidar
@@ -16,7 +16,7 @@ _DARK, _WHITE = (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
 
 
 def mass(base: Base) -> float:
-    """Return the chassis's mass in kg: one for a Burger, and more by floor area."""
+    """Return the chassis's mass (kg), which scales with its footprint; a Burger's is about 1."""
     return 65 * base.radius**2
 
 
@@ -31,7 +31,10 @@ def add_body(world: Element, robot: Robot, number: int) -> Element:
 
 
 def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
-    """Add the built-in simulator's lidar as a sensor of this kind, described in this block."""
+    """Add a sensor with the built-in simulator's lidar parameters, and return it.
+
+    `kind` is the sensor's SDF type, and `block` is the tag that holds the parameters.
+    """
     (chassis,) = model.findall(f"link[@name='{CHASSIS}']")
     at = sdf.pose(base.lidar_x, 0, lidar_height(base), yaw=math.radians(base.lidar_yaw_deg))
     beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
@@ -52,8 +55,8 @@ def lidar_height(base: Base) -> float:
     return max(base.lidar_height, shell_top(base) + 0.02)
 
 
-def _add_inertia(link: Element, at: tuple[float, ...], kg: float, flat: float, up: float) -> None:
-    inertia = {"ixx": flat, "iyy": flat, "izz": up, "ixy": 0, "ixz": 0, "iyz": 0}
+def _add_inertia(link: Element, at: tuple[float, ...], kg: float, ixx: float, izz: float) -> None:
+    inertia = {"ixx": ixx, "iyy": ixx, "izz": izz, "ixy": 0, "ixz": 0, "iyz": 0}
     sdf.add(link, "inertial", {"pose": at, "mass": kg, "inertia": inertia})
 
 
@@ -61,15 +64,17 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
     link = sdf.add(model, "link", name=CHASSIS)
     radius, clearance, top, kg = base.radius, base.wheel_radius / 2, shell_top(base), mass(base)
     height = top - clearance
-    # Low and a little behind the axle: it rests on its caster, and the wheels carry the most.
-    weight = sdf.pose(-0.1 * radius, 0, base.wheel_radius)
-    _add_inertia(link, weight, kg, kg * (3 * radius**2 + height**2) / 12, kg * radius**2 / 2)
-    # The guard's disc exactly, so that a contact in Gazebo is a contact in the measures.
+    # Low and a little behind the axle: the body rests on its caster, with most load on the wheels.
+    centre_of_mass = sdf.pose(-0.1 * radius, 0, base.wheel_radius)
+    _add_inertia(
+        link, centre_of_mass, kg, kg * (3 * radius**2 + height**2) / 12, kg * radius**2 / 2
+    )
+    # Exactly the guard's footprint, so that a contact in Gazebo is a contact in the measures.
     shell = sdf.cylinder(radius, height)
     sdf.add_solid(link, "shell", shell, sdf.pose(z=clearance + height / 2), colour)
     nose = sdf.box(0.6 * radius, 0.25 * radius, 0.01)
     sdf.add_visual(link, "nose", nose, sdf.pose(0.65 * radius, 0, top + 0.005), _WHITE)
-    # A ball that slides stands in for a caster. The front one touches only under hard braking.
+    # Frictionless spheres model the casters. The front one touches only under hard braking.
     for name, side, lift in [("caster", -1, 0.0), ("skid", +1, 0.002)]:
         at = sdf.pose(side * 0.75 * radius, 0, clearance + lift)
         sdf.add_collision(link, name, sdf.sphere(clearance), at, friction=0)
@@ -78,7 +83,7 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
 
 
 def _add_tower(link: Element, base: Base, colour: sdf.Colour) -> None:
-    """Add what the peers' lidars see above the chassis, as in the built-in simulator."""
+    """Add the parts above the chassis that peers' lidars see, as in the built-in simulator."""
     bottom, beams = shell_top(base), lidar_height(base)
     parts = [
         ("tower", base.wheel_separation, min(base.body_height, beams - 0.02), colour),
@@ -98,7 +103,7 @@ def _add_wheel(model: Element, base: Base, joint: str, side: int) -> None:
     )
     moment = 0.4 * kg * radius**2
     _add_inertia(link, sdf.pose(), kg, moment, moment)
-    # A cylinder touches the floor at its rims, and then turns the robot a tenth too slowly.
+    # A sphere, because a cylinder touches the floor at its rims and turns the robot 10% too slowly.
     sdf.add_collision(link, "tyre", sdf.sphere(radius), sdf.pose())
     sdf.add_visual(
         link, "tyre", sdf.cylinder(radius, radius / 2), sdf.pose(roll=math.pi / 2), _DARK

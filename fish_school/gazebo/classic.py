@@ -1,14 +1,14 @@
 """The gazebo_ros plugins, for Gazebo Classic."""
 
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import CLASSIC, body, sdf
+from fish_school.gazebo.sdf import Element
 from fish_school.gazebo.topics import lidar_frame, topics
 from fish_school.scenario.robot import Robot
 
 MAX_STEP = 0.005  # s
-_ENCODERS = 0
+_ENCODERS = 0  # the odometry_source that integrates the wheels
 
 
 def add_world_plugins(world: Element, lidars: bool) -> None:
@@ -16,7 +16,7 @@ def add_world_plugins(world: Element, lidars: bool) -> None:
 
 
 def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
-    """Join a body to its ROS topics, which are published at `rate` (Hz)."""
+    """Add the drive, ground-truth and lidar plugins. Poses are published at `rate` (Hz)."""
     base, names = robot.base, topics(robot)
 
     def plugin(parent: Element, name: str, kind: str, remaps: list[str], **tags: Any) -> None:

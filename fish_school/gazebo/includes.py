@@ -1,13 +1,19 @@
-"""Finding the model that an <include> names, on this computer. Nothing is downloaded."""
+"""Expanding a world's <include>s, URDF too, with Gazebo's own tool. Nothing is downloaded."""
 
 import os
 import re
+import shutil
+import subprocess
+from copy import deepcopy
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element
 
-from fish_school.gazebo import CLASSIC, MODERN
-from fish_school.gazebo.reading import read_xml
+from lxml import etree
+
+from fish_school.common.errors import InputError
+from fish_school.gazebo import CLASSIC, MODERN, sdf
+from fish_school.gazebo.sdf import Element
 
 _MODEL_PATH_VARIABLES = {
     CLASSIC: ("GAZEBO_MODEL_PATH",),
@@ -18,42 +24,50 @@ _STOCK_FLOOR_OR_SUN = re.compile(
     r"(model:/|https?://fuel\.[^/]+/[\d.]+/openrobotics/models)/(ground[ _]plane|sun)(/\d+)?/?",
     re.IGNORECASE,
 )
+_TIMEOUT = 60  # s
 
 
-def is_floor_or_sun(uri: str) -> bool:
-    """Return whether a URI names Gazebo's own ground plane or sun, which are in no robot's way."""
-    return bool(_STOCK_FLOOR_OR_SUN.fullmatch(unquote(uri)))
+def expanded(document: Element, flavour: str) -> tuple[Element, str]:
+    """Return a copy of the <world> with the models that it includes, as `gz sdf -p` prints it.
+
+    The second value is the reason why some models are missing; empty if none is.
+    """
+    document = deepcopy(document)
+    etree.strip_elements(document, "plugin", "actor", "gui")  # no collision shapes
+    for include in document.findall("world/include"):
+        if _STOCK_FLOOR_OR_SUN.fullmatch(unquote(include.findtext("uri", "").strip())):
+            document.findall("world")[0].remove(include)
+    (world,) = document.findall("world")
+    if world.find(".//include") is None:
+        return world, ""
+    tool = shutil.which("gz") or shutil.which("ign")
+    if not tool:
+        return world, "neither `gz` nor `ign` is installed"
+    try:
+        result = _run_sdf_print(tool, document, flavour)
+    except subprocess.TimeoutExpired:
+        return world, f"Gazebo did not read it within {_TIMEOUT} s"
+    # The tool skips a model that it cannot find or read, and may still exit with 0.
+    errors = re.findall(r"Unable to find uri\[.*?]|Error Code .*", result.stderr)
+    problem = f"Gazebo says: {errors[0].rpartition('Msg: ')[2]}" if errors else ""
+    try:
+        printed = sdf.parse("".join(result.stdout.partition("<sdf")[1:]))
+    except InputError:
+        return world, problem or "Gazebo printed no valid XML for it"
+    return printed.findall("world")[0], problem
 
 
-def find_model_file(uri: str, flavour: str, folder: Path) -> Path:
-    """Return the SDF file that a URI names, in a file in `folder`. Raise if there is none."""
-    if uri.startswith("model://"):
-        places = [Path(each, uri.removeprefix("model://")) for each in _model_folders(flavour)]
-    else:
-        places = [folder / uri.removeprefix("file://")]
-    for place in places:
-        if place.is_file():
-            return place.resolve()
-        if (place / "model.config").is_file():
-            versions = read_xml(place / "model.config", "model").findall("sdf")
-            newest = max(versions, key=_version, default=Element("sdf"))
-            path = place / (newest.text or "model.sdf").strip()
-            if not path.is_file():
-                raise ValueError(f"its model.config names {path}, which is not a file")
-            return path.resolve()
-        if (place / "model.sdf").is_file():
-            return (place / "model.sdf").resolve()
-    if uri.startswith("model://"):
-        raise ValueError(f"it is not on {_MODEL_PATH_VARIABLES[flavour][0]}")
-    raise ValueError("it is not a file on this computer")
-
-
-def _model_folders(flavour: str) -> list[str]:
+def _run_sdf_print(tool: str, document: Element, flavour: str) -> subprocess.CompletedProcess[str]:
     folders = [str(Path.home() / _CLASSIC_DOWNLOADS)] if flavour == CLASSIC else []
-    for variable in _MODEL_PATH_VARIABLES[flavour]:
-        folders += filter(None, os.environ.get(variable, "").split(os.pathsep))
-    return folders
-
-
-def _version(entry: Element) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", entry.get("version", ""))]
+    folders += filter(None, map(os.environ.get, _MODEL_PATH_VARIABLES[flavour]))
+    variables = {"SDF_PATH": os.pathsep.join(folders), "GAZEBO_MODEL_DATABASE_URI": ""}
+    with TemporaryDirectory(prefix="fish_school_") as folder:
+        path = Path(folder, "world.sdf")
+        path.write_text(sdf.as_xml(document), encoding="utf-8")
+        return subprocess.run(
+            [tool, "sdf", "-p", path],
+            env=os.environ | variables,
+            capture_output=True,
+            errors="replace",
+            timeout=_TIMEOUT,
+        )

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from fish_school.gazebo import body, sdf
+from fish_school.gazebo.sdf import Element
 from fish_school.gazebo.topics import topics
 from fish_school.scenario.robot import Robot
 
@@ -27,7 +27,7 @@ def _add_system(parent: Element, system: str, **tags: Any) -> None:
 
 
 def add_world_plugins(world: Element, lidars: bool) -> None:
-    """Add the systems that the world lacks. Sensors need rendering, so only lidars get them."""
+    """Add the systems that the world lacks. Sensors, which renders, is added only for `lidars`."""
     present = {plugin.get("name", "").rpartition("::")[2] for plugin in world.findall("plugin")}
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         if system not in present:
@@ -37,7 +37,7 @@ def add_world_plugins(world: Element, lidars: bool) -> None:
 
 
 def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
-    """Join a body to its Gazebo topics, which are published at `rate` (Hz)."""
+    """Add the drive, ground-truth and lidar systems. Poses are published at `rate` (Hz)."""
     base, names, frame = robot.base, topics(robot), f"{robot.name}/{body.CHASSIS}"
     limits = {
         "linear_velocity": base.max_speed,
@@ -68,7 +68,7 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
 
 
 def respell_for_early_fortress(document: Element) -> None:
-    """Rename the one system that Fortress knows only by its old name until 6.18.
+    """Give OdometryPublisher its `ignition::` name, the only one that Fortress knows before 6.18.
 
     No name serves every release: gz-sim 9 has dropped the old ones.
     """
@@ -77,7 +77,7 @@ def respell_for_early_fortress(document: Element) -> None:
 
 
 def bridge_entries(robots: Sequence[Robot], prefix: str) -> Iterator[dict[str, str]]:
-    """Yield the configuration of `parameter_bridge`. Nothing goes both ways."""
+    """Yield the configuration entries of `parameter_bridge`. Each topic is bridged one way."""
 
     def entry(topic: str, ros: str, gz: str, direction: str = "GZ_TO_ROS") -> dict[str, str]:
         names = {"ros_topic_name": topic, "gz_topic_name": topic}

@@ -10,13 +10,12 @@ from functools import cache
 from pathlib import Path
 
 from fish_school.common.errors import InputError
-from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo import BRIDGE_FILE, CLASSIC, MODERN, WORLD_FILE
 from fish_school.gazebo.topics import publish_rate
-from fish_school.gazebo.world import BRIDGE_FILE, WORLD_FILE
 from fish_school.scenario.model import Scenario
 
 _PARTITIONS = ("GZ_PARTITION", "IGN_PARTITION")
-_STOCK_MASTER = "http://localhost:11345"  # Classic's setup.sh exports it, so it is nobody's choice
+_STOCK_MASTER = "http://localhost:11345"  # exported by Classic's setup.sh, not set by the user
 
 
 def has_display() -> bool:
@@ -33,7 +32,10 @@ def runs_early_fortress(flavour: str | None) -> bool:
 
 
 def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[str, list[str]]:
-    """Return the commands for the files in `folder`, or say what to install."""
+    """Return, by name, the commands that run the world in `folder`.
+
+    Raise InputError, with the package to install, if a program is missing.
+    """
     world, prefix = str(folder / WORLD_FILE), scenario.prefix
     if flavour == CLASSIC:
         _require_classic()
@@ -49,7 +51,7 @@ def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[
         raise missing_package("the bridge between Gazebo and ROS", "ros-gz-bridge")
     configuration = f"config_file:={json.dumps(str(folder / BRIDGE_FILE), ensure_ascii=False)}"
     namespace = ["-r", f"__ns:={prefix}"] if prefix else []
-    # Asked for both at once, the wrapper moves server and window out of reach of our signals.
+    # Started by one command, the server and the GUI would be out of reach of our signals.
     return {
         "gz": [*simulator, "-r", "-s", world],
         "bridge": [str(bridge), "--ros-args", "-p", configuration, *namespace],
@@ -57,7 +59,7 @@ def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[
 
 
 def environment(scenario: Scenario, flavour: str) -> dict[str, str]:
-    """Return what to add to the environment of all the programs. Each call may pick a new port."""
+    """Return extra environment variables for Gazebo's programs. Each call may pick a new port."""
     # A user's own world may well need Gazebo's model database; ours never do.
     extra = {} if scenario.gazebo.world else {"GAZEBO_MODEL_DATABASE_URI": ""}
     if not scenario.prefix:
@@ -95,7 +97,7 @@ def _find(name: str, variable: str = "AMENT_PREFIX_PATH") -> Path | None:
 def _require_classic() -> None:
     if not shutil.which("gzserver"):
         raise missing_package("Gazebo Classic", "gazebo-ros-pkgs")
-    # gzserver would run on without it, and nothing would ever move.
+    # gzserver would run without the drive plugin, and nothing would ever move.
     plugin = "libgazebo_ros_diff_drive.so"
     if not (_find(plugin, "LD_LIBRARY_PATH") or _find(plugin, "GAZEBO_PLUGIN_PATH")):
         raise missing_package("gazebo_ros", "gazebo-ros-pkgs")
@@ -111,7 +113,7 @@ def _find_modern() -> list[str]:
     raise missing_package("Gazebo", "ros-gz")
 
 
-@cache  # each answer starts Ruby
+@cache  # each call starts Ruby
 def _versions(*simulator: str) -> list[tuple[int, int]]:
     """Return the major and minor number of each installed Gazebo. The command runs the latest."""
     answer = subprocess.run([*simulator, "--versions"], capture_output=True, text=True)

@@ -1,11 +1,13 @@
-"""All of a world but its robots. Names have a hyphen, which no robot's name can."""
+"""The static models of a world. Their names contain a hyphen, so no robot's name can clash."""
 
 import cmath
-from xml.etree.ElementTree import Element
+
+from lxml import etree
 
 from fish_school.floor.occupancy import OccupancyMap
 from fish_school.floor.segments import Segments
 from fish_school.gazebo import sdf
+from fish_school.gazebo.sdf import Element
 from fish_school.scenario.model import Scenario
 
 _HEIGHT, _WALL_THICKNESS = 0.5, 0.1  # m
@@ -13,7 +15,7 @@ _HEIGHT, _WALL_THICKNESS = 0.5, 0.1  # m
 
 def open_floor() -> Element:
     """Return a document with a floor and a sun, neither of which needs a download."""
-    document = Element("sdf", version="1.7")
+    document = etree.Element("sdf", version="1.7")
     world = sdf.add(document, "world", name="school")
     sun = {"pose": sdf.pose(z=10), "diffuse": (0.8, 0.8, 0.8, 1), "direction": (-0.4, 0.2, -0.9)}
     sdf.add(world, "light", sun, name="the-sun", type="directional")
@@ -23,8 +25,8 @@ def open_floor() -> Element:
 
 
 def add_scenery(world: Element, scenario: Scenario) -> None:
-    """Add the scenario's floor plan and goal, in place of any that it got earlier."""
-    # A user's own world already has the rooms that its map shows, unless it was made here.
+    """Add the scenario's floor plan and goal, replacing any from an earlier export."""
+    # A user's own world already has the rooms that its map shows, unless we generated it.
     shows_map = not scenario.gazebo.world or world.find("model[@name='the-map']") is not None
     for model in world.findall("model"):
         if model.get("name") in ("the-walls", "the-obstacles", "the-rooms", "the-map", "the-goal"):
@@ -74,7 +76,7 @@ def _add_thin_walls(link: Element, walls: Segments) -> None:
 
 
 def _add_map(link: Element, occupancy: OccupancyMap) -> None:
-    """Wall in the free floor, along unknown space too."""
+    """Add walls around the map's free space, along unknown cells too."""
     for number, (centre, size) in enumerate(zip(*occupancy.boxes(_WALL_THICKNESS), strict=True)):
         _add_box(link, f"wall_{number}", centre, size, occupancy.yaw)
 

@@ -1,40 +1,34 @@
-"""Small helpers for writing SDF."""
+"""Parsing and writing SDF as XML."""
 
-from string import whitespace
-from typing import Any
-from xml.etree.ElementTree import Element, SubElement
+import re
+from typing import Any, TypeAlias
 
+from lxml import etree
+
+from fish_school.common.errors import InputError
+
+Element: TypeAlias = etree._Element
 Colour = tuple[float, float, float]
 
-_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
-_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-_DEEPEST_INDENT = 32  # or a deep document could be mostly blanks
+# Gazebo's own worlds have `--` within comments, and comments before the declaration.
+_COMMENT = re.compile(r"(<!\[CDATA\[.*?]]>)|<!--.*?(?:-->|(\Z))|<\?xml[^<>]*>", re.DOTALL)
 
 
-class Cdata(str):
-    """An element's text, written as CDATA. Only there does Gazebo keep blanks and line breaks."""
+def parse(text: str) -> Element:
+    """Return a document without its comments. A prefix such as `gz:` need not be declared."""
+    text = _COMMENT.sub(lambda each: each[1] or "\n" * each[0].count("\n"), text)
+    parser = etree.XMLParser(
+        recover=True, resolve_entities=False, strip_cdata=False, remove_blank_text=True
+    )
+    document = etree.fromstring(f" {text}".encode(), parser)
+    for error in parser.error_log.filter_from_fatals():  # recovery could change the world
+        raise InputError(f"line {error.line}: not valid XML: {error.message.splitlines()[0]}")
+    return document
 
 
 def as_xml(document: Element) -> str:
-    """Return the text of an SDF file. ElementTree's own writer has no CDATA."""
-    pieces = ['<?xml version="1.0"?>']
-    _write(document, 0, pieces)
-    return "".join(pieces) + "\n"
-
-
-def _write(element: Element, depth: int, pieces: list[str]) -> None:
-    new_line, text = "\n" + "  " * min(depth, _DEEPEST_INDENT), element.text or ""
-    text = f"<![CDATA[{text}]]>" if isinstance(text, Cdata) else text.translate(_IN_TEXT)
-    pieces.append(f"{new_line}<{element.tag}")
-    pieces += [f' {key}="{value.translate(_IN_ATTRIBUTE)}"' for key, value in element.items()]
-    if text or len(element):
-        pieces.append(f">{text}")
-        for child in element:
-            _write(child, depth + 1, pieces)
-        pieces.append(f"{new_line if len(element) else ''}</{element.tag}>")
-    else:
-        pieces.append(" />")
-    pieces.append((element.tail or "").strip(whitespace).translate(_IN_TEXT))
+    """Return the text of an SDF file."""
+    return '<?xml version="1.0"?>\n' + etree.tostring(document, encoding=str, pretty_print=True)
 
 
 def _text(value: Any) -> str:
@@ -47,7 +41,7 @@ def _text(value: Any) -> str:
 
 def add(parent: Element, tag: str, content: Any = None, **attributes: str) -> Element:
     """Add an element. A dict becomes its children, a tuple a vector, anything else its text."""
-    element = SubElement(parent, tag, attributes)
+    element = etree.SubElement(parent, tag, attributes)
     if isinstance(content, dict):
         for child, value in content.items():
             for each in value if isinstance(value, list) else [value]:
@@ -67,7 +61,7 @@ def pose(
 def add_visual(
     link: Element, name: str, geometry: dict[str, Any], at: tuple[float, ...], colour: Colour
 ) -> None:
-    """Add something to look at."""
+    """Add a <visual> to a link, at the pose `at` in the link's frame."""
     material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
     add(link, "visual", {"pose": at, "geometry": geometry, "material": material}, name=name)
 
@@ -75,8 +69,8 @@ def add_visual(
 def add_collision(
     link: Element, name: str, geometry: dict[str, Any], at: tuple[float, ...], friction: float = 1
 ) -> None:
-    """Add something to bump into."""
-    # Without a depth to settle into, ODE's contacts chatter and a robot at rest creeps.
+    """Add a <collision> to a link, at the pose `at` in the link's frame."""
+    # Without min_depth, ODE's contacts chatter and a robot at rest creeps.
     grip, settling = {"mu": friction, "mu2": friction}, {"min_depth": 0.001}
     surface = {"friction": {"ode": grip}, "contact": {"ode": settling}}
     content = {"pose": at, "geometry": geometry, "surface": surface}
@@ -86,7 +80,7 @@ def add_collision(
 def add_solid(
     link: Element, name: str, geometry: dict[str, Any], at: tuple[float, ...], colour: Colour
 ) -> None:
-    """Add something both to look at and to bump into."""
+    """Add a <visual> and a <collision> with the same geometry and pose."""
     add_visual(link, name, geometry, at, colour)
     add_collision(link, name, geometry, at)
 

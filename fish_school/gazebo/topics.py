@@ -9,7 +9,7 @@ from fish_school.scenario.robot import Robot
 
 
 class Topics(NamedTuple):
-    """Full names, the same in ROS and in Gazebo."""
+    """One robot's full topic names, which are the same in ROS and in Gazebo."""
 
     command: str
     wheel_odometry: str
@@ -20,14 +20,14 @@ class Topics(NamedTuple):
 def topics(robot: Robot) -> Topics:
     """Return a robot's topics.
 
-    Unless it counts from its start, its odometry topic carries the truth.
+    The odometry topic carries ground truth, unless the base's odometry is zero at its start pose.
     """
     base = robot.base
     odometry, truth = robot.topic(base.odom_topic), robot.topic(TRUTH_TOPIC)
     return Topics(
         command=robot.topic(base.cmd_vel_topic),
-        wheel_odometry=odometry if base.counts_from_start else robot.topic("wheel_odom"),
-        true_poses=[truth] if base.counts_from_start else sorted({truth, odometry}),
+        wheel_odometry=odometry if base.needs_initial_pose else robot.topic("wheel_odom"),
+        true_poses=[truth] if base.needs_initial_pose else sorted({truth, odometry}),
         scan=base.scan_topic and robot.topic(base.scan_topic),
     )
 

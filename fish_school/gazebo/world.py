@@ -1,24 +1,23 @@
-"""A whole world for a scenario. Robots are written into it, so that nothing has to be spawned."""
+"""Building a scenario's Gazebo world. The robots are part of the file, so none is spawned."""
 
 import math
 from contextlib import ExitStack
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import yaml
 
 from fish_school.common.errors import InputError
 from fish_school.common.files import atomic_write
-from fish_school.gazebo import CLASSIC, MODERN, classic, modern, sdf
+from fish_school.gazebo import BRIDGE_FILE, CLASSIC, MODERN, WORLD_FILE, classic, modern, sdf
 from fish_school.gazebo.body import add_body
 from fish_school.gazebo.clear_start import check_starts
 from fish_school.gazebo.own_world import read_world
 from fish_school.gazebo.scenery import add_scenery, open_floor
+from fish_school.gazebo.sdf import Element
 from fish_school.gazebo.topics import publish_rate
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
-WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
 _FLAVOURS = {CLASSIC: classic, MODERN: modern}
 
 
@@ -36,7 +35,7 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
     taken = {"world", *(each.get("name") or each.findtext("name", "") for each in world)}
     if clashes := taken.intersection(scenario.names):
         raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
-    check_starts(world, scenario, robots, flavour)
+    check_starts(document, scenario, robots, flavour)
     _set_physics(world, scenario, plugins.MAX_STEP)
     plugins.add_world_plugins(world, lidars=any(robot.base.scan_topic for robot in robots))
     for number, robot in enumerate(robots):
@@ -47,7 +46,10 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
 def write_files(
     scenario: Scenario, flavour: str | None, folder: Path, early_fortress: bool = False
 ) -> list[Path]:
-    """Write the world for a flavour, with its bridge if it has one; for None, the scenery."""
+    """Write the world and any bridge configuration to `folder`, and return the paths.
+
+    With `flavour` None, write only the scenery.
+    """
     document = build_world(scenario, flavour) if flavour else scenery(scenario)
     if early_fortress:
         modern.respell_for_early_fortress(document)
@@ -63,7 +65,7 @@ def write_files(
             if (folder / name).is_dir():
                 raise InputError(f"cannot write {folder / name}: it is a folder")
             draft = drafts.enter_context(atomic_write(folder / name))
-            draft.write_text(text, encoding="utf-8", errors="surrogateescape")
+            draft.write_text(text, encoding="utf-8")
     return [folder / name for name in texts]
 
 

@@ -12,7 +12,7 @@ Vectors = NDArray[np.complex128]
 Ints: TypeAlias = NDArray["np.integer[Any]"]  # in quotes for numpy 1.21
 """Indices and counts."""
 Flags = NDArray[np.bool_]
-"""A yes or a no for each element."""
+"""Boolean masks."""
 
 _Table = TypeVar("_Table", Floats, Vectors)
 
@@ -23,5 +23,5 @@ def mean_where(table: _Table, chosen: Flags) -> _Table:
 
 
 def clip(values: Floats, least: Floats | float, most: Floats | float) -> Floats:
-    """Return what `np.clip` does. On a few values, its checks cost more than its work."""
+    """Clip like `np.clip`, whose argument checks cost more than the work on small arrays."""
     return np.minimum(np.maximum(values, least), most)

@@ -1,4 +1,4 @@
-"""Laying a shape on as many points, when any point may take any of its slots."""
+"""Fitting a shape to as many points as it has slots, when any point may take any slot."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,18 +11,18 @@ _MAX_ROUNDS = 20
 
 
 class Fit(NamedTuple):
-    """A shape, moved and turned onto some points."""
+    """A shape, translated and rotated onto some points."""
 
     slots: Vectors
-    """Of each point, m."""
+    """The position of each point's slot, m."""
     heading: float
-    """By which the shape is turned, rad."""
+    """The shape's rotation, rad."""
     error: float
     """The root mean square of the distances from the points to their slots, m."""
 
 
 def assign(points: Vectors, slots: Vectors) -> Ints:
-    """Return the index of each point's slot, such that the squared distances add up to the least.
+    """Return the index of each point's slot, minimising the sum of squared distances.
 
     Straight paths to these slots never meet, if all are driven in the same time.
     """
@@ -37,13 +37,13 @@ def best_fit(points: Vectors, shape: Vectors, first_headings: Iterable[float]) -
 
 
 def _refine(points: Vectors, shape: Vectors, heading: float) -> Fit:
-    """Assign the slots and turn the shape by turns, until neither changes."""
-    middle = points.mean()
-    offset, order = points - middle, np.zeros(0, int)
+    """Alternate between assigning the slots and rotating the shape, until neither changes."""
+    centroid = points.mean()
+    offset, assignment = points - centroid, np.zeros(0, int)
     for _ in range(_MAX_ROUNDS):
-        earlier, order = order, assign(offset, shape * np.exp(1j * heading))
-        if np.array_equal(earlier, order):
+        previous, assignment = assignment, assign(offset, shape * np.exp(1j * heading))
+        if np.array_equal(previous, assignment):
             break
-        heading = float(np.angle(np.vdot(shape[order], offset)))
-    slots = middle + shape[order] * np.exp(1j * heading)
+        heading = float(np.angle(np.vdot(shape[assignment], offset)))
+    slots = centroid + shape[assignment] * np.exp(1j * heading)
     return Fit(slots, heading, float(np.sqrt(np.mean(np.abs(points - slots) ** 2))))

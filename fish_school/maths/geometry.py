@@ -71,14 +71,14 @@ class Pose(NamedTuple):
         )
 
     def compose(self, local: Pose) -> Pose:
-        """Bring `local`, given in the frame that stands at this pose, into the outer frame."""
+        """Transform `local` from this pose's frame into the parent frame."""
         return Pose(
             self.position + direction(self.heading) * local.position,
             wrap(self.heading + local.heading),
         )
 
     def seen_from(self, other: Pose) -> Pose:
-        """Return these poses in the frame that stands at the `other`."""
+        """Return these poses relative to `other`, in its frame."""
         offset = (self.position - other.position) * direction(-other.heading)
         return Pose(offset, wrap(self.heading - other.heading))
 
@@ -88,5 +88,5 @@ class Pose(NamedTuple):
         return Pose(self.position + chord, wrap(self.heading + turn))
 
     def inverse(self) -> Pose:
-        """Return the outer frame's origin as seen from this pose."""
+        """Return the inverse transform: the parent frame's origin in this pose's frame."""
         return Pose(-self.position * direction(-self.heading), -self.heading)

@@ -85,7 +85,7 @@ class Random:
 
 
 class Traits:
-    """A school's lifelong streams. Their normal draws are costly, so each is made only once."""
+    """Each fish's random streams that are constant over a run, with the normal draws cached."""
 
     def __init__(self, streams: Random) -> None:
         self.streams = streams
@@ -97,10 +97,10 @@ class Traits:
         return _SomeTraits(self, rows)
 
     def normal(self, name: str) -> Floats:
-        """Return every fish's draw."""
+        """Return every fish's standard normal draw of this name."""
         if name not in self._names:
             self._names.append(name)
-            # A fish's draws lie side by side, so that one read from memory brings them all.
+            # A fish's draws are contiguous, so that one memory read fetches them all.
             self._table = np.column_stack([self._table, self.streams.normal(name)])
         return self._table[:, self._names.index(name)]
 

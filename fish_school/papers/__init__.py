@@ -1,1 +1,1 @@
-"""The papers' experiments, each judged by a number. One module a paper."""
+"""The papers' experiments, each with a numerical criterion. There is one module per paper."""

@@ -49,7 +49,7 @@ def _late_order(scenario: Scenario, seeds: Sequence[int]) -> Floats:
 
 
 def migration_and_rest(context: ExperimentContext) -> list[Claim]:
-    """Figures 6, 8 and 9."""
+    """Reproduce figures 6, 8 and 9: migratory, stationary and circling solutions."""
     migrating, standing, circling = context.panels(3)
     run = record(load_shipped("barbaro"), context.seeds(50))
     order = measures.order(run.poses.heading[-1])
@@ -101,7 +101,7 @@ def migration_and_rest(context: ExperimentContext) -> list[Claim]:
 
 
 def ring(context: ExperimentContext) -> list[Claim]:
-    """Figure 10."""
+    """Reproduce figure 10: a counter-rotating ring."""
     scenario = load_shipped("barbaro_ring")
     end = poses_after(record(scenario, context.seeds(20)), 0.9 * scenario.duration)
     offset = measures.from_centre(end.position)
@@ -124,7 +124,7 @@ def ring(context: ExperimentContext) -> list[Claim]:
 
 
 def swarms(context: ExperimentContext) -> list[Claim]:
-    """Section 3.5, and figure 14."""
+    """Reproduce section 3.5 and figure 14: swarms, and their transition to migration."""
     seeds, (picture, by_weight, by_noise) = context.seeds(20), context.panels(3)
     swarm = record(load_shipped("barbaro_swarm"), seeds)
     order = measures.order(poses_after(swarm, 125).heading).mean(axis=0)
@@ -165,7 +165,7 @@ def swarms(context: ExperimentContext) -> list[Claim]:
 
 
 def _banding(pose: Pose, size: float) -> tuple[float, float]:
-    """Return the strongest long density wave along the school's heading, and across it."""
+    """Return the amplitudes of the strongest long density waves along and across the heading."""
     waves = np.array([complex(m, n) for m in range(-4, 5) for n in range(5) if (n, m) > (0, 0)])
     phases = 2 * np.pi / size * (waves.conj()[:, None] * pose.position).real
     strength = np.abs(direction(phases).mean(axis=1))
@@ -174,7 +174,7 @@ def _banding(pose: Pose, size: float) -> tuple[float, float]:
 
 
 def belts(context: ExperimentContext) -> list[Claim]:
-    """Figure 15."""
+    """Reproduce figure 15: density bands on a torus."""
     scenario = load_shipped("barbaro_torus", "record_period=1e6")
     end = record(scenario, context.seeds(8, 1)).poses.at(-1)
     size = (scenario.world.torus or (0, 0))[0]

@@ -1,4 +1,4 @@
-"""Bhooshan (2001). Her robots have no guard, so these have none either."""
+"""The experiments of Bhooshan (2001). Her robots have no guard, so it is disabled here."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -72,14 +72,14 @@ def _is_triangle(position: Vectors) -> bool:
 
 
 def _is_diamond(position: Vectors) -> bool:
-    """Two triangles on a shared side: all four on the hull, and five pairs nearer than R2."""
+    """Whether four fish form a diamond: all on the convex hull, and five pairs nearer than R2."""
     hull = ConvexHull(np.column_stack([position.real, position.imag]), qhull_options="QJ")
     close = sum(abs(a - b) < R2 for a, b in combinations(position, 2))
     return len(hull.vertices) == 4 and close >= 5
 
 
 def standard_runs(context: ExperimentContext) -> list[Claim]:
-    """Her tables 1 and 2, and figures 1 and 2."""
+    """Reproduce tables 1 and 2, and figures 1 and 2: schools of three and four robots."""
     claims, panels = [], iter(context.panels(2, 2))
     cases = [("paper3", 1, 0.73, 360.5, "triangle", _is_triangle)]
     cases += [("school", 2, 0.6, 318.2, "diamond", _is_diamond)]
@@ -141,7 +141,7 @@ def standard_runs(context: ExperimentContext) -> list[Claim]:
 
 
 def open_questions(context: ExperimentContext) -> list[Claim]:
-    """Five robots; and eight with three neighbours, by each way of mixing."""
+    """Run her future work: five robots, and eight with three neighbours under each mixing rule."""
     seeds, eight = context.seeds(100, 10), ("robots=8", "rule.neighbours=3")
     runs = {
         "five robots": _run("school", seeds, "robots=5"),
@@ -181,7 +181,7 @@ def open_questions(context: ExperimentContext) -> list[Claim]:
 
 
 def averaging_or_deciding(context: ExperimentContext) -> list[Claim]:
-    """Huth and Wissel's point fish against Aoki's."""
+    """Compare Huth and Wissel's averaging rule with Aoki's decision rule, on point fish."""
     found = {}
     for axes, name in zip(context.panels(2), ("huth_wissel", "aoki"), strict=True):
         run = record(load_shipped(name), context.seeds(50, 10))

@@ -1,4 +1,4 @@
-"""The ODE systems (3) and (4) of Barbaro et al. (2009), in which every fish heeds all."""
+"""The ODE systems (3) and (4) of Barbaro et al. (2009), with all-to-all coupling."""
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -38,7 +38,7 @@ def _ring(count: int, radius: float) -> tuple[Vectors, Vectors]:
 
 
 def solutions(context: ExperimentContext) -> list[Claim]:
-    """Figures 2, 3 and 4."""
+    """Reproduce figures 2, 3 and 4: migratory, stationary and circling solutions."""
     migrating, standing, circling = context.panels(3)
     times, orders, speeds = np.linspace(0, 45, 451), [], []
     for seed in context.seeds(50):

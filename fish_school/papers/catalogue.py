@@ -1,4 +1,4 @@
-"""Every experiment by name, and running one."""
+"""The experiments by name, and how to run and report one."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -27,7 +27,7 @@ _VERDICTS = {True: "yes", False: "**no**", None: "open"}
 
 
 def select(name: str | None) -> list[str]:
-    """Return the experiments that a name stands for: one, one paper's, or with None all."""
+    """Return the experiments that match an experiment's name or a paper's; all for None."""
     chosen = [each for each in EXPERIMENTS if name in (None, each, each.split("-")[0])]
     if not chosen:
         names = {*EXPERIMENTS, *(each.split("-")[0] for each in EXPERIMENTS)}
@@ -45,7 +45,7 @@ def perform(name: str, quick: bool, folder: Path) -> list[Claim]:
 
 
 def verdict(claim: Claim) -> str:
-    """Return whether we agree, as a word."""
+    """Return the report's word for whether our result agrees with the paper's."""
     return _VERDICTS[None if claim.agrees is None else bool(claim.agrees)]
 
 

@@ -1,4 +1,4 @@
-"""What an experiment gets, and what it gives."""
+"""What the experiments share: their context, the claims that they return, and helpers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -17,14 +17,14 @@ from fish_school.sim.factory import make_simulation
 
 
 class Claim(NamedTuple):
-    """One row of the table."""
+    """One row of the report: a paper's result, ours, and whether they agree by the criterion."""
 
     subject: str
     paper: str
     ours: str
     criterion: str
     agrees: bool | np.bool_ | None
-    """None where the paper only asks."""
+    """None where the paper gives no result to compare with."""
 
 
 @dataclass
@@ -39,7 +39,7 @@ class ExperimentContext:
         return range(1, 1 + (quick if self.quick else full))
 
     def panels(self, columns: int, rows: int = 1) -> list[Axes]:
-        """Divide the figure."""
+        """Divide the figure into a grid, and return its axes row by row."""
         self.figure.set_size_inches(3.6 * columns, 3.3 * rows)
         return list(self.figure.subplots(rows, columns, squeeze=False).ravel())
 
@@ -63,14 +63,14 @@ def poses_after(run: Trajectory, since: float) -> Pose:
 
 
 def mean_and_sd(values: Any, digits: int = 2) -> str:
-    """Return the mean and the standard deviation over seeds."""
+    """Format the mean and the standard deviation over seeds as `mean ± sd`."""
     if not len(values):
         return "no run"
     return f"{np.mean(values):.{digits}f} ± {np.std(values):.{digits}f}"
 
 
 def count_of(outcomes: Any) -> str:
-    """Return how many runs had an outcome."""
+    """Format how many of the runs' `outcomes` are true, as `3 of 10`."""
     return f"{np.sum(outcomes)} of {len(outcomes)}"
 
 
@@ -87,7 +87,7 @@ def draw_fish(axes: Axes, pose: Pose, title: str, shade: Floats | None = None) -
 
 
 def draw_paths(axes: Axes, position: Vectors, title: str) -> None:
-    """Draw paths, shaped (times, fish), from a circle each."""
+    """Draw paths, shaped (times, fish), with a circle at the start of each."""
     axes.plot(position.real, position.imag, linewidth=0.9)
     axes.plot(position[0].real, position[0].imag, "ko", markersize=3, fillstyle="none")
     axes.set_title(title)

@@ -20,7 +20,7 @@ from fish_school.scenario.robot import Robot
 def _pull(distances: Floats) -> Floats:
     """Return the attraction between two fish at each distance, from one simulated step."""
     scenario = load_shipped("sync", "rule.alignment_weight=0", "rule.max_speed_ratio=1e6")
-    # Side by side and far from the other pairs, so that the force is square to the swimming.
+    # Side by side and far from the other pairs, so that the force is normal to the velocity.
     fish = [
         Robot(name=f"fish{pair}_{side}", x=100.0 * pair, y=side * float(distance))
         for pair, distance in enumerate(distances)
@@ -31,7 +31,7 @@ def _pull(distances: Floats) -> Floats:
 
 
 def school_and_force(context: ExperimentContext) -> list[Claim]:
-    """The school of 2,048, and the two blanks."""
+    """Reproduce the school of 2,048 fish, and compute the two distances that are left blank."""
     scenario = load_shipped(
         "sync",
         "record_period=1e6",

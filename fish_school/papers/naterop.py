@@ -1,4 +1,4 @@
-"""Naterop, Petrides and Prasad (2013)."""
+"""The experiments of Naterop, Petrides and Prasad (2013)."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ TABLE_3 = {
 
 
 def phases(context: ExperimentContext) -> list[Claim]:
-    """Table 3: order and angular momentum, averaged from 100 to 150 s."""
+    """Reproduce table 3: the order parameter and angular momentum, averaged from 100 to 150 s."""
     claims, momenta = [], {}
     for axes, (radius, (name, _, expected, _)) in zip(
         context.panels(4), TABLE_3.items(), strict=True
@@ -57,7 +57,7 @@ def phases(context: ExperimentContext) -> list[Claim]:
 
 
 def food(context: ExperimentContext) -> list[Claim]:
-    """Table 3: the time until the first fish reaches food that one in five knows of."""
+    """Reproduce table 3: the time until the first fish reaches food, with one in five informed."""
     times, limit = [], 400
     for radius in TABLE_3:
         changes = (f"rule.orientation_radius={radius}", f"duration={limit}", "record_period=0.5")
@@ -93,7 +93,7 @@ def food(context: ExperimentContext) -> list[Claim]:
 
 
 def population(context: ExperimentContext) -> list[Claim]:
-    """Figure 5."""
+    """Reproduce figure 5: expanse and packing density against the number of fish."""
     counts, (left, right) = (
         np.array([16, 32, 64] if context.quick else [16, 32, 64, 128, 256]),
         context.panels(2),
@@ -146,7 +146,7 @@ def population(context: ExperimentContext) -> list[Claim]:
 
 
 def forces(context: ExperimentContext) -> list[Claim]:
-    """Figure 3, and what mends it."""
+    """Reproduce figure 3, where the force model disperses, and test the corrections to it."""
     (axes,), claims = context.panels(1), []
     for label, changes, paper, disperses in [
         ("as printed", ("rule.as_printed=true", "rule.drag=0"), "disperses", True),

@@ -11,12 +11,12 @@ from typing import Any
 from fish_school.common.errors import InputError
 from fish_school.common.failures import FAILURES, describe_failure
 
-# Open MPI, MPICH and its kin, and Slurm.
+# Open MPI, MPICH and its derivatives, and Slurm.
 _SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
 def communicator() -> Any:
-    """Return MPI's world if this process is one of several ranks, and otherwise None."""
+    """Return `MPI.COMM_WORLD` if this process is one of several ranks, and otherwise None."""
     size = next((os.environ[name] for name in _SIZE_VARIABLES if name in os.environ), "1")
     if size == "1":
         return None

@@ -22,7 +22,7 @@ def cores() -> int:
 def in_parallel(
     work: Callable[..., Result], tasks: Mapping[Key, tuple[Any, ...]], workers: int | None = None
 ) -> Iterator[tuple[Key, Result]]:
-    """Call `work` with each task's arguments, and yield the results as they come."""
+    """Call `work` with each task's arguments, and yield (key, result) in order of completion."""
     workers = min(workers or cores(), len(tasks))
     if workers <= 1:
         yield from ((key, work(*arguments)) for key, arguments in tasks.items())
@@ -43,7 +43,7 @@ def in_parallel(
 def in_pool(
     pool: Executor, work: Callable[..., Result], tasks: Mapping[Key, tuple[Any, ...]]
 ) -> Iterator[tuple[Key, Result]]:
-    """Do the same in a given pool."""
+    """Run the tasks in an existing pool, and yield (key, result) in order of completion."""
     futures = {pool.submit(work, *arguments): key for key, arguments in tasks.items()}
     for future in as_completed(futures):
         yield futures[future], future.result()

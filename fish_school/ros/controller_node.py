@@ -8,8 +8,8 @@ from fish_school.ros.robot.node import ControllerNode
 
 def main() -> int:
     """Run the node and return its exit code."""
-    # Killed with a lock of Fast DDS's shared memory, it would stall its base's driver for seconds,
-    # and so hold up the watchdog's zero.
+    # A controller killed while it holds a lock on Fast DDS's shared memory would stall the base's
+    # driver for seconds, and so delay the watchdog's stop command.
     os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     return run_node("controller", ControllerNode)
 

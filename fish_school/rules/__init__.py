@@ -1,4 +1,4 @@
-"""What a fish wants: neighbours in, desired velocity out. This is all that a new rule needs."""
+"""Schooling rules: neighbours in, desired velocity out. This exports all that a new rule needs."""
 
 from fish_school.common.settings import SettingError, setting
 from fish_school.maths.arrays import Floats, Vectors

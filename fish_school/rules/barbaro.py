@@ -13,25 +13,28 @@ from fish_school.rules.rule import Fish, MetricRule, Zone
 
 @dataclass(frozen=True)
 class Barbaro(MetricRule):
-    """Each fish in sight votes with its zone's weight; speeds average in the orientation zone."""
+    """A mean direction, weighted by each neighbour's zone; orientation zone speeds are averaged."""
 
     orientation_radius: float = 1.6
     attraction_radius: float = 3.3
-    self_weight: float = setting(1.0, "weight of its own direction", least=0)
+    self_weight: float = setting(1.0, "weight of the fish's own direction", least=0)
     repulsion_weight: float = setting(2.0, "weight of each fish in the repulsion zone", least=0)
     attraction_weight: float = setting(0.15, "weight of each fish in the attraction zone", least=0)
     random_orientation_weight: bool = setting(
-        False, "weigh the orientation zone by a new standard normal draw at each step, not by 1"
+        False,
+        "weight the orientation zone by a new standard normal draw at each step, instead of 1",
     )
     angular_noise: float = setting(0.02, "amplitude of uniform heading noise", unit="rad", least=0)
-    speed_averaging: bool = setting(True, "average the speeds; false keeps the cruise speed")
+    speed_averaging: bool = setting(
+        True, "average speeds with the fish in the orientation zone; false keeps the cruise speed"
+    )
     speed_noise: float = setting(0.0, "amplitude of uniform speed noise", unit="m/s", least=0)
     normalise: bool = setting(
-        True, "true: only the votes' direction counts; false: votes that cancel slow the fish"
+        True, "use only the direction of the weighted mean; if false, opposing terms slow the fish"
     )
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
-        """Swim along the mean vote."""
+        """Return velocities (m/s) along the weighted mean of each neighbour's vote, with noise."""
         zone = self.zone(neighbours.distance)
         in_orientation_zone = zone == Zone.ORIENTATION.value
         pull = np.array([-self.repulsion_weight, 0, self.attraction_weight, 0])[zone]

@@ -12,24 +12,32 @@ from fish_school.rules.neighbours import Neighbours
 from fish_school.rules.rule import Fish, Rule
 
 _MAX_CHECKED_BETWEEN = 8
-_SPEEDS = (0.5, 1.5)  # in cruise speeds
+_SPEED_RANGE = (0.5, 1.5)  # in cruise speeds
 
 
 @dataclass(frozen=True)
 class Cohesive(Rule):
     """Align with all in sight, and keep each direct neighbour in the orientation zone."""
 
-    neighbours: int = setting(0, "how many of the nearest fish count; 0 is 64", least=0, most=10**6)
+    neighbours: int = setting(
+        0, "number of nearest fish taken as neighbours; 0 means 64", least=0, most=10**6
+    )
     sight_radius: float | None = setting(
         None,
-        "peers further off are ignored; from one to two attraction radii, by default two",
+        "more distant peers are ignored; from 1 to 2 times `attraction_radius`, by default 2 times",
         unit="m",
         above=0,
     )
-    repulsion: float = setting(2.0, "push of a peer that is too close, in cruise speeds", least=0)
-    attraction: float = setting(0.5, "pull of a direct neighbour at the attraction radius", least=0)
+    repulsion: float = setting(
+        2.0, "repulsion from a peer at zero distance, in cruise speeds", least=0
+    )
+    attraction: float = setting(
+        0.5, "attraction to a direct neighbour at the attraction radius, in cruise speeds", least=0
+    )
     gathering: float = setting(
-        0.05, "pull of the middle of those in sight, if that is one attraction radius away", least=0
+        0.05,
+        "attraction to the centroid of the fish in sight, in cruise speeds per attraction radius",
+        least=0,
     )
 
     heeds_goal: ClassVar[bool] = True
@@ -41,14 +49,14 @@ class Cohesive(Rule):
 
     @property
     def slots(self) -> int:
-        """Any limit at all sorts the neighbours by distance, which `direct_neighbours` needs."""
+        """The neighbour limit. Never 0: a limit sorts by distance, as `direct_neighbours` needs."""
         return self.neighbours or 64
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
-        """Add the pushes and pulls to the common velocity, so that speed mends gaps too."""
+        """Add repulsion and attraction to the mean direction, so that speed also closes gaps."""
         course = unit(fish.direction + neighbours.direction.sum(axis=1), fish.direction)
         course = unit(course + fish.goal_pull, course)
-        # Both begin inside the orientation zone, so that any error that is left stays within it.
+        # Push and pull begin inside the orientation zone, so that residual errors stay within it.
         margin = (self.orientation_radius - self.repulsion_radius) / 4
         near, far = self.repulsion_radius + margin, self.orientation_radius - margin
         distance = np.minimum(neighbours.distance, self.sight)
@@ -57,15 +65,15 @@ class Cohesive(Rule):
         correction = ((pull * direct_neighbours(neighbours) - push) * neighbours.towards).sum(
             axis=1
         )
-        middle = neighbours.offset.sum(axis=1) / (1 + neighbours.present.sum(axis=1))
-        # Obstacles on the way to a goal comb the school into a file, so those who lead gather more.
+        centroid = neighbours.offset.sum(axis=1) / (1 + neighbours.present.sum(axis=1))
+        # Obstacles before a goal stretch the school into a file, so informed fish gather harder.
         gathering = self.gathering * np.where(fish.goal_pull != 0, 3, 1)
-        velocity = course + correction + gathering * middle / self.attraction_radius
-        speed = fish.cruise_speed * clip(np.abs(velocity), *_SPEEDS)
+        velocity = course + correction + gathering * centroid / self.attraction_radius
+        speed = fish.cruise_speed * clip(np.abs(velocity), *_SPEED_RANGE)
         return speed * unit(velocity, course)
 
     def check(self) -> None:
-        """Refuse zones without width, and a sight that is not local."""
+        """Reject an orientation zone of zero width, and a sight radius that is out of range."""
         super().check()
         if not self.repulsion_radius < self.orientation_radius:
             raise SettingError("orientation_radius", "must be above repulsion_radius")
@@ -76,11 +84,12 @@ class Cohesive(Rule):
 def direct_neighbours(neighbours: Neighbours) -> Flags:
     """Return the neighbours with no fish between: none that is nearer to both of the pair.
 
-    These are the relative neighbourhood graph, which joins whatever is joined by sight. Unlike
-    the k nearest, they reach across a gap between two clusters. Only the nearest few are asked.
+    These are the edges of the relative neighbourhood graph, which is connected whenever the graph
+    of fish in sight is. Unlike the k nearest, they bridge a gap between two clusters. Only the
+    nearest few neighbours are tested as lying between.
     """
     offset, distance = neighbours.offset, neighbours.distance
-    # Shaped (fish that are asked, fish, slots).
-    between, to_it = (table.T[:_MAX_CHECKED_BETWEEN, :, None] for table in (offset, distance))
-    is_between = np.maximum(to_it, np.abs(offset - between)) < distance
+    # Shaped (neighbours tested as lying between, fish, slots).
+    between, to_between = (table.T[:_MAX_CHECKED_BETWEEN, :, None] for table in (offset, distance))
+    is_between = np.maximum(to_between, np.abs(offset - between)) < distance
     return neighbours.present & ~is_between.any(axis=0)

@@ -20,10 +20,10 @@ class Couzin(MetricRule):
 
     orientation_radius: float = 3.0
     attraction_radius: float = 4.5
-    turn_limit_deg: float = setting(50.0, "fastest turn", unit="deg/s", above=0)
+    turn_limit_deg: float = setting(50.0, "maximum turn rate", unit="deg/s", above=0)
     variation: float = setting(
         0.002,
-        "standard deviation between fish of the radii, turn limit and speed, each in its unit",
+        "standard deviation between fish of the radii, turn limit and speed, each in its own unit",
         least=0,
         most=1e3,
     )
@@ -36,20 +36,20 @@ class Couzin(MetricRule):
         return self.attraction_radius + _MAX_DEVIATIONS * self.variation
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
-        """Turn towards the wanted direction, which leans to the goal if the fish knows of it."""
+        """Turn towards the desired direction, which for an informed fish is biased to the goal."""
         repelling, aligning, seen = (
-            neighbours.distance < self._own(fish, name, getattr(self, name))[:, None]
+            neighbours.distance < self._individual_value(fish, name, getattr(self, name))[:, None]
             for name in RADII
         )
-        calm = np.logical_not(repelling.any(axis=1, keepdims=True))
-        votes = (repelling | (calm & seen & ~aligning)) * neighbours.towards
-        votes += (calm & aligning) * neighbours.direction
-        wanted = unit(np.where(calm[:, 0], 1, -1) * votes.sum(axis=1), fish.direction)
+        unrepelled = np.logical_not(repelling.any(axis=1, keepdims=True))
+        votes = (repelling | (unrepelled & seen & ~aligning)) * neighbours.towards
+        votes += (unrepelled & aligning) * neighbours.direction
+        wanted = unit(np.where(unrepelled[:, 0], 1, -1) * votes.sum(axis=1), fish.direction)
         turn = np.angle(unit(wanted + fish.goal_pull, fish.direction) * fish.direction.conj())
-        limit = np.radians(self._own(fish, "turn", self.turn_limit_deg)) * fish.dt
-        speed = self._own(fish, "speed", fish.cruise_speed)
+        limit = np.radians(self._individual_value(fish, "turn", self.turn_limit_deg)) * fish.dt
+        speed = self._individual_value(fish, "speed", fish.cruise_speed)
         return speed * fish.direction * direction(np.clip(turn, -limit, limit))
 
-    def _own(self, fish: Fish, trait: str, mean: float) -> Floats:
+    def _individual_value(self, fish: Fish, trait: str, mean: float) -> Floats:
         deviation = clip(fish.traits.normal(trait), -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
         return np.maximum(mean + self.variation * deviation, 0)

@@ -1,4 +1,4 @@
-"""Calling a rule, which may be anybody's code."""
+"""Calling a rule, which may be third-party code, and validating its result."""
 
 import traceback
 
@@ -12,9 +12,9 @@ from fish_school.rules.rule import Fish, Rule
 
 
 def desired_velocity(rule: Rule, fish: Fish, neighbours: Neighbours) -> Vectors:
-    """Return the velocities (m/s) that a rule wants, leaning to any goal.
+    """Return the velocities (m/s) that a rule wants, in the shared frame, biased to any goal.
 
-    If the rule raises, or returns nonsense, the InputError says so.
+    Raise InputError if the rule raises, or returns the wrong shape or values that are not finite.
     """
     name = type(rule).__name__
     try:

@@ -22,33 +22,38 @@ class HuthWissel(MetricRule):
     attraction_radius: float = 6.35
     neighbours: int = 4
     dead_angle_deg: float = setting(
-        30.0, "a fish is blind this far to each side of its tail", unit="deg", least=0, most=180
+        30.0, "half-angle of the blind sector behind a fish", unit="deg", least=0, most=180
     )
-    turn_noise_deg: float = setting(15.0, "standard deviation of the turn", unit="deg", least=0)
+    turn_noise_deg: float = setting(
+        15.0, "standard deviation of the noise on each turn", unit="deg", least=0
+    )
     speed_shape: int = setting(
-        4, "shape of the Gamma distribution of speeds; 0 is a constant speed", least=0, most=100
+        4,
+        "shape parameter of the Gamma distribution of speeds; 0 gives a constant speed",
+        least=0,
+        most=100,
     )
 
     @property
     def slots(self) -> int:
-        """All in sight, because the nearest may be in the dead angle."""
+        """No limit, because the nearest fish may be in the dead angle."""
         return 0
 
     def steer(self, fish: Fish, neighbours: Neighbours) -> Vectors:
-        """Turn by a normal draw round the mixed turn; a fish that sees nobody searches."""
-        heeded = self._visible(fish, neighbours)
-        if 0 < self.neighbours < heeded.shape[1]:
-            heeded = first(neighbours.distance, heeded, self.neighbours)
-        turns = influence_turns(fish, neighbours, self.zone(neighbours.distance), heeded)
-        turn = self.mix(fish, neighbours, turns, heeded)
+        """Turn by the mixed turn plus Gaussian noise. A fish that sees nobody turns at random."""
+        selected = self._visible(fish, neighbours)
+        if 0 < self.neighbours < selected.shape[1]:
+            selected = first(neighbours.distance, selected, self.neighbours)
+        turns = influence_turns(fish, neighbours, self.zone(neighbours.distance), selected)
+        turn = self.mix(fish, neighbours, turns, selected)
         turn += np.radians(self.turn_noise_deg) * fish.random.normal("turn")
-        if (alone := ~heeded.any(axis=1)).any():
+        if (alone := ~selected.any(axis=1)).any():
             turn[alone] = fish.random.angle("alone")[alone]
         return self._speed(fish) * fish.direction * direction(turn)
 
-    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, heeded: Flags) -> Floats:
-        """Return the one turn (rad) that each fish makes of its neighbours' turns."""
-        return turns.sum(axis=1) / np.maximum(heeded.sum(axis=1), 1)
+    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, selected: Flags) -> Floats:
+        """Combine the turns (rad) that each fish's selected neighbours cause into one."""
+        return turns.sum(axis=1) / np.maximum(selected.sum(axis=1), 1)
 
     def _visible(self, fish: Fish, neighbours: Neighbours) -> Flags:
         """Return the neighbours outside the dead angle."""
@@ -56,7 +61,7 @@ class HuthWissel(MetricRule):
         ahead = (neighbours.offset * fish.direction.conj()[:, None]).real
         margin = ahead - math.cos(widest) * neighbours.distance
         visible = margin > 0
-        # That spares the costly bearings, but for a neighbour on the very edge.
+        # Bearings are costly, so compute them only if a neighbour lies exactly on the edge.
         if (on_edge := np.abs(margin) < 1e-9 * self.sight).any():
             visible = np.where(on_edge, _bearing(fish, neighbours) <= widest, visible)
         return visible & neighbours.present
@@ -73,11 +78,13 @@ class HuthWissel(MetricRule):
 class Aoki(HuthWissel):
     """Deciding: follow one neighbour, more likely one in front, with noise in turn and speed."""
 
-    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, heeded: Flags) -> Floats:
-        """Draw one neighbour. Each is half as likely as the one that is next further in front."""
+    def mix(self, fish: Fish, neighbours: Neighbours, turns: Floats, selected: Flags) -> Floats:
+        """Pick one neighbour's turn. The probability halves with each rank from straight ahead."""
         # A geometric draw, cut off at the number of neighbours.
-        share = fish.random.uniform("choice") * (1 - 0.5 ** heeded.sum(axis=1))
-        chosen = rank(_bearing(fish, neighbours), heeded) == np.floor(-np.log2(1 - share))[:, None]
+        share = fish.random.uniform("choice") * (1 - 0.5 ** selected.sum(axis=1))
+        chosen = (
+            rank(_bearing(fish, neighbours), selected) == np.floor(-np.log2(1 - share))[:, None]
+        )
         return (turns * chosen).sum(axis=1)
 
 

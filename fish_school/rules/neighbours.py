@@ -1,4 +1,4 @@
-"""All that a fish learns of the others."""
+"""A rule's input about the other fish, and the selection of the nearest ones."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,14 +11,14 @@ from fish_school.maths.geometry import direction
 
 @dataclass(frozen=True)
 class Neighbours:
-    """Each fish's neighbours. Arrays have shape (fish, slots), and are made when first used.
+    """Each fish's neighbours. Arrays have shape (fish, slots), and are computed on first use.
 
     There is always at least one slot. An empty one has infinite distance and zeros elsewhere.
     If the rule limits their number, the neighbours come nearest first.
     """
 
     offset: Vectors
-    """From the fish to the neighbour, m."""
+    """The vector from the fish to the neighbour, in m in the shared frame."""
     distance: Floats
     """Length of the offset, m."""
     _index: Ints
@@ -38,12 +38,12 @@ class Neighbours:
 
     @cached_property
     def direction(self) -> Vectors:
-        """The unit vector along the neighbour's nose."""
+        """The unit vector along the neighbour's heading."""
         return self._directions[self._index]
 
     @cached_property
     def heading(self) -> Floats:
-        """The same as an angle, rad."""
+        """The neighbour's heading in the shared frame, rad."""
         return np.angle(self.direction)
 
     @cached_property
@@ -55,7 +55,10 @@ class Neighbours:
 def nearest(
     offset: Vectors, heading: Floats, speed: Floats, known: Flags, count: int, sight: float
 ) -> Neighbours:
-    """Pick each fish's `count` nearest known peers in sight, or all for 0, from (fish, peers)."""
+    """Select each fish's `count` nearest known peers within `sight` (m); all of them for 0.
+
+    The arrays have shape (fish, peers), in m, rad and m/s in the shared frame.
+    """
     distance = np.abs(offset)
     distance[~known | (distance >= sight)] = np.inf
     max_in_sight = max(1, (distance < np.inf).sum(axis=1).max())

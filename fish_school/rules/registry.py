@@ -1,4 +1,4 @@
-"""Finding rules: ours, other packages' entry points, and `module:Class`."""
+"""Finding rules: built-in ones, other packages' entry points, and `module:Class`."""
 
 import inspect
 from dataclasses import MISSING, Field
@@ -24,7 +24,7 @@ BUILT_IN = {
 
 
 def installed_rules() -> dict[str, str]:
-    """Return each rule's name with its `module:Class`. A plugin cannot replace one of ours."""
+    """Return each rule's name with its `module:Class`. Plugins cannot replace built-in rules."""
     plugins = {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
     return dict(sorted((plugins | BUILT_IN).items()))
 

@@ -29,10 +29,10 @@ class Zone(IntEnum):
 
 @dataclass(frozen=True)
 class Fish:
-    """The fish that are deciding now. Arrays have one element a fish."""
+    """The fish that are deciding now. Arrays have one element per fish."""
 
     direction: Vectors
-    """The unit vector along the nose."""
+    """The unit vector along the fish's heading."""
     speed: Floats
     """The speed that the rule last asked for, m/s; at first the cruise speed."""
     cruise_speed: float
@@ -44,7 +44,7 @@ class Fish:
     traits: Random
     """Seeded draws that stay the same for a fish's whole life."""
     goal_pull: Vectors
-    """Towards the goal, as long as `goal.weight`; zero for a fish that knows of none."""
+    """A vector towards the goal, of length `goal.weight`; zero for an uninformed fish."""
 
     @cached_property
     def heading(self) -> Floats:
@@ -69,7 +69,7 @@ class Rule(Settings, ABC):
         1.651, "outer edge of the attraction zone", unit="m", above=0, most=1e6
     )
     neighbours: int = setting(
-        2, "how many of the nearest fish count; 0 is all", least=0, most=10**6
+        2, "number of nearest fish taken as neighbours; 0 means all", least=0, most=10**6
     )
 
     heeds_goal: ClassVar[bool] = False
@@ -81,7 +81,7 @@ class Rule(Settings, ABC):
 
     @property
     def sight(self) -> float:
-        """The distance (m) from which on a fish is no neighbour."""
+        """The sight radius (m). A fish at this distance or further is not a neighbour."""
         return math.inf
 
     @property
@@ -90,7 +90,7 @@ class Rule(Settings, ABC):
         return self.neighbours
 
     def drift(self, fish: Fish) -> Vectors | None:
-        """Return a displacement (m) apart from swimming, which only point fish undergo."""
+        """Return an extra displacement (m) for this step, or None. Only point fish apply it."""
         return None
 
     def zone(self, distance: Floats) -> Ints:
@@ -111,7 +111,7 @@ class Rule(Settings, ABC):
 
 @dataclass(frozen=True)
 class MetricRule(Rule):
-    """A rule whose fish see to the edge of the attraction zone, and by default heed all there."""
+    """A rule whose neighbours are, by default, all the fish within the attraction radius."""
 
     neighbours: int = 0
 

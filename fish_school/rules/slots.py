@@ -1,4 +1,4 @@
-"""Choosing among slots, in arrays shaped (fish, slots)."""
+"""Fast selection and ranking of neighbours, in arrays shaped (fish, slots)."""
 
 from typing import TypeVar
 
@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from fish_school.maths.arrays import Flags, Floats, Ints
 
-_FISH_A_PASS = 100
+_MIN_FISH_PER_PASS = 100
 _Element = TypeVar("_Element", bound=np.generic)
 
 
 class Pairs:
-    """Some of the pairs of a fish and a neighbour, end to end."""
+    """A flat list of chosen (fish, neighbour) pairs, as indices `row` and `slot`."""
 
     def __init__(self, chosen: Flags) -> None:
         self._flat = chosen.T.ravel().nonzero()[0]  # many times faster than in two dimensions
@@ -20,16 +20,17 @@ class Pairs:
         self.row = self._flat - self.slot * len(chosen)
 
     def of(self, table: NDArray[_Element]) -> NDArray[_Element]:
-        """Return these pairs' elements of an array."""
+        """Return these pairs' elements of a (fish, slots) array."""
         return table.T.take(self._flat)
 
 
 def least(values: Floats, count: int) -> Floats:
-    """Return each fish's `count` least distinct values, in order; if too few, they start again.
+    """Return each fish's `count` smallest distinct values, ascending; too few repeat cyclically.
 
-    None may be negative. For a few of many fish, this is several times faster than sorting.
+    Values must not be negative. For a small count and many fish, this is several times faster
+    than sorting.
     """
-    # Such floats are in the order of their bits. Those below `lowest` wrap round to the top.
+    # Non-negative floats sort as their bits do. Those below `lowest` wrap around to the top.
     bits, lowest = values.view(np.uint64), np.zeros((len(values), 1), np.uint64)
     found = []
     for _ in range(count):
@@ -39,9 +40,9 @@ def least(values: Floats, count: int) -> Floats:
 
 
 def first(values: Floats, among: Flags, count: int) -> Flags:
-    """Return those `among` the slots that have a `rank` below `count`."""
-    if count * _FISH_A_PASS < len(values):
-        # Unlike np.where, this has no branch for the processor to guess wrong.
+    """Return a mask of the `count` slots with the smallest values, out of those in `among`."""
+    if count * _MIN_FISH_PER_PASS < len(values):
+        # Unlike np.where, this has no branch for the processor to mispredict.
         limit = least(np.maximum(values, ~among * 1e300), count).max(axis=1, keepdims=True)
         chosen = among & (values <= limit)
         if chosen.sum(axis=1).max() <= count:  # or else there are ties
@@ -50,5 +51,5 @@ def first(values: Floats, among: Flags, count: int) -> Flags:
 
 
 def rank(values: Floats, among: Flags) -> Ints:
-    """Return each slot's place, from 0, with the least value first and those not `among` last."""
+    """Return each slot's rank from 0, by ascending value. Slots not in `among` rank last."""
     return np.where(among, values, np.inf).argsort(kind="stable").argsort()

@@ -15,13 +15,13 @@ from fish_school.rules.rule import RADII, Fish, MetricRule
 class Sync(MetricRule):
     """Forces: attraction as 1/d, repulsion as 1/d^3, and alignment weighted by 1/d."""
 
-    # It has no zones. These follow from the force, for start positions, groups and pictures.
+    # The rule has no zones. These radii follow from the force, for start poses, groups and plots.
     repulsion_radius: float = field(init=False)
     orientation_radius: float = field(init=False)
     attraction_radius: float = field(init=False)
 
     sight_radius: float = setting(
-        3.0, "fish further off exert no force", unit="m", above=0, most=1e6
+        3.0, "more distant fish exert no force", unit="m", above=0, most=1e6
     )
     attraction_weight: float = setting(
         0.05, "W_A, the weight of attraction and repulsion together", least=0
@@ -30,15 +30,17 @@ class Sync(MetricRule):
     attraction_coefficient: float = setting(1.0, "C_A, the strength of attraction", above=0)
     repulsion_coefficient: float = setting(
         1.44,
-        "C_R, the strength of repulsion; they balance at a distance of sqrt(C_R / C_A)",
+        "C_R, the strength of repulsion; it balances attraction at a distance of sqrt(C_R / C_A)",
         above=0,
     )
     max_speed_ratio: float = setting(
-        1.0, "top speed, in cruise speeds; without one, alignment would add speed for ever", above=0
+        1.0,
+        "speed limit, in cruise speeds; without one, alignment would accelerate without bound",
+        above=0,
     )
 
     def check(self) -> None:
-        """Set the radii: round the ideal distance, up to where attraction is strongest."""
+        """Derive the radii. The orientation zone spans the equilibrium, up to peak attraction."""
         ideal = math.sqrt(self.repulsion_coefficient / self.attraction_coefficient)
         for name, radius in zip(RADII, (0.75 * ideal, math.sqrt(3) * ideal, math.inf), strict=True):
             object.__setattr__(self, name, min(radius, self.sight_radius))

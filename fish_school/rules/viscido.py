@@ -14,19 +14,25 @@ from fish_school.rules.rule import Fish, Rule
 class Viscido(Rule):
     """A piecewise linear force from the nearest neighbours, a random force, and drag."""
 
-    repulsion_radius: float = setting(1.3, "repulsion falls to zero here", unit="m", above=0)
-    orientation_radius: float = setting(1.3, "attraction begins here", unit="m", above=0)
-    attraction_radius: float = setting(2.6, "attraction is full from here", unit="m", most=1e6)
+    repulsion_radius: float = setting(
+        1.3, "distance at which repulsion falls to zero", unit="m", above=0
+    )
+    orientation_radius: float = setting(
+        1.3, "distance at which attraction begins", unit="m", above=0
+    )
+    attraction_radius: float = setting(
+        2.6, "distance at which attraction reaches its maximum", unit="m", most=1e6
+    )
     neighbours: int = 3
-    sight_radius: float = setting(5.0, "fish further off exert no force", unit="m", most=1e6)
+    sight_radius: float = setting(5.0, "more distant fish exert no force", unit="m", most=1e6)
     max_force: float = setting(
-        0.04, "the strongest force from one neighbour", unit="m/s^2", above=0
+        0.04, "maximum force from one neighbour, per unit mass", unit="m/s^2", above=0
     )
     random_force: float = setting(
-        0.02, "standard deviation of a random force, as a share of max_force", least=0
+        0.02, "standard deviation of a random force, as a fraction of `max_force`", least=0
     )
-    drag: float = setting(0.3, "how fast a fish's velocity relaxes", unit="1/s", least=0)
-    swims: bool = setting(True, "relax to the cruise speed; false relaxes to rest")
+    drag: float = setting(0.3, "rate at which drag relaxes a fish's speed", unit="1/s", least=0)
+    swims: bool = setting(True, "drag relaxes the speed to the cruise speed; if false, to zero")
     as_printed: bool = setting(False, "use Naterop's equation (16) with its misprints")
 
     @property
@@ -43,7 +49,7 @@ class Viscido(Rule):
         return speed * fish.direction + self.max_force * force * fish.dt
 
     def _pull(self, distance: Floats) -> Floats:
-        """Return the force towards a neighbour, as a share of the strongest."""
+        """Return the force towards a neighbour, as a fraction of `max_force`."""
         near, rest, far = self.repulsion_radius, self.orientation_radius, self.attraction_radius
         repulsion = distance / (far if self.as_printed else near) - 1
         attraction = (distance - (far if self.as_printed else rest)) / (far - rest)

@@ -1,4 +1,4 @@
-"""Remarks on scenarios that are valid, but unlikely to do what their author hopes."""
+"""Warnings about scenarios that are valid, but unlikely to do what their author intends."""
 
 from collections.abc import Iterator
 
@@ -8,9 +8,9 @@ from fish_school.scenario.tuning import tuning_advice
 
 
 def advice(scenario: Scenario, sim: str) -> Iterator[str]:
-    """Yield one line for each remark on running it in this simulator, or in `none`."""
+    """Yield one-line warnings about running a scenario in `sim`; `none` is physical robots."""
     guard, base, simulated = scenario.guard, scenario.base, sim != "none"
-    # In a formation, the rule steers only where the shape has no room.
+    # In a formation, the rule steers only where the shape does not fit.
     rule_steers = not (scenario.has_shape and scenario.world.known_floor.is_empty)
     is_large = scenario.count > 4 and not scenario.has_point_fish
     if type(scenario.rule) is Bhooshan and is_large and rule_steers:
@@ -31,10 +31,10 @@ def advice(scenario: Scenario, sim: str) -> Iterator[str]:
         delays = "link.delay plus base.command_lag" if lag else "link.delay"
         yield f"{delays} is above guard.latency, so the guard's guarantee does not hold"
     if guard.lost_peers == "obstacle":
-        yield "guard.lost_peers is obstacle: robots that do not hear each other can touch"
+        yield "guard.lost_peers is obstacle: robots that lose each other's poses can touch"
     if not simulated and not guard.enabled:
         yield "guard.enabled is false: nothing keeps these robots from colliding"
-    if not simulated and isinstance(scenario.robots, int) and base.counts_from_start:
+    if not simulated and isinstance(scenario.robots, int) and base.needs_initial_pose:
         yield (
             "robots is a count, so the start poses are random; physical robots that steer by "
             "odometry or lidar will not move without a list of the poses where they really stand"

@@ -1,4 +1,4 @@
-"""What a robot's mobile base is like: the section `base` of a scenario."""
+"""The section `base` of a scenario: a mobile base's geometry, limits, topics and sensors."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from fish_school.scenario.pose_sources import POSE_SOURCES, PoseSource, PoseSour
 from fish_school.scenario.profiles import PROFILES, ProfileName
 
 _TOPIC = re.compile(r"/?(?!.*__)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
-_ODOMETRY_ERROR_PER_SLIP = 0.6  # m; enough for slip that is drawn each second, up to 0.36 m/s
+_ODOMETRY_ERROR_PER_SLIP = 0.6  # m per unit of wheel_slip; suffices at speeds up to 0.36 m/s
 USUAL_SCAN_TOPIC = "scan"
 
 
@@ -18,124 +18,174 @@ USUAL_SCAN_TOPIC = "scan"
 class Base(Settings):
     """A differential-drive base. The defaults are those of the TurtleBot3 Burger."""
 
-    profile: ProfileName = setting("turtlebot3_burger", "sets the defaults of the other keys")
+    profile: ProfileName = setting(
+        "turtlebot3_burger", "make of base; sets the defaults of the other keys"
+    )
     radius: float = setting(
-        0.124, "from the middle of the axle to the furthest corner", unit="m", above=0, most=10
+        0.124,
+        "footprint radius, from the middle of the axle to the furthest corner",
+        unit="m",
+        above=0,
+        most=10,
     )
-    wheel_separation: float = setting(0.16, "between the wheels", unit="m", least=0.001, most=20)
-    wheel_radius: float = setting(0.033, "of a driven wheel", unit="m", least=0.001, most=10)
-    max_speed: float = setting(0.21, "top speed", unit="m/s", above=0, most=100)
-    max_turn_rate: float = setting(2.6, "top turn rate", unit="rad/s", above=0, most=100)
+    wheel_separation: float = setting(
+        0.16, "distance between the driven wheels", unit="m", least=0.001, most=20
+    )
+    wheel_radius: float = setting(0.033, "radius of a driven wheel", unit="m", least=0.001, most=10)
+    max_speed: float = setting(0.21, "maximum linear speed", unit="m/s", above=0, most=100)
+    max_turn_rate: float = setting(2.6, "maximum angular speed", unit="rad/s", above=0, most=100)
     max_wheel_speed: float | None = setting(
-        None, "top speed of one wheel; by default `max_speed`", unit="m/s", above=0
+        None, "maximum ground speed of one wheel; by default `max_speed`", unit="m/s", above=0
     )
-    min_speed: float = setting(0.01, "the base ignores slower commands", unit="m/s", least=0)
-    min_turn_rate: float = setting(0.01, "the same for turning", unit="rad/s", least=0)
+    min_speed: float = setting(
+        0.01, "linear dead band: the base ignores slower commands", unit="m/s", least=0
+    )
+    min_turn_rate: float = setting(
+        0.01, "angular dead band: the base ignores slower turns", unit="rad/s", least=0
+    )
     acceleration: float = setting(
-        1.0, "how fast it can speed up and brake, at the least", unit="m/s^2", least=0.01
+        1.0,
+        "linear acceleration and braking that the base can always achieve",
+        unit="m/s^2",
+        least=0.01,
     )
-    turn_acceleration: float = setting(6.0, "the same for turning", unit="rad/s^2", least=0.1)
+    turn_acceleration: float = setting(
+        6.0,
+        "angular acceleration and braking that the base can always achieve",
+        unit="rad/s^2",
+        least=0.1,
+    )
     stamped: bool | None = setting(
-        None, "whether it takes TwistStamped instead of Twist; by default, as it subscribes"
+        None,
+        "send TwistStamped instead of Twist; `auto` uses the type to which the base subscribes",
     )
-    cmd_vel_topic: str = setting("cmd_vel", "where it takes commands")
-    odom_topic: str = setting("odom", "where it publishes Odometry")
+    cmd_vel_topic: str = setting("cmd_vel", "topic on which the base receives velocity commands")
+    odom_topic: str = setting("odom", "topic on which the base publishes Odometry")
     odometry_frame: Literal["start", "world"] = setting(
-        "start", "whether odometry is zero at the start pose, or already in the shared frame"
+        "start",
+        "`start`: odometry reads zero at the start pose; `world`: it is in the shared frame",
     )
     pose_source: PoseSourceName = setting(
         "auto",
-        "odometry alone; motion capture; or odometry corrected by AMCL, by matching scans to the "
-        "floor plan, or by any localiser's TF. auto is lidar with a lidar and a map, else odometry",
+        "source of the robot's pose: `odometry` alone; motion capture (`mocap`); or odometry "
+        "corrected by `amcl`, by matching `lidar` scans to the floor plan, or by any localiser's "
+        "`tf`. `auto` is `lidar` given a lidar and a map, and otherwise `odometry`",
     )
     pose_topic: str | None = setting(
-        None, "by default /vrpn_mocap/{name}/pose for mocap, and amcl_pose for amcl"
+        None,
+        "topic of the pose source; by default /vrpn_mocap/{name}/pose for `mocap`, and "
+        "amcl_pose for `amcl`",
     )
     pose_sharing: Literal["direct", "reports"] = setting(
         "direct",
-        "the peers subscribe to its pose topics; or its controller tells them its pose, which is "
-        "far less traffic",
+        "`direct`: peers subscribe to the robot's pose topics; `reports`: its controller sends "
+        "them pose reports, which is far less traffic",
     )
     scan_topic: str | None = setting(
-        None, "its LaserScan, which feeds the guard. A simulated base has a lidar only with this"
+        None,
+        "LaserScan topic that feeds the guard. A simulated base has a lidar only if this is set",
     )
     detect_lidar: bool = setting(
-        True, "without scan_topic, use a lidar if the base publishes one on scan"
+        True, "if `scan_topic` is not set, use the topic `scan` if the base publishes it"
     )
     heading_source: Literal["gyro", "wheels"] = setting(
-        "gyro", "what its odometry takes the heading from"
+        "gyro", "sensor from which the odometry takes its heading"
     )
     gyro_bias_deg: float = setting(
-        4.0, "largest bias of that gyro", unit="deg/min", least=0, most=600
+        4.0, "worst-case gyro bias, with `heading_source: gyro`", unit="deg/min", least=0, most=600
     )
     wheel_tolerance: float = setting(
         0.01,
-        "largest share by which the wheels differ from their size, or from each other",
+        "worst-case fraction by which the wheels differ from their nominal size or each other",
         least=0,
         most=0.3,
     )
     odometry_error: float = setting(
         0.012,
-        "standard deviation of a wheel's odometry after a metre, through slip",
+        "standard deviation of one wheel's odometry error from slip, after driving 1 m",
         unit="m",
         least=0,
         most=1,
     )
-    lidar_x: float = setting(-0.032, "lidar ahead of the axle", unit="m", least=-10, most=10)
-    lidar_yaw_deg: float = setting(0.0, "scan angle zero, from straight ahead", unit="deg")
+    lidar_x: float = setting(
+        -0.032,
+        "position of the lidar ahead of the axle; negative is behind",
+        unit="m",
+        least=-10,
+        most=10,
+    )
+    lidar_yaw_deg: float = setting(
+        0.0, "direction of the scan's zero angle, anticlockwise from straight ahead", unit="deg"
+    )
     lidar_min_range: float = setting(
-        0.0, "nearer returns are the robot's own mast or cables", unit="m", least=0, most=10
+        0.0,
+        "nearer returns are ignored, as the robot's own mast or cables",
+        unit="m",
+        least=0,
+        most=10,
     )
     lidar_height: float = setting(
-        0.182, "simulated: of the beams above the floor", unit="m", above=0, most=10
+        0.182, "simulated: height of the scan plane above the floor", unit="m", above=0, most=10
     )
     body_height: float = setting(
-        0.151, "simulated: lower beams hit the body", unit="m", least=0, most=10
+        0.151,
+        "simulated: height of the body, which a peer's lidar sees if it scans lower",
+        unit="m",
+        least=0,
+        most=10,
     )
     turret_width: float = setting(
-        0.062, "simulated: of the lidar, as higher beams see it", unit="m", least=0, most=10
+        0.062,
+        "simulated: width of the lidar housing, all that a peer's lidar sees above the body",
+        unit="m",
+        least=0,
+        most=10,
     )
     lidar_noise: float = setting(
         0.01,
-        "simulated: standard deviation of a range up to 1 m, and for each metre of a longer one",
+        "simulated: standard deviation of a range of up to 1 m; it grows in proportion beyond that",
         unit="m",
         least=0,
         most=0.3,
     )
     lidar_dropout: float = setting(
-        0.05, "simulated: share of the beams that bring no return", least=0, most=1
+        0.05, "simulated: fraction of the beams that give no return", least=0, most=1
     )
     command_timeout: float = setting(
         0.0,
-        "built-in simulator: it stops this long after its last command; 0 is never",
+        "built-in simulator: the base stops this long after its last command; 0 is never",
         unit="s",
         least=0,
     )
     command_lag: float = setting(
         0.0,
-        "simulated: a command takes effect this much later, rounded up to control periods",
+        "simulated: delay before a command takes effect, rounded up to whole control periods",
         unit="s",
         least=0,
         most=5,
     )
     motor_time_constant: float = setting(
-        0.0, "simulated: of the motors' first-order response", unit="s", least=0, most=5
+        0.0,
+        "simulated: time constant of the motors' first-order response",
+        unit="s",
+        least=0,
+        most=5,
     )
     wheel_slip: float = setting(
         0.0,
-        "simulated: random error of each wheel's speed, drawn each second; 0.02 is 2%",
+        "simulated: random relative error of each wheel's speed, redrawn every second; 0.02 is 2%",
         least=0,
         most=0.3,
     )
     wheel_mismatch: float = setting(
         0.0,
-        "simulated: the right wheel is larger than the left by this share; 0.01 is 1%",
+        "simulated: the right wheel is larger than the left by this fraction; 0.01 is 1%",
         least=-0.3,
         most=0.3,
     )
     gyro_drift_deg: float | None = setting(
         None,
-        "simulated: the odometry's heading is not the wheels' but a gyro's, with this bias",
+        "simulated: if set, the odometry takes its heading from a gyro with this bias",
         unit="deg/min",
         least=-600,
         most=600,
@@ -143,57 +193,57 @@ class Base(Settings):
 
     @property
     def source(self) -> PoseSource:
-        """What kind of topics `pose_source` stands for."""
+        """The description of the topics that `pose_source` uses."""
         return POSE_SOURCES[self.pose_source]
 
     @property
     def pose_stream(self) -> PoseTopic:
-        """The topic whose steady stream tells where the robot is."""
+        """The topic that carries the robot's pose at a steady rate: odometry or motion capture."""
         return self._named(self.source.stream)
 
     @property
     def pose_correction(self) -> PoseTopic | None:
-        """The topic that corrects the stream now and then, if there is one."""
+        """The topic of intermittent corrections to the pose stream, such as AMCL's, if any."""
         return self._named(self.source.correction) if self.source.correction else None
 
     @property
     def pose_topics(self) -> list[PoseTopic]:
-        """The stream, and then any correction."""
+        """The pose stream's topic, followed by the correction topic if there is one."""
         return [topic for topic in (self.pose_stream, self.pose_correction) if topic]
 
     @property
     def stream_in_odom_frame(self) -> bool:
-        """Whether the stream comes from the wheels, in a frame of the robot's own."""
+        """Whether the pose stream is odometry in the robot's `odom` frame, not the shared frame."""
         return self.dead_reckons or self.is_corrected
 
     @property
     def is_corrected(self) -> bool:
-        """Whether a localiser corrects the stream, be it our own or another program."""
+        """Whether a localiser, built in or external, corrects the pose stream."""
         return self.matches_scans or self.has_outside_localiser
 
     @property
     def corrected_on_board(self) -> bool:
-        """Whether only the robot's controller can say where its odometry reads zero."""
+        """Whether only the robot's own controller knows its `map` to `odom` transform."""
         return self.source.corrected_on_board
 
     @property
     def reports_pose(self) -> bool:
-        """Whether the peers learn its very pose from those reports, and not from its topics."""
+        """Whether peers take the robot's pose from its pose reports instead of its pose topics."""
         return self.pose_sharing == "reports"
 
     @property
-    def counts_from_start(self) -> bool:
-        """Whether the robot must be told where it starts. Its wheels then give its odometry."""
+    def needs_initial_pose(self) -> bool:
+        """Whether the robot needs an initial pose, from which it integrates wheel odometry."""
         return self.dead_reckons or self.matches_scans
 
     @property
     def matches_scans(self) -> bool:
-        """Whether the robot's controller finds its pose by the lidar."""
+        """Whether the robot's controller localises by scan matching."""
         return self.pose_source == "lidar"
 
     @property
     def has_outside_localiser(self) -> bool:
-        """Whether another program corrects the odometry, in steps that we cannot foresee."""
+        """Whether an external localiser corrects the odometry, in unpredictable steps."""
         return self.pose_source in ("amcl", "tf")
 
     @property
@@ -208,7 +258,7 @@ class Base(Settings):
 
     @property
     def expects_stamped(self) -> bool:
-        """Whether a simulated base takes TwistStamped, and a real one that takes both gets it."""
+        """Whether to send TwistStamped to a simulated base, or to a real one that accepts both."""
         return self.profile == "diff_drive_controller" if self.stamped is None else self.stamped
 
     @property
@@ -223,7 +273,7 @@ class Base(Settings):
 
     @property
     def wheel_veer(self) -> float:
-        """The largest turn that unequal wheels hide from its odometry, rad/m."""
+        """The worst-case heading drift of wheel odometry caused by unequal wheels, rad/m."""
         return self.wheel_tolerance / self.wheel_separation
 
     @property
@@ -232,11 +282,11 @@ class Base(Settings):
         return bool(self.wheel_slip or self.wheel_mismatch or self.gyro_drift_deg)
 
     def odometry_drifts(self, is_simulated: bool) -> bool:
-        """Return whether its stream goes wrong unless it is corrected."""
+        """Return whether the pose stream drifts unless a localiser corrects it."""
         return self.stream_in_odom_frame and (self.has_faulty_odometry or not is_simulated)
 
     def drift_defaults(self) -> dict[str, Any]:
-        """Return the defaults of the keys on drift: the profile's, or what its faults call for."""
+        """Return the drift settings' defaults: the profile's, raised to cover simulated faults."""
         usual = Base(**PROFILES[self.profile])
         heading_source = "wheels" if self.has_faulty_odometry else usual.heading_source
         slip = round(_ODOMETRY_ERROR_PER_SLIP * self.wheel_slip, 9)
@@ -248,7 +298,7 @@ class Base(Settings):
         }
 
     def check(self) -> None:
-        """Refuse names that ROS would refuse, and a dead band that leaves no way to turn."""
+        """Default a scan matcher's topic. Reject illegal topics, and dead bands over the limits."""
         if self.matches_scans and not self.scan_topic:
             object.__setattr__(self, "scan_topic", USUAL_SCAN_TOPIC)
         for key, topic in vars(self).items():

@@ -1,4 +1,4 @@
-"""Which robots touch something, going by their true poses."""
+"""Collision detection from ground-truth poses."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,18 +11,18 @@ from fish_school.scenario.model import Scenario
 
 
 class Encounters(NamedTuple):
-    """How close a school came to things, at any time in a run."""
+    """The closest approach and the contacts of a school over a whole run."""
 
     min_separation: float
     """The least distance between two fish, m."""
     contacts: float
     """How many robots touched anything; infinite for point fish, which have no body."""
-    is_of_all_pairs: bool = False
-    """Whether `min_separation` is complete. Point fish check only their neighbours as they go."""
+    covers_all_pairs: bool = False
+    """Whether `min_separation` covers all pairs. Running point fish check only their neighbours."""
 
 
 def body_radii(scenario: Scenario, names: Sequence[str]) -> Floats:
-    """Return each robot's radius (m). One that the scenario does not list has its shared base."""
+    """Return each robot's radius (m). An unlisted robot gets that of the shared `base`."""
     listed = () if isinstance(scenario.robots, int) else scenario.robots
     bases = {robot.name: robot.base for robot in listed}
     return np.array([bases.get(name, scenario.base).radius for name in names])
@@ -31,7 +31,7 @@ def body_radii(scenario: Scenario, names: Sequence[str]) -> Floats:
 def touching(position: Vectors, radius: Floats, floor: FloorPlan, nearest: float) -> Flags:
     """Return which robots overlap another, a wall or an obstacle. Robots lie along the last axis.
 
-    `nearest` is the least distance (m) between any two, which the callers have at hand.
+    `nearest` is the least distance (m) between any two, which callers have already computed.
     """
     touches = np.zeros(position.shape, bool)
     if not floor.is_empty:

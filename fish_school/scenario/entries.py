@@ -1,4 +1,4 @@
-"""YAML as a tree of entries that remember their place.
+"""YAML as a tree of entries, each with its file and line for error messages.
 
 Scalars stay text until a setting's type says what they are. YAML's own guesses would make
 `1e-2` a string and a robot called `no` a boolean.
@@ -6,7 +6,6 @@ Scalars stay text until a setting's type says what they are. YAML's own guesses 
 
 from __future__ import annotations
 
-import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,17 +14,16 @@ from typing import Any
 import yaml
 
 from fish_school.common.errors import InputError
+from fish_school.common.files import read_text
 
-MAX_FILE_BYTES = 256 * 1024
+MAX_FILE_KIB = 256
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000
-
-_INDENTING_TAB = re.compile(r"(?<![^\r\n]) *\t(?=[ \t]*[^\s#])")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A mapping, a list, text or nothing, with where the user wrote it."""
+    """A YAML mapping, list, scalar or null, with its `place` (file:line) and dotted `key`."""
 
     value: dict[str, Entry] | list[Entry] | str | None
     place: str
@@ -55,7 +53,7 @@ class Entry:
         return self.mapping().get(name) or Entry(None, self.place, _join(self.key, name))
 
     def nearest(self, key: str) -> Entry:
-        """Return an entry for a dotted key, placed as near to it as the user wrote."""
+        """Return the entry at a dotted key, or an empty one at its nearest ancestor's place."""
         entry = self
         for name in key.split("."):
             entry = entry.children().get(name) or Entry(None, entry.place, _join(entry.key, name))
@@ -97,35 +95,25 @@ def _merged(old: Entry | None, new: Entry) -> Entry:
     return Entry(old.value | changed, old.place, old.key)
 
 
-class _Reader(yaml.SafeLoader):
-    """Turns YAML into entries, and gives up as soon as it passes a limit."""
+class _TreeBuilder:
+    """Converts YAML nodes to entries, and raises as soon as a size or depth limit is exceeded."""
 
-    def __init__(self, text: str, source: str, numbered: bool, merge_repeats: bool) -> None:
-        super().__init__(text)
+    def __init__(self, source: str, numbered: bool, merge_repeats: bool) -> None:
         self._source = source
         self._numbered = numbered
         self._merge_repeats = merge_repeats
-        self._tokens_left = 5 * MAX_ENTRIES
         self._entries_left = MAX_ENTRIES
-        self._indenting_tabs = {match.end() - 1 for match in _INDENTING_TAB.finditer(text)}
-
-    def peek(self, index: int = 0) -> str:
-        # YAML lets tabs separate, and PyYAML does not. Text is taken by `prefix`, and keeps them.
-        character: str = super().peek(index)
-        if character == "\t" and (
-            self.flow_level or self.index + index not in self._indenting_tabs
-        ):
-            return " "
-        return character
 
     def place(self, mark: Any) -> str:
         return f"{self._source}:{mark.line + 1}" if self._numbered else self._source
 
-    def fetch_more_tokens(self) -> None:
-        # Checked while scanning, because the scanner is quadratic in the depth of brackets.
-        self._tokens_left -= 1
-        self._check_limits(self.flow_level + len(self.indents), self.place(self))
-        super().fetch_more_tokens()
+    def check_depth(self, text: str) -> None:
+        """Refuse nesting that would overflow the stack of libyaml's composer."""
+        depth = 0
+        for event in yaml.parse(text, yaml.CSafeLoader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            self._check_limits(depth, self.place(event.start_mark))
 
     def entry(self, node: yaml.Node, key: str, place: str, depth: int = 0) -> Entry:
         self._entries_left -= 1
@@ -160,52 +148,39 @@ class _Reader(yaml.SafeLoader):
     def _check_limits(self, depth: int, place: str) -> None:
         if depth > MAX_DEPTH:
             raise InputError(f"{place}: nested deeper than the limit of {MAX_DEPTH} levels")
-        if min(self._entries_left, self._tokens_left) < 0:
+        if self._entries_left < 0:
             raise InputError(
                 f"{place}: more than the limit of {MAX_ENTRIES} values, with aliases expanded"
             )
 
 
-def read_text(path: Path) -> str:
-    """Return the text of a YAML file, in whichever encoding it was saved."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
-    # JSON marks its encodings as YAML does. Names and numbers are ASCII, so bytes of a legacy
-    # code page are harmless in a comment and refused in a value.
-    text = data.decode(json.detect_encoding(data), errors="replace")
-    return text.replace("\N{NO-BREAK SPACE}", " ")
+def read_yaml_text(path: Path) -> str:
+    """Return a YAML file's text, with whitespace that libyaml would trip on normalised.
+
+    No-break spaces become spaces, and blank and comment lines lose their indentation.
+    """
+    text = read_text(path, MAX_FILE_KIB).replace("\N{NO-BREAK SPACE}", " ")
+    return re.sub(r"(?m)^[ \t]+(?=#|$)", "", text)
 
 
 def read_yaml(text: str, source: str, key: str = "", merge_repeats: bool = False) -> Entry:
     """Read a whole file, or with `key` the value of one setting. `source` names it in errors.
 
-    With `merge_repeats`, a key may come again and add to a section, as in ROS's parameter files.
+    With `merge_repeats`, a repeated key is merged into the earlier one, as in ROS parameter files.
     """
+    builder = _TreeBuilder(source, numbered=not key, merge_repeats=merge_repeats)
     try:
-        reader = _Reader(text, source, numbered=not key, merge_repeats=merge_repeats)
-    except yaml.reader.ReaderError as error:
+        builder.check_depth(text)
+        node = yaml.compose(text, yaml.CSafeLoader)  # libyaml, which ROS uses too
+    except (yaml.reader.ReaderError, UnicodeEncodeError) as error:
         raise InputError(f"{source}: not a text file ({error.reason})") from error
-    try:
-        node = reader.get_single_node()
     except yaml.MarkedYAMLError as error:
         problem = ", ".join(filter(None, [error.context, error.problem]))
-        hint = "; indent with spaces, not tabs" if "'\\t'" in problem else ""
-        place = reader.place(error.problem_mark)
+        mark: Any = error.problem_mark
+        line = "".join(text.splitlines()[mark.line : mark.line + 1])
+        hint = "; use spaces, not tabs" if "\t" in line else ""
+        if "cannot start any token" in problem:  # libyaml does not name the character
+            problem += f" ({line[mark.column : mark.column + 1]!r})"
+        place = builder.place(mark)
         raise InputError(f"{place}: not valid YAML: {problem}{hint}") from error
-    return reader.entry(node, key, source) if node else Entry(None, source, key)
-
-
-def without_separating_tabs(text: str) -> str:
-    """Return valid YAML with spaces for the tabs outside its values, for a stricter reader."""
-    reader, pieces, done = _Reader(text, "", numbered=False, merge_repeats=True), [], 0
-    for token in iter(reader.get_token, None):
-        if isinstance(token, yaml.ScalarToken):
-            start, end = token.start_mark.index, token.end_mark.index
-            pieces += [text[done:start].replace("\t", " "), text[start:end]]
-            done = end
-    return "".join(pieces) + text[done:].replace("\t", " ")
+    return builder.entry(node, key, source) if node else Entry(None, source, key)

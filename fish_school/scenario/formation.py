@@ -14,41 +14,45 @@ SHAPE_NAMES: tuple[str, ...] = get_args(ShapeName)
 MAX_SLOTS = 100
 MAX_SPACING = 20.0  # m
 _MAX_OFFSET = 1000.0  # m
-_USUAL_SPACING = 0.9  # m
+_DEFAULT_SPACING = 0.9  # m
 _ROUNDING = 1e-9  # m
 
 
 @dataclass(frozen=True)
 class Formation(Settings):
-    """By default there is none, and the robots school by their rule."""
+    """The shape and spacing of a formation. By default there is none, and the rule steers."""
 
     shape: ShapeName | None = setting(
-        None, "`line` is abreast; by default `custom` if there are `points`, and else `none`"
+        None,
+        "shape to keep; `line` is abreast, and `column` is single file. By default `custom` if "
+        "`points` is set, and otherwise `none`",
     )
     spacing: float | None = setting(
         None,
-        f"between neighbouring slots of a named shape; by default {_USUAL_SPACING}, or more if "
-        "the guard needs it",
+        f"distance between neighbouring slots of a named shape; by default {_DEFAULT_SPACING}, or "
+        "more if the guard needs it",
         unit="m",
         above=0,
         most=MAX_SPACING,
     )
     points: tuple[tuple[float, float], ...] = setting(
-        (), "the slots of `custom`, each as [ahead, left]; the first are filled first", unit="m"
+        (),
+        "slots of the `custom` shape, each as [ahead, left], filled in the order listed",
+        unit="m",
     )
 
     @property
     def name(self) -> str:
-        """The shape, with its default worked out."""
+        """The shape's name, with the default resolved."""
         return self.shape or ("custom" if self.points else "none")
 
     @property
     def capacity(self) -> int:
-        """The most robots for which it has slots."""
+        """The largest number of robots that the shape can hold."""
         return len(self.points) if self.name == "custom" else MAX_SLOTS
 
-    def ordered(self, order: str) -> "Formation":
-        """Return the formation `NAME [SPACING]`. With no spacing (m), it has this one's."""
+    def with_shape(self, order: str) -> "Formation":
+        """Return a copy changed by the order `NAME [SPACING]`. An omitted spacing (m) is kept."""
         name, _, spacing = order.lower().partition(" ")
         changes: dict[str, Any] = {"shape": name}
         if spacing and name in ("custom", "none"):
@@ -62,11 +66,13 @@ class Formation(Settings):
         return replace(self, **changes)
 
     def slots(self, count: int, least_spacing: float) -> Vectors:
-        """Return the slots (m) of `count` robots, about their middle, x ahead and y to the left."""
+        """Return the slots (m) of `count` robots, about their centroid, x ahead and y left."""
         if self.name == "custom":
-            slots = self._own_points[:count]
+            slots = self._custom_slots[:count]
         else:
-            slots = (self.spacing or max(_USUAL_SPACING, least_spacing)) * SHAPES[self.name](count)
+            slots = (self.spacing or max(_DEFAULT_SPACING, least_spacing)) * SHAPES[self.name](
+                count
+            )
         return slots - slots.mean()
 
     def check_for(self, count: int, least_spacing: float) -> None:
@@ -81,19 +87,19 @@ class Formation(Settings):
         if len(self.points) < count:
             problem = f"too few: {count} robots need {count} points, not {len(self.points)}"
             raise SettingError("points", problem)
-        points = self._own_points[:count]
+        points = self._custom_slots[:count]
         apart = np.abs(points[:, None] - points)
         for later, earlier in np.argwhere(np.tril(apart < least_spacing - _ROUNDING, -1)):
             problem = f"is {apart[later, earlier]:.3g} m from {list(self.points[earlier])}"
             raise SettingError(f"points.{later}", f"{problem}, which is {too_close}")
 
     def check(self) -> None:
-        """Refuse points past the limits."""
+        """Reject too many points, or points too far from the origin."""
         if len(self.points) > MAX_SLOTS:
             raise SettingError("points", f"more than the limit of {MAX_SLOTS}")
-        if not np.abs(self._own_points).max(initial=0) <= _MAX_OFFSET:
+        if not np.abs(self._custom_slots).max(initial=0) <= _MAX_OFFSET:
             raise SettingError("points", f"must be within {_MAX_OFFSET:,.0f} m of [0, 0]")
 
     @property
-    def _own_points(self) -> Vectors:
+    def _custom_slots(self) -> Vectors:
         return np.array([complex(*point) for point in self.points], complex)

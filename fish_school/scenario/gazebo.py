@@ -7,11 +7,15 @@ from fish_school.common.settings import Settings, setting
 
 @dataclass(frozen=True)
 class GazeboSettings(Settings):
-    """What only Gazebo needs."""
+    """Settings that apply only in Gazebo."""
 
     world: str | None = setting(
-        None, "an SDF world of your own to put the robots in, relative to the scenario file"
+        None,
+        "your own SDF world in which to spawn the robots; a path relative to the scenario file",
     )
     step: float | None = setting(
-        None, "longest physics step; by default 0.005 in Classic, else 0.0125", unit="s", least=1e-5
+        None,
+        "maximum physics step; by default 0.005 in Gazebo Classic, and otherwise 0.0125",
+        unit="s",
+        least=1e-5,
     )

@@ -7,25 +7,29 @@ from fish_school.common.settings import Settings, setting
 
 @dataclass(frozen=True)
 class Outage(Settings):
-    """A time in which nobody hears a robot."""
+    """An interval during which no peer receives a robot's poses."""
 
-    start: float = setting(MISSING, "when it begins", unit="s", least=0)
-    duration: float = setting(MISSING, "how long it lasts", unit="s", above=0)
-    robot: str | None = setting(None, "who goes unheard; by default, everyone")
+    start: float = setting(MISSING, "time at which the outage begins", unit="s", least=0)
+    duration: float = setting(MISSING, "length of the outage", unit="s", above=0)
+    robot: str | None = setting(
+        None, "name of the robot whose poses are lost; by default all robots"
+    )
 
 
 @dataclass(frozen=True)
 class LinkSettings(Settings):
-    """What the simulators do to a pose on its way to the peers."""
+    """The delay, loss and noise that the simulators apply to poses sent between robots."""
 
-    delay: float = setting(0.0, "rounded up to control periods", unit="s", least=0, most=10)
-    loss: float = setting(0.0, "share of poses that never arrive", least=0, most=1)
-    position_noise: float = setting(
-        0.0, "standard deviation in x and in y", unit="m", least=0, most=10
+    delay: float = setting(
+        0.0, "delay of each pose, rounded up to whole control periods", unit="s", least=0, most=10
     )
-    outages: tuple[Outage, ...] = setting((), "a list of outages")
+    loss: float = setting(0.0, "fraction of the poses that are lost", least=0, most=1)
+    position_noise: float = setting(
+        0.0, "standard deviation of the noise added to a pose's x and y", unit="m", least=0, most=10
+    )
+    outages: tuple[Outage, ...] = setting((), "list of intervals in which poses are not delivered")
 
     @property
     def perfect(self) -> bool:
-        """Whether it has no faults."""
+        """Whether the link has no faults."""
         return self == LinkSettings()

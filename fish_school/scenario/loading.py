@@ -1,4 +1,4 @@
-"""From a file name and overrides to a checked Scenario."""
+"""Loading a validated Scenario from a file name and overrides."""
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -8,18 +8,17 @@ from functools import cache
 from pathlib import Path
 
 from fish_school.common.errors import InputError, Warn, suggest, warn_user
-from fish_school.common.file_kinds import SCENARIO, expecting
 from fish_school.common.settings import specs
 from fish_school.rules.registry import find_rule
 from fish_school.rules.rule import RADII, Rule
 from fish_school.scenario.bases import Base
-from fish_school.scenario.entries import Entry, read_text, read_yaml
+from fish_school.scenario.entries import Entry, read_yaml, read_yaml_text
 from fish_school.scenario.model import MAX_ROBOTS, Scenario
-from fish_school.scenario.overrides import settled
+from fish_school.scenario.overrides import effective_overrides
 from fish_school.scenario.parsing import UnknownKeyError, build, check_keys, parse
 from fish_school.scenario.profiles import BODY_KEYS, PROFILES
 from fish_school.scenario.robot import Robot
-from fish_school.scenario.unknown_keys import explained
+from fish_school.scenario.unknown_keys import explain_unknown_key
 from fish_school.scenario.world import World
 
 DEFAULT_SCENARIO = "school"
@@ -47,10 +46,7 @@ def find_scenario(name: str) -> Path:
         raise InputError(f"cannot read {name}: {error}") from error
     if name.removesuffix(".yaml") in shipped:
         return shipped[name.removesuffix(".yaml")]
-    with expecting(SCENARIO, path.expanduser()):
-        raise InputError(
-            f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}"
-        )
+    raise InputError(f"{name!r} is neither a file nor a shipped scenario; {suggest(name, shipped)}")
 
 
 def load_scenario(
@@ -63,24 +59,21 @@ def load_scenario(
 def read_scenario(name: str, overrides: Iterable[str] = (), warn: Warn = warn_user) -> Entry:
     """Read a scenario and its overrides without checking the settings."""
     path = find_scenario(name)
-    with expecting(SCENARIO, path):
-        root = read_yaml(read_text(path), str(path))
-        with _guessing_keys(root):
-            check_keys(root, specs(Scenario))
+    root = read_yaml(read_yaml_text(path), str(path))
     if not root.mapping():
-        warn(f"{path} has no settings, so it stands for the default school")
-    root = _with_files_beside(Entry(root.mapping(), root.place), path)
+        warn(f"{path} has no settings, so the default school is used")
+    root = _with_absolute_paths(Entry(root.mapping(), root.place), path)
     return overridden(root, overrides, warn=warn)
 
 
 def overridden(
     root: Entry, *layers: Iterable[str], source: str = "override", warn: Warn = warn_user
 ) -> Entry:
-    """Return a scenario's entries after overrides, which mean the same in any order.
+    """Return a scenario's entries with overrides applied. Their order in a layer is irrelevant.
 
-    Where two layers give one key, the later counts. `source` names the overrides in errors.
+    If two layers set one key, the later layer wins. `source` names the overrides in errors.
     """
-    changes = {new.key: new for new in settled(layers, source, warn)}
+    changes = {new.key: new for new in effective_overrides(layers, source, warn)}
     if "rule.name" in changes and "rule" not in changes:
         root = _without_other_rules_settings(root, changes["rule.name"], changes, warn)
     for key, new in changes.items():
@@ -89,7 +82,7 @@ def overridden(
 
 
 class ScenarioVariants:
-    """A scenario with its overrides, to be loaded with many further changes.
+    """Loads many variants of one scenario, such as the points of a parameter sweep.
 
     The file is read once, and each warning is given once.
     """
@@ -100,7 +93,7 @@ class ScenarioVariants:
         self._last_world: tuple[Entry, World] | None = None
 
     def load(self, changes: Iterable[str]) -> Scenario:
-        """Return the scenario after changes, which outrank its overrides."""
+        """Return the scenario with `changes` applied, which take precedence over the overrides."""
         root = overridden(self._root, self._overrides, changes, warn=self._warn)
         section, last = root.section("world"), self._last_world
         scenario = build_scenario(root, last[1] if last and last[0] == section else None)
@@ -111,9 +104,10 @@ class ScenarioVariants:
 def build_scenario(root: Entry, world: World | None = None) -> Scenario:
     """Check a tree of entries and make the Scenario that it describes.
 
-    A `world` that is given stands for that section, whose map is then not read again.
+    If `world` is given, it replaces that section, so that the map is not read again.
     """
-    with _guessing_keys(root):
+    with _explaining_unknown_keys():
+        check_keys(root, specs(Scenario))
         shared_base = root.section("base")
         ready: dict[str, object] = {"rule": _build_rule(root), "base": _build_base(shared_base)}
         if world:
@@ -124,34 +118,34 @@ def build_scenario(root: Entry, world: World | None = None) -> Scenario:
 
 
 def rule_name(root: Entry) -> str:
-    """Return the name by which a scenario asks for its rule."""
+    """Return the scenario's `rule.name`, or the default."""
     name = root.section("rule").mapping().get("name")
     return parse(str, name) if name else DEFAULT_RULE
 
 
 @contextmanager
-def _guessing_keys(root: Entry) -> Iterator[None]:
-    """Look for an unknown key in the whole scenario, which one section's reader cannot."""
+def _explaining_unknown_keys() -> Iterator[None]:
+    """Add to an unknown key's error the section where it belongs, which `build` cannot know."""
     try:
         yield
     except UnknownKeyError as error:
-        raise error.entry.error(explained(error, _rule_class(root), rule_name(root))) from None
+        raise error.entry.error(explain_unknown_key(error)) from None
 
 
-def _with_files_beside(root: Entry, path: Path) -> Entry:
-    """Make the files that a scenario names independent of the working directory."""
+def _with_absolute_paths(root: Entry, path: Path) -> Entry:
+    """Resolve the file paths in a scenario against the scenario file's folder."""
     for section, key in [("gazebo", "world"), ("world", "map")]:
         name = root.section(section).section(key)
         if isinstance(name.value, str):
-            beside = path.resolve().parent / os.path.expanduser(name.value)  # noqa: PTH111 (never raises)
-            root = root.overridden(name.key, replace(name, value=str(beside)))
+            absolute = path.resolve().parent / os.path.expanduser(name.value)  # noqa: PTH111 (never raises)
+            root = root.overridden(name.key, replace(name, value=str(absolute)))
     return root
 
 
 def _without_other_rules_settings(
     root: Entry, new_name: Entry, being_set: Collection[str], warn: Warn
 ) -> Entry:
-    """Keep only the zones, which zone rules share, if the rule is about to change."""
+    """If an override changes the rule, drop the old rule's settings except the zone radii."""
     if new_name.value == rule_name(root):
         return root
     old = root.section("rule")

@@ -11,12 +11,11 @@ import yaml
 from numpy.typing import NDArray
 
 from fish_school.common.errors import InputError
-from fish_school.common.file_kinds import MAP, expecting
 from fish_school.common.files import atomic_write
 from fish_school.common.settings import SettingError, Settings, setting, specs
 from fish_school.floor.grid import MAX_SIDE
 from fish_school.floor.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
-from fish_school.scenario.entries import Entry, read_text, read_yaml
+from fish_school.scenario.entries import Entry, read_yaml, read_yaml_text
 from fish_school.scenario.parsing import build
 
 MAX_PIXELS = 25_000_000
@@ -24,23 +23,29 @@ MAX_FACES = 500_000
 _FORMATS = ["PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF"]  # Pillow's PPM covers PGM
 _GREYS = {FREE: 254, OCCUPIED: 0, UNKNOWN: 205}  # as Nav2 saves them
 _MAX_FREE_THRESHOLD = 0.196
-"""Just under the occupancy of the unknown grey, which a higher threshold would load as free."""
-_STRIP = 1 << 19  # pixels that are converted at once; bounds the memory
+"""Just under the occupancy of Nav2's grey for unknown, which a higher threshold loads as free."""
+_STRIP_PIXELS = 1 << 19  # pixels that are converted at once; bounds the memory
 
 
 @dataclass(frozen=True)
 class MapKeys(Settings):
     """The keys of a map's YAML file."""
 
-    image: str = setting(MISSING, "its file, relative to this one")
-    resolution: float = setting(MISSING, "side of a pixel", unit="m", least=0.001, most=10)
+    image: str = setting(MISSING, "path of the image, relative to the YAML file")
+    resolution: float = setting(MISSING, "side length of one pixel", unit="m", least=0.001, most=10)
     origin: tuple[float, float, float] = setting(
-        MISSING, "x, y and yaw of the lower left corner", unit="m, m and rad"
+        MISSING, "[x, y, yaw] of the image's lower left corner", unit="m, m and rad"
     )
-    negate: bool = setting(False, "whether black is free")
-    occupied_thresh: float = setting(0.65, "occupied above this", least=0, most=1)
-    free_thresh: float = setting(_MAX_FREE_THRESHOLD, "free below this", least=0, most=1)
-    mode: Literal["trinary", "scale", "raw"] = setting("trinary", "what a grey value means")
+    negate: bool = setting(False, "invert the image, so that black is free and white is occupied")
+    occupied_thresh: float = setting(
+        0.65, "a pixel with a higher occupancy is occupied", least=0, most=1
+    )
+    free_thresh: float = setting(
+        _MAX_FREE_THRESHOLD, "a pixel with a lower occupancy is free", least=0, most=1
+    )
+    mode: Literal["trinary", "scale", "raw"] = setting(
+        "trinary", "how grey values map to occupancy, as in Nav2"
+    )
 
     def check(self) -> None:
         """Refuse thresholds that cross, and an origin that no scenario could reach."""
@@ -51,9 +56,8 @@ class MapKeys(Settings):
 
 
 def read_map(path: Path) -> OccupancyMap:
-    """Return the known part of the map whose YAML file this is."""
-    with expecting(MAP, path):
-        keys = _read_keys(path)
+    """Read a Nav2 map from its YAML file, cropped to the bounding box of its known cells."""
+    keys = _read_keys(path)
     cells = _read_cells(_find_image(path, keys.image), keys)[::-1]  # the top row is the largest y
     if not (cells == FREE).any():
         raise InputError(f"{path}: no pixel is free; check negate, mode and free_thresh")
@@ -100,12 +104,14 @@ def write_map(occupancy: OccupancyMap, path: Path) -> None:
 
 
 def _read_keys(path: Path) -> MapKeys:
-    root, ours = read_yaml(read_text(path), str(path)), {}
+    if path.suffix.lower() in (".pgm", ".png", ".bmp"):
+        raise InputError(f"{path}: name the map's YAML file, not its image")
+    root, recognised = read_yaml(read_yaml_text(path), str(path)), {}
     for name, entry in root.mapping().items():
-        # Other programs add keys of their own. But a misspelt `negate` would turn the map over.
+        # Other programs add keys of their own. But a misspelt `negate` would invert the map.
         if name in specs(MapKeys) or get_close_matches(name.lower(), specs(MapKeys), cutoff=0.8):
-            ours[name] = _as_nav2_reads_it(name, entry)
-    return build(MapKeys, Entry(ours, root.place))
+            recognised[name] = _as_nav2_reads_it(name, entry)
+    return build(MapKeys, Entry(recognised, root.place))
 
 
 def _as_nav2_reads_it(name: str, entry: Entry) -> Entry:
@@ -116,7 +122,7 @@ def _as_nav2_reads_it(name: str, entry: Entry) -> Entry:
 
 
 def _find_image(path: Path, name: str) -> Path:
-    """Look beside the YAML file too, since some savers write a path of their own computer."""
+    """Find the image at its path or beside the YAML file, as some savers write absolute paths."""
     named = path.parent / name
     for image in (named, path.parent / PureWindowsPath(name).name):
         try:
@@ -151,7 +157,7 @@ def _read_cells(path: Path, keys: MapKeys) -> NDArray[np.int8]:
         raise InputError(f"cannot read {path}: {error}") from error
 
     cells = np.empty((image.height, image.width), np.int8)
-    rows = max(1, _STRIP // image.width)
+    rows = max(1, _STRIP_PIXELS // image.width)
     for top in range(0, image.height, rows):
         strip = image.crop((0, top, image.width, min(top + rows, image.height)))
         if image.mode.startswith("I"):  # 16 bits, which `convert` would clip and not scale
@@ -164,7 +170,7 @@ def _read_cells(path: Path, keys: MapKeys) -> NDArray[np.int8]:
 
 
 def _classified(grey: NDArray[np.float64], keys: MapKeys) -> NDArray[np.int8]:
-    """Return what each grey value, from 0 to 255, says of its cell."""
+    """Classify each grey value, from 0 to 255, as FREE, OCCUPIED or UNKNOWN."""
     if keys.mode == "raw":
         occupancy = np.where(grey.round() <= 100, grey.round() / 100, np.nan)
     else:

@@ -1,4 +1,4 @@
-"""A scenario as checked, immutable data. Its sections have modules of their own."""
+"""A scenario as validated, immutable data. Its sections have modules of their own."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from fish_school.common.errors import suggest
 from fish_school.common.settings import SettingError, Settings, setting
 from fish_school.floor.grid import FloorGrid
-from fish_school.floor.reachability import grid_for_routes, why_unreachable
+from fish_school.floor.reachability import grid_for_paths, why_unreachable
 from fish_school.floor.surfaces import surfaces_of
 from fish_school.maths.arrays import Vectors
 from fish_school.rules.bhooshan import Bhooshan
@@ -21,7 +21,12 @@ from fish_school.scenario.guard import GuardSettings
 from fish_school.scenario.link import LinkSettings
 from fish_school.scenario.motion import Motion
 from fish_school.scenario.namespaces import as_prefix
-from fish_school.scenario.robot import Robot, check_apart, check_distinct, check_own_topics
+from fish_school.scenario.robot import (
+    Robot,
+    check_no_overlap,
+    check_unique_names,
+    check_unique_topics,
+)
 from fish_school.scenario.spacing import bodies, least_slot_spacing
 from fish_school.scenario.world import MAX_COORDINATE, World
 
@@ -37,46 +42,61 @@ _PASSING_RADII = 1.25  # with guard.pose_error, the clearance at which the guard
 class Scenario(Settings):
     """Everything that describes a school, wherever it runs."""
 
-    version: int = setting(FORMAT_VERSION, "format of the file", least=1, most=FORMAT_VERSION)
-    seed: int = setting(1, "decides every random draw", least=0, most=2**63 - 1)
-    duration: float = setting(120.0, "length of a headless run", unit="s", above=0, most=1e7)
+    version: int = setting(
+        FORMAT_VERSION, "version of the scenario file format", least=1, most=FORMAT_VERSION
+    )
+    seed: int = setting(
+        1, "random seed, which determines every random draw", least=0, most=2**63 - 1
+    )
+    duration: float = setting(
+        120.0, "simulated time of a headless run", unit="s", above=0, most=1e7
+    )
     dt: float = setting(
         0.05, "control period, or the time step of point fish", unit="s", least=0.001, most=10
     )
     record_period: float | None = setting(
         None,
-        "time between the recorded snapshots of a headless run; by default dt",
+        "time between the recorded snapshots of a headless run; by default `dt`",
         unit="s",
         above=0,
     )
     real_time_factor: float = setting(
-        1.0, "simulated seconds in a real one, for simulators under ROS", least=0.01, most=100
+        1.0, "simulated seconds per real second, for simulators under ROS", least=0.01, most=100
     )
     namespace: str | None = setting(
-        None, "the ROS namespace of the robots, and of the topics and services that they share"
+        None,
+        "ROS namespace of the whole school: its robots, and the topics and services they share",
     )
     robots: int | tuple[Robot, ...] = setting(
-        4, "a list of start poses, or a count to scatter as one connected group"
+        4, "list of robots with start poses, or a number of robots to place at random as one group"
     )
-    rule: Rule = setting(Bhooshan(), "what each fish wants: `name`, and that rule's settings")
-    motion: Motion = setting(Motion(), "how a robot follows its rule")
-    base: Base = setting(Base(), "the robots' size, limits and topics")
+    rule: Rule = setting(Bhooshan(), "the schooling rule: its `name`, and its settings")
+    motion: Motion = setting(Motion(), "motion mode and speeds with which a robot follows its rule")
+    base: Base = setting(Base(), "the robots' size, limits, topics and sensors")
     autostart: bool = setting(
-        False, "physical robots move without `fish-school start`, unless they need a heartbeat"
+        False,
+        "let physical robots move without `fish-school start`, unless `guard.heartbeat_timeout` "
+        "is set",
     )
     share_process: bool | None = setting(
-        None, "run all controllers in one process; on by default with over 8 simulated robots"
+        None, "run all controllers in one process; `auto` does so with more than 8 simulated robots"
     )
-    world: World = setting(World(), "walls and obstacles")
-    goal: Goal | None = setting(None, "where the school is sent")
-    guard: GuardSettings = setting(GuardSettings(), "what keeps the robots from touching")
-    link: LinkSettings = setting(LinkSettings(), "simulated faults of the network")
-    gazebo: GazeboSettings = setting(GazeboSettings(), "what only Gazebo needs")
-    formation: Formation = setting(Formation(), "a shape to keep, in place of the rule")
+    world: World = setting(World(), "the floor plan: arena, walls, obstacles and map")
+    goal: Goal | None = setting(None, "the school's goal and waypoints")
+    guard: GuardSettings = setting(
+        GuardSettings(), "collision avoidance, and the bounds that it assumes"
+    )
+    link: LinkSettings = setting(
+        LinkSettings(), "simulated faults of the network between the robots"
+    )
+    gazebo: GazeboSettings = setting(GazeboSettings(), "settings that apply only in Gazebo")
+    formation: Formation = setting(
+        Formation(), "a shape for the school to keep, instead of following the rule"
+    )
 
     @property
     def prefix(self) -> str:
-        """What goes before the name of each of the school's topics, such as `/lab`; or nothing."""
+        """The prefix of the school's topics, such as `/lab`; empty in the root namespace."""
         return as_prefix(self.namespace)
 
     @property
@@ -88,17 +108,17 @@ class Scenario(Settings):
 
     @property
     def bases(self) -> list[Base]:
-        """Each listed robot's base, or the one that a count of robots shares."""
+        """Each listed robot's base, or just the shared base if `robots` is a count."""
         return [self.base] if isinstance(self.robots, int) else [each.base for each in self.robots]
 
     @property
     def watchdog_timeout(self) -> float:
-        """How long (s) after its last command a base must be sent zero, to keep the guarantee."""
+        """The time (s) without a command after which the watchdog must stop a base."""
         return self.dt + self.guard.max_lateness
 
     @property
     def late_joiners(self) -> set[str]:
-        """The robots that are off the floor at first."""
+        """The names of the robots that are off the floor at the start."""
         listed = () if isinstance(self.robots, int) else self.robots
         return {robot.name for robot in listed if robot.joins_later}
 
@@ -119,12 +139,16 @@ class Scenario(Settings):
 
     def with_shape(self, order: str) -> "Scenario":
         """Return this scenario with the formation `NAME [SPACING]`, or raise SettingError."""
-        return replace(self, formation=self.formation.ordered(order))
+        return replace(self, formation=self.formation.with_shape(order))
 
     def would_match_scans(self, base: Base, is_simulated: bool) -> bool:
         """Return whether `pose_source: auto` picks the lidar, if there is one, for this base."""
-        is_open = base.pose_source == "auto" and base.odometry_drifts(is_simulated)
-        return is_open and bool(self.world.map) and not surfaces_of(self.world.known_floor).is_empty
+        needs_localiser = base.pose_source == "auto" and base.odometry_drifts(is_simulated)
+        return (
+            needs_localiser
+            and bool(self.world.map)
+            and not surfaces_of(self.world.known_floor).is_empty
+        )
 
     @property
     def least_slot_spacing(self) -> float:
@@ -132,7 +156,7 @@ class Scenario(Settings):
         return least_slot_spacing(self)
 
     def slots(self, count: int) -> Vectors:
-        """Return the formation for `count` robots: in m from its middle, x ahead and y left."""
+        """Return the slots (m) for `count` robots, about their centroid, x ahead and y left."""
         return self.formation.slots(count, self.least_slot_spacing)
 
     @property
@@ -143,12 +167,12 @@ class Scenario(Settings):
 
     @property
     def floor_grid(self) -> FloorGrid | None:
-        """Where the largest robot fits on the floor that it knows; None if it needs no routes."""
-        return grid_for_routes(self.world.known_floor, self.least_clearance)
+        """The planning grid of the known floor, for the largest robot; None if none is needed."""
+        return grid_for_paths(self.world.known_floor, self.least_clearance)
 
     @property
     def start_points(self) -> list[complex]:
-        """The listed starts, or where a count is scattered; none if the seed decides that."""
+        """The listed start positions (m), or the centre of the scatter; empty if that is random."""
         if not isinstance(self.robots, int):
             return [complex(robot.x, robot.y) for robot in self.robots if not robot.joins_later]
         if self.world.start:
@@ -158,7 +182,7 @@ class Scenario(Settings):
     def goal_problem(self, goal: complex, starts: Sequence[complex] = ()) -> str:
         """Return why robots at `starts` cannot be sent to a point; empty if they can.
 
-        All are in m, in the shared frame.
+        Positions are in m, in the shared frame.
         """
         if not all(abs(each) <= MAX_COORDINATE for each in (goal.real, goal.imag)):
             return f"is not a point within {MAX_COORDINATE:,.0f} m of the origin"
@@ -173,7 +197,7 @@ class Scenario(Settings):
         return why_unreachable(grid, goal, radius, np.array(starts, complex)) if grid else ""
 
     def check(self) -> None:
-        """Refuse sections that do not fit together."""
+        """Reject sections that are inconsistent with one another."""
         as_prefix(self.namespace)
         limit, kind = (
             (MAX_POINT_FISH, "point fish") if self.has_point_fish else (MAX_ROBOTS, "robots")
@@ -187,7 +211,7 @@ class Scenario(Settings):
         if self.duration / self.dt > MAX_STEPS:
             raise SettingError("duration", f"is over the limit of {MAX_STEPS:,} steps of dt")
         if not isinstance(self.robots, int):
-            check_distinct(self.robots)
+            check_unique_names(self.robots)
         route = np.array(self.goal.route if self.goal else [], complex)
         if self.world.floor.is_beyond_arena(route).any():
             raise SettingError("goal", "lies outside world.arena")
@@ -216,8 +240,8 @@ class Scenario(Settings):
             raise SettingError("world.torus", "needs motion.mode: particle")
         bases = self.bases
         if not isinstance(self.robots, int):
-            check_apart(self.robots, self.world)
-        check_own_topics(self.prefix, self.names, bases * (self.count // len(bases)))
+            check_no_overlap(self.robots, self.world)
+        check_unique_topics(self.prefix, self.names, bases * (self.count // len(bases)))
         if (
             any(base.matches_scans for base in bases)
             and surfaces_of(self.world.known_floor).is_empty

@@ -11,24 +11,38 @@ class Motion(Settings):
     """How a robot follows the velocity that its rule wants."""
 
     mode: Literal["quark", "smooth", "particle"] = setting(
-        "quark", "rotate in place, then advance; turn while driving; or be the papers' point fish"
+        "quark",
+        "`quark`: rotate in place, then advance; `smooth`: turn while driving; `particle`: the "
+        "papers' point fish, with no body",
     )
     speed: float = setting(0.127, "cruise speed", unit="m/s", above=0, most=100)
     max_speed: float | None = setting(
-        None, "no rule can go faster; by default 1.5 times `speed`", unit="m/s", above=0
+        None,
+        "speed limit, whatever the rule asks for; by default 1.5 times `speed`",
+        unit="m/s",
+        above=0,
     )
     advance: float = setting(
-        0.127, "quark: length driven in each cycle", unit="m", above=0, most=100
+        0.127, "`quark` mode: distance driven in each cycle", unit="m", above=0, most=100
     )
-    period: float = setting(0.3, "smooth: time between decisions", unit="s", above=0, most=10)
+    period: float = setting(
+        0.3, "`smooth` mode: time between decisions", unit="s", above=0, most=10
+    )
     look_ahead: float = setting(
-        2.0, "walls are turned from at this range, obstacles at half; 0 is off", unit="m", least=0
+        2.0,
+        "robots steer away from walls within this range, and from obstacles within half of it; "
+        "0 disables that",
+        unit="m",
+        least=0,
     )
     parked_after: float = setting(
-        30.0, "a peer that stands this long has left the school, until it moves", unit="s", least=5
+        30.0,
+        "the school leaves behind a peer that stands still this long, until it moves again",
+        unit="s",
+        least=5,
     )
     turn_tolerance_deg: float = setting(
-        2.0, "rotation ends this near the new heading", unit="deg", least=0.1, most=45
+        2.0, "heading error at which a rotation in place ends", unit="deg", least=0.1, most=45
     )
 
     @property

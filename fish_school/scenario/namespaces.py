@@ -10,7 +10,7 @@ _LEGAL = re.compile(r"(?!.*__)(/[A-Za-z_]\w*)*", re.ASCII)
 
 
 def as_prefix(namespace: str | None) -> str:
-    """Return a namespace as a prefix, whichever slashes it was given with at its ends."""
+    """Normalise a namespace such as `lab/` to the prefix `/lab`. The root gives ""."""
     name = (namespace or "").strip("/")
     prefix = f"/{name}" if name else ""
     if len(name) > _MAX_LENGTH or not _LEGAL.fullmatch(prefix):
@@ -23,10 +23,10 @@ def as_prefix(namespace: str | None) -> str:
 
 
 def school_prefix(outer: str, own: str, names: Collection[str]) -> str:
-    """Return where a school lies whose node, or launch file, was put in the namespace `outer`.
+    """Return a school's topic prefix, when its node or launch file is in the namespace `outer`.
 
-    `own` is the prefix that its scenario asks for. It goes inside `outer`, unless it is there
-    already. If `outer` ends in one of the robots' `names`, that part is the robot's own.
+    `own`, the scenario's prefix, is appended unless `outer` already ends with it. A last component
+    of `outer` that is one of the robots' `names` is that robot's namespace, and is removed first.
     """
     outer = as_prefix(outer)
     parent, _, last = outer.rpartition("/")

@@ -1,7 +1,7 @@
-"""What a school needs of its zones, its speed and its arena. docs/tuning.md has the formulas.
+"""Empirical limits on the zone radii, speed and arena size with which a school forms.
 
-The numbers are fitted to simulated runs of bases from an e-puck to a Waffle. At each limit, about
-seven seeds in ten form a school.
+The coefficients are fitted to simulated runs of bases from an e-puck to a Waffle. At each limit,
+about seven seeds in ten form a school. docs/how_to/tuning.md has the formulas.
 """
 
 import math
@@ -13,24 +13,24 @@ from fish_school.scenario.spacing import bodies, guard_distance, jam_distance
 BHOOSHAN_MAX_ROBOTS = 4
 """A larger school needs `cohesive` anyway, and is judged as if it had that rule."""
 
-# Each outer radius must span so many spacings, plus so many steps.
+# For (a, b), the minimum radius is a * spacing + b * step length.
 _BHOOSHAN_ZONES = {"orientation_radius": (1.28, 1.15), "attraction_radius": (1.9, 1.1)}
 _COHESIVE_ZONES = {"orientation_radius": (1.05, 0.0), "attraction_radius": (1.4, 0.6)}
-_STEPS_TO_TURN_AT_WALLS = 0.55  # walls press a cohesive school together, so it needs these too
+_STEPS_TO_TURN_AT_WALLS = 0.55  # added in an arena, since walls compress a cohesive school
 
-# The middle of a larger school is pressed harder, until it is about this large.
+# Compression at the centre of a school grows with its size, up to about this many robots.
 _CROWDED_ROBOTS = 20
 _CROWDING_EXPONENT = 0.16
 
-# A row of robots takes so many guard distances, repulsion radii and steps of the arena's side.
+# The width of one row of robots, as coefficients of guard distance, repulsion radius and step.
 _ROW_GUARD_DISTANCES, _ROW_REPULSION_RADII, _ROW_STEPS = 1.25, 0.25, 2.3
 _WALL_CLEARANCES = 0.6  # m that steering keeps free, at two opposite walls together
 _LOOK_AHEAD_SHARE = 0.3
-_MAX_ASPECT = 9.0  # a school can file along a corridor, but a longer one helps no more
-# Each turn at a wall can split a bhooshan school, so it needs so many spacings for each pair.
+_MAX_ASPECT = 9.0  # a school can stretch along a corridor, but only to this aspect ratio
+# Each turn at a wall can split a bhooshan school, so the side needs these spacings per pair.
 _BHOOSHAN_SIDE_PER_PAIR = {"quark": 4.0, "smooth": 1.8}
 
-_COHESIVE_SLOWEST_PACE = 0.45  # of the cruise speed, at which it waits for a straggler
+_COHESIVE_SLOWEST_PACE = 0.45  # fraction of the cruise speed, while waiting for a straggler
 _PACE_TOLERANCE = 1.1
 
 
@@ -48,9 +48,9 @@ def least_radii(scenario: Scenario) -> dict[str, float]:
     if _is_small_bhooshan(scenario):
         spacing = _bhooshan_spacing(scenario)
         return {key: a * spacing + b * step for key, (a, b) in _BHOOSHAN_ZONES.items()}
-    spacing = _kept_apart(scenario)
+    spacing = _guard_spacing(scenario)
     radii = {key: a * spacing + b * step for key, (a, b) in _COHESIVE_ZONES.items()}
-    if has_walls_to_turn_at(scenario):
+    if roams_arena(scenario):
         radii["orientation_radius"] += _STEPS_TO_TURN_AT_WALLS * step
     radii["orientation_radius"] *= _crowding(scenario)
     return radii
@@ -65,10 +65,10 @@ def least_start_distance(scenario: Scenario) -> float:
 
 
 def least_side(scenario: Scenario, count: int) -> float:
-    """Return the side (m) of the smallest square in which `count` such robots turn as one."""
+    """Return the side (m) of the smallest square arena in which `count` robots turn together."""
     repulsion_radius = scenario.rule.repulsion_radius
     row = (
-        _ROW_GUARD_DISTANCES * (_kept_apart(scenario) or repulsion_radius)
+        _ROW_GUARD_DISTANCES * (_guard_spacing(scenario) or repulsion_radius)
         + _ROW_REPULSION_RADII * repulsion_radius
         + _ROW_STEPS * step_length(scenario)
     )
@@ -92,8 +92,8 @@ def arena_side(scenario: Scenario, max_aspect: float = _MAX_ASPECT) -> float:
     return math.sqrt(width * min(length, max_aspect * width))
 
 
-def has_walls_to_turn_at(scenario: Scenario) -> bool:
-    """Return whether the school roams an arena. One with a goal goes there, and rests."""
+def roams_arena(scenario: Scenario) -> bool:
+    """Return whether the school roams an arena. A school with a goal stops there instead."""
     return scenario.world.arena is not None and scenario.goal is None
 
 
@@ -108,16 +108,16 @@ def _is_small_bhooshan(scenario: Scenario) -> bool:
     return type(scenario.rule) is Bhooshan and scenario.count <= BHOOSHAN_MAX_ROBOTS
 
 
-def _kept_apart(scenario: Scenario) -> float:
+def _guard_spacing(scenario: Scenario) -> float:
     """Return the guard distance (m), or zero without the guard."""
     return guard_distance(scenario) if scenario.guard.enabled else 0.0
 
 
 def _bhooshan_spacing(scenario: Scenario) -> float:
     """Return the distance (m) within which a robot is turned away, by its rule or by its guard."""
-    return max(scenario.rule.repulsion_radius, _kept_apart(scenario))
+    return max(scenario.rule.repulsion_radius, _guard_spacing(scenario))
 
 
 def _crowding(scenario: Scenario) -> float:
-    """Return a factor on distances, which is 1 for four robots."""
+    """Return the factor by which larger schools need larger distances; 1 for four robots."""
     return (min(scenario.count, _CROWDED_ROBOTS) / 4) ** _CROWDING_EXPONENT

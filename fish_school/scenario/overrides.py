@@ -1,4 +1,4 @@
-"""Changes of the form `a.b=value`: reading them, and settling which of them count."""
+"""Overrides of the form `a.b=value`: parsing them, and resolving their precedence."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,7 +21,7 @@ def shorthand_overrides(
 ) -> list[str]:
     """Return the overrides for flags such as `--seed`, or launch arguments such as `seed:=`.
 
-    They yield to those that are `spelt_out`, which are returned with them.
+    The explicit `key=value` overrides in `spelt_out` take precedence, and end the returned list.
     """
     keys = {key: key for key in ("robots", "seed", "duration", "namespace")} | {"rule": "rule.name"}
     others, flags = {entry.key: entry for entry in map(read_override, spelt_out)}, []
@@ -29,43 +29,43 @@ def shorthand_overrides(
         if (text := arguments.get(name)) is None:
             continue
         flag = f"{key}={json.dumps(text, ensure_ascii=False)}"
-        if other := _given(others, key):
-            _compare(read_override(flag), other, warn_user)
+        if other := _value_of(others, key):
+            _warn_if_different(read_override(flag), other, warn_user)
         else:
             flags.append(flag)
     return [*flags, *spelt_out]
 
 
-def settled(layers: Iterable[Iterable[str]], source: str, warn: Warn) -> list[Entry]:
-    """Return the overrides that count, each section before the keys within it.
+def effective_overrides(layers: Iterable[Iterable[str]], source: str, warn: Warn) -> list[Entry]:
+    """Return the overrides that take effect, each section before the keys within it.
 
-    Order matters only to a key that is given twice. Then the last counts: as a matter of course
-    if it is in a later layer, and with a warning if both are in one.
+    Order matters only for a key that is given twice. The last value then wins: silently if it is
+    in a later layer, and with a warning if both are in the same layer.
     """
-    counting: dict[str, Entry] = {}
+    effective: dict[str, Entry] = {}
     for layer in layers:
         own: dict[str, Entry] = {}
         for new in _sections_first(read_override(override, source) for override in layer):
-            if old := _given(own, new.key):
-                _compare(old, new, warn)
+            if old := _value_of(own, new.key):
+                _warn_if_different(old, new, warn)
             own[new.key] = new
-        counting = {key: old for key, old in counting.items() if not _given(own, key)} | own
-    return _sections_first(counting.values())
+        effective = {key: old for key, old in effective.items() if not _value_of(own, key)} | own
+    return _sections_first(effective.values())
 
 
 def _sections_first(entries: Iterable[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.key.split("."))
 
 
-def _given(overrides: Mapping[str, Entry], key: str) -> Entry | None:
+def _value_of(overrides: Mapping[str, Entry], key: str) -> Entry | None:
     """Return the value that overrides give a key, by itself or within a section."""
     if key in overrides:
         return overrides[key]
     section, _, name = key.rpartition(".")
-    outer = _given(overrides, section) if section else None
+    outer = _value_of(overrides, section) if section else None
     return outer.children().get(name) if outer else None
 
 
-def _compare(unused: Entry, used: Entry, warn: Warn) -> None:
+def _warn_if_different(unused: Entry, used: Entry, warn: Warn) -> None:
     if unused.text != used.text:
         warn(f"{used.key} is given twice; using {used.text}, and not {unused.text}")

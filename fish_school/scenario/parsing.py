@@ -16,7 +16,7 @@ _HINTS = {",": "write decimals with a point", "%": "write 30% as 0.3"}
 
 
 class UnknownKeyError(InputError):
-    """A section has a key, `name`, that is none of its `choices`."""
+    """A section has a key, `name`, that is not among its valid keys, `choices`."""
 
     name: str
     entry: Entry
@@ -40,8 +40,8 @@ def build(
 ) -> Group:
     """Make a group of settings from a section.
 
-    `defaults` yield to what the user wrote. `ready` holds values that the caller has read
-    itself; one that is no setting of the group is allowed as a key, and left out.
+    `defaults` apply to keys that the user omitted. `ready` holds values that the caller has already
+    parsed. A key of `ready` that is not a setting of the group is accepted, and then ignored.
     """
     known, ready = specs(group), ready or {}
     check_keys(entry, {*known, *ready})

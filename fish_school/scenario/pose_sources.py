@@ -1,4 +1,4 @@
-"""The ways in which a robot can know where it is: the choices of `base.pose_source`.
+"""The choices of `base.pose_source`, and the topics that each one uses.
 
 The doctor, the recorder, the bag reader and the simulator all take a source's topics from here.
 docs/development.md says how to add one.
@@ -19,7 +19,7 @@ class PoseTopic(NamedTuple):
     """The key of `base` that names it."""
     message_type: str
     name: str = ""
-    """In the table below, the name to use when that key is not set."""
+    """The topic's name. In POSE_SOURCES, the default for when that key is not set."""
     latched: bool = False
     """Whether it is transient local, so that a late subscriber gets the last message."""
 
@@ -28,11 +28,11 @@ class PoseSource(NamedTuple):
     """The topics from which a robot's pose is worked out."""
 
     stream: PoseTopic
-    """Comes at a steady rate. When it stops, the pose is stale."""
+    """The topic that is published at a steady rate. When it stops, the pose is stale."""
     may_freeze: bool
-    """Whether the stream may go on repeating its last pose when it has lost the robot."""
+    """Whether the stream may keep repeating its last pose after losing track of the robot."""
     correction: PoseTopic | None = None
-    """Comes now and then, and says where the robot was in the shared frame."""
+    """A topic of intermittent poses in the shared frame, which correct the stream."""
     corrected_on_board: bool = False
     """Whether the robot's own controller corrects the stream, and reports that to its peers."""
 
@@ -43,7 +43,7 @@ class PoseSource(NamedTuple):
 
     @property
     def is_odometry_alone(self) -> bool:
-        """Whether nothing but the base's odometry says where the robot is."""
+        """Whether the pose comes from the base's odometry, with no corrections."""
         return self.streams_odometry and not (self.correction or self.corrected_on_board)
 
 
@@ -51,7 +51,7 @@ _ODOMETRY = PoseTopic("odom_topic", ODOMETRY)
 
 PoseSourceName = Literal["auto", "odometry", "mocap", "amcl", "lidar", "tf"]
 POSE_SOURCES: dict[PoseSourceName, PoseSource] = {
-    # To all but its own controller it is odometry, whose origin the robot reports.
+    # Only the robot's controller resolves `auto`. Others use its odometry and its reported origin.
     "auto": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "odometry": PoseSource(stream=_ODOMETRY, may_freeze=False),
     "mocap": PoseSource(

@@ -1,8 +1,8 @@
 """The known makes of base: the choices of `base.profile`.
 
 A profile lists the settings in which it differs from the defaults in bases.py, which are the
-TurtleBot3 Burger's. docs/robots.md gives the source of each figure, and docs/development.md says
-how to add a profile.
+TurtleBot3 Burger's. docs/how_to/robots.md gives the source of each figure, and
+docs/development.md says how to add a profile.
 """
 
 from typing import Any, Literal

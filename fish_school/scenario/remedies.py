@@ -1,4 +1,4 @@
-"""Settings that school on a scenario's bases and in its arena, with as few changes as will do."""
+"""Suggesting the smallest change of settings with which a scenario's robots form a school."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,9 +13,9 @@ from fish_school.scenario.spacing import bodies, guard_distance
 
 # At the limits of needs.py three seeds in ten still fail, so a remedy keeps well clear of them.
 _ZONE_MARGIN: dict[type[Rule], float] = {Bhooshan: 2.0, Cohesive: 1.5}
-AMPLE_MARGIN = 1.3  # on the arena's side
-SLIM_MARGIN = 1.15  # about nine seeds in ten still school, which will do as a last resort
-_MAX_ASPECT = 1.3  # a remedy counts on no more of an arena's length than so many widths
+AMPLE_MARGIN = 1.3  # factor on the minimum side length of the arena
+SLIM_MARGIN = 1.15  # the last resort: about nine seeds in ten still form a school
+_MAX_ASPECT = 1.3  # a remedy ignores an arena's length beyond this many widths
 
 # In guard distances.
 _REPULSION_RADIUS = 1.2
@@ -23,9 +23,9 @@ _MIN_ORIENTATION_RADIUS = 2.0
 _MAX_STEP = 0.25
 
 _ATTRACTION_RATIO = 1.6  # of the orientation radius, as in the default zones
-_LOOK_AHEAD_TIME = 10.0  # s; with less, robots reach a wall unturned, and with more it crowds them
+_LOOK_AHEAD_TIME = 10.0  # s; less is too late to turn at a wall, and more compresses the school
 _TOP_SPEED_RATIO = 1.5  # of the cruise speed, as by default
-_SLOWING = 0.8  # from one speed that is tried to the next
+_SPEED_STEP_RATIO = 0.8  # ratio of each candidate speed to the one before
 _MIN_SPEED = 0.03  # m/s; a slower school hardly looks like one
 _MIN_SPEED_IN_DEAD_BANDS = 3.0  # so that a robot at half its cruise speed still moves
 
@@ -34,7 +34,7 @@ def remedies(scenario: Scenario) -> Iterator[Scenario]:
     """Yield the scenario with fitted settings: first the least changed, last the most compact."""
     motion, school = scenario.motion, bodies(scenario)
     fastest = min(body.max_speed for body in school)
-    if scenario.world.arena:  # the outside of a turn at a wall needs speed to spare
+    if scenario.world.arena:  # the outside of a turn at a wall needs spare speed
         fastest = _rounded(fastest / _TOP_SPEED_RATIO)
     speed = max(min(motion.speed, fastest), *(body.min_speed for body in school))
     if scenario.world.arena and motion.look_ahead < _LOOK_AHEAD_TIME * speed:
@@ -49,28 +49,28 @@ def remedies(scenario: Scenario) -> Iterator[Scenario]:
     )
     yield _fitted(scenario, Bhooshan if keep_bhooshan else Cohesive, _at_speed(motion, speed))
 
-    # Slower robots need less room to stop, and smooth ones less to turn.
+    # Slower robots stop in a shorter distance, and smooth mode turns in less space.
     slowest = max(_MIN_SPEED, *(_MIN_SPEED_IN_DEAD_BANDS * body.min_speed for body in school))
     while True:
         compact = replace(motion, mode="smooth", look_ahead=_rounded(_LOOK_AHEAD_TIME * speed))
         yield _fitted(scenario, Cohesive, _at_speed(compact, speed))
         if speed <= slowest:
             return
-        speed = max(_rounded(_SLOWING * speed), slowest)
+        speed = max(_rounded(_SPEED_STEP_RATIO * speed), slowest)
 
 
-def has_room(scenario: Scenario, count: int, margin: float) -> bool:
-    """Return whether `count` such robots have `margin` times the side of arena that they need."""
+def fits_arena(scenario: Scenario, count: int, margin: float) -> bool:
+    """Return whether the arena's side is at least `margin` times what `count` robots need."""
     return arena_side(scenario, _MAX_ASPECT) >= margin * least_side(scenario, count)
 
 
 def _rounded(value: float) -> float:
-    """Return two significant digits, which are all that the formulas are good for."""
+    """Round to two significant digits, which is the accuracy of the formulas."""
     return float(f"{value:.2g}")
 
 
 def _at_speed(motion: Motion, speed: float) -> Motion:
-    """Return the motion at a cruise `speed` (m/s). A top speed that was set goes down with it."""
+    """Return the motion at a cruise `speed` (m/s). An explicit `max_speed` is lowered to suit."""
     if speed == motion.speed:
         return motion
     top_speed = motion.max_speed and min(motion.max_speed, _rounded(_TOP_SPEED_RATIO * speed))
@@ -88,7 +88,7 @@ def _fitted(scenario: Scenario, rule: type[Rule], motion: Motion) -> Scenario:
 
     def with_zones(orientation: float) -> Scenario:
         attraction = _rounded(_ATTRACTION_RATIO * orientation)
-        if not isinstance(scenario.robots, int):  # listed start poses may rely on a long sight
+        if not isinstance(scenario.robots, int):  # listed start poses may rely on a long range
             attraction = max(attraction, scenario.rule.attraction_radius)
         zones = _rounded(_REPULSION_RADIUS * distance), _rounded(orientation), attraction
         return replace(scenario, motion=motion, rule=rule(*zones))

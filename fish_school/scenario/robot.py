@@ -19,12 +19,16 @@ _ROBOT_NAME = re.compile(r"(?!.*__)[A-Za-z]\w{0,63}", re.ASCII)
 class Robot(Settings):
     """One robot and its start pose in the shared frame."""
 
-    name: str = setting("", "its ROS namespace: a letter, then letters, digits or _")
-    x: float = coordinate("start position")
-    y: float = coordinate("start position")
+    name: str = setting(
+        "", "the robot's name and ROS namespace: a letter, then letters, digits or _"
+    )
+    x: float = coordinate("x of the start pose, in the shared frame")
+    y: float = coordinate("y of the start pose, in the shared frame")
     heading_deg: float = setting(0.0, "start heading, anticlockwise from +x", unit="deg")
     base: Base = setting(Base(), "keys of `base` that differ for this robot")
-    joins_later: bool = setting(False, "it is off the floor at first, so nobody waits for it")
+    joins_later: bool = setting(
+        False, "the robot is off the floor at the start, so its peers do not wait for it"
+    )
     school_prefix: str = derived("")
     """The scenario's `prefix`, which `place_robots` fills in."""
 
@@ -49,13 +53,13 @@ class Robot(Settings):
         return replace(self, base=truth)
 
     def with_onboard_stream(self) -> "Robot":
-        """Return this robot as the simulator node shows it to itself, without the link's faults."""
+        """Return this robot with the simulator's on-board pose topic, which has no link faults."""
         stream = self.base.pose_stream
         changes: dict[str, Any] = {stream.setting: f"{stream.name}/onboard"}
         return replace(self, base=replace(self.base, **changes))
 
 
-def check_distinct(robots: tuple[Robot, ...]) -> None:
+def check_unique_names(robots: tuple[Robot, ...]) -> None:
     """Refuse two robots with one name."""
     names = [robot.name for robot in robots]
     for index, name in enumerate(names):
@@ -63,7 +67,7 @@ def check_distinct(robots: tuple[Robot, ...]) -> None:
             raise SettingError(f"robots.{index}.name", f"duplicate robot name {name!r}")
 
 
-def check_own_topics(prefix: str, names: list[str], bases: list[Base]) -> None:
+def check_unique_topics(prefix: str, names: list[str], bases: list[Base]) -> None:
     """Refuse two robots that would share a topic."""
     owners: dict[str, str] = {}
     for name, base in zip(names, bases, strict=True):
@@ -75,7 +79,7 @@ def check_own_topics(prefix: str, names: list[str], bases: list[Base]) -> None:
             owners[topic] = name
 
 
-def check_apart(robots: tuple[Robot, ...], world: World) -> None:
+def check_no_overlap(robots: tuple[Robot, ...], world: World) -> None:
     """Refuse start poses that overlap one another, or anything in the world."""
     position = np.array([complex(robot.x, robot.y) for robot in robots])
     radius = np.array([robot.base.radius for robot in robots])

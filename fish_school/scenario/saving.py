@@ -17,9 +17,9 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.profiles import PROFILES
 
 SAVED_SCENARIO, SAVED_MAP = "scenario.yaml", "map.yaml"
-"""Their names in a bag's folder."""
-# The first releases saved only what differed from their defaults. These have changed since.
-_LEFT_OUT = {"pose_source": "odometry", "detect_lidar": "false"}
+"""The file names of the scenario and its map in a bag's folder."""
+# The first releases saved only non-default values. These defaults of theirs have since changed.
+_OLD_BASE_DEFAULTS = {"pose_source": "odometry", "detect_lidar": "false"}
 
 
 def save_scenario(scenario: Scenario, folder: Path) -> None:
@@ -32,20 +32,22 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
 def load_saved_scenario(path: Path) -> Scenario:
     """Read what `save_scenario` wrote, in any release."""
     root = read_scenario(str(path))
-    missing = _LEFT_OUT.keys() - root.section("base").mapping()
-    return build_scenario(overridden(root, [f"base.{key}={_LEFT_OUT[key]}" for key in missing]))
+    missing = _OLD_BASE_DEFAULTS.keys() - root.section("base").mapping()
+    return build_scenario(
+        overridden(root, [f"base.{key}={_OLD_BASE_DEFAULTS[key]}" for key in missing])
+    )
 
 
 def as_yaml(scenario: Scenario, map_name: str = "") -> str:
-    """Return a scenario file with every value. If it has a map, `map_name` can be its path."""
-    tree = every_value(scenario)
+    """Return a scenario as YAML with every value. `map_name` replaces the path of any map."""
+    tree = as_full_tree(scenario)
     if scenario.world.map and map_name:
         tree["world"]["map"] = map_name
     return yaml_text(tree)
 
 
-def every_value(scenario: Scenario) -> dict[str, Any]:
-    """Return a scenario as plain data. A robot's `base` omits what it inherits from the shared."""
+def as_full_tree(scenario: Scenario) -> dict[str, Any]:
+    """Return a scenario as plain data. A robot's `base` omits the values that it inherits."""
     tree: dict[str, Any] = as_plain_data(scenario)
     for robot in () if isinstance(scenario.robots, int) else tree["robots"]:
         own, shared = robot["base"], tree["base"]
@@ -55,12 +57,12 @@ def every_value(scenario: Scenario) -> dict[str, Any]:
 
 
 def yaml_text(tree: object) -> str:
-    """Return plain data as YAML, in its own order."""
+    """Return plain data as YAML, without sorting its keys."""
     return str(yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True))
 
 
 def as_plain_data(value: Any) -> Any:
-    """Return settings, lists and numpy's numbers as what YAML can hold."""
+    """Convert settings, tuples and numpy values to dicts, lists and Python scalars."""
     if isinstance(value, Settings):
         named = {"name": name_of(value)} if isinstance(value, Rule) else {}
         settings = specs(type(value)).items()
@@ -73,22 +75,22 @@ def as_plain_data(value: Any) -> Any:
 
 
 def digest(scenario: Scenario) -> str:
-    """Return a hash of the settings that a headless run has, and of its map's floor.
+    """Return a hash of the effective settings of a headless run, and of its map's cells.
 
-    It covers what differs from the default that each setting had at first. So it stays the same
+    It covers only values that differ from each setting's original default. So it stays the same
     when a release adds a setting, and changes when a new default changes the run.
     """
     if not isinstance(scenario.robots, int):
         scenario = replace(scenario, base=Base())
-    tree = {"version": scenario.version} | _changes(scenario, scenario)
+    tree = {"version": scenario.version} | _non_default_values(scenario, scenario)
     if scenario.world.occupancy:
         tree["world"]["map"] = scenario.world.occupancy.digest
     return hashlib.sha256(yaml_text(tree).encode()).hexdigest()
 
 
-def _changes(value: Any, scenario: Scenario) -> Any:
+def _non_default_values(value: Any, scenario: Scenario) -> Any:
     if isinstance(value, tuple):
-        return [_changes(each, scenario) for each in value]
+        return [_non_default_values(each, scenario) for each in value]
     if not isinstance(value, Settings):
         return as_plain_data(value)
     defaults = {name: spec.default for name, spec in specs(type(value)).items()}
@@ -100,14 +102,14 @@ def _changes(value: Any, scenario: Scenario) -> Any:
     for name, default in defaults.items():
         own = getattr(value, name)
         if isinstance(default, Settings) and not isinstance(default, Rule):
-            tree |= {name: changes} if (changes := _changes(own, scenario)) else {}
+            tree |= {name: changes} if (changes := _non_default_values(own, scenario)) else {}
         elif default is MISSING or own != default:
-            tree[name] = _changes(own, scenario)
+            tree[name] = _non_default_values(own, scenario)
     return tree
 
 
 def _as_simulated(base: Base, scenario: Scenario) -> Base:
-    """Return a base with the choices that a simulator makes for it."""
+    """Return a base with its `auto` settings resolved as a simulator resolves them."""
     base = replace(base, stamped=base.expects_stamped)
     if base.scan_topic and scenario.would_match_scans(base, is_simulated=True):
         return replace(base, pose_source="lidar")

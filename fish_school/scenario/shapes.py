@@ -1,4 +1,4 @@
-"""The named formations. Each gives the slots of `count` robots, one apart, x ahead and y left."""
+"""The named formations. Each gives `count` slots at unit spacing, x ahead and y left."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from fish_school.maths.arrays import Vectors
 from fish_school.maths.geometry import direction, from_xy
 
-_WEDGE_ARM = np.radians(150)  # from straight ahead, so the first three make an equal triangle
+_WEDGE_ARM = np.radians(150)  # from straight ahead, so the first three slots are equilateral
 
 
 def _line(count: int) -> Vectors:

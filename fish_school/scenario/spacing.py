@@ -1,7 +1,7 @@
 """How far apart the guard keeps robots, worked out from a scenario alone.
 
-These are the terms of docs/safety.md for fresh poses. A scenario cannot import the guard, so
-test/scenario/test_tuning.py holds the two together.
+These are the terms of docs/concepts/safety.md for fresh poses. A scenario cannot import the
+guard, so test/scenario/test_tuning.py checks that the two agree.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections import Counter
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
-if TYPE_CHECKING:  # a scenario checks its formation with these
+if TYPE_CHECKING:  # model.py imports this module, to check its formation
     from fish_school.scenario.model import Scenario
 
 _SAFE_SPEED_SHARE = 0.7  # the guard's SAFE_SPEED_SHARE
@@ -20,7 +20,7 @@ _SLOT_RADII = 4.0  # without a guard
 
 
 class Body(NamedTuple):
-    """The settings of a base that bear on spacing."""
+    """The settings of a base that affect spacing."""
 
     radius: float
     min_speed: float
@@ -41,7 +41,10 @@ def guard_distance(scenario: Scenario) -> float:
     With mixed bases it is that of the worst pair. The school must have two robots or more.
     """
     return max(
-        own.radius + peer.radius + _uncertainty(scenario, own, peer) + _run_out(scenario, own)
+        own.radius
+        + peer.radius
+        + _uncertainty(scenario, own, peer)
+        + _stopping_distance(scenario, own)
         for own, peer in _pairs(scenario)
     )
 
@@ -65,14 +68,14 @@ def _pairs(scenario: Scenario) -> list[tuple[Body, Body]]:
 
 
 def _uncertainty(scenario: Scenario, own: Body, peer: Body) -> float:
-    """Return terms 3 and 4 (m): the peer's travel until the robot stands, and both pose errors."""
+    """Return terms 3 and 4 (m): the peer's travel until the robot stops, and both pose errors."""
     top_speed = scenario.motion.top_speed
     braking_time = min(top_speed, own.max_speed) / own.acceleration
-    time_to_stand = scenario.guard.latency + scenario.dt + braking_time
-    return min(top_speed, peer.max_speed) * time_to_stand + 2 * scenario.guard.pose_error
+    time_to_stop = scenario.guard.latency + scenario.dt + braking_time
+    return min(top_speed, peer.max_speed) * time_to_stop + 2 * scenario.guard.pose_error
 
 
-def _run_out(scenario: Scenario, own: Body) -> float:
-    """Return term 1 (m) for the safe speed at which the guard just lets a robot cruise."""
+def _stopping_distance(scenario: Scenario, own: Body) -> float:
+    """Return term 1 (m): the stopping distance at the least safe speed that allows cruising."""
     speed = min(scenario.motion.speed, own.max_speed) / _SAFE_SPEED_SHARE
     return speed * (scenario.guard.latency + scenario.dt) + speed**2 / (2 * own.acceleration)

@@ -18,7 +18,7 @@ _WALL_GAP = 0.2  # m
 
 
 def place_robots(scenario: Scenario) -> tuple[Robot, ...]:
-    """Return the listed robots, or scatter a count of them as the seed decides."""
+    """Return the listed robots, or if `robots` is a count, place that many at random."""
     if scenario.has_point_fish:
         raise InputError("motion.mode: point fish run only headless; robots need quark or smooth")
     robots = _scatter(scenario) if isinstance(scenario.robots, int) else scenario.robots
@@ -51,10 +51,12 @@ def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
         apart = np.abs(spots[:, None] - position[:index]).min(axis=1, initial=np.inf) >= closest
         free = apart & (floor.clearance(spots, limit=least_clearance) >= least_clearance)
         if grid and index:  # not on the other side of a wall
-            free[free] = grid.least_room(anchors[free], spots[free]) >= grid.least_clearance
+            free[free] = (
+                grid.least_clearance_along(anchors[free], spots[free]) >= grid.least_clearance
+            )
         if not free.any():
             raise InputError(
-                f"robots: found room to scatter only {index} of {count} robots, {closest:.2f} m "
+                f"robots: found space to scatter only {index} of {count} robots, {closest:.2f} m "
                 f"apart; {'move world.start' if grid else 'enlarge world.arena'}, or list the "
                 "start poses"
             )
@@ -67,7 +69,10 @@ def _scatter(scenario: Scenario) -> tuple[Robot, ...]:
 
 
 def _first_spots(scenario: Scenario, grid: FloorGrid | None, random: Random) -> Vectors:
-    """Return the start point, then spots ever further out in case an obstacle is there."""
+    """Return candidates for the first robot: the start point, then points ever further out.
+
+    The further ones are for when an obstacle covers the start point.
+    """
     if grid and not scenario.start_points:
         return _spots_anywhere(scenario, grid, random)
     (point,) = scenario.start_points
@@ -81,7 +86,7 @@ def _first_spots(scenario: Scenario, grid: FloorGrid | None, random: Random) -> 
 
 
 def _spots_anywhere(scenario: Scenario, grid: FloorGrid, random: Random) -> Vectors:
-    """Return random spots from which the goal can be reached, or on the largest floor."""
+    """Return random spots from which the goal can be reached, or else in the largest region."""
     if scenario.goal and scenario.goal.route:
         region = int(grid.region[grid.passable_cell(np.array(scenario.goal.route[0]))])
     else:
@@ -100,7 +105,7 @@ def start_poses(robots: tuple[Robot, ...]) -> Pose:
 
 
 def odometry_origins(robots: tuple[Robot, ...]) -> Pose:
-    """Return where each robot's pose source reads zero at first, in the shared frame."""
+    """Return the initial origin of each robot's pose stream, as a pose in the shared frame."""
     bases = [robot.base for robot in robots]
     from_start = np.array(
         [b.source.streams_odometry and b.odometry_frame == "start" for b in bases]

@@ -11,15 +11,15 @@ from fish_school.rules.registry import name_of
 from fish_school.rules.rule import RADII
 from fish_school.scenario import needs
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.remedies import AMPLE_MARGIN, SLIM_MARGIN, has_room, remedies
+from fish_school.scenario.remedies import AMPLE_MARGIN, SLIM_MARGIN, fits_arena, remedies
 from fish_school.scenario.spacing import bodies, guard_distance
 
 _MEASURED_RULES = (Bhooshan, Cohesive)
-_SCATTER_RADII = 3  # starts.py scatters robots at least so many body radii apart
+_SCATTER_RADII = 3  # starts.py scatters robots at least this many body radii apart
 
 
 def tuning_advice(scenario: Scenario) -> Iterator[str]:
-    """Yield a line for settings that seldom school, and one for start poses that are too close."""
+    """Yield warnings about start poses that are too close, and settings that seldom school."""
     if scenario.has_point_fish or scenario.count < 2:
         return
     yield from _jammed_starts(scenario)
@@ -29,7 +29,7 @@ def tuning_advice(scenario: Scenario) -> Iterator[str]:
 
 
 def _faults(scenario: Scenario) -> Iterator[str]:
-    """Yield what keeps a school from forming."""
+    """Yield each reason why a school is unlikely to form."""
     rule, step = scenario.rule, needs.step_length(scenario)
     turning = f"turn away at {guard_distance(scenario):.2f} m and "
     robots = f"robots that {turning if scenario.guard.enabled else ''}move {step:.2f} m a cycle"
@@ -39,17 +39,17 @@ def _faults(scenario: Scenario) -> Iterator[str]:
     if isinstance(scenario.robots, int):
         scattered = max(rule.repulsion_radius, _SCATTER_RADII * scenario.base.radius)
         if scattered < needs.least_start_distance(scenario):
-            yield "rule.repulsion_radius scatters the robots too close for the guard to let them go"
+            yield "rule.repulsion_radius scatters robots too close for the guard to let them move"
     if needs.leaves_slowest_behind(scenario):
         slowest = min(body.max_speed for body in bodies(scenario))
         yield f"motion.speed leaves behind a base whose top speed is {slowest:g} m/s"
     side = needs.least_side(scenario, scenario.count)
-    if needs.has_walls_to_turn_at(scenario) and needs.arena_side(scenario) < side:
+    if needs.roams_arena(scenario) and needs.arena_side(scenario) < side:
         yield f"as set, {scenario.count} {robots} need an arena of {_square(side)}"
 
 
 def _jammed_starts(scenario: Scenario) -> Iterator[str]:
-    """Yield a line if listed robots start so close that the guard never lets them part."""
+    """Yield a warning if listed robots start so close that the guard never lets them separate."""
     if isinstance(scenario.robots, int):
         return
     present = [robot for robot in scenario.robots if not robot.joins_later]
@@ -64,20 +64,20 @@ def _jammed_starts(scenario: Scenario) -> Iterator[str]:
 
 
 def _remedy(scenario: Scenario) -> str:
-    """Return the first remedy that the arena has room for, or else the arena that would do."""
+    """Return the first remedy that fits the arena, or else one that enlarges the arena."""
     count = scenario.count
     try:
         choices = list(remedies(scenario))
     except SettingError:  # the zones would be larger than a rule allows
         return "lower motion.speed"
     for fitted in choices:
-        if has_room(fitted, count, AMPLE_MARGIN):
+        if fits_arena(fitted, count, AMPLE_MARGIN):
             return f"try {_overrides(scenario, fitted)}"
     compact = choices[-1]
-    if has_room(compact, count, SLIM_MARGIN):
+    if fits_arena(compact, count, SLIM_MARGIN):
         return f"try {_overrides(scenario, compact)}"
 
-    most = max((n for n in range(2, count) if has_room(compact, n, AMPLE_MARGIN)), default=0)
+    most = max((n for n in range(2, count) if fits_arena(compact, n, AMPLE_MARGIN)), default=0)
     side = math.ceil(10 * AMPLE_MARGIN * needs.least_side(compact, count)) / 10
     holds = f"only {most} robots" if most else "no school"
     return (

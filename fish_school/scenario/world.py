@@ -32,51 +32,55 @@ def coordinate(help: str) -> float:
 class Obstacle(Settings):
     """A round obstacle, such as a pillar."""
 
-    x: float = coordinate("centre")
-    y: float = coordinate("centre")
-    radius: float = setting(0.2, "size", unit="m", above=0, most=1e4)
-    listed: bool = setting(True, "whether the robots are told of it; if not, only lidar shows it")
+    x: float = coordinate("x of the centre, in the shared frame")
+    y: float = coordinate("y of the centre, in the shared frame")
+    radius: float = setting(0.2, "radius of the obstacle", unit="m", above=0, most=1e4)
+    listed: bool = setting(
+        True, "whether the robots' floor plan includes it; if false, only a lidar detects it"
+    )
 
 
 @dataclass(frozen=True)
 class World(Settings):
-    """By default an open floor."""
+    """The floor plan, and where a scattered school starts. By default the floor is open."""
 
     arena: tuple[float, float, float, float] | None = setting(
-        None, "walls, as [xmin, ymin, xmax, ymax]", unit="m"
+        None, "rectangular outer walls, as [xmin, ymin, xmax, ymax]", unit="m"
     )
     torus: tuple[float, float] | None = setting(
-        None, "point fish: [width, height] of a world whose opposite edges join", unit="m"
+        None,
+        "point fish only: [width, height] of a periodic world, whose opposite edges join",
+        unit="m",
     )
     start_size: float | None = setting(
         None,
-        "point fish: side of the square in which they are scattered",
+        "point fish only: side of the square in which they start",
         unit="m",
         above=0,
         most=1e7,
     )
-    obstacles: tuple[Obstacle, ...] = setting((), "a list of round obstacles")
+    obstacles: tuple[Obstacle, ...] = setting((), "list of circular obstacles, such as pillars")
     walls: tuple[tuple[float, float, float, float], ...] = setting(
-        (), "a list of thin walls, each as [x1, y1, x2, y2]", unit="m"
+        (), "list of thin walls, each as [x1, y1, x2, y2]", unit="m"
     )
-    map: str | None = setting(None, "the YAML file of a Nav2 map, relative to the scenario file")
+    map: str | None = setting(None, "YAML file of a Nav2 map; a path relative to the scenario file")
     start: tuple[float, float] | None = setting(
         None,
-        "[x, y] round which a count of robots is scattered; by default the middle, or on a map "
-        "where the seed decides",
+        "[x, y] around which the robots are placed if `robots` is a number; by default the centre "
+        "of the arena or the origin, or with a `map` a random free spot",
         unit="m",
     )
     occupancy: OccupancyMap | None = field(default=None, init=False, repr=False)
-    """What `map` held when this was made."""
+    """The occupancy grid that was read from `map` on construction."""
 
     @property
     def floor(self) -> FloorPlan:
-        """All that is really there."""
+        """The true floor plan, including unlisted obstacles."""
         return _floor_plan(self.arena, self.obstacles, self.walls, self.occupancy)
 
     @property
     def known_floor(self) -> FloorPlan:
-        """All that the robots are told of."""
+        """The floor plan that the robots know, without unlisted obstacles."""
         listed = tuple(each for each in self.obstacles if each.listed)
         return _floor_plan(self.arena, listed, self.walls, self.occupancy)
 
@@ -87,7 +91,7 @@ class World(Settings):
         return complex(xmin + xmax, ymin + ymax) / 2
 
     def wrapped(self, position: Vectors) -> Vectors:
-        """Bring positions (m) onto the torus, if there is one: from 0 up to its size."""
+        """Wrap positions (m) into [0, width) and [0, height) of the torus, if there is one."""
         if self.torus is None:
             return position
         wrapped = np.array(position, complex)
@@ -97,7 +101,7 @@ class World(Settings):
         return wrapped
 
     def shortest(self, offset: Vectors) -> Vectors:
-        """Return offsets (m) by the shorter way round the torus, if there is one."""
+        """Return the shortest equivalent of each offset (m) on the torus, if there is one."""
         if self.torus is None:
             return offset
         width, height = self.torus
@@ -105,7 +109,7 @@ class World(Settings):
         return offset - laps
 
     def check(self) -> None:
-        """Read the map. Refuse an arena that is inside out, and a floor past the limits."""
+        """Read the map. Reject an inverted arena, and a floor that exceeds the limits."""
         if self.arena and not (self.arena[0] < self.arena[2] and self.arena[1] < self.arena[3]):
             raise SettingError("arena", "must be [xmin, ymin, xmax, ymax], each min below its max")
         if self.torus and not 0 < min(self.torus) <= max(self.torus) <= 1e7:

@@ -14,7 +14,7 @@ def make_simulation(
 ) -> Simulation:
     """Return a simulation of robots or of point fish, with one school for each seed.
 
-    With an MPI communicator as `ranks`, they share the one school.
+    With an MPI communicator as `ranks`, a single school is distributed over its ranks.
     """
     if ranks is not None:
         return DistributedSimulation(scenario, ranks)

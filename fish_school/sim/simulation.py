@@ -36,7 +36,7 @@ class Simulation(ABC):
         """True poses in the shared frame, shaped (seeds, fish)."""
 
     def encounters(self, school: int) -> Encounters:
-        """Return how close one school has come to things so far."""
+        """Return one school's minimum separation and contacts so far."""
         return Encounters(float(self.min_separation[school]), contacts=np.inf)
 
     @abstractmethod
@@ -52,7 +52,7 @@ class Simulation(ABC):
     def run(self, on_step: Callable[[], object] = lambda: None) -> Iterator[tuple[float, Pose]]:
         """Yield the time and the poses now, every `record_every` steps, and at the last two.
 
-        Those two give the speeds at the end.
+        The last two steps give the final speeds.
         """
         yield self.time, self.poses
         while self.steps < self.total_steps:

@@ -75,11 +75,14 @@ def test_running_out_of_memory_gets_one_line():
 def test_a_sweep_whose_worker_is_killed_gets_one_line(tmp_path):
     sweep = ["sweep", "couzin", "--seeds=5000", "--workers=2", f"--out={tmp_path}/a.csv"]
     with subprocess.Popen([*FISH_SCHOOL, *sweep], stderr=subprocess.PIPE, text=True) as process:
-        children = psutil.Process(process.pid).children
-        poll(
-            lambda: len(children(recursive=True)) >= 2 and (tmp_path / "a.csv").exists(), "workers"
-        )
-        children(recursive=True)[-1].send_signal(signal.SIGKILL)
+
+        def workers():  # from Python 3.14 there are also a fork server and a resource tracker
+            everyone = psutil.Process(process.pid).children(recursive=True)
+            leaves = [each for each in everyone if not each.children()]
+            return [each for each in leaves if "resource_tracker" not in " ".join(each.cmdline())]
+
+        poll(lambda: len(workers()) == 2 and (tmp_path / "a.csv").exists(), "workers")
+        workers()[0].send_signal(signal.SIGKILL)
         lines = process.communicate(timeout=60)[1].splitlines()
     assert (process.returncode, len(lines)) == (1, 2)
     assert "a worker was killed" in lines[1]

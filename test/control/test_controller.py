@@ -14,7 +14,7 @@ def test_a_robots_own_controller_commands_what_the_simulators_does():
     single, bodies = Controller(scenario, batch), Bodies(RobotBatch(scenario), scenario.dt)
     for now in np.arange(400) * scenario.dt:
         for controller in (whole, single):
-            controller.hear_poses(now, bodies.pose, np.ones(3, bool))
+            controller.receive_poses(now, bodies.pose, np.ones(3, bool))
         command = whole.step(now)
         np.testing.assert_allclose(np.ravel(single.step(now)), np.array(command)[:, 2], atol=1e-12)
         bodies.step(command)

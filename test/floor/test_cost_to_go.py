@@ -16,14 +16,14 @@ def grid_of(**world):
 
 @pytest.mark.parametrize("start", [-2 + 0j, -9 + 0j])
 @pytest.mark.parametrize("goal", [3, 40, 900j])
-def test_the_shortest_way_goes_round_a_wall_also_from_and_to_far_off(start, goal):
+def test_the_shortest_path_goes_around_a_wall_also_from_and_to_far_off(start, goal):
     grid = grid_of(walls=((0, -4, 0, 4),))
     field = CostToGo(grid, goal, school_radius=0).finish()
     by_the_end = abs(4.2j - start) + abs(goal - 4.2j)
     assert field.distance(np.array([start])) == pytest.approx(by_the_end, rel=0.04)
-    way = field.way(start)
-    assert np.abs(np.diff(way)).sum() == pytest.approx(by_the_end, rel=0.04)
-    assert grid.plan.clearance(way).min() >= 0.2
+    path = field.path(start)
+    assert np.abs(np.diff(path)).sum() == pytest.approx(by_the_end, rel=0.04)
+    assert grid.plan.clearance(path).min() >= 0.2
 
 
 def test_small_tiles_give_the_costs_of_one_large_tile(monkeypatch):
@@ -35,10 +35,10 @@ def test_small_tiles_give_the_costs_of_one_large_tile(monkeypatch):
     np.testing.assert_allclose(*costs, atol=1e-4)
 
 
-def test_a_school_prefers_a_wide_way_to_a_slightly_shorter_narrow_one():
+def test_a_school_prefers_a_wide_path_to_a_slightly_shorter_narrow_one():
     block = ((-1, 0.35, 1, 0.35), (-1, -0.35, 1, -0.35), (-1, -0.35, -1, -5), (-1, 0.35, -1, 1))
     grid = grid_of(arena=(-6, -5, 6, 5), walls=block)
-    alone, school = (CostToGo(grid, 4, radius).finish().way(-4) for radius in (0, 1.1))
+    alone, school = (CostToGo(grid, 4, radius).finish().path(-4) for radius in (0, 1.1))
     assert np.abs(alone.imag).max() < 0.2
     assert grid.plan.clearance(school).min() > 0.9
 

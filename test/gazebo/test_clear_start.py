@@ -1,7 +1,7 @@
 """In a world of the user's, the robots get a clear start or a refusal."""
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, needs_sdf_tool
 
 from fish_school.cli import main
 from fish_school.common.errors import InputError
@@ -39,7 +39,9 @@ def refusal(scenario_file, tmp_path, monkeypatch):
         monkeypatch.setenv(variable, str(tmp_path))
 
     def try_world(content, *changes, flavour=CLASSIC):
-        path = scenario_file(f"<sdf><world name='own'>{content}</world></sdf>", "own.sdf")
+        path = scenario_file(
+            f"<sdf version='1.9'><world name='own'>{content}</world></sdf>", "own.sdf"
+        )
         try:
             build_world(load_scenario("school", [f"gazebo.world={path}", *changes]), flavour)
         except InputError as error:
@@ -53,14 +55,15 @@ def refusal(scenario_file, tmp_path, monkeypatch):
 def install(tmp_path):
     def write(name, content):
         (tmp_path / name).mkdir()
-        (tmp_path / name / "new.sdf").write_text(f"<sdf>{content}</sdf>")
+        (tmp_path / name / "new.sdf").write_text(f"<sdf version='1.7'>{content}</sdf>")
         (tmp_path / name / "model.config").write_text(
-            "<model><sdf version='1.9'>old.sdf</sdf><sdf version='1.10'>new.sdf</sdf></model>"
+            "<model><sdf version='1.4'>old.sdf</sdf><sdf version='1.7'>new.sdf</sdf></model>"
         )
 
     return write
 
 
+@needs_sdf_tool
 @pytest.mark.parametrize("flavour", [CLASSIC, MODERN])
 def test_a_count_is_not_scattered_into_an_included_pillar(refusal, install, flavour):
     install("hall", model())
@@ -110,6 +113,7 @@ def test_each_robot_is_checked_at_its_own_size(refusal):
     assert refusal(model(), at(0.3, 0), "robots.0.base.profile=turtlebot3_waffle")
 
 
+@needs_sdf_tool
 def test_an_include_replaces_the_name_and_the_pose(refusal, install):
     install("post", model(pose="1 0 0 0 0 0"))
     assert refusal(include("post"), at(1, 0))
@@ -118,17 +122,39 @@ def test_an_include_replaces_the_name_and_the_pose(refusal, install):
     assert not refusal(moved, at(1, 2))
 
 
+@needs_sdf_tool
 def test_included_files_are_read_as_gazebo_reads_them(refusal, install, tmp_path):
-    install("post", f"<!-- -- --><gz:note>R & D</gz:note>{model()}")
-    config = "<!-- - --><?xml version='1.0'?><model><name>A & B</name><sdf>new.sdf</sdf></model>"
+    install("post", f"<!-- -- -->{model()}")
+    config = "<model><name>A & B</name><sdf version='1.7'>new.sdf</sdf></model>"
     (tmp_path / "post/model.config").write_text(config)
     assert "would start inside" in refusal(include("model://post"), at(0, 0))
     assert not refusal(include("model://post"), "robots=1", "world.arena=[2, 2, 6, 6]")
 
 
-def test_an_included_urdf_is_not_taken_for_empty_floor(refusal, tmp_path):
-    (tmp_path / "cart.urdf").write_text("<robot name='cart'><link name='body'/></robot>")
-    assert "a URDF robot" in refusal(include("cart.urdf"), "robots=4")
+@needs_sdf_tool
+def test_an_included_urdf_is_checked(refusal, tmp_path):
+    inertia = "<inertia ixx='1' ixy='0' ixz='0' iyy='1' iyz='0' izz='1'/>"
+    (tmp_path / "cart.urdf").write_text(
+        f"<robot name='cart'><link name='body'><inertial><mass value='1'/>{inertia}</inertial>"
+        "<collision><origin xyz='2 0 0'/><geometry><box size='1 1 1'/></geometry></collision>"
+        "</link></robot>"
+    )
+    assert "would start inside 'cart::body" in refusal(include("cart.urdf"), at(2.6, 0))
+    assert not refusal(include("cart.urdf"), at(2.65, 0))
+    assert not refusal(include("cart.urdf"), "robots=1")
+
+
+def test_without_gazebo_an_include_is_not_taken_for_empty_floor(refusal, install, monkeypatch):
+    install("post", model())
+    monkeypatch.setenv("PATH", "")
+    assert "neither `gz` nor `ign`" in refusal(include("model://post"), "robots=4")
+
+
+def test_a_pose_may_be_relative_to_a_frame(refusal):
+    door = "<frame name='door'><pose>2 0 0 0 0 1.5708</pose></frame>"
+    content = door + model(pose="1 0 0 0 0 0", attributes="relative_to='door'")
+    assert refusal(content, at(2, 1))
+    assert not refusal(content, at(1, 0))
 
 
 @pytest.mark.parametrize("link", ["", "<link name='link'><pose>3 0 0 0 0 0</pose></link>"])
@@ -169,16 +195,16 @@ def test_a_count_starts_in_the_shipped_worlds(world, scenario):
     [
         (model(MESH), "<mesh>"),
         (model("<plane><normal>1 0 0</normal></plane>"), "other than the floor"),
-        (include("model://absent"), "not on GAZEBO_MODEL_PATH"),
-        (include(f"{FUEL}/Table"), "not a file on this computer"),
-        (include("model://broken"), "cannot read"),
-        (include("model://loop"), "includes itself"),
+        pytest.param(include("model://absent"), "uri[model://absent]", marks=needs_sdf_tool),
+        pytest.param(include(f"{FUEL}/Table"), f"uri[{FUEL}/Table]", marks=needs_sdf_tool),
+        (include("model://broken"), "'<include>'"),
+        (include("model://loop"), "'<include>'"),
         (model(attributes="relative_to='door'"), "'door'"),
         (model(pose="0,5 0 0 0 0 0"), "'0,5 0 0 0 0 0'"),
         (model(pose="nan 0 0 0 0 0"), "<pose>"),
         (f"<population>{model()}</population>", "<population>"),
         (model() + "<state><model name='thing'><scale>2 2 2</scale></model></state>", "rescaled"),
-        ("<model>" * 50 + "</model>" * 50, "nested too deeply"),
+        ("<frame name='a' attached_to='a'/>" + model(attributes="relative_to='a'"), "'thing'"),
     ],
 )
 def test_what_cannot_be_read_refuses_a_count_but_not_a_list(refusal, install, content, reason):

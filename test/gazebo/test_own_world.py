@@ -1,7 +1,4 @@
-"""A world that Gazebo reads is passed on with its meaning; any other is refused in one line.
-
-What is expected of odd XML is what sdformat 12 (TinyXML2) or sdformat 9 (TinyXML) printed for it.
-"""
+"""A user's world is passed on with its meaning, or refused in one line."""
 
 import gzip
 import os
@@ -14,8 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from fish_school.cli import main
-from fish_school.gazebo.reading import MAX_BYTES
-from fish_school.gazebo.tinyxml import MAX_DEPTH
+from fish_school.gazebo.own_world import MAX_FILE_KIB
 
 DECLARATION = '<?xml version="1.0"?>'
 
@@ -75,163 +71,81 @@ def test_a_comment_may_hold_a_command_line(convert, kind):
     [
         world("<!------ <b> & <!-- <% ------><light name='lamp'/>"),
         f"\n\n  {DECLARATION}{world()}",
-        f"<!-- licence -->\n{DECLARATION}{DECLARATION}{world()}",
-        f"<?xml version=1.0>{world()}",
-        f"\ufeff{DECLARATION}\r\n{world()}\r\n\x1a",
-        world() + "\0\0<",
+        f"<!-- licence -->\n{DECLARATION}{world()}",
+        f"\ufeff{DECLARATION}\r\n{world()}\r\n",
         world().encode("utf-16"),
         world().encode("utf-16-be"),
         declaring("UTF-16") + world(),
-        declaring("nonsense").encode() + b"<!-- \xfc -->" + world().encode(),
-        f"<!DOCTYPE sdf [<!ELEMENT sdf ANY>]>{world()}",
-        world("<?editor fold?>< light name = lamp></light >"),
-        world("</light name='lamp'/>"),
+        declaring("ISO-8859-1").encode() + b"<!-- \xfc -->" + world().encode(),
     ],
 )
-def test_what_means_nothing_to_gazebo_changes_nothing(convert, capsys, content):
+def test_comments_and_encodings_change_nothing(convert, capsys, content):
     assert convert(content) == convert(world())
     assert not capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
-    ("given", "meant"),
+    "content",
     [
-        ("R & D?a=1&b=2", "R & D?a=1&b=2"),
-        ("&nbsp;&amp;lt;&#252;&#x41;&quot;", '&nbsp;&lt;üA"'),
-        ("&#zz; &#xD800; &#9999999;", "&#zz; &#xD800; &#9999999;"),
-        ("]]> \u01c2000041 &#x1c2;000041", "]]> \u01c2000041 \u01c2000041"),
+        '<a b="1&lt;2">R &amp; D, Tür</a>',
+        "<a><![CDATA[if a < b:\n  c &= 1 <!-- -->]]></a>",
+        '<gz:a ignition:b="1">2</gz:a>',
+        '<e:params xmlns:e="urn:e"/>',
     ],
 )
-def test_values_keep_their_characters(convert, given, meant):
-    element = ElementTree.fromstring(convert(plugin(f"<a b='{given}'>{given}</a>"))).find(".//a")
-    assert element.text == element.get("b") == meant
+def test_escapes_cdata_and_prefixes_are_kept(convert, content):
+    assert content in convert(plugin(content)).decode()
 
 
 @pytest.mark.parametrize(
-    ("given", "written"),
+    "rest",
     [
-        ("<a b='1<2\n\"'c='3'/>", '<a b="1&lt;2&#10;&quot;" c="3" />'),
-        ("<a>\n <![CDATA[if a < b:\n  c &= 1]]>\n</a>", "<a><![CDATA[if a < b:\n  c &= 1]]></a>"),
-        ("<a>\n<!-- x -->1 2</a>", "<a>1 2</a>"),
-        ("<a>\x1b[0m</a>", "<a>\x1b[0m</a>"),
-        ("<a/>stray<b/>", "<a />stray"),
-        ("<gz:a ignition:b='1'>2</gz:a>", '<gz:a ignition:b="1">2</gz:a>'),
-        ("<x:y:größe xml:id='1 2'/>", '<x:y:größe xml:id="1 2" />'),
-        ("<e:params xmlns:e='u' xmlns='v'/>", '<e:params xmlns:e="u" xmlns="v" />'),
+        "<model>",
+        "<model na",
+        "<gz:a></world></sdf>",
+        "</model></world></sdf>",
+        "<a b='1' b='2'/></world></sdf>",
+        "<a>1 < 2</a></world></sdf>",
+        "<a>R & D</a></world></sdf>",
+        "<a>&nbsp;</a></world></sdf>",
+        "<!-- <a/></world></sdf>",
+        "<a><![CDATA[</a></world></sdf>",
+        "</world></sdf><gui/>",
     ],
 )
-def test_prefixes_cdata_and_odd_text_are_written_as_they_were_meant(convert, given, written):
-    assert written in convert(plugin(given)).decode()
-
-
-def test_a_prefix_declared_at_the_top_is_kept(convert):
-    content = world("<include><uri>model://shed</uri><experimental:params/></include>")
-    written = convert(content.replace("<sdf", "<sdf xmlns:experimental='urn:e'"))
-    assert b'<sdf xmlns:experimental="urn:e"' in written
-    assert b"<experimental:params />" in written
+def test_broken_xml_is_refused_and_never_repaired(refusal, rest):
+    assert "line 5: not valid XML" in refusal(f"<!--\r\n--><sdf\nversion='1.7'><world>\n\n{rest}")
 
 
 @pytest.mark.parametrize(
-    ("declared", "given", "written"),
+    ("content", "remedy"),
     [
-        ("Shift_JIS", "部屋".encode("shift_jis"), "部屋".encode()),
-        ("ISO-8859-1", "Tür".encode(), "Tür".encode()),
-        ("UTF-8", b"T\xfcr \xc3\xbc", b"T\xfcr \xc3\xbc"),
+        ("<robot name='r'><link name='l'/></robot>", "<include> a model in one"),
+        ("<sdf><model name='m'/></sdf>", "<include> a model in one"),
+        ("<sdf><world/><world/></sdf>", "one <world>"),
+        ((declaring("ISO-8859-1") + world("<model name='Tür'/>")).encode("latin-1"), "as UTF-8"),
+        (world("<xacro:macro name='m'/>"), "expand it with `xacro`"),
+        (world("<% 3.times do %><model/><% end %>"), "not valid XML"),
+        ("image: lab.pgm\nresolution: 0.05\n", "not valid XML"),
+        (b"\x89PNG\r\n\x1a\n\0", "not valid XML"),
+        (gzip.compress(b"<sdf/>", mtime=0), "not valid XML"),
+        ("\n", "not valid XML"),
+        ("", "not valid XML"),
     ],
 )
-def test_an_encoding_is_never_guessed(convert, declared, given, written):
-    content = (declaring(declared) + plugin("<a>@</a>")).encode().replace(b"@", given)
-    assert b"<a>" + written + b"</a>" in convert(content)
+def test_what_is_no_world_is_refused(refusal, content, remedy):
+    assert remedy in refusal(content)
 
 
-@pytest.mark.filterwarnings("always")
-@pytest.mark.parametrize(
-    ("content", "meant", "named"),
-    [
-        (f"<gui/>{world()}", world(), "the <gui> outside <sdf>"),
-        (world() + world("<model/>"), world(), "the <sdf> outside <sdf>"),
-        (world() + "\n</sdf><", world(), "'</sdf><' on (line 2)"),
-        (world("<-- note --><light name='lamp'/>"), world(), "'<-- note -->'"),
-        (plugin("<a><!- note ->1</a>"), plugin("<a/>"), "'<!- note ->' (line 1), and 1 more"),
-        (plugin("<a>1<!-- -->2</a>"), plugin("<a>1</a>"), "'2', a second piece"),
-    ],
-)
-def test_what_gazebo_skips_is_left_out_with_a_warning(convert, capsys, content, meant, named):
-    assert convert(content) == convert(meant)
-    (line,) = capsys.readouterr().err.splitlines()
-    assert named in line
-
-
-@pytest.mark.filterwarnings("always")
-def test_a_xacro_template_that_gazebo_could_read_is_kept_with_a_warning(convert, capsys):
-    macro = "<xacro:macro name='m'><pose>${x} 0 0 0 0 0</pose></xacro:macro>"
-    assert b"</xacro:macro>" in convert(world(macro))
-    assert "expand it with `xacro`" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    ("rest", "cause"),
-    [
-        ("<model>", "the file ends within the <model> of line 5"),
-        ("<model na", "the file ends within '<model na'"),
-        ("<gz:a></world></sdf>", "</world> does not close the <gz:a> of line 5"),
-        ("</model></world></sdf>", "</model> does not close the <world> of line 3"),
-        ("<a b='1' b='2'/></world></sdf>", "Attribute b redefined"),
-        ("<a b='1/></world></sdf>", "does not start a proper tag"),
-        ("<a>1 < 2</a></world></sdf>", "does not start a proper tag"),
-        ("<!-- <a/></world></sdf>", "a comment is never closed"),
-        ("<a><![CDATA[</a></world></sdf>", "a CDATA section is never closed"),
-    ],
-)
-def test_broken_xml_is_refused_and_never_repaired(refusal, rest, cause):
-    message = refusal(f"<!--\r\n--><sdf\nversion='1.7'><world>\n\n{rest}")
-    assert "line 5: not valid XML" in message
-    assert cause in message
-
-
-@pytest.mark.parametrize(
-    ("content", "kind"),
-    [
-        ("<robot name='r'><link name='l'/></robot>", "a URDF robot"),
-        ("<sdf><model name='m'/></sdf>", "the SDF of one <model>"),
-        ("<model><sdf>model.sdf</sdf></model>", "a model.config"),
-        ("<plugin/>\n<plugin/>", "a configuration of Gazebo"),
-        ("<sdf><world/><world/></sdf>", "2 worlds"),
-        ("<svg/>", "<svg>"),
-        (world("<% 3.times do %><model/><% end %>"), "an ERB template"),
-        (world("<model><pose>${x} 0 0 0 0 0</pose></model>"), "a xacro template"),
-        (world("<model><pose>{{ x }} 0 0 0 0 0</pose></model>"), "a Jinja template"),
-        ("# <- the lab\nimage: lab.pgm\nresolution: 0.05\n", "a Nav2 map"),
-        ("robots: 3\n", "a scenario"),
-        (b"P5\n2 1\n255\n<\xfe", "an image"),
-        (b"\x89PNG\r\n\x1a\n\0", "an image"),
-        (gzip.compress(b"<sdf/>", mtime=0), "an archive"),
-        ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
-        ("<!DOCTYPE html><html><br></html>", "a web page"),
-        ("\n", "empty"),
-    ],
-)
-def test_another_kind_of_file_is_named(refusal, content, kind):
-    assert kind in refusal(content)
-
-
-def test_depth_and_size_have_limits(convert, refusal):
-    def nested(depth):
-        return world("<a>" * (depth - 2) + "</a>" * (depth - 2))
-
-    assert f"deeper than the limit of {MAX_DEPTH}" in refusal(nested(1100))
-    assert "limit of 16 MiB" in refusal(world().ljust(MAX_BYTES + 1))
-    assert convert(nested(MAX_DEPTH)).count(b"<a") == MAX_DEPTH - 2
+def test_depth_and_size_have_limits(refusal):
+    assert "depth" in refusal(world("<a>" * 1100 + "</a>" * 1100))
+    assert "limit of 16,384 KiB" in refusal(world().ljust(1024 * MAX_FILE_KIB + 1))
 
 
 def test_entities_are_neither_fetched_nor_expanded(convert, tmp_path):
     (tmp_path / "note.txt").write_text("private")
-    (tmp_path / "more.dtd").write_text("<!ENTITY more 'private'>")
-    entities = f"<!ENTITY note SYSTEM '{tmp_path}/note.txt'><!ENTITY e0 'ha'>"
-    entities += "".join(f"<!ENTITY e{n + 1} '{f'&e{n};' * 10}'>" for n in range(9))
-    doctype = f"<!DOCTYPE sdf SYSTEM '{tmp_path}/more.dtd' [{entities}]>"
-    written = convert(doctype + plugin("<a>&note; &more; &e9;</a>"))
-    assert ElementTree.fromstring(written).findtext(".//a") == "&note; &more; &e9;"
+    doctype = f"<!DOCTYPE sdf [<!ENTITY note SYSTEM '{tmp_path}/note.txt'><!ENTITY e 'ha'>]>"
+    assert b"<a>&note; &e;</a>" in convert(doctype + plugin("<a>&note; &e;</a>"))
 
 
 def nest(tags, value):
@@ -321,11 +235,3 @@ def test_a_read_only_folder_is_one_line(tmp_path):
     assert result.returncode == 2
     (line,) = result.stderr.splitlines()
     assert line.endswith(f"cannot write {tmp_path}/world.sdf: Read-only file system")
-
-
-def test_lxml_is_loaded_only_for_a_world_of_ones_own(command, tmp_path):
-    def loads_lxml(arguments):
-        return "lxml" in run(arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-
-    assert not loads_lxml(["world", "--sim=gazebo", f"--out={tmp_path}"])
-    assert loads_lxml(command(world()))

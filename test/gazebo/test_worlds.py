@@ -145,15 +145,14 @@ OWN = """<?xml version="1.0" encoding="{}"?>
 def test_a_users_world_is_kept_and_gets_the_robots(scenario_file, tmp_path, encoding):
     scenario_file(OWN.format(encoding).encode(encoding), "office.world")
     (tmp_path / "desk").mkdir()
-    scenario_file("<sdf><model name='desk'/></sdf>", "desk/model.sdf")
-    scenario = load_scenario(scenario_file("gazebo: {world: office.world}"))
+    scenario = load_scenario(scenario_file("gazebo: {world: office.world}\nrobots: [{x: 0, y: 0}]"))
     world = ElementTree.fromstring(as_xml(build_world(scenario, MODERN))).find("world")
     assert world.get("name") == "Büro & Flur"
     assert world.findtext("include/uri") == str(tmp_path / "desk")
     assert world.findtext("physics/max_contacts") == "7"
     assert [step.text for step in world.iter("max_step_size")] == ["0.0125"]
     assert len(world.findall("plugin")) == 3
-    assert len(world.findall("model")) == 4
+    assert len(world.findall("model")) == 1
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_a_sweep_resumes_with_nothing_to_run(release, tmp_path):
     sweep = shutil.copyfile(release / "sweep.csv", tmp_path / "sweep.csv")
     grid = ["--vary=motion.speed=0.08,0.1", "--seeds=2"]
     result = cli("sweep", release / "scenario.yaml", *grid, "--out", sweep)
-    assert "4 runs, of which 4 were there" in result.stderr
+    assert "4 runs, 4 of them kept" in result.stderr
     for stored, row in zip(rows_of(release / "sweep.csv"), rows_of(sweep), strict=True):
         assert stored.items() <= row.items()
 

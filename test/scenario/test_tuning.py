@@ -74,7 +74,7 @@ def test_no_shipped_scenario_draws_a_warning(name):
 
 
 def test_the_manuals_floor_draws_no_warning(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/robots.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/how_to/robots.md").read_text()
     (tmp_path / "floor.yaml").write_text(re.search(r"```yaml\n(.*?)```", manual, re.S)[1])
     assert not warnings([], str(tmp_path / "floor.yaml"))
 

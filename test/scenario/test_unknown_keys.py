@@ -7,24 +7,21 @@ from fish_school.scenario.loading import load_scenario
 @pytest.mark.parametrize(
     ("key", "message"),
     [
-        *(
-            (f"robots.1.{name}", "mean 'heading_deg' (in degrees)?")
-            for name in ("yaw", "theta", "angle", "heading", "orientation", "yaw_rad", "headingDeg")
-        ),
-        ("base.lidar_yaw", "mean 'lidar_yaw_deg' (in degrees)?"),
-        ("motion.velocity", "mean 'speed' (in m/s)?"),
-        ("link.latency", "mean 'delay' (in s)?"),
+        ("robots.1.yaw", "choices: base, heading_deg, "),
+        ("robots.1.heading", "mean 'heading_deg'"),
+        ("robots.1.headingDeg", "mean 'heading_deg'"),
+        ("base.lidar_yaw", "mean 'lidar_yaw_deg'"),
         ("link.noise", "mean 'position_noise'"),
-        ("speed", "mean 'motion.speed' (in m/s)?"),
-        ("rule.speed", "mean 'motion.speed'"),
-        ("max_velocity", "mean 'motion.max_speed' (in m/s) or 'base.max_speed' (in m/s)?"),
-        ("neighbors", "mean 'rule.neighbours'?"),
+        ("speed", "mean 'motion.speed'?"),
+        ("rule.speed", "mean 'motion.speed'?"),
+        ("max_speed", "mean 'motion.max_speed' or 'base.max_speed'?"),
+        ("rule.neighbors", "mean 'neighbours'?"),
         ("robot", "mean 'robots'?"),
-        ("robots.1.radius", "mean 'base.radius' (in m)?"),
-        ("motion.duration", "mean 'duration' at the top level"),
-        ("gathering", "mean 'rule.gathering' of the rule cohesive?"),
-        ("rule.repulsion", "of bhooshan; it belongs to the rule cohesive"),
-        ("rule.dead_angle", "mean 'dead_angle_deg' of the rule aoki or huth_wissel?"),
+        ("robots.1.radius", "'base.radius'"),
+        ("motion.duration", "mean 'duration'?"),
+        ("gathering", "'rule.gathering' is a setting of cohesive"),
+        ("rule.repulsion", "'rule.repulsion' is a setting of cohesive"),
+        ("rule.dead_angle_deg", "is a setting of aoki and huth_wissel"),
         *((key, "unknown key; choices: ") for key in ("title", "robots.1.z", "rule.nonsense")),
     ],
 )

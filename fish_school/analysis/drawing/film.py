@@ -1,4 +1,4 @@
-"""A run in motion: as a file, or live in a window."""
+"""Animating a run, into a file or live in a window."""
 
 import time as clock
 from collections import deque
@@ -23,7 +23,7 @@ _TRAIL_FRAMES, _MAX_TRAILS = 25, 100
 
 
 class Camera:
-    """Follows a school, and draws one moment after another."""
+    """Draws successive snapshots in a view that follows the school."""
 
     def __init__(self, figure: Figure, scenario: Scenario) -> None:
         self._axes, self._scenario = figure.add_axes((0.13, 0.1, 0.83, 0.83)), scenario
@@ -38,7 +38,7 @@ class Camera:
             artist.remove()
         position = those_present(pose).position
         centre, span = floor.square_view(position, self._scenario)
-        self._span = max(1.15 * span, 0.98 * self._span)  # it closes in gently
+        self._span = max(1.15 * span, 0.98 * self._span)  # zoom out at once, and in slowly
         self._drawn = [floor.draw_fish(self._axes, pose, self._scenario, self._span)]
         if self._scenario.has_shape:
             self._drawn.append(floor.draw_slots(self._axes, position, self._scenario))
@@ -68,7 +68,7 @@ def save_film(run: Trajectory, scenario: Scenario, path: Path) -> None:
 def watch(
     snapshots: Iterable[tuple[float, Pose]], scenario: Scenario
 ) -> Iterator[tuple[float, Pose]]:
-    """Show snapshots in a window as they pass, at the real-time factor. Closing it ends the run."""
+    """Pass snapshots through, showing them at the real-time factor until the window is closed."""
     from matplotlib import pyplot
 
     figure = pyplot.figure("fish_school", figsize=(7, 7))

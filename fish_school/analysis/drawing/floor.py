@@ -25,7 +25,7 @@ _DART = np.array([1, -0.8 + 0.6j, -0.4, -0.8 - 0.6j])
 
 
 def colours(pose: Pose) -> Any:
-    """Return a colour for each of a few fish, or for many the colour of each one's heading."""
+    """Return a colour per fish: by index for up to `MAX_NAMED` fish, and otherwise by heading."""
     count = len(pose.heading)
     if count <= MAX_NAMED:
         return colormaps["tab10"](np.arange(count))
@@ -91,7 +91,7 @@ def draw_trails(axes: Axes, position: Vectors, scenario: Scenario, colour: Any) 
 
 
 def draw_fish(axes: Axes, pose: Pose, scenario: Scenario, span: float) -> PolyCollection:
-    """Draw darts in a view `span` metres wide: at a robot's true size, if that can be seen."""
+    """Draw each fish as an arrowhead, at true size if that is visible in a view `span` m wide."""
     present = np.isfinite(pose.position)
     visible = span / max(60, 3 * present.sum() ** 0.5)
     size = visible if scenario.has_point_fish else max(scenario.base.radius, visible)
@@ -126,7 +126,7 @@ def square_view(position: Vectors, scenario: Scenario) -> tuple[complex, float]:
 
 
 def look_at(axes: Axes, centre: complex, span: float) -> None:
-    """Show a square of the floor."""
+    """Set the view to a square `span` metres wide around `centre`."""
     half = span / 2
     axes.set(
         xlim=(centre.real - half, centre.real + half), ylim=(centre.imag - half, centre.imag + half)

@@ -1,4 +1,4 @@
-"""Which kind of picture a file name asks for."""
+"""Saving a run as a sheet of plots or as a film, according to the file's suffix."""
 
 import shutil
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""One sheet that shows a whole run. It needs no display."""
+"""The sheet: one page of plots of a whole run. It needs no display."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,7 +40,7 @@ def draw_sheet(run: Trajectory, scenario: Scenario, title: str) -> Figure:
 
 
 def _end(run: Trajectory) -> Pose:
-    """Return the poses at the last moment that has a school, and not just one fish."""
+    """Return the poses at the last moment with at least two fish present, if there is one."""
     present = np.isfinite(run.poses.position).sum(axis=1)
     return run.poses.at(np.flatnonzero(present >= min(2, present.max()))[-1])
 
@@ -95,8 +95,8 @@ def _draw_formation_error(axes: Axes, run: Trajectory, scenario: Scenario) -> No
 
 @allowing_nan()
 def draw_headings(axes: Axes, run: Trajectory) -> None:
-    """Draw a line for each of a few fish, as Bhooshan does, or the density of many."""
-    # Centred on the school's last heading, so that the line they join is never cut in two.
+    """Plot headings over time: a line per fish, as Bhooshan does, or a density for many fish."""
+    # Centred on the school's last heading, so that the converged lines do not wrap around.
     heading = run.poses.heading
     middle = np.degrees(np.angle(np.nansum(direction(heading[-1])))) % 360
     degrees = (np.degrees(heading) - middle + 180) % 360 + middle - 180

@@ -1,4 +1,4 @@
-"""How close a recorded school came to things."""
+"""The closest approach and the contacts in a recording."""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +20,10 @@ _NEIGHBOURS = 3
 
 
 def encounters_of(run: Recording, scenario: Scenario) -> Encounters:
-    """Return the closest approach and the contacts, as far as recorded poses bear them out."""
+    """Return the closest approach and the contacts that recorded poses confirm.
+
+    Interpolated poses alone never count as a contact.
+    """
     world, radius = scenario.world, body_radii(scenario, run.names)
     closest, touched = math.inf, np.zeros(len(run.names), bool)
     for rows in _blocks(run):
@@ -35,11 +38,11 @@ def encounters_of(run: Recording, scenario: Scenario) -> Encounters:
     if closest == 0:
         warn_user("two individuals are at exactly one place; does the source put lost ones there?")
     contacts = math.inf if scenario.has_point_fish else int(touched.sum())
-    return Encounters(closest, contacts, is_of_all_pairs=True)
+    return Encounters(closest, contacts, covers_all_pairs=True)
 
 
 def _blocks(run: Recording) -> Iterator[Ints]:
-    """Yield the rows that lie in no gap, some whole moments at a time."""
+    """Yield the indices of the rows outside gaps, in blocks of whole moments."""
     starts = np.unique(np.searchsorted(run.moment, run.moment[::_ROWS_AT_ONCE]))
     for start, end in pairwise([*starts, len(run.moment)]):
         rows = start + np.flatnonzero(np.isfinite(run.recorded[0][start:end]))
@@ -50,7 +53,7 @@ def _blocks(run: Recording) -> Iterator[Ints]:
 def _near_pairs(run: Recording, rows: Ints, world: World) -> tuple[Ints, Ints]:
     """Pair each row with its nearest neighbours at the same moment."""
     position = world.wrapped(run.pose.position[rows])
-    # One tree for all moments, each in a layer of its own, too far off to hold a neighbour.
+    # One k-d tree serves all moments: a third axis separates them by more than the search radius.
     reach = 1 + np.ptp(position.real) + np.ptp(position.imag)
     layer = 2 * reach * (run.moment[rows] - run.moment[rows[0]])
     points = np.column_stack([position.real, position.imag, layer])
@@ -62,7 +65,7 @@ def _near_pairs(run: Recording, rows: Ints, world: World) -> tuple[Ints, Ints]:
 
 
 def _distances(run: Recording, one: Ints, other: Ints, world: World) -> Floats:
-    """Return the distances (m) of pairs, but never less than their recorded positions show."""
+    """Return the pairs' distances (m), but no less than between their bracketing recorded poses."""
     position = run.pose.position
     recorded = [
         np.abs(world.shortest(mine[one] - theirs[other]))

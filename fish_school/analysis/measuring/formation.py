@@ -1,4 +1,4 @@
-"""How well a school keeps its formation, going by its positions alone."""
+"""How well a school keeps its formation, judged by its positions alone."""
 
 import math
 

@@ -1,6 +1,7 @@
-"""The measures of a school. Fish lie along the last axis; docs/model.md has the definitions.
+"""The measures of a school, as in docs/reference/measures.md. Fish lie along the last axis.
 
-A fish whose heading is NaN counts only by its position. docs/development.md says how to add one.
+A fish whose heading is NaN counts only by its position. docs/development.md says how to add a
+measure.
 """
 
 from typing import Any
@@ -26,7 +27,7 @@ def polarisation_deg(heading: Floats) -> Floats:
 
 
 def order(heading: Floats) -> Floats:
-    """Return the length of the mean heading vector; 1 is parallel."""
+    """Return the order parameter: the length of the mean unit heading vector; 1 is parallel."""
     return np.abs(_known_mean(direction(heading)))
 
 

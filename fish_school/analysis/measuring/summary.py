@@ -38,9 +38,10 @@ MEASURES = {
 
 
 class SummaryBuilder:
-    """Measures a run one snapshot at a time. It keeps only the last two, so a run may be long.
+    """Measures a run incrementally. It keeps only the last two snapshots, so a run may be long.
 
-    The school is those that are present. It ends when at most one of them is left for good.
+    Only the individuals present are measured. The final measures are those of the last snapshot
+    with at least two present, if there is one.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -52,7 +53,7 @@ class SummaryBuilder:
         self._rest = RestDetector() if goal.route and not scenario.has_point_fish else None
 
     def add(self, time: float, pose: Pose, presence: Presence | None = None) -> None:
-        """Take one school's poses at `time` (s)."""
+        """Process one school's poses at `time` (s)."""
         self._start, self._end = min(self._start, time), time
         if self._route:
             self._follow_route(time, pose.position)
@@ -63,7 +64,7 @@ class SummaryBuilder:
                 self._rest.add(time, presence.spread(pose) if presence else pose)
 
     def _follow_route(self, time: float, position: Vectors) -> None:
-        """Note when a fish, or the middle of the school, first comes to the last goal in turn."""
+        """Advance along the route, and record when a fish or the centroid reaches the goal."""
         offset = self._scenario.world.shortest(position - self._route[0])
         nearest = min(
             np.abs(offset).min(), np.inf if self._scenario.world.torus else abs(offset.mean())
@@ -82,7 +83,7 @@ class SummaryBuilder:
         world, group_distance = self._scenario.world, self._scenario.rule.attraction_radius
         velocity = world.shortest(pose.position - earlier.position) / (time - before or 1)
         closest = encounters.min_separation
-        if not encounters.is_of_all_pairs:
+        if not encounters.covers_all_pairs:
             closest = min(closest, nearest_distances(pose.position, world).min())
         found = measure(pose, group_distance, world) | {
             "robots": now.everyone if now else len(pose.position),
@@ -106,7 +107,7 @@ class SummaryBuilder:
 
 
 def contact_warning(summary: dict[str, float]) -> str:
-    """Return a sentence if any robot touched anything, and else nothing."""
+    """Return a warning if any robot touched anything, and otherwise an empty string."""
     if not 0 < summary["contacts"] < math.inf:
         return ""
     return (
@@ -121,7 +122,7 @@ def as_json(summary: dict[str, float]) -> str:
 
 
 def as_text(summary: dict[str, float]) -> str:
-    """Return one line a measure."""
+    """Return the summary as text, with one line per measure."""
     shown = {key: x for key, x in summary.items() if math.isfinite(x)}
     if shown["present"] == shown["robots"]:
         del shown["present"]

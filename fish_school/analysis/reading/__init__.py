@@ -1,1 +1,1 @@
-"""Reading recorded runs: trajectory CSV files and bags."""
+"""Reading recordings: trajectory CSV files, trackers' exports and bags."""

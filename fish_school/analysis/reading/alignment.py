@@ -1,4 +1,4 @@
-"""Putting poses that came at different times on one time line."""
+"""Aligning tracks with different timestamps on one time base."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,45 +7,45 @@ import numpy as np
 from fish_school.analysis.reading.tracks import SAME_TIME, Track, latest, usual_step
 from fish_school.analysis.recording import Recording
 from fish_school.analysis.trajectory import NO_POSITION
-from fish_school.common.errors import InputError, some_of, warn_user
+from fish_school.common.errors import InputError, abbreviated_list, warn_user
 from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
 
-_MAX_GAP = 1.0  # s; what a network may lose of a stream, and how long it may take to find one
+_MAX_GAP = 1.0  # s; the longest dropout that is bridged, and the time allowed for discovery
 _JITTER = 0.25  # s
-_SKIPPED_SAMPLE = 1.5  # usual steps
-_SLOWEST_STEP = 5.0  # s; unless all tracks are slow
+_SKIPPED_SAMPLE = 1.5  # sample periods
+_SLOWEST_STEP = 5.0  # s; the cap on a track's sample period, unless all tracks are slow
 _MAX_COORDINATE, _MAX_TIME = 1e9, 1e11  # m and s
 
 
 def align(tracks: Mapping[str, Track], dt: float) -> Recording:
-    """Keep the times if the tracks share them, and else resample every `dt` (s).
+    """Merge tracks into a recording, resampled every `dt` (s) unless they share timestamps.
 
-    An individual is absent before its first pose, after its last, and in its gaps.
+    An individual is absent before its first pose, after its last, and during its gaps.
     """
     tidy = _tidied(tracks)
     all_tracks = list(tidy.values())
     times = [track.time for track in all_tracks]
     time, counts = np.unique(np.concatenate(times), return_counts=True)
     usual, shared = usual_step(times), _share_times(times, time, counts)
-    own_steps = np.array([_own_step(each, usual) for each in times])
-    skips, stretches = [], []
-    for (name, track), step in zip(tidy.items(), own_steps, strict=True):
+    periods = np.array([_sample_period(each, usual) for each in times])
+    skips, segments = [], []
+    for (name, track), step in zip(tidy.items(), periods, strict=True):
         steps = np.diff(track.time)
         skips.append(steps > _SKIPPED_SAMPLE * step)
         gaps = skips[-1] if shared else steps > max(_MAX_GAP, 3 * step)
-        stretches.append(_stretches(track.time, gaps, tracks[name].lost_times))
-    first, last = _common_span(times, own_steps, usual, shared)
+        segments.append(_segments(track.time, gaps, tracks[name].lost_times))
+    first, last = _common_span(times, periods, usual, shared)
     if shared:
         time = time[(first <= time) & (time <= last)]
     else:
-        time = _even_times(np.concatenate(stretches), first, last, max(dt, usual / 10))
-    moments = [_moments_within(time, each) for each in stretches]
+        time = _even_times(np.concatenate(segments), first, last, max(dt, usual / 10))
+    moments = [_moments_within(time, each) for each in segments]
     return _recording(list(tidy), time, moments, all_tracks, skips)
 
 
-def _own_step(time: Floats, usual: float) -> float:
-    """Return a track's step (s). A few poses, far apart, must not fill all the time between."""
+def _sample_period(time: Floats, usual: float) -> float:
+    """Return a track's sample period (s), capped so that a few sparse poses count as gaps."""
     return min(usual_step([time]), max(10 * usual, _SLOWEST_STEP) if len(time) > 2 else usual)
 
 
@@ -55,7 +55,7 @@ def _tidied(tracks: Mapping[str, Track]) -> dict[str, Track]:
     if len(never_seen) == len(tidy):
         raise InputError("no pose in it is a finite number")
     if never_seen:
-        warn_user(f"left out {some_of(never_seen)}: lost throughout")
+        warn_user(f"left out {abbreviated_list(never_seen)}: lost throughout")
     for name, (time, (position, _)) in tidy.items():
         for what, size, limit, unit in [
             ("time", np.abs(time), _MAX_TIME, "s"),
@@ -70,7 +70,7 @@ def _tidied(tracks: Mapping[str, Track]) -> dict[str, Track]:
 
 
 def _share_times(times: Sequence[Floats], every_time: Floats, counts: Ints) -> bool:
-    """Whether the tracks tick together, so that none has most of its times between the others'."""
+    """Whether the tracks are synchronous: none has most of its samples between the others'."""
     times = [each for each in times if len(each) > 1]
     quickest = min((usual_step([each], 25) for each in times), default=0)
     close = np.diff(every_time) < 0.75 * quickest
@@ -83,11 +83,12 @@ def _common_span(
 ) -> tuple[float, float]:
     """Return the first and the last time (s) of the run.
 
-    Streams never start or end at quite the same time. That is no coming and going, so it is cut.
+    Streams never start or end at exactly the same time. Small differences are trimmed, so that they
+    do not count as absences.
     """
     starts, ends = np.transpose([each[[0, -1]] for each in times])
     late, early, most = starts - starts.min(), ends.max() - ends, (ends.max() - starts.min()) / 3
-    if shared:  # one that reports seldom is still there until its next pose is due
+    if shared:  # a slow track counts as present until its next sample is due
         start_slack = slack = np.maximum(steps - usual / 2, 0)
     else:
         slack = np.maximum(_SKIPPED_SAMPLE * steps, _JITTER)
@@ -101,22 +102,22 @@ def _common_span(
     return first, last
 
 
-def _stretches(time: Floats, gaps: Flags, lost_times: Floats) -> Floats:
-    """Return rows of the first and the last time (s) of each unbroken part of a track."""
+def _segments(time: Floats, gaps: Flags, lost_times: Floats) -> Floats:
+    """Return the first and the last time (s) of each gap-free segment of a track, as rows."""
     lost = np.diff(np.searchsorted(np.sort(lost_times), time)) > 0
     ends = np.flatnonzero(gaps | lost)
     return np.column_stack([time[np.append(0, ends + 1)], time[np.append(ends, -1)]])
 
 
-def _even_times(stretches: Floats, first: float, last: float, step: float) -> Floats:
-    """Return times (s) a `step` apart from the `first` to the `last`, wherever there is a track."""
-    low = np.ceil((np.maximum(stretches[:, 0], first) - first - SAME_TIME) / step)
-    high = np.floor((np.minimum(stretches[:, 1], last) - first + SAME_TIME) / step)
+def _even_times(segments: Floats, first: float, last: float, step: float) -> Floats:
+    """Return times (s) `step` apart from `first` to `last`, where any segment covers them."""
+    low = np.ceil((np.maximum(segments[:, 0], first) - first - SAME_TIME) / step)
+    high = np.floor((np.minimum(segments[:, 1], last) - first + SAME_TIME) / step)
     return first + step * np.unique(_ranges(low.astype(int), high.astype(int) + 1))
 
 
-def _moments_within(time: Floats, stretches: Floats) -> Ints:
-    edges = np.searchsorted(time, stretches + np.array([-SAME_TIME, SAME_TIME]))
+def _moments_within(time: Floats, segments: Floats) -> Ints:
+    edges = np.searchsorted(time, segments + np.array([-SAME_TIME, SAME_TIME]))
     return np.unique(_ranges(edges[:, 0], edges[:, 1]))
 
 
@@ -148,7 +149,7 @@ def _recording(
 
 
 def _recorded_around(track: Track, skipped: Flags, times: Floats) -> tuple[Vectors, Vectors]:
-    """Return the positions just before and after each time; NaN where a sample was `skipped`."""
+    """Return the recorded positions (m) that bracket each time; NaN across a skipped sample."""
     before = latest(track.time, times)
     between = times - track.time[before] >= SAME_TIME
     after = np.minimum(before + between, len(track.time) - 1)

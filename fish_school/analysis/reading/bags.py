@@ -11,10 +11,10 @@ from tqdm import tqdm
 
 from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.analysis.reading.alignment import align
-from fish_school.analysis.reading.bag_files import BagReader, parts_of
+from fish_school.analysis.reading.bag_files import METADATA, BagReader, parts_of
 from fish_school.analysis.reading.bag_topics import PoseTopics, choose_topics
-from fish_school.analysis.reading.headings import direction_of_travel, held
-from fish_school.analysis.reading.positions import without_marks_of_loss
+from fish_school.analysis.reading.headings import direction_of_travel, forward_filled
+from fish_school.analysis.reading.positions import without_sentinels
 from fish_school.analysis.reading.tracks import Track, latest
 from fish_school.analysis.recording import Recording
 from fish_school.analysis.trajectory import NO_POSITION
@@ -26,21 +26,22 @@ from fish_school.common.cdr import (
     decode_pose,
     decode_string,
 )
-from fish_school.common.errors import InputError, errors_in, some_of, warn_user
+from fish_school.common.errors import InputError, abbreviated_list, errors_in, warn_user
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC, PoseReport
 from fish_school.maths.arrays import Floats
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.pose_sources import TRUTH_TOPIC
 
-_STEADY_LATENCY = 0.5  # s
+_MAX_JITTER = 0.5  # s
+_LONGEST_SIMULATION = 1e7  # s
 _MAX_HEIGHT_DIFFERENCE = 0.3  # m
 _SHARED_FRAMES = ("map", "world")
 
 
 @dataclass
 class _Contents:
-    """What a bag says of poses."""
+    """The poses and odometry origins that were read from a bag."""
 
     types: Mapping[str, str]
     poses: dict[str, "array[float]"] = field(default_factory=dict)
@@ -64,12 +65,12 @@ def read_bag(paths: Sequence[Path], scenario: Scenario | None, truth: bool = Tru
     contents = _read_contents(parts_of(paths), prefix + POSE_REPORTS_TOPIC)
     with errors_in(paths[0]):
         if not contents.poses:
-            topics = some_of(sorted(contents.types), most=20) or "no messages"
+            topics = abbreviated_list(sorted(contents.types), most=20) or "no messages"
             raise InputError(f"no topic is of the type {' or '.join(POSE_TYPES)}; it has {topics}")
-        posed = {topic: contents.types[topic] for topic in contents.poses}
-        robots = choose_topics(posed, scenario, truth)
+        pose_types = {topic: contents.types[topic] for topic in contents.poses}
+        robots = choose_topics(pose_types, scenario, truth)
         simulated = any(topic.endswith(f"{prefix}/clock") for topic in contents.types)
-        simulated |= "/clock" in contents.types
+        simulated |= "/clock" in contents.types or _has_sim_time(robots, contents)
         tracks = {name: _track(name, each, contents, simulated) for name, each in robots.items()}
         if scenario is None:
             _check_one_frame(tracks, robots, contents)
@@ -94,14 +95,17 @@ def _read_contents(parts: Sequence[Path], reports: str) -> _Contents:
                 origin = arrival / 1e9, report.origin_x, report.origin_y, report.origin_heading
                 contents.origins.setdefault(report.robot, []).append(origin)
         except (KeyError, struct.error) as error:
-            raise InputError(f"{parts[0]}: a message on {topic} is no {kind} in CDR") from error
+            raise InputError(
+                f"{parts[0]}: a message on {topic} is not a {kind} in CDR. "
+                f"If the bag is compressed, name its folder, which needs its {METADATA}"
+            ) from error
     return contents
 
 
 def _check_one_frame(
     tracks: Mapping[str, Track], robots: Mapping[str, PoseTopics], contents: _Contents
 ) -> None:
-    """Without start poses, nothing places one robot's odometry in the frame of another's."""
+    """Warn or raise if the robots' odometry frames may differ and nothing relates them."""
     frames = {name: decode_frame(contents.first[each.stream]) for name, each in robots.items()}
     unplaced = [
         name
@@ -118,8 +122,8 @@ def _check_one_frame(
             "give their start poses with --scenario"
         )
     warn_user(
-        f"taking the odometry of {some_of(unplaced)} as one shared frame. If each counts from its "
-        "own start, all distances are wrong; then give the start poses with --scenario"
+        f"taking the odometry of {abbreviated_list(unplaced)} as one shared frame. If each counts "
+        "from its own start, all distances are wrong; then give the start poses with --scenario"
     )
 
 
@@ -131,7 +135,7 @@ def _may_be_own_frame(frame: str, frames: Iterable[str], topic: str, kind: str) 
 
 
 def _check_level(robots: Mapping[str, PoseTopics], contents: _Contents) -> None:
-    """Catch motion capture that has y pointing up, against REP 103."""
+    """Warn if the robots' z differs, as when motion capture has y up, against REP 103."""
     streams = [each.stream for each in robots.values()]
     spread = np.ptp([decode_height(contents.first[each], contents.types[each]) for each in streams])
     if spread > _MAX_HEIGHT_DIFFERENCE:
@@ -141,14 +145,14 @@ def _check_level(robots: Mapping[str, PoseTopics], contents: _Contents) -> None:
 
 
 def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) -> Track:
-    """Return a robot's poses in the shared frame, as its tracker would have worked them out."""
+    """Return a robot's poses in the shared frame, as its pose estimator computes them."""
     arrival, stamp, x, y, heading = contents.table(topics.stream).T
     position = x + 1j * y
-    if contents.types[topics.stream] != ODOMETRY:  # which may rightly go back to zero
-        position = without_marks_of_loss(position, warn_user)
+    if contents.types[topics.stream] != ODOMETRY:  # odometry may really return to (0, 0)
+        position = without_sentinels(position, warn_user)
     if np.isnan(heading).all():
         warn_user(f"{name} has no orientation; taking its direction of travel")
-        pose = Pose(position, held(direction_of_travel(arrival, position)))
+        pose = Pose(position, forward_filled(direction_of_travel(arrival, position)))
     else:  # motion capture sends all zeros for a body that it has lost
         pose = Pose(np.where(np.isnan(heading), NO_POSITION, position), heading)
     if topics.correction:
@@ -158,11 +162,11 @@ def _track(name: str, topics: PoseTopics, contents: _Contents, simulated: bool) 
         pose = Pose(x + 1j * y, heading).at(latest(reported_at, arrival)).compose(pose)
     elif topics.origin:
         pose = topics.origin.compose(pose)
-    return Track(_times(arrival, stamp, simulated), pose)
+    return Track(_times(name, arrival, stamp, simulated), pose)
 
 
 def _corrected(stream: Track, corrections: Floats) -> Pose:
-    """Move a stream into the shared frame. Each correction holds from its own stamp on."""
+    """Transform a stream into the shared frame. Each correction applies from its stamp on."""
     _, stamp, x, y, heading = corrections.T
     if not (known := stream.tidied()).time.size:
         return stream.pose
@@ -170,19 +174,43 @@ def _corrected(stream: Track, corrections: Floats) -> Pose:
     return origins.at(latest(stamp, stream.time)).compose(stream.pose)
 
 
-def _times(arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
-    """Return when poses were measured, on a clock that all robots share.
+def _has_sim_time(robots: Mapping[str, PoseTopics], contents: _Contents) -> bool:
+    """Whether the stamps come from a simulator's clock, though /clock was not recorded.
 
-    Stamps are free of the network's jitter, but a robot's clock may be months out. So they are
-    shifted to the quickest arrivals. If they stall or jump, the arrivals have to do.
+    Such a clock counts from zero, is the same for all robots, and runs at a different rate from the
+    recorder's.
+    """
+    streams = [contents.table(each.stream)[:, :2].T for each in robots.values()]
+    arrivals, stamps = max(streams, key=lambda stream: stream.shape[1])
+
+    def follows_longest(arrival: Floats, stamp: Floats) -> bool:
+        apart = np.abs(stamp - np.interp(arrival, arrivals, stamps, left=np.nan, right=np.nan))
+        ticks = len(stamp) < 2 or np.median(np.diff(stamp)) > 0
+        return bool(ticks and (apart > _MAX_JITTER).mean() < 0.5)
+
+    return all(
+        each[1].max() < _LONGEST_SIMULATION and follows_longest(*each) for each in streams
+    ) and not _keeps_pace(arrivals, stamps)
+
+
+def _keeps_pace(arrival: Floats, stamp: Floats) -> bool:
+    """Whether stamps advance at the rate of the recorder's clock, apart from network jitter."""
+    quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])
+    return bool(max(usual - quickest, (slow - usual) / 10) < _MAX_JITTER)
+
+
+def _times(name: str, arrival: Floats, stamp: Floats, simulated: bool) -> Floats:
+    """Return the times (s) at which poses were measured, on a clock that all robots share.
+
+    Stamps are free of network jitter, but a robot's clock may be off by months. So they are shifted
+    to the recorder's clock by the lowest latency. If they stall or jump, the arrival times are used
+    instead.
     """
     if simulated and stamp.any():
         # The stamps share /clock, which goes back only when the world is reset.
         steps = np.diff(stamp, prepend=0)
-        return np.cumsum(np.where(steps < -_STEADY_LATENCY, stamp, steps))
-    quickest, usual, slow = np.percentile(arrival - stamp, [1, 50, 99])
-    return (
-        stamp + quickest
-        if max(usual - quickest, (slow - usual) / 10) < _STEADY_LATENCY
-        else arrival
-    )
+        return np.cumsum(np.where(steps < -_MAX_JITTER, stamp, steps))
+    if _keeps_pace(arrival, stamp):
+        return stamp + np.percentile(arrival - stamp, 1)
+    warn_user(f"{name}'s stamps stall or jump, so its poses are timed by the recorder's clock")
+    return arrival

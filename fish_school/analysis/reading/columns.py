@@ -1,4 +1,4 @@
-"""Finding which column of a tracker's table holds what, and for whom."""
+"""Mapping the columns of a tracker's table to roles (time, id, x, ...) and individuals."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fish_school.analysis.reading import units
-from fish_school.common.errors import InputError, some_of
+from fish_school.common.errors import InputError, abbreviated_list
 
 
 def _coordinate(axis: str) -> str:
@@ -18,7 +18,9 @@ def _coordinate(axis: str) -> str:
 
 
 def _quaternion(axis: str) -> str:
-    forms = "q{} quat_{} orientation_{} rotation_{} pose_orientation_{} pose_pose_orientation_{}"
+    forms = (
+        "q{} quat_{} orientation_{} rotation_{} pose_orientation_{} pose_pose_orientation_{} r{}"
+    )
     return forms.replace("{}", axis)
 
 
@@ -36,10 +38,10 @@ USUAL_NAMES = {
     "z": _coordinate("z"),
     "heading": "heading yaw theta angle orientation direction psi",
 } | {f"q{axis}": _quaternion(axis) for axis in "xyzw"}
-"""Each role's names, the likeliest first. Case does not count, nor what stands between words."""
+"""Each role's column names, the likeliest first. Case and word separators are ignored."""
 
 _SHARED_ROLES = ("time", "nanoseconds", "frame", "id")
-_BREAK = r"(?:[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
+_WORD_BOUNDARY = r"(?:[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\d)(?=\D)|(?<=\D)(?=\d))"
 _OTHER_QUANTITIES = (
     "v vel velocity speed accel acc acceleration linear angular twist orientation rotation rot "
     "quat covariance std var error err delta midline mean average avg group school swarm"
@@ -48,7 +50,7 @@ _BODY_PARTS = "head tail nose snout body neck thorax abdomen eye ear fin"
 
 
 class Label(NamedTuple):
-    """The top cell of a column."""
+    """A column's heading: its full text, and the name and the unit in that text."""
 
     text: str
     name: str
@@ -56,7 +58,7 @@ class Label(NamedTuple):
 
     @classmethod
     def read(cls, text: str) -> "Label":
-        """Part the name from a unit, as in `x (cm)`, `x_cm` or `x in cm`."""
+        """Split a heading into name and unit, as in `x (cm)`, `x_cm` or `x in cm`."""
         text = unicodedata.normalize("NFKC", text)  # as for an Asian keyboard's wide brackets
         if bracketed := re.fullmatch(r"(.*\S)\s*[(\[]\s*([^\d()\[\]]+)[)\]]", text):
             return cls(text, bracketed[1], units.plain(bracketed[2]))
@@ -70,38 +72,38 @@ class Label(NamedTuple):
         return cls(text, text, "")
 
     def or_in(self, unit: str) -> "Label":
-        """Return the label with a unit that the file gives elsewhere, unless it has its own."""
+        """Return the label with `unit` as its default, used if it has no unit of its own."""
         return self._replace(unit=self.unit or unit)
 
 
 Layout = dict[str, dict[str, int]]
-"""Each individual's columns, by role. One that is named by a column or by its file is ""."""
+"""Column indices by individual and role. The key is "" if an id column or the file names them."""
 
 
 def header_score(cells: list[str], chosen: Mapping[str, str]) -> int:
-    """Count the roles that a line would fill as a header."""
+    """Score a line as a header, by the roles that its cells would fill. x and y count double."""
     labels = [Label.read(cell[:200]) for cell in cells[:100]]
     weights = {"x": 2, "y": 2, "time": 1, "frame": 1, "id": 1}
-    return sum(weight for role, weight in weights.items() if _holders(labels, role, chosen))
+    return sum(weight for role, weight in weights.items() if _columns_for(labels, role, chosen))
 
 
 def find_layout(labels: Sequence[Label], chosen: Mapping[str, str]) -> Layout:
-    """Give the columns their roles: those `chosen` by the user, and the others by their names."""
-    holders = {role: _holders(labels, role, chosen) for role in USUAL_NAMES}
+    """Assign roles to columns. `chosen` maps roles to names from --column; others go by name."""
+    candidates = {role: _columns_for(labels, role, chosen) for role in USUAL_NAMES}
     for role in ("x", "y", *filter(chosen.get, chosen)):
-        if not holders[role]:
+        if not candidates[role]:
             raise missing_column(role, labels, chosen.get(role))
-    if "" in holders["x"] and "" not in holders["y"]:
+    if "" in candidates["x"] and "" not in candidates["y"]:
         raise missing_column("y", labels)
-    if unpaired := holders["x"].keys() ^ holders["y"].keys():
-        raise InputError(f"there is only one of x and y for {some_of(sorted(unpaired))}")
-    _refuse_body_parts(list(holders["x"]), has_ids=bool(holders["id"]))
+    if unpaired := candidates["x"].keys() ^ candidates["y"].keys():
+        raise InputError(f"there is only one of x and y for {abbreviated_list(sorted(unpaired))}")
+    _refuse_body_parts(list(candidates["x"]), has_ids=bool(candidates["id"]))
     layout: Layout = {}
-    for who in holders["x"]:
-        own = {role: found[who] for role, found in holders.items() if who in found}
+    for who in candidates["x"]:
+        own = {role: found[who] for role, found in candidates.items() if who in found}
         # With one pair of columns, all other columns go with it.
-        shared = USUAL_NAMES if len(holders["x"]) == 1 else _SHARED_ROLES
-        places = {role: holders[role][""] for role in shared if "" in holders[role]} | own
+        shared = USUAL_NAMES if len(candidates["x"]) == 1 else _SHARED_ROLES
+        places = {role: candidates[role][""] for role in shared if "" in candidates[role]} | own
         # pandas may write the frame twice, as its index too.
         layout[who] = {
             role: _one_of(labels, each[:1] if role == "frame" else each)
@@ -112,14 +114,20 @@ def find_layout(labels: Sequence[Label], chosen: Mapping[str, str]) -> Layout:
 
 def missing_column(role: str, labels: Sequence[Label], name: str | None = None) -> InputError:
     """Return an error that names a column that is missing, and those that are there."""
-    found = some_of([each.text for each in labels if each.text], most=40) or "nothing"
+    found = abbreviated_list([each.text for each in labels if each.text], most=40) or "nothing"
     if name:
-        return InputError(f"no column is called {name!r}; found {found}")
+        remedy = ". Save the file as CSV UTF-8" if "\\x" in found and not name.isascii() else ""
+        return InputError(f"no column is called {name!r}; found {found}{remedy}")
     return InputError(f"no column for {role}; found {found}. Name it with --column {role}=NAME")
 
 
-def _holders(labels: Sequence[Label], role: str, chosen: Mapping[str, str]) -> dict[str, list[int]]:
-    """Return the columns that have a role, by the individual that their labels name, if any."""
+def _columns_for(
+    labels: Sequence[Label], role: str, chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """Return the indices of a role's columns, by the individual that their labels name, or ""."""
+    axis = chosen.get(role, "").lower()
+    if role == "y" and axis in ("y", "z") and all(_folded(each.name) != axis for each in labels):
+        return _columns_for(labels, axis, {})  # y=z names an axis, whose column may be `TZ`
     names = [chosen[role]] if role in chosen else USUAL_NAMES[role].split()
     names = [name for name in names if name]
     texts = [each.name for each in labels]
@@ -147,21 +155,26 @@ def _folded(text: str) -> str:
 
 
 def _words(text: str) -> set[str]:
-    return {word.lower() for word in re.split(_BREAK, text)}
+    return {word.lower() for word in re.split(_WORD_BOUNDARY, text)}
 
 
 def _qualifier(text: str, name: str) -> str:
     """Return what a label has before or after a name: `ada` of `ada_x`, or `1` of `x1`."""
     words = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W_]+", name)))
-    match = re.fullmatch(rf"(.+?){_BREAK}(?i:{words})|(?i:{words}){_BREAK}(.+)", text)
+    match = re.fullmatch(
+        rf"(.+?){_WORD_BOUNDARY}(?i:{words})|(?i:{words}){_WORD_BOUNDARY}(.+)", text
+    )
     return (match[1] or match[2]).strip(" _/()[]") if match else ""
 
 
 def _one_of(labels: Sequence[Label], places: list[int]) -> int:
-    """Choose among columns of one name. Only one in pixels gives way to another."""
+    """Choose among columns with the same name, preferring one that is not in pixels."""
     scaled = [place for place in places if labels[place].unit not in units.PIXELS] or places
     if len(scaled) > 1:
-        raise InputError(f"the column {labels[scaled[0]].name} is there twice")
+        raise InputError(
+            f"the column {labels[scaled[0]].name} is there twice; rename one, or if the header has "
+            "several rows keep them as they were exported"
+        )
     return scaled[0]
 
 
@@ -176,6 +189,6 @@ def several_points(points: Sequence[str]) -> InputError:
     """Return the error for a table that has more than one point on each animal."""
     part = points[0].split()[-1]
     return InputError(
-        f"there are several points on each individual ({some_of(points)}); choose one, as with "
-        f"--column 'x={part} x' --column 'y={part} y'"
+        f"there are several points on each individual ({abbreviated_list(points)}); choose one, "
+        f"as with --column 'x={part} x' --column 'y={part} y'"
     )

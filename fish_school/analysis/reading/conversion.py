@@ -1,10 +1,11 @@
-"""From a tracker's numbers to tracks in s, m and rad, saying whatever had to be assumed."""
+"""Converting a tracker's numbers to tracks in s, m and rad, with a warning for each assumption."""
 
 import numpy as np
 
 from fish_school.analysis.reading import headings, positions
 from fish_school.analysis.reading.export import Export
 from fish_school.analysis.reading.export_format import ExportFormat
+from fish_school.analysis.reading.motion_capture import seen_from_above
 from fish_school.analysis.reading.times import seconds
 from fish_school.analysis.reading.tracks import Track
 from fish_school.common.errors import InputError, Warn
@@ -12,27 +13,28 @@ from fish_school.maths.arrays import Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose, from_xy
 
 
-def as_tracks(export: Export, given: ExportFormat, say: Warn) -> dict[str, Track]:
+def as_tracks(export: Export, given: ExportFormat, warn: Warn) -> dict[str, Track]:
     """Return each individual's track."""
-    export = positions.on_the_floor(export, given, say)
-    times, sizes = seconds(export, given, say), positions.metres(export, given, say)
+    export = seen_from_above(export, given, warn)
+    times, sizes = seconds(export, given, warn), positions.metres(export, given, warn)
     tracks = {}
     for name, columns in export.individuals.items():
         position = positions.as_written(columns)
         rows = _rows_in_order(name, times[name], position)
         position = position[rows]
         if not export.is_ours:
-            position = positions.without_marks_of_loss(position, say)
+            position = positions.without_sentinels(position, warn)
         position = from_xy(sizes[name][0] * position.real, sizes[name][1] * position.imag)
-        angle = headings.as_written(columns, given)[rows]
+        unknown = np.full(len(rows), np.nan)
+        angle = columns["heading"].values[rows] if "heading" in columns else unknown
         tracks[name] = Track(times[name][rows], Pose(position, angle))
     if not (given.length_unit or any(e["x"].label.unit for e in export.individuals.values())):
-        positions.check_speed(tracks.values(), say)
-    return headings.in_radians(tracks, export, given, say)
+        positions.check_speed(tracks.values(), warn)
+    return headings.in_radians(tracks, export, given, warn)
 
 
 def _rows_in_order(name: str, time: Floats, position: Vectors) -> Ints:
-    """Return the rows in order of time, each time once. A row that is repeated counts once."""
+    """Return row indices sorted by time, without duplicates. Refuse two poses at one time."""
     timed = np.isfinite(time)
     if np.isfinite(position[~timed]).any():
         raise InputError(f"{name} has a pose with no time")

@@ -1,53 +1,50 @@
 """Reading a CSV file as spreadsheets and trackers save it."""
 
-import codecs
 import csv
-import io
-import json
 import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
 
 from fish_school.common.csv_files import COMPRESSORS
 from fish_school.common.errors import InputError
-from fish_school.common.file_kinds import BZIP2, GZIP, XZ, kind_of
+from fish_school.common.files import as_text
 
 _DELIMITERS = ",;\t| "
 _MAX_TITLE_LINES = 100
 _MAX_LINE = 1_000_000
 _BLANKS = " \t\N{NO-BREAK SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"
-_PACKINGS = {GZIP: ".gz", BZIP2: ".bz2", XZ: ".xz"}
+# Excel's plain "CSV" is not UTF-8. These two of its bytes occur in units, so they must be read.
+_UNIT_SIGNS = str.maketrans("\udcb0\udcb5", "\N{DEGREE SIGN}\N{MICRO SIGN}")
 
 
 def stripped(cells: list[str]) -> list[str]:
-    """Return the cells without the blanks round them, visible or not."""
+    """Return the cells without surrounding whitespace, including zero-width characters."""
     return [cell.strip(_BLANKS) for cell in cells]
 
 
 def legible(text: str) -> str:
-    """Return a cell as text that can be printed. Bytes that are no UTF-8 count as Windows'."""
-    data = text.encode(errors="surrogateescape")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="backslashreplace")
+    """Return a cell in printable form, with hex escapes for bytes that are not UTF-8."""
+    data = text.translate(_UNIT_SIGNS).encode(errors="surrogateescape")
+    return data.decode(errors="backslashreplace")
 
 
 class CsvTable:
-    """The rows under the header: the first line whose cells `score` highest."""
+    """A CSV file whose header may lie below title lines.
+
+    The header line and the delimiter are the first pair whose cells `score` highest.
+    """
 
     def __init__(self, path: Path, score: Callable[[list[str]], int]) -> None:
         self.path = path
         self.line = 0
-        """Of the row that was read last."""
+        """The line number of the row that was read last."""
         self.cut_off = False
         """Whether the file ends in the middle of a line, as after a crash."""
         self.marks_unicode = False
-        """Whether it starts with a byte order mark, by which Excel knows Unicode."""
+        """Whether the file is UTF-16 or UTF-32, or has the byte order mark that Excel needs."""
         self._decimal_mark = ""
         self._commas_are_decimal = False
         top = list(islice(self._lines(), _MAX_TITLE_LINES))
@@ -57,7 +54,7 @@ class CsvTable:
         def rank(candidate: tuple[int, str]) -> tuple[int, bool, bool]:
             cells = self._split(top[candidate[0]], candidate[1])
             words = [cell for cell in stripped(cells) if any(map(str.isalpha, cell))]
-            # Blanks part the cells only where nothing else makes a header.
+            # A space is the delimiter only if no other scores as well.
             return score(words), candidate[1] != " ", len(cells) > 1
 
         candidates = (
@@ -71,9 +68,10 @@ class CsvTable:
         """The rows above the header."""
 
     def rows(self, keep_empty: bool = False, keep_blanks: bool = False) -> Iterator[list[str]]:
-        """Yield the cells of each row but the header again, blank lines, and empty rows.
+        """Yield each row's cells, padded to the header's length.
 
-        With `keep_blanks`, those before a cell stay, unless the header too has them.
+        Repeated headers and blank lines are skipped, and so are rows of empty cells unless
+        `keep_empty`. With `keep_blanks`, leading spaces stay, unless the header is padded too.
         """
         lines = islice(self._lines(), self._header_line + 1, None)
         skip = self._is_padded or not keep_blanks
@@ -91,7 +89,7 @@ class CsvTable:
             raise self.error(str(error)) from error
 
     def number(self, text: str, column: str) -> float:
-        """Read a cell. A file may have decimal points or decimal commas, but not both."""
+        """Parse a cell as a number. A file may have decimal points or commas, but not both."""
         mark = "," if "," in text else "." if "." in text else ""
         if mark and mark != self._decimal_mark:
             if self._decimal_mark:
@@ -123,25 +121,18 @@ class CsvTable:
         except csv.Error:  # a cell that is too long, so this is not the delimiter
             return [""]
 
-    def _open(self) -> BinaryIO:
-        kind = kind_of(self.path)
-        if kind and kind not in _PACKINGS:
-            raise InputError(f"{self.path} seems to be {kind.name}, not CSV; {kind.advice}")
-        return COMPRESSORS[_PACKINGS[kind]](self.path, "rb") if kind else self.path.open("rb")
-
     def _lines(self) -> Iterator[str]:
+        opener = COMPRESSORS.get(self.path.suffix.lower(), open)
         try:
-            with self._open() as file:
-                start = file.read(4)
-                file.seek(0)
-                self.marks_unicode = start.startswith(
-                    (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-                )
-                # Bytes of a legacy code page are kept, so that two robots never become one.
-                text = io.TextIOWrapper(file, json.detect_encoding(start), "surrogateescape")
-                while line := text.readline(_MAX_LINE):
+            # Bytes of a legacy code page are kept, so that two names never become one.
+            with as_text(opener(self.path, "rb"), errors="surrogateescape") as file:
+                self.marks_unicode = file.encoding != "utf-8"
+                while line := file.readline(_MAX_LINE):
                     if len(line) == _MAX_LINE or "\0" in line:
-                        raise InputError(f"{self.path}: not a CSV file, nor any other text")
+                        raise InputError(
+                            f"{self.path}: not a text file; export it as CSV, or if it is "
+                            f"compressed end its name in {', '.join(COMPRESSORS)}"
+                        )
                     self.cut_off = not line.endswith("\n")
                     yield line
         except (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError) as error:

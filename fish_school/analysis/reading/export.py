@@ -1,4 +1,4 @@
-"""What a tracker's file holds, in its own units."""
+"""The contents of a tracker's file, in the file's own units."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,19 +10,19 @@ from fish_school.maths.arrays import Floats
 
 
 class Column(NamedTuple):
-    """One individual's numbers under a label. NaN or infinity is a lost value."""
+    """One individual's values in one column. NaN or infinity marks a lost value."""
 
     label: Label
     values: Floats
 
-    def unit_size(self, given: str | None, sizes: dict[str, float], flag: str, say: Warn) -> float:
-        """Return the size of the unit that is `given` by a flag, or else by the label."""
+    def unit_size(self, given: str | None, sizes: dict[str, float], flag: str, warn: Warn) -> float:
+        """Return the column's unit in SI: the one `given` with `flag`, or else the label's."""
         text, _, own = self.label
         if not given:
             return size_of(own, sizes, f"the unit of {text!r}, which {flag} can give")
         size = size_of(given, sizes, flag)
         if sizes.get(own, size) != size:
-            say(f"{flag} {given} overrules the file's unit, {own}")
+            warn(f"{flag} {given} overrules the file's unit, {own}")
         return size
 
 
@@ -30,17 +30,28 @@ Columns = dict[str, Column]
 """One individual's columns, by role."""
 
 
+class Conventions(NamedTuple):
+    """The metadata that a file states outside its columns."""
+
+    fps: float | None = None
+    """Frames per second."""
+    length_unit: str = ""
+    rotation: str = ""
+    """The meaning of three rotation columns: an Euler order such as `XYZ`, or `ROTATION_VECTOR`."""
+    up: str = "z"
+    """The vertical axis, by the default of the program that wrote the file."""
+
+
 @dataclass(frozen=True)
 class Export:
-    """One file."""
+    """The columns and metadata of one tracker file, or of several that have been merged."""
 
     individuals: dict[str, Columns]
     """By name, which is "" if the file gives none."""
     labels: list[Label]
-    """Of all columns, used or not."""
-    fps: float | None = None
-    """Frames a second, if the file says."""
+    """The labels of all columns, used or not."""
+    conventions: Conventions = Conventions()  # noqa: RUF009 (a tuple)
     of_robots: bool = False
-    """Whether it has the columns of our own format, whose units are known."""
+    """Whether the file has the columns robot, x and y of our own format, whose units are known."""
     is_ours: bool = False
-    """Whether it is just as we write it, so that nothing in it needs to be doubted."""
+    """Whether the file is exactly as `CsvWriter` writes it, so plausibility checks are skipped."""

@@ -1,4 +1,4 @@
-"""What the user says of a tracker's files, where they do not say it themselves."""
+"""The user's options for reading a tracker's files: columns, units and frame rate."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ class ExportFormat:
     """The flags of `analyze`, and the keywords of `load_run`. Each overrules the file."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """A column's label, by its role. An empty one means that no column has that role."""
+    """Column labels by role. An empty label means that no column has that role."""
     length_unit: str | None = None
     time_unit: str | None = None
     angle_unit: str | None = None
@@ -22,7 +22,7 @@ class ExportFormat:
 
     def __post_init__(self) -> None:
         for role in self.columns.keys() - USUAL_NAMES.keys():
-            raise InputError(f"--column: {role!r} is no role; {suggest(role, USUAL_NAMES)}")
+            raise InputError(f"--column: {role!r} is not a role; {suggest(role, USUAL_NAMES)}")
         if self.fps is not None and not 1e-6 < self.fps < math.inf:
             raise InputError(f"--fps must be a number above 0, not {self.fps}")
         if self.fps and self.time_unit:

@@ -1,7 +1,6 @@
 """Reading poses from numpy's .npy and .npz files, as TRex and idtracker.ai write them."""
 
 import statistics
-import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fish_school.analysis.reading.columns import Label, find_layout
-from fish_school.analysis.reading.export import Column, Columns, Export
+from fish_school.analysis.reading.export import Column, Columns, Conventions, Export
 from fish_school.analysis.reading.pickles import read_pickled_dict
 from fish_school.common.errors import InputError, errors_in
 
@@ -18,44 +17,38 @@ _RATES = ("frame_rate", "frames_per_second", "fps")
 _POSITIONS = ("trajectories", "positions")
 
 
-def holds_arrays(path: Path) -> bool:
-    """Whether a zip archive is an .npz file."""
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        return any(name.endswith(".npy") for name in archive.namelist())
-    return path.suffix.lower() == ".npz"
-
-
 def read_arrays(path: Path, chosen: Mapping[str, str]) -> Export:
-    """Read a file. Its arrays count as columns, of which the user may have `chosen` some."""
+    """Read a file, treating its arrays as columns. `chosen` maps roles to names from --column."""
     try:
         arrays = _arrays(path)
     except MemoryError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in numpy, zipfile or pickle
         raise InputError(f"{path}: not a readable numpy file of numbers ({error})") from error
-    facts = {
+    scalars = {
         name: float(each.ravel()[0])
         for name, each in arrays.items()
         if each.size == 1 and each.dtype.kind != "U"
     }
-    fps = next((facts[name] for name in _RATES if facts.get(name, 0) > 0), None)
+    fps = next((scalars[name] for name in _RATES if scalars.get(name, 0) > 0), None)
     unit = ""
-    if "cm_per_pixel" in facts:  # TRex's, which is 1 unless the user has measured it
-        unit = "px" if facts["cm_per_pixel"] == 1 else "cm"
-    elif "frames_per_second" in facts:  # idtracker.ai's
+    if "cm_per_pixel" in scalars:  # TRex's, which is 1 unless the user has measured it
+        unit = "px" if scalars["cm_per_pixel"] == 1 else "cm"
+    elif "frames_per_second" in scalars:  # idtracker.ai's
         unit = "px"
     with errors_in(path):
         columns = _as_columns(arrays)
         labels = [*map(Label.read, columns)]
-        return Export(_individuals(labels, [*columns.values()], chosen, unit), labels, fps)
+        return Export(
+            _individuals(labels, [*columns.values()], chosen, unit), labels, Conventions(fps)
+        )
 
 
 def _arrays(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
-        if file.read(6) == np.lib.format.MAGIC_PREFIX:
-            version = file.read(2)
-            header = file.read(int.from_bytes(file.read(2 if version[0] == 1 else 4), "little"))
-            if b"'|O'" in header:
+        if path.suffix.lower() == ".npy" and np.lib.format.read_magic(file) == (1, 0):
+            *_, dtype = np.lib.format.read_array_header_1_0(file)
+            if dtype.hasobject:
                 return read_pickled_dict(file)
         file.seek(0)
         loaded = np.load(file)
@@ -70,7 +63,7 @@ def _arrays(path: Path) -> dict[str, Any]:
 
 
 def _as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
-    """Return one-dimensional arrays. Those of several individuals get numbered names."""
+    """Split the arrays into 1D columns. With several individuals, the names get numbers."""
     blocks = [name for name, each in arrays.items() if each.ndim == 3 and each.shape[2] in (2, 3)]
     if block := next((name for name in blocks if name in _POSITIONS or len(blocks) == 1), None):
         rest = {name: each for name, each in arrays.items() if each.ndim == 1}

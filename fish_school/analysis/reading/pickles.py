@@ -1,6 +1,7 @@
-"""Taking numbers out of a pickled .npy file, as idtracker.ai writes, without running any of it.
+"""Extracting numbers from a pickled .npy file, as idtracker.ai writes, without executing it.
 
-Loading a pickle calls whatever functions it names. Here every name stands for one inert class.
+Loading a pickle calls whatever functions it names, so `numpy.load` is unsafe for such a file. Here
+every name resolves to one inert class.
 """
 
 import pickle
@@ -11,7 +12,7 @@ import numpy as np
 
 
 class _Call:
-    """A call that the pickle asks for, which is noted and not made."""
+    """Records a call that the pickle asks for, without making it."""
 
     arguments: tuple[Any, ...] = ()
     state: Any = None
@@ -23,7 +24,7 @@ class _Call:
         self.state = state
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        """Drop an item of a dictionary of some special class."""
+        """Ignore an item that the pickle sets on a dict subclass."""
 
 
 class _InertUnpickler(pickle.Unpickler):

@@ -7,24 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
+from fish_school.analysis.reading.absences import warn_of_absences
 from fish_school.analysis.reading.alignment import align
-from fish_school.analysis.reading.attendance import warn_of_absences
 from fish_school.analysis.reading.bag_files import is_bag
 from fish_school.analysis.reading.bags import read_bag
 from fish_school.analysis.reading.export_format import ExportFormat
 from fish_school.analysis.reading.tracked import read_tracks
 from fish_school.analysis.recording import Recording
-from fish_school.common.errors import InputError, errors_in, some_of, warn_user
+from fish_school.common.csv_files import COMPRESSORS
+from fish_school.common.errors import InputError, abbreviated_list, errors_in, warn_user
 from fish_school.common.failures import describe_failure
-from fish_school.common.files import by_number
+from fish_school.common.files import natural_sort_key
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.saving import SAVED_SCENARIO, load_saved_scenario
 
-_TRACK_SUFFIXES = ((".npz", ".npy"), (".csv", ".tsv", ".gz"), (".txt",))
+_TRACK_SUFFIXES = ((".npz", ".npy"), (".csv", ".tsv", *COMPRESSORS), (".txt",))
 
 
 def files_of(paths: Sequence[Path]) -> list[Path]:
-    """Replace each pattern such as `guppy_*`, and each folder that is no bag, by its files."""
+    """Expand glob patterns such as `guppy_*`, and folders other than bags, into files."""
     if not paths:
         raise InputError("no file was given")
     try:
@@ -35,26 +36,31 @@ def files_of(paths: Sequence[Path]) -> list[Path]:
 
 def _expanded(path: Path) -> list[Path]:
     if not path.exists():
-        found = map(Path, sorted(glob.glob(str(path.expanduser())), key=by_number))
+        found = map(Path, sorted(glob.glob(str(path.expanduser())), key=natural_sort_key))
         return [file for each in found if each.exists() for file in _expanded(each)] or [path]
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path}: a pipe or a device cannot be read twice; save it as a file")
     if path.is_file() or is_bag(path):
         return [path]
-    names = sorted((e.name for e in path.iterdir() if not e.name.startswith(".")), key=by_number)
-    for suffixes in _TRACK_SUFFIXES:  # a tracker may have saved the same in several forms
+    names = sorted(
+        (e.name for e in path.iterdir() if not e.name.startswith(".")), key=natural_sort_key
+    )
+    for suffixes in _TRACK_SUFFIXES:  # a tracker may have saved the same data in several formats
         if files := [path / name for name in names if name.lower().endswith(suffixes)]:
             return files
-    raise InputError(f"{path}: no bag, and no CSV or numpy file; it has {some_of(names) or 'none'}")
+    raise InputError(
+        f"{path}: no bag, and no CSV or numpy file; it has {abbreviated_list(names) or 'none'}"
+    )
 
 
-@np.errstate(invalid="ignore", over="ignore")  # what is lost or too large is dealt with in words
+@np.errstate(invalid="ignore", over="ignore")  # NaN and overflow get messages of our own
 def read_run(
     paths: Sequence[Path], scenario: Scenario | None, truth: bool, given: ExportFormat
 ) -> tuple[Scenario, Recording]:
-    """Read the `files_of` a run. Also return the scenario: the one given, the bag's, or a default.
+    """Read a run from the paths that `files_of` returned, and return its scenario and recording.
 
-    With `truth`, a simulator's true poses are used where a bag has them.
+    The scenario is the one given, or else the bag's, or else a default. With `truth`, a simulator's
+    ground truth is used where a bag has it.
     """
     for path in paths:
         if not path.exists():

@@ -1,14 +1,12 @@
 """Headers of several rows, as Motive, Vicon, DeepLabCut and TrackMate write them."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
 
 from fish_school.analysis.reading import units
 from fish_school.analysis.reading.columns import Label, several_points
 
-_ROWS_THAT_NAME_NOBODY = ("scorer", "type", "id", "parent")
+_METADATA_ROWS = ("scorer", "type", "id", "parent")
 
 
 def with_rows_above(
@@ -21,19 +19,22 @@ def with_rows_above(
     first = next(place for place, name in enumerate(header) if name and counts[name] > 1)
     rows: dict[str, list[str]] = {}
     for row in reversed(titles):
+        label = "".join(row[:first]).lower()
+        if label in _METADATA_ROWS and not any(row[first:]):
+            continue
         if not any(row[first:]):
             break
         # A cell that spans several columns is written in the first of them only.
         spread = row[first:] + [""] * (len(header) - len(row))
         for place in range(1, len(spread)):
             spread[place] = spread[place] or spread[place - 1]
-        rows = {"".join(row[:first]).lower(): spread} | rows
+        rows = {label: spread} | rows
     parts = list(dict.fromkeys(rows.get("bodyparts", ())))
     if len(parts) > 1 and "x" not in chosen:
         raise several_points(parts)
-    above = [row for label, row in rows.items() if label not in _ROWS_THAT_NAME_NOBODY]
+    above = [row for label, row in rows.items() if label not in _METADATA_ROWS]
     stacked = [" ".join(cells) for cells in zip(*above, header[first:], strict=False)]
-    if "Rigid Body" in (kinds := rows.get("type", [])):  # their markers are no individuals
+    if "Rigid Body" in (kinds := rows.get("type", [])):  # markers are not individuals
         stacked = [
             text if kind == "Rigid Body" else "" for text, kind in zip(stacked, kinds, strict=False)
         ]
@@ -47,9 +48,3 @@ def with_units_below(labels: list[Label], cells: list[str]) -> list[Label]:
         label.or_in(unit) if unit in units.EVERY_UNIT else label
         for label, unit in zip(labels, found, strict=False)
     ]
-
-
-def stated(titles: list[list[str]], pattern: str) -> str:
-    """Return the cell after one such as `Length Units`, in the rows above the header."""
-    pairs = (pair for row in titles for pair in pairwise(row))
-    return next((value for key, value in pairs if re.fullmatch(pattern, key, re.IGNORECASE)), "")

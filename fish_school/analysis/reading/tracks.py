@@ -18,21 +18,21 @@ class Track(NamedTuple):
     pose: Pose
 
     def at(self, times: Floats) -> Pose:
-        """Interpolate. At a time of its own, a pose is exactly the recorded one."""
+        """Interpolate the poses at `times` (s). At a sample's time, return that sample exactly."""
         before = latest(self.time, times)
         heading = wrap(np.interp(times, self.time, np.unwrap(self.pose.heading)))
         between = Pose(np.interp(times, self.time, self.pose.position), heading)
         return self.pose.at(before).where(times - self.time[before] < SAME_TIME, between)
 
     def tidied(self) -> "Track":
-        """Return the poses that are not lost, in order of time, one for each moment."""
+        """Return the track sorted by time, without lost poses or duplicate times."""
         known = np.flatnonzero(np.isfinite(self.time) & np.isfinite(self.pose.position))
         chosen = known[np.unique(self.time[known], return_index=True)[1]]
         return Track(self.time[chosen], self.pose.at(chosen))
 
     @property
     def lost_times(self) -> Floats:
-        """When the source said that it had lost the individual, s."""
+        """The times (s) at which the source reported the individual as lost."""
         return self.time[np.isfinite(self.time) & ~np.isfinite(self.pose.position)]
 
 
@@ -42,6 +42,6 @@ def latest(events: Floats, times: Floats) -> Ints:
 
 
 def usual_step(times: Sequence[Floats], percentile: float = 50) -> float:
-    """Return the step (s) within some tracks' times; zero if no track has two."""
+    """Return a percentile of the tracks' sample periods (s); zero if no track has two samples."""
     steps = np.concatenate([*map(np.diff, times)])
     return float(np.percentile(steps, percentile)) if steps.size else 0.0

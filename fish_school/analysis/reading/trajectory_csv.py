@@ -21,6 +21,7 @@ from fish_school.analysis.reading.columns import (
 )
 from fish_school.analysis.reading.csv_table import CsvTable, legible, stripped
 from fish_school.analysis.reading.export import Column, Columns, Export
+from fish_school.analysis.reading.motion_capture import read_conventions
 from fish_school.analysis.trajectory import HEADER
 from fish_school.common.csv_files import from_cell
 from fish_school.common.errors import InputError, errors_in, warn_user
@@ -42,13 +43,14 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
         labels = [*map(Label.read, stacked_header.with_rows_above(header, titles, chosen))]
         layout = find_layout(labels, chosen)
     labels, first, rows = _below_the_header(table, labels, layout)
-    layout = {who: _needed(places, first, chosen) for who, places in layout.items()}
+    layout = {who: _usable_columns(places, first, chosen) for who, places in layout.items()}
     of_robots = {"robot", "x", "y"} <= {each.name.lower() for each in labels}
     if is_ours := tuple(table.header) == HEADER and _has_six_decimals(first[0]):
         labels[0] = labels[0].or_in("s")
-    if (unit := units.plain(stacked_header.stated(titles, "length units?"))) in units.LENGTHS:
+    conventions = read_conventions(titles)
+    if conventions.length_unit in units.LENGTHS:
         for place in (places[axis] for places in layout.values() for axis in "xy"):
-            labels[place] = labels[place].or_in(unit)
+            labels[place] = labels[place].or_in(conventions.length_unit)
     individuals = _named(_read_rows(table, rows, labels, layout), path, of_robots)
     roles, lengths = layout.get("", {}).keys(), {len(e["x"].values) for e in individuals.values()}
     if "id" in roles and not roles & {"time", "frame"} and len(lengths) > 1:
@@ -57,17 +59,15 @@ def read_csv(path: Path, chosen: Mapping[str, str]) -> Export:
         warn_user(
             f"{path}: commas as in 1,250 are taken as decimal; save without thousands separators"
         )
-    rate = stacked_header.stated(titles, "export frame rate|frame ?rate|fps|frequency")
-    fps = float(rate) if re.fullmatch(r"[1-9]\d*(\.\d+)?", rate) else None
-    return Export(individuals, labels, fps, of_robots, is_ours)
+    return Export(individuals, labels, conventions, of_robots, is_ours)
 
 
 def _below_the_header(
     table: CsvTable, labels: list[Label], layout: Layout
 ) -> tuple[list[Label], list[str], Iterator[list[str]]]:
-    """Pass over rows of words under the header, but take their units.
+    """Skip further header rows below the header, and apply any units in them to the labels.
 
-    Also return the first row of data, and all such rows.
+    Return the labels, the first data row, and an iterator over all data rows.
     """
     places = next(iter(layout.values()))
     rows = table.rows(keep_empty=not places.keys() & {"time", "frame"})  # each then is a frame
@@ -80,8 +80,10 @@ def _below_the_header(
     raise InputError(f"{table.path}: has a header, but no rows")
 
 
-def _needed(places: dict[str, int], first: list[str], chosen: Mapping[str, str]) -> dict[str, int]:
-    """Leave out columns that only have the name of a role, as a `frame` that says `map` has."""
+def _usable_columns(
+    places: dict[str, int], first: list[str], chosen: Mapping[str, str]
+) -> dict[str, int]:
+    """Drop optional columns that have a role's name but hold text, such as a `frame` of `map`."""
     essential = {"id", "x", "y", "time", "heading", *chosen}
     return {
         role: place
@@ -97,7 +99,7 @@ def _read_rows(
     roles = {who: [role for role in numeric if role in layout[who]] for who in layout}
     used = {who: [layout[who][role] for role in roles[who]] for who in layout}
     numbers: dict[str, array[float]] = {}
-    crash = _CrashDetector(table, max(map(max, used.values())))
+    truncation = _TruncationDetector(table, max(map(max, used.values())))
     for cells in map(stripped, rows):
         if cells[0].startswith("#") and not any(cells[1:]):  # a comment
             continue
@@ -105,12 +107,12 @@ def _read_rows(
             raise table.error(
                 "more cells than columns; are decimal commas unquoted, or is a name missing above?"
             )
-        if crash.has_cut(cells):
+        if truncation.is_truncated(cells):
             break
         for who, places in layout.items():
             row = [_number(table, cells[place], labels[place].text) for place in used[who]]
             name = cells[places["id"]] if "id" in places else who
-            if lacking := _lacking(cells, places, labels):
+            if lacking := _missing_key(cells, places, labels):
                 if math.isfinite(row[roles[who].index("x")]):
                     raise table.error(f"{lacking}: this pose has none")
             else:
@@ -121,14 +123,14 @@ def _read_rows(
         values = np.frombuffer(flat).reshape(-1, len(used[who])).T
         columns = map(Column, (labels[place] for place in used[who]), values)
         individuals[name] = dict(zip(roles[who], columns, strict=True))
-    if crash.happened:
+    if truncation.happened:
         warn_user(f"{table.path}:{table.line}: left out the last moment, which is cut off")
         return _without_unfinished_moment(individuals)
     return individuals
 
 
-def _lacking(cells: list[str], places: dict[str, int], labels: list[Label]) -> str:
-    """Return the label of the time or the id, if a row has none."""
+def _missing_key(cells: list[str], places: dict[str, int], labels: list[Label]) -> str:
+    """Return the label of the time or id column if that cell is empty, and otherwise ""."""
     clock = places.get("time", places.get("frame"))
     if clock is not None and cells[clock].lower() in _LOST:
         return labels[clock].text
@@ -136,12 +138,14 @@ def _lacking(cells: list[str], places: dict[str, int], labels: list[Label]) -> s
 
 
 def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict[str, Columns]:
-    """Return the individuals by their names as text, without what a tracker gave to none."""
+    """Key the individuals by printable names, and drop rows whose id is a marker such as NaN."""
     shown = {from_cell(legible(name)): columns for name, columns in individuals.items()}
     if len(shown) < len(individuals):
         raise InputError(f"{path}: a name is written in two ways; save the file as UTF-8")
-    nobody = [name for name in shown if name and name.lower() in _LOST and not of_robots]
-    for name in nobody:
+    if any(legible(name) != name for name in individuals):
+        warn_user(f"{path}: some letters of its names are shown as codes; save it as CSV UTF-8")
+    unassigned = [name for name in shown if name and name.lower() in _LOST and not of_robots]
+    for name in unassigned:
         warn_user(f"{path}: left out the rows whose individual is {name!r}")
         del shown[name]
     if not shown:
@@ -149,15 +153,15 @@ def _named(individuals: dict[str, Columns], path: Path, of_robots: bool) -> dict
     return shown
 
 
-class _CrashDetector:
-    """Knows a last line that ends before the column `last` does."""
+class _TruncationDetector:
+    """Detects a last line that was truncated before the end of the column with index `last`."""
 
     def __init__(self, table: CsvTable, last: int) -> None:
         self.happened = False
         self._table, self._last = table, last
         self._rows_with_six_decimals = 0.0
 
-    def has_cut(self, cells: list[str]) -> bool:
+    def is_truncated(self, cells: list[str]) -> bool:
         # Our own files have six decimals throughout, which shows a cut within the last number.
         whole, ours = _has_six_decimals(cells[self._last]), self._rows_with_six_decimals > 20
         self._rows_with_six_decimals += 1 if whole else -math.inf
@@ -166,7 +170,7 @@ class _CrashDetector:
 
 
 def _without_unfinished_moment(individuals: dict[str, Columns]) -> dict[str, Columns]:
-    """Drop the last time if fewer individuals have it than had the time before."""
+    """Drop the last timestamp if it has fewer individuals than the one before."""
     times = {name: each["time"].values for name, each in individuals.items() if "time" in each}
     moments, counts = np.unique(np.concatenate([[], *times.values()]), return_counts=True)
     if len(moments) < 2 or counts[-1] >= counts[-2]:
@@ -185,7 +189,7 @@ def _has_six_decimals(cell: str) -> bool:
 
 
 def _number(table: CsvTable, text: str, column: str) -> float:
-    """Read a number, a word for a lost value as NaN, or a time of day as seconds."""
+    """Parse a number, a missing-value marker as NaN, or a date or time of day as seconds."""
     if text.lower() in _LOST:
         return math.nan
     if ":" not in text or not (clock := _CLOCK.fullmatch(text)):

@@ -35,18 +35,16 @@ LENGTHS = _spelt(
 ANGLES = _spelt({"rad radian radians": 1, "deg degree degrees": math.pi / 180})
 FRAMES = ("frame", "frames")
 PIXELS = ("px", "pixel", "pixels")
-EVERY_UNIT = {*TIMES, *LENGTHS, *ANGLES, *PIXELS} - {"h"}  # x_h is rather the eighth of x_a to x_z
+EVERY_UNIT = {*TIMES, *LENGTHS, *ANGLES, *PIXELS} - {"h"}  # x_h is individual h, not hours
 
 
 def plain(unit: str) -> str:
-    """Return a unit as the tables spell it."""
-    return re.sub("[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]", "u", unit.strip().lower()).replace(
-        "\N{DEGREE SIGN}", "deg"
-    )
+    """Return a unit as the tables above spell it."""
+    return re.sub("[\u00b5\u03bc]", "u", unit.strip().lower()).replace("\N{DEGREE SIGN}", "deg")
 
 
 def size_of(text: str, units: dict[str, float], source: str) -> float:
-    """Return the size of a unit such as `cm`, or of a quantity such as `0.26 mm`."""
+    """Return the SI value of a unit such as `cm`, or of a quantity such as `0.26 mm`."""
     match = re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?)?\s*([a-z]+)", plain(text))
     if match and match[2] in units and 1e-30 < float(match[1] or 1) < 1e30:
         return float(match[1] or 1) * units[match[2]]

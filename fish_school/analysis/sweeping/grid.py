@@ -1,4 +1,4 @@
-"""A grid of settings times seeds."""
+"""The grid of a parameter sweep, and its division into batches of seeds."""
 
 import math
 import re
@@ -18,7 +18,7 @@ from fish_school.scenario.saving import digest
 from fish_school.sim.factory import make_simulation
 
 MAX_POINTS, MAX_RUNS = 10_000, 1_000_000
-_FISH_A_BATCH = 600
+_FISH_PER_BATCH = 600
 _OUTER_COMMA = re.compile(r",(?![^\[{]*[\]}])")
 Row = dict[str, str]
 
@@ -51,7 +51,7 @@ def count_points(axes: dict[str, list[str]], seeds: int) -> int:
 
 
 def phase(summary: dict[str, float]) -> str:
-    """Name a school's state, with the bounds in docs/studies.md."""
+    """Classify a school as parallel, mill or swarm, by the thresholds in docs/how_to/sweeps.md."""
     if summary["order"] > 0.65:
         return "parallel"
     return "mill" if summary["angular_momentum_normalised"] > 0.35 else "swarm"
@@ -59,24 +59,24 @@ def phase(summary: dict[str, float]) -> str:
 
 @dataclass(frozen=True)
 class SeedBatch:
-    """Seeds of one point of the grid, which are stepped together.
+    """Several seeds at one grid point, which are simulated together.
 
-    The grid alone decides the batches, so results do not depend on who runs them, or when.
+    The batches depend only on the grid, so results do not depend on the workers or their timing.
     """
 
     settings: tuple[tuple[str, str], ...]
     scenario: Scenario
     seeds: range
     fingerprint: str
-    """Of the scenario without its seed. It keeps a resumed file from mixing two experiments."""
+    """A hash of the scenario without its seed, so a resumed file cannot mix two experiments."""
 
     def run(self) -> list[Row]:
-        """Return one row a seed."""
+        """Simulate the batch, and return one CSV row per seed."""
         simulation, builders = (
             make_simulation(self.scenario, self.seeds),
             [SummaryBuilder(self.scenario) for _ in self.seeds],
         )
-        if not self.scenario.goal:  # nothing to time, so only the end counts
+        if not self.scenario.goal:  # no response time, so only the last snapshots matter
             simulation.record_every = simulation.total_steps
         for time, poses in simulation.run():
             for school, builder in enumerate(builders):
@@ -104,13 +104,13 @@ class SweepScenario:
     def at(self, settings: Iterable[tuple[str, str]]) -> tuple[Scenario, str]:
         """Return the scenario at a point, and its fingerprint."""
         scenario = self._variants.load(map("=".join, settings))
-        # With a letter, no spreadsheet takes it for a number.
+        # The leading letter keeps spreadsheets from parsing the hash as a number.
         return scenario, f"s{digest(replace(scenario, seed=1))[:11]}"
 
     def batches(
         self, axes: dict[str, list[str]], seeds: int, on_point: Callable[[], object]
     ) -> list[SeedBatch]:
-        """Check every point of the grid, and split the work."""
+        """Validate every grid point, calling `on_point` after each, and return the batches."""
         batches: list[SeedBatch] = []
         seen: dict[str, tuple[str, ...]] = {}
         for values in product(*axes.values()):
@@ -118,7 +118,7 @@ class SweepScenario:
             scenario, fingerprint = self.at(settings)
             if (twin := seen.setdefault(fingerprint, values)) != values:
                 raise InputError(f"--vary: {', '.join(twin)} and {', '.join(values)} are the same")
-            size = max(1, _FISH_A_BATCH // scenario.count)
+            size = max(1, _FISH_PER_BATCH // scenario.count)
             every = range(scenario.seed, scenario.seed + seeds)
             parts = (every[start : start + size] for start in range(0, seeds, size))
             batches += [SeedBatch(settings, scenario, part, fingerprint) for part in parts]

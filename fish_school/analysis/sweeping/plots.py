@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from fish_school.analysis.sweeping.grid import Row
+from fish_school.common.errors import InputError
 
 _PHASES = {"swarm": "#e3a857", "mill": "#c1465a", "parallel": "#3d7fb8"}
 
@@ -21,12 +22,23 @@ def draw_sweep(rows: Sequence[Row], grid: dict[str, list[str]], measures: Sequen
     ):
         cells: dict[tuple[str, ...], list[str]] = {}
         for row in rows:
-            cells.setdefault(tuple(row[key] for key in grid), []).append(row[measure])
+            cell = _phase(row) if measure == "phase" else row[measure]
+            cells.setdefault(tuple(row[key] for key in grid), []).append(cell)
         (_draw_curve if len(grid) == 1 else _draw_map)(axes, cells, grid, measure)
     return figure
 
 
-def _numbers(values: list[str]) -> tuple[float, float]:
+def _phase(row: Row) -> str:
+    """Return a run's phase, which the user may have edited in a spreadsheet."""
+    if (phase := row["phase"].lower()) not in _PHASES:
+        raise InputError(
+            f"cannot draw the phase {row['phase']!r} of seed {row['seed']}; in the sweep's file, "
+            f"change it to one of {', '.join(_PHASES)}, or delete its row to have it run again"
+        )
+    return phase
+
+
+def _mean_and_sd(values: list[str]) -> tuple[float, float]:
     """Return the mean and the standard deviation of the runs that have the measure."""
     known = [float(value) for value in values if value]
     return (float(np.mean(known)), float(np.std(known))) if known else (np.nan, np.nan)
@@ -52,7 +64,7 @@ def _draw_curve(
             )
         axes.legend()
     else:
-        axes.errorbar(places, *np.transpose([*map(_numbers, runs)]), marker="o", capsize=3)
+        axes.errorbar(places, *np.transpose([*map(_mean_and_sd, runs)]), marker="o", capsize=3)
     axes.set(
         xlabel=key, ylabel="share of seeds" if measure == "phase" else f"{measure} (mean ± sd)"
     )
@@ -72,7 +84,9 @@ def _draw_map(
         image = axes.imshow(commonest, ListedColormap(list(_PHASES.values())), vmin=-0.5, vmax=2.5)
         axes.figure.colorbar(image, ticks=range(3)).set_ticklabels(list(_PHASES))
     else:
-        axes.figure.colorbar(axes.imshow([[_numbers(cell)[0] for cell in line] for line in table]))
+        axes.figure.colorbar(
+            axes.imshow([[_mean_and_sd(cell)[0] for cell in line] for line in table])
+        )
     for axis, values in [(axes.xaxis, xs), (axes.yaxis, ys)]:
         every = -(-len(values) // 10)
         axis.set_ticks(range(0, len(values), every), [value[:10] for value in values[::every]])

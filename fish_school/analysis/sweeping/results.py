@@ -1,4 +1,4 @@
-"""A sweep's CSV file, from which it can be resumed. What the user has added to it stays."""
+"""A sweep's CSV file, from which the sweep can be resumed. The user's additions are preserved."""
 
 import csv
 import re
@@ -10,7 +10,7 @@ from fish_school.analysis.reading.csv_table import CsvTable, stripped
 from fish_school.analysis.sweeping.grid import Row, SeedBatch, SweepScenario
 from fish_school.analysis.sweeping.scenarios import save_scenarios, scenarios_path
 from fish_school.common.csv_files import STDOUT, as_cell, csv_output, from_cell, open_csv
-from fish_school.common.errors import InputError, some_of, warn_user
+from fish_school.common.errors import InputError, abbreviated_list, warn_user
 
 # The columns that every sweep's file has. A measure that was added since is missing from an older
 # file, and then stays empty in the rows that the file already had.
@@ -20,13 +20,13 @@ _REQUIRED_COLUMNS = (
 )
 _FINGERPRINT = re.compile(r"s[0-9a-f]{11}")
 Identity = tuple[str, str]
-"""Of a run: its scenario's fingerprint, and its seed."""
+"""Identifies a run: its scenario's fingerprint, and its seed."""
 
 
 class SweepFile:
-    """The CSV file. Rows are added as they come, and put in order at the end.
+    """Maintains a sweep's CSV file. Rows are appended as runs finish, and sorted at the end.
 
-    A row has our cells under their keys, and the user's under the numbers of their columns.
+    In a `Row`, our columns are keyed by name, and columns that the user added by their index.
     """
 
     def __init__(
@@ -40,9 +40,9 @@ class SweepFile:
         self._titles: list[list[str]] = []
         self._marks_unicode = False
         self._rows: dict[Identity, Row] = {}
-        self._as_we_left_it: tuple[int, int] | None = None
+        self._last_written: tuple[int, int] | None = None
         self._is_stream = path == STDOUT or (path.exists() and not path.is_file())
-        self._take_changes()
+        self._reload_if_changed()
         if not self._is_stream and (missing := self.missing()):
             self._save_scenarios(missing)
 
@@ -63,7 +63,7 @@ class SweepFile:
 
     def add(self, rows: Iterable[Row]) -> None:
         """Append rows to the file."""
-        self._take_changes()
+        self._reload_if_changed()
         fresh = {_identity(row): row for row in rows if _identity(row) not in self._rows}
         self._rows |= fresh
         if self._is_stream:
@@ -73,11 +73,11 @@ class SweepFile:
                 csv.writer(file, lineterminator="\n").writerows(map(self._cells, fresh.values()))
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from error
-        self._as_we_left_it = self._state()
+        self._last_written = self._size_and_mtime()
 
     def finish(self) -> None:
-        """Put the file in order. Rows of an earlier, wider sweep stay, at the end."""
-        self._take_changes()
+        """Sort the file in the grid's order. Rows of an earlier, wider sweep stay, at the end."""
+        self._reload_if_changed()
         self._save()
 
     def _save_scenarios(self, batches: Sequence[SeedBatch]) -> None:
@@ -90,19 +90,19 @@ class SweepFile:
             )
         save_scenarios(path, batches)
 
-    def _state(self) -> tuple[int, int]:
+    def _size_and_mtime(self) -> tuple[int, int]:
         status = self._path.stat() if self._path.exists() else None
         return (status.st_size, status.st_mtime_ns) if status else (0, 0)
 
-    def _take_changes(self) -> None:
-        """Read the file unless it is as we left it. The user may save it while the sweep runs."""
-        if not self._is_stream and self._state() != self._as_we_left_it:
-            if self._state()[0]:
+    def _reload_if_changed(self) -> None:
+        """Reload and rewrite the file if it has changed. The user may save it during the sweep."""
+        if not self._is_stream and self._size_and_mtime() != self._last_written:
+            if self._size_and_mtime()[0]:
                 self._read()
             self._save()
 
     def _save(self) -> None:
-        # A formula refers to rows by their numbers.
+        # Spreadsheet formulas refer to rows by number, so a file with any is not sorted.
         stay = any(cell.startswith("=") for row in self._rows.values() for cell in row.values())
         ordered = self._rows if stay else {_identity(row): row for row in self.rows()} | self._rows
         table = [*self._titles, list(self._headings.values()), *map(self._cells, ordered.values())]
@@ -110,7 +110,7 @@ class SweepFile:
             if self._marks_unicode and not all("".join(cells).isascii() for cells in table):
                 file.write("\N{ZERO WIDTH NO-BREAK SPACE}")
             csv.writer(file, lineterminator="\n").writerows(table)
-        self._as_we_left_it = self._state()
+        self._last_written = self._size_and_mtime()
 
     def _cells(self, row: Row) -> list[str]:
         return [
@@ -123,16 +123,16 @@ class SweepFile:
         points = {batch.fingerprint: dict(batch.settings) for batch in self._batches}
         rows: dict[Identity, Row] = {}
         lines: dict[Identity, int] = {}
-        for cells in table.rows(keep_blanks=True):  # one may keep a note from being a formula
+        for cells in table.rows(keep_blanks=True):  # a leading space may escape a formula
             keys += map(str, range(len(keys), len(cells)))  # notes in a column with no heading
             row = dict.fromkeys(MEASURES, "") | {
                 key: from_cell(plain) if key in self._ours else cell
                 for key, cell, plain in zip(keys, cells, stripped(cells), strict=False)
             }
             if not _FINGERPRINT.fullmatch(row["scenario"]) or not row["seed"]:
-                if not (table.cut_off and self._is_start_of_a_run(row)):
+                if not (table.cut_off and self._is_truncated_run(row)):
                     raise table.error(
-                        "this row is no run, since it lacks a seed or a scenario's hash; "
+                        "this row is not a run, since it lacks a seed or a scenario's hash; "
                         "move it above the header or into another file"
                     )
                 warn_user(f"{self._path}:{table.line}: the last row is cut off, and is run again")
@@ -161,15 +161,16 @@ class SweepFile:
             )
             found = self._keys_of(table.header)
             if missing := [key for key in self._required if key not in found]:
-                raise InputError(f"{self._path}: lacks the column(s) {some_of(missing)}")
+                raise InputError(f"{self._path}: lacks the column(s) {abbreviated_list(missing)}")
         except InputError as error:
             raise InputError(f"{error}, so it is not this sweep's; choose another --out") from error
         return table
 
     def _keys_of(self, header: list[str]) -> list[str]:
-        """Return our key for each of our columns, and for one of the user's its number.
+        """Return each column's key: its name if it is ours, and its index if the user added it.
 
-        A spreadsheet may have respelt ours. But beside our `order`, an `Order` is the user's.
+        Our headings may have been respelt in a spreadsheet. But if `order` is there as well, an
+        `Order` is the user's.
         """
         header = stripped(header)
         exact = {key: key for key in self._ours}
@@ -179,8 +180,8 @@ class SweepFile:
             for place, cell in enumerate(header)
         ]
 
-    def _is_start_of_a_run(self, row: Row) -> bool:
-        """Whether a row is one of this grid's that a crash has cut short, and not the user's."""
+    def _is_truncated_run(self, row: Row) -> bool:
+        """Whether a row is a run of this grid that a crash truncated, and not a user's note."""
         first_keys = self._ours[: self._ours.index("present")]
         cells = [row[key] for key in first_keys]
         rest = [key for key, cell in row.items() if cell and key not in first_keys]
@@ -195,7 +196,7 @@ class SweepFile:
         return any(",".join(run[key] for key in first_keys).startswith(start) for run in runs)
 
     def _earlier_point(self, row: Row, table: CsvTable) -> Row:
-        """Return the settings of a row that is not in this grid, if it is of this experiment."""
+        """Return the settings of a row outside this grid. Refuse one from another experiment."""
         settings = {key: row[key] for key in self._varied}
         try:
             fingerprint = self._sweep_scenario.at(settings.items())[1]

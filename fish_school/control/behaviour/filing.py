@@ -55,7 +55,7 @@ class Filing:
         self.waiting = waiting_pace < 0.5
         own_lead = -mean_where(standings.lead, awaited) / self._size.radius(rule)
         closing_up = (
-            _CLOSING_UP * self._grid.roominess(view.position) * np.clip(own_lead - _FRONT, -1, 1)
+            _CLOSING_UP * self._grid.openness(view.position) * np.clip(own_lead - _FRONT, -1, 1)
         )
         merging_pace = self._merging_pace(view, standings, ahead & awaited)
         self.school_pace = waiting_pace * (1 - closing_up)
@@ -65,14 +65,12 @@ class Filing:
         """Return the velocity (m/s) of `rows`, given their rule's and their peers' offsets (m)."""
         target = self.target[rows]
         course = unit(target - position, 1.0)
-        roominess = np.minimum(self._grid.roominess(position), self._grid.roominess(target))
-        leeway = _MAX_DEVIATION * roominess
+        openness = np.minimum(self._grid.openness(position), self._grid.openness(target))
+        leeway = _MAX_DEVIATION * openness
         turn = np.clip(np.angle(by_rule / course), -leeway, leeway)
         speed = self._pace[rows] * np.maximum(np.abs(by_rule), self._batch.motion.speed)
         velocity = speed * course * direction(turn)
-        return self._right_of_way.give_way(
-            rows, velocity, offset, self._goes_first[rows], roominess
-        )
+        return self._right_of_way.give_way(rows, velocity, offset, self._goes_first[rows], openness)
 
     def _waiting_pace(self, lead: Floats, awaited: Flags, rule: Rule) -> Floats:
         """Return each robot's share of its speed: less, the wider a gap in the file behind it."""
@@ -84,7 +82,9 @@ class Filing:
     def _merging_pace(self, view: SchoolView, standings: Standings, ahead: Flags) -> Floats:
         """Return the share of its speed at which a robot falls in behind, before a narrow place."""
         way = standings.own_way
-        room = np.minimum(*(self._grid.least_room(way[:, i], way[:, i + 1]) for i in (0, 1)))
+        room = np.minimum(
+            *(self._grid.least_clearance_along(way[:, i], way[:, i + 1]) for i in (0, 1))
+        )
         merging = ahead & (room < self._room_for_two)[:, None]
         merging &= np.abs(view.offset) < _MERGING_RANGE * self._spacing
         least_lead = np.where(merging, standings.lead, np.inf).min(axis=1)
@@ -107,7 +107,9 @@ class Filing:
         hidden[hidden] = ~self._grid.in_sight(beside[hidden], guides_way[hidden])
 
         position, guide_at = view.position[rows], view.position[rows] + view.offset[guide]
-        can_follow = self._grid.least_room(position, guide_at) >= self._grid.least_clearance
+        can_follow = (
+            self._grid.least_clearance_along(position, guide_at) >= self._grid.least_clearance
+        )
         follows = hidden.any(axis=1) & can_follow
         target = standings.own_way[:, 0].copy()
         target[rows[follows]] = guide_at[follows]

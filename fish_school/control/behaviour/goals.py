@@ -18,7 +18,7 @@ from fish_school.maths.geometry import Pose, unit
 from fish_school.rules.rule import Rule
 from fish_school.scenario.goal import Goal
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.school_size import FURTHEST_REST, SchoolSize
+from fish_school.scenario.school_size import MAX_REST_TOLERANCES, SchoolSize
 
 NO_PROGRESS_AFTER = 60.0  # s
 _DEPARTURE_TIME = 15.0  # s in which a robot that has set off ignores those still at rest
@@ -191,7 +191,7 @@ class GoalTracker:
     def _near_enough(self, gathering: Flags, tolerance: float) -> Floats:
         """Return how near (m) each must come. One that has tried for long may be further."""
         self._gathering_for = np.where(gathering, self._gathering_for + UPDATE_PERIOD, 0.0)
-        return tolerance * np.where(self._gathering_for < _GATHERING_TIME, 1, FURTHEST_REST)
+        return tolerance * np.where(self._gathering_for < _GATHERING_TIME, 1, MAX_REST_TOLERANCES)
 
 
 def _beside_a_peer(view: SchoolView, rule: Rule) -> Flags:

@@ -35,11 +35,11 @@ class RightOfWay:
         velocity: Vectors,
         offset: Vectors,
         peers: Flags,
-        roominess: Floats | float = 0.0,
+        openness: Floats | float = 0.0,
     ) -> Vectors:
         """Close ever more slowly on the nearest of some `peers`, and back off if too close.
 
-        With `roominess`, from 0 to 1, a robot steps aside too. Velocities are in m/s, and the
+        With `openness`, from 0 to 1, a robot steps aside too. Velocities are in m/s, and the
         offsets to all peers in m.
         """
         cruise_speed, distance = self._batch.motion.speed, np.where(peers, np.abs(offset), np.inf)
@@ -51,7 +51,7 @@ class RightOfWay:
             excess = np.maximum(relative.real - closing_speed[peer], 0)
             # It passes on the side to which it already leans.
             sidestep = (
-                _SIDESTEP * roominess * np.clip(relative.real, 0, excess) * np.sign(relative.imag)
+                _SIDESTEP * openness * np.clip(relative.real, 0, excess) * np.sign(relative.imag)
             )
             velocity = velocity + towards * (1j * sidestep - excess)
         speed = np.minimum(np.abs(velocity), self._batch.top_speed[rows])

@@ -14,7 +14,7 @@ from fish_school.control.behaviour.standings import Standings
 from fish_school.control.behaviour.standstill import UPDATE_PERIOD
 from fish_school.maths.arrays import Flags, Ints, Vectors, mean_where
 from fish_school.scenario.goal import Goal
-from fish_school.scenario.school_size import FURTHEST_REST
+from fish_school.scenario.school_size import MAX_REST_TOLERANCES
 
 _DRIFT = 2.0  # weight of moving the middle to the point, against a robot's own way there
 _STEP = 0.1  # m by which a school must close up to go on trying
@@ -56,7 +56,7 @@ class Settling:
         self._least_remoteness = np.minimum(self._least_remoteness, remoteness)
         # At a waypoint it is enough to have been there.
         judged = np.where(survey.on_last_leg[:, None], remoteness, self._least_remoteness)
-        near = standings.school & (judged < FURTHEST_REST)
+        near = standings.school & (judged < MAX_REST_TOLERANCES)
         counted = near | (standings.school & coming)
         self._middle_to_point = survey.end - view.position - mean_where(view.offset, counted)
 
@@ -64,7 +64,9 @@ class Settling:
         self._closing_up.update(tolerance * np.sqrt(mean_where(judged**2, near)), runs)
         self._closing_up.restart(~all_near)
         furthest = np.where(near, judged, 0).max(axis=1)
-        settled = self._closing_up.stalled_for >= np.interp(furthest, [1, FURTHEST_REST], _PATIENCE)
+        settled = self._closing_up.stalled_for >= np.interp(
+            furthest, [1, MAX_REST_TOLERANCES], _PATIENCE
+        )
 
         all_inside = all_near & (furthest < 1)
         self._stayed_for = np.where(all_inside, self._stayed_for + UPDATE_PERIOD, 0.0)

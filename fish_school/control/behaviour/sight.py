@@ -13,7 +13,9 @@ def in_sight(grid: FloorGrid, position: Vectors, offset: Vectors, reach: float) 
     """
     clear = np.ones(offset.shape, bool)
     # With more room than that round a robot, nothing can be in the way.
-    rows, columns = np.nonzero(np.abs(offset) > grid.room(position)[:, None] - 2 * grid.cell_size)
+    rows, columns = np.nonzero(
+        np.abs(offset) > grid.clearance_at(position)[:, None] - 2 * grid.cell_size
+    )
     line = offset[rows, columns]
     line *= reach / np.maximum(np.abs(line), reach)
     clear[rows, columns] = grid.in_sight(position[rows], position[rows] + line)

@@ -81,8 +81,10 @@ class RoomSteering:
         share = np.arange(1, _SAMPLES + 1) / _SAMPLES
         ahead = pose.position[:, None, None] + (reach[:, None] * courses)[..., None] * share
         # A robot that is already near a wall may go along it, but no nearer.
-        wanted_room = np.minimum(np.where(is_led, 1.2, 1.6) * least, self._grid.room(pose.position))
-        barred = self._grid.room(ahead) < wanted_room[:, None, None]
+        wanted_room = np.minimum(
+            np.where(is_led, 1.2, 1.6) * least, self._grid.clearance_at(pose.position)
+        )
+        barred = self._grid.clearance_at(ahead) < wanted_room[:, None, None]
         nearness = np.where(barred, 1 + share[0] - share, 0).max(axis=-1)
         from_heading = np.abs(np.angle(courses / direction(pose.heading)[:, None]))
         cost = (

@@ -88,8 +88,8 @@ class TrailFollower:
         """Aim each of `rows` at the first of its points that it can drive straight to, if any."""
         reachable = np.abs(points - position[:, None]) < _RANGE * self._stride
         starts = position[np.nonzero(reachable)[0]]
-        needed = np.minimum(self._grid.least_clearance, self._grid.room(starts))
-        reachable[reachable] = self._grid.least_room(starts, points[reachable]) >= needed
+        needed = np.minimum(self._grid.least_clearance, self._grid.clearance_at(starts))
+        reachable[reachable] = self._grid.least_clearance_along(starts, points[reachable]) >= needed
         first = points[np.arange(len(rows)), reachable.argmax(axis=1)]
         self._target[rows] = np.where(reachable.any(axis=1), first, np.nan)
 

@@ -19,7 +19,7 @@ from fish_school.maths.arrays import Flags, Ints, Vectors
 from fish_school.maths.geometry import Pose, unit
 from fish_school.rules.rule import Rule
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.school_size import FURTHEST_REST
+from fish_school.scenario.school_size import MAX_REST_TOLERANCES
 
 _SLIGHT_TURN = 0.3  # rad, which is not worth a quark's stop
 _STRIDES_AHEAD = 5  # of the way; further than a formation looks for room
@@ -70,7 +70,7 @@ class Wayfinder(GoalTracker):
             settling *= self._filing.school_pace[rows]
             # There is no order here: all make room for one another.
             settling = self._right_of_way.give_way(
-                rows, settling, offset, self._seen[rows], self._grid.roominess(pose.position)
+                rows, settling, offset, self._seen[rows], self._grid.openness(pose.position)
             )
             led = np.where(inside, settling, led)
         if self._batch.motion.mode == "quark":
@@ -97,7 +97,7 @@ class Wayfinder(GoalTracker):
         to_guide = np.where(guides, np.abs(view.offset), np.inf).min(axis=1)
         all_stand = (view.standstill.standing | ~guides).all(axis=1)
         gathering = (
-            self._sees_peer_at_rest(view) & all_stand & (to_guide < FURTHEST_REST * tolerance)
+            self._sees_peer_at_rest(view) & all_stand & (to_guide < MAX_REST_TOLERANCES * tolerance)
         )
         return gathering & (to_guide < self._near_enough(gathering, tolerance))
 

@@ -1,1 +1,1 @@
-"""A robot's own pose: estimating it, bounding its error, and checking it. See docs/poses.md."""
+"""Estimating, bounding and checking a robot's own pose. See docs/concepts/poses.md."""

@@ -1,4 +1,4 @@
-"""The one owner of a robot's pose: readings and corrections in; pose, uncertainty and fault out."""
+"""The pose estimator: readings and corrections in; pose, uncertainty and fault out."""
 
 from collections.abc import Callable
 
@@ -18,17 +18,17 @@ from fish_school.maths.arrays import Flags, Floats, Ints, Vectors
 from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
-_USUAL_DRIFT = 0.25  # m between the corrections of a sound localiser, which waits for motion
+_USUAL_DRIFT = 0.25  # m between the corrections of a healthy localiser, which waits for motion
 
 FindPeers = Callable[[], tuple[Vectors, Floats]]
-"""Gives the discs (m, shared frame) in which a scan may hit a peer."""
+"""Returns the centres and radii (m, shared frame) of the discs in which a scan may hit a peer."""
 
 
 class PoseEstimator:
-    """A pose is the newest believed reading of its source, taken from that source's `origins`.
+    """Estimates each robot's pose: the newest accepted reading, transformed by its origin.
 
-    Motion capture's origin is the shared frame's own. That of odometry begins at the start pose,
-    and moves with each correction: by scans, by another localiser, or by the operator.
+    For motion capture, the origin is the identity. For odometry it begins at the start pose, and
+    moves with each correction: from scan matching, an outside localiser, or the operator.
     """
 
     def __init__(
@@ -50,28 +50,28 @@ class PoseEstimator:
         self.check.rely_on_scans(self.localiser.serves)
         self.corrections = Corrections(batch, scenario.guard)
         self._drift = Drift(batch, np.radians(scenario.guard.heading_error_deg))
-        self._boxed_in: Flags = np.zeros(rows, bool)
+        self._blocked_by_drift: Flags = np.zeros(rows, bool)
         self._not_finite: Flags = np.zeros(rows, bool)
 
         self.pose = self._start
-        """The last believed pose, in the shared frame."""
-        self.believed_at: Floats = np.full(rows, -np.inf)
-        """When that came, s."""
+        """The last accepted pose, in the shared frame."""
+        self.accepted_at: Floats = np.full(rows, -np.inf)
+        """When that pose arrived, s."""
         self.drift: tuple[Floats, Floats] = np.zeros(rows), np.zeros(rows)
-        """What odometry may have added to the errors of its position (m) and heading (rad)."""
+        """What odometry may have added to the errors of the position (m) and heading (rad)."""
         self.uncertainty: Floats = self.check.uncertainty
-        """How wrong its position may be in all, m."""
+        """The bound on the total error of the position, m."""
         self.hold: Ints = np.full(rows, NO_HOLD)
         """The State in which each robot must stand because of its pose, or NO_HOLD."""
         self.revision = 0
-        """Goes up whenever an origin or a drift may have changed."""
+        """A counter that increases whenever an origin or a drift may have changed."""
         self.note_sources()
 
     def note_sources(self) -> None:
-        """Look again at which robots have only odometry to carry them between corrections."""
+        """Update `drifts`: the robots that rely on drifting odometry between corrections."""
         self.drifts = self._batch.drifts[self._batch.own_index] & ~self.localiser.serves
         self._any_drifts = bool(self.drifts.any())
-        self._read_drift()
+        self._refresh_drift_bounds()
 
     def update(
         self,
@@ -79,28 +79,29 @@ class PoseEstimator:
         reading: Pose,
         arrived: Flags,
         stamp: Floats,
-        dated: float,
+        received_at: float,
         find_peers: FindPeers,
     ) -> None:
-        """Take the readings that have `arrived` by `now` (s), and whose age counts from `dated`.
+        """Process the readings that have `arrived` by `now` (s).
 
-        Each `stamp` says when its reading was measured, on any clock (s).
+        Their age counts from `received_at`. Each `stamp` says when its reading was measured, on any
+        clock (s).
         """
         finite = arrived & np.isfinite(reading.position) & np.isfinite(reading.heading)
         np.copyto(self._not_finite, ~finite, where=arrived)
-        reading = reading.where(finite, self.check.believed)
+        reading = reading.where(finite, self.check.accepted)
         if self.localiser.is_needed:
             self._match_scans(now, reading, finite, find_peers)
-        believed = self.check.believe(now, reading, stamp, finite)
+        accepted = self.check.accept(now, reading, stamp, finite)
         if self._is_corrected:
-            self._take_corrections(reading, believed)
-            believed &= ~self.corrections.awaited
+            self._apply_corrections(reading, accepted)
+            accepted &= ~self.corrections.awaited
 
-        self.pose = self.origins.apply(reading).where(believed, self.pose)
-        self.believed_at[believed] = dated
+        self.pose = self.origins.apply(reading).where(accepted, self.pose)
+        self.accepted_at[accepted] = received_at
         if self._any_drifts and self._drift.is_due(now):
             self._update_drift(now)
-        self.uncertainty = np.maximum(self.check.uncertainty, self._least_uncertainty)
+        self.uncertainty = np.maximum(self.check.uncertainty, self._min_uncertainty)
         self.hold = self._find_holds()
 
     @property
@@ -115,29 +116,29 @@ class PoseEstimator:
 
     @property
     def covariance(self) -> Floats:
-        """Of the filter that each robot's uncertainty comes from."""
+        """The covariance behind each robot's uncertainty: the localiser's, or the drift's."""
         by_scans = self.localiser.serves[:, None, None]
         return np.where(by_scans, self.localiser.covariance, self._drift.covariance)
 
     @property
     def accepts_initial_pose(self) -> Flags:
-        """Which robots may be told where they stand: not those that drive with a sound pose."""
+        """Which robots accept an initial pose: all but those driving with a valid pose."""
         return self.check.expected_at_start | ~self.check.running | (self.hold != NO_HOLD)
 
     def rely_on_scans(self, rows: Flags) -> None:
-        """Keep these robots located by their lidars from now on."""
-        # Unless it has been zeroed or has driven, scans have to bear its start pose out.
+        """Locate these robots by scan matching from now on."""
+        # Unless a robot has been zeroed or has driven, scans must confirm its start pose.
         is_located = rows & self.check.is_located
         self.localiser.serve(rows)
         self.localiser.place(np.flatnonzero(is_located), self.pose.at(is_located))
         self.localiser.add_errors(is_located, self._drift.covariance)
-        self.localiser.take_as_lost(rows & ~is_located & self.check.disputed)
+        self.localiser.mark_lost(rows & ~is_located & self.check.disputed)
         self.check.rely_on_scans(rows)
-        self._boxed_in &= ~rows
+        self._blocked_by_drift &= ~rows
         self.note_sources()
 
     def place_at_start(self, rows: Flags) -> None:
-        """Take the operator's word that these robots stand on their start poses."""
+        """Apply a zero order: these robots stand on their start poses."""
         by_scans = rows & self.localiser.serves
         self.localiser.place(np.flatnonzero(by_scans), self._start.at(by_scans))
         rows = rows & self._dead_reckons & ~by_scans & np.isfinite(self.check.newest.position)
@@ -145,9 +146,11 @@ class PoseEstimator:
         self.check.place_at_start(rows)
         self._reset_drift(rows, self._start)
 
-    def resume(self, rows: Flags, origin: Pose, then: Pose, covariance: Floats, age: float) -> None:
-        """Go on from the origin, the pose and its covariance that a controller had `age` s ago."""
-        # A localiser that has corrected the pose since then knows better.
+    def resume(
+        self, rows: Flags, origin: Pose, saved_pose: Pose, covariance: Floats, age: float
+    ) -> None:
+        """Resume from a checkpoint that is `age` s old: its origin, pose and covariance."""
+        # A correction that has arrived since the checkpoint takes precedence.
         rows = rows & ~self.corrections.has_replaced(origin)
         pose, by_scans = origin.compose(self.check.newest), rows & self.localiser.serves
         self.localiser.place(np.flatnonzero(by_scans), pose.at(by_scans))
@@ -155,24 +158,24 @@ class PoseEstimator:
         self.corrections.resume(rows, origin)
         self.check.resume(rows, self._start.seen_from(origin))
         self.pose = pose.where(rows, self.pose)
-        self._drift.restore(rows, then, covariance, pose, age)
-        self._read_drift()
+        self._drift.restore(rows, saved_pose, covariance, pose, age)
+        self._refresh_drift_bounds()
 
     def note_blocked(self, rows: Flags) -> None:
-        """Say that these robots have long found no room. If drift has taken it, they give up."""
+        """Record that these robots have long been blocked. Hold those with unusual drift."""
         usual = np.where(self._has_outside_localiser, _USUAL_DRIFT, self._settings.pose_error)
-        self._boxed_in |= rows & self.drifts & (self.drift[0] > usual)
+        self._blocked_by_drift |= rows & self.drifts & (self.drift[0] > usual)
 
     def clear_faults(self) -> None:
-        """Take the operator's word that whatever was wrong with a pose is mended."""
-        # Odometry that has jumped under a localiser has not moved its robot.
+        """Clear the pose faults, which the operator's start order declares fixed."""
+        # Under an outside localiser, a jump of the odometry is not motion: keep the pose.
         jumped = self._has_outside_localiser & (self.check.fault == State.POSE_JUMPED.value)
         self.origins.move(jumped, origin_for(self.check.newest, self.pose).at(jumped))
-        put_back = self.check.clear_faults() & self.check.expected_at_start
+        back_at_start = self.check.clear_faults() & self.check.expected_at_start
         self.localiser.clear_faults()
         self.corrections.clear_faults()
-        self._boxed_in[:] = False
-        self._reset_drift(put_back, self._start)
+        self._blocked_by_drift[:] = False
+        self._reset_drift(back_at_start, self._start)
 
     def _match_scans(self, now: float, reading: Pose, arrived: Flags, find: FindPeers) -> None:
         localiser = self.localiser
@@ -180,47 +183,49 @@ class PoseEstimator:
             position, radius = find()
             localiser.match_scans(now, rows, position, radius + localiser.uncertainty[0][:, None])
         self.origins.move(localiser.serves, localiser.origin.at(localiser.serves))
-        self._read_drift()
+        self._refresh_drift_bounds()
 
-    def _take_corrections(self, reading: Pose, believed: Flags) -> None:
+    def _apply_corrections(self, reading: Pose, accepted: Flags) -> None:
         corrections = self.corrections
         if not corrections.pending.any():
             return
         pose = corrections.newest.compose(reading)
         step = pose.seen_from(self.origins.apply(reading))
-        taken = corrections.take(believed, step, self.drift)
-        self.origins.move(taken, corrections.newest.at(taken))
-        self._reset_drift(taken, pose)
-        if (outdated := taken & corrections.outdated).any():
-            # Nothing says that it is any younger than the odometry's zero.
+        applied = corrections.take(accepted, step, self.drift)
+        self.origins.move(applied, corrections.newest.at(applied))
+        self._reset_drift(applied, pose)
+        if (outdated := applied & corrections.outdated).any():
+            # An outdated correction may be as old as the odometry's zero, so add all drift since.
             driven = np.abs(reading.position) * outdated
             self._drift.add(Pose(driven + 0j, 0 * driven), driven / self._batch.motion.speed)
-            self._read_drift()
+            self._refresh_drift_bounds()
 
     def _update_drift(self, now: float) -> None:
         self._drift.update(now, self.pose)
-        if (on_mark := self.check.expected_at_start).any():
-            # Odometry that is a little off here may have drifted, or the robot may have.
+        if (at_start := self.check.expected_at_start).any():
+            # A small offset at the start may be drift or real motion, so it counts as error.
             position, heading = np.abs(self.check.start_offset)
-            self._drift.reset(on_mark, self.pose, position, heading)
-        self._read_drift()
+            self._drift.reset(at_start, self.pose, position, heading)
+        self._refresh_drift_bounds()
 
     def _reset_drift(self, rows: Flags, pose: Pose) -> None:
         self._drift.reset(rows, pose)
-        self._boxed_in &= ~rows
-        self._read_drift()
+        self._blocked_by_drift &= ~rows
+        self._refresh_drift_bounds()
 
-    def _read_drift(self) -> None:
+    def _refresh_drift_bounds(self) -> None:
         position, heading = self._drift.bounds
         by_scans = self.localiser.uncertainty
         self.drift = self.drifts * position + by_scans[0], self.drifts * heading + by_scans[1]
-        # Scan matching states its whole error. Drift adds to that of the last known pose.
-        self._least_uncertainty = self.drift[0] + self.drifts * self._settings.pose_error
+        # Scan matching states its total error. Drift adds to the error of the last known pose.
+        self._min_uncertainty = self.drift[0] + self.drifts * self._settings.pose_error
         self._too_uncertain = self.drift[0] > self._settings.max_uncertainty
         self.revision += 1
 
     def _find_holds(self) -> Ints:
-        hold = np.where(self._too_uncertain | self._boxed_in, State.POSE_UNCERTAIN.value, NO_HOLD)
+        hold = np.where(
+            self._too_uncertain | self._blocked_by_drift, State.POSE_UNCERTAIN.value, NO_HOLD
+        )
         if self.localiser.is_needed:  # only to save work
             hold = np.where(self.localiser.hold == NO_HOLD, hold, self.localiser.hold)
         if self._is_corrected:

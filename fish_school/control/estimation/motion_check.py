@@ -1,4 +1,4 @@
-"""Comparing how each robot's own pose moves with what the robot was told.
+"""Checking the motion of each robot's own pose against its commands.
 
 At any moment a base's velocity lies between the least and the greatest of the commands that may
 be in effect, give or take slip. A model robot follows the pose as closely as those bounds let it.
@@ -22,7 +22,7 @@ _CREEP = np.array([[0.01], [0.05]])
 def pose_tolerance(scenario: Scenario, batch: RobotBatch) -> Floats:
     """Return how far (m, and then rad) two readings of a standing robot can differ, by row."""
     error = np.array([[scenario.guard.pose_error], [scenario.guard.heading_tolerance]])
-    # Any other source can be wrong one way and then the other. The wheels' error only drifts.
+    # Other sources can err in opposite directions in two readings. Odometry only drifts.
     return np.where(batch.base_flag("dead_reckons"), error, 2 * error)
 
 
@@ -32,7 +32,10 @@ def veer_per_metre(scenario: Scenario, batch: RobotBatch) -> Floats:
 
 
 class MotionCheck:
-    """Arrays that are shaped (2, rows) hold speeds or lengths, and then turn rates or turns."""
+    """Computes each pose's residual from a model robot that is bound by the commands.
+
+    Arrays that are shaped (2, rows) hold speeds or lengths, and then turn rates or turns.
+    """
 
     def __init__(
         self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel, history: CommandHistory
@@ -45,16 +48,16 @@ class MotionCheck:
         self._history = history
         self._model = batch.starts.at(batch.own_cells)
         self._least, self._greatest = np.zeros((2, 2, len(batch)))
-        """The least and the greatest motion that was possible since the model last moved."""
+        """The bounds on the motion (m and rad) that was possible since the model last moved."""
         self.top_rates: Floats = np.zeros((2, len(batch)))
         """The highest speed (m/s) and turn rate (rad/s) that each base may have now."""
         self.top_commands: Floats = np.zeros((2, len(batch)))
-        """The same without slip: the largest commands that may be in effect."""
+        """The largest commands that may be in effect: `top_rates` without slip."""
         self.residual = Pose(np.zeros(len(batch), complex), np.zeros(len(batch)))
         """From the model to the newest pose, in the robot's frame: x ahead, y to the left."""
 
     def advance(self, now: float, elapsed: float) -> None:
-        """Allow for the motion of the `elapsed` seconds before `now`."""
+        """Widen the bounds on the motion by the `elapsed` seconds before `now`."""
         least, greatest = self._history.extremes(since=now - elapsed - self._time_to_obey)
         self.top_commands = np.maximum(-least, greatest)
         slip, margin = self._settings.slip, self._creep.copy()
@@ -66,23 +69,24 @@ class MotionCheck:
         self.top_rates = np.maximum(-least, greatest)
 
     def allow_standing(self, robots: Flags) -> None:
-        """Allow that these bases have ignored their commands since the model last moved."""
+        """Widen the bounds to allow that these bases have stood since the model last moved."""
         np.minimum(self._least, 0, out=self._least, where=robots)
         np.maximum(self._greatest, 0, out=self._greatest, where=robots)
 
     def agrees(self, pose: Pose, arrived: Flags) -> Flags:
         """Return which of the poses that have `arrived` the commands explain."""
         (least_length, least_turn), (greatest_length, greatest_turn) = self._least, self._greatest
-        # A heading tells a turn only up to whole circles, so take the likeliest.
+        # A heading gives the turn only modulo 2 pi, so take the one nearest the middle of the
+        # bounds.
         likeliest = (least_turn + greatest_turn) / 2
         turned = likeliest + wrap(pose.heading - self._model.heading - likeliest)
         turn = clip(turned, least_turn, greatest_turn)
 
-        # A robot rolls where it points, but for the heading's error and any swerve on the way.
+        # A robot moves along its heading, apart from the heading's error and any swerve.
         moved = (pose.position - self._model.position) * direction(turn / 2 - pose.heading)
         swerve = np.minimum(self._tolerance[1] / 2 + greatest_turn - likeliest, np.pi / 2)
         forward = clip(moved.real, least_length * np.cos(swerve), greatest_length)
-        # What may creep backwards may creep sideways too.
+        # A pose that may creep backwards may creep as far sideways.
         max_sideways = np.abs(forward) * np.sin(swerve) + np.maximum(-least_length, 0)
         sideways = clip(moved.imag, -max_sideways, max_sideways)
 
@@ -98,12 +102,12 @@ class MotionCheck:
         )
         return np.abs(self.residual) > limit
 
-    def follow(self, pose: Pose, believed: Flags, afresh: Flags) -> None:
-        """Move the model on towards the `believed` poses, or right onto them where `afresh`."""
-        onto_pose = believed & afresh
+    def follow(self, pose: Pose, accepted: Flags, reset: Flags) -> None:
+        """Move the model towards the `accepted` poses, or exactly onto them where `reset`."""
+        onto_pose = accepted & reset
         self.residual.position[onto_pose] = self.residual.heading[onto_pose] = 0
         behind = self.residual.position * direction(pose.heading)
         model = Pose(pose.position - behind, pose.heading - self.residual.heading)
-        self._model = model.where(believed, self._model)
-        np.copyto(self._least, 0, where=believed)
-        np.copyto(self._greatest, 0, where=believed)
+        self._model = model.where(accepted, self._model)
+        np.copyto(self._least, 0, where=accepted)
+        np.copyto(self._greatest, 0, where=accepted)

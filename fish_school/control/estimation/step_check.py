@@ -1,7 +1,7 @@
-"""Noticing a sudden step in a robot's own pose, however small the robot's turns are.
+"""Detecting a sudden step in a robot's own pose, even one that a turn could hide.
 
 The motion check must allow for any lag, so a step can hide in a turn. But the stamps of two poses
-tell how much time truly lay between them, and in that time a base can only move so far.
+give the true interval between them, and in that time a base can only move so far.
 """
 
 import numpy as np
@@ -13,12 +13,12 @@ _STAMP_JITTER = 0.03  # s
 
 
 class StepCheck:
-    """A pose that has stepped stays wrong until it comes back, as after a tracker's glitch."""
+    """Flags a pose that has stepped until it comes back, as it does after a tracker's glitch."""
 
     def __init__(self, tolerance: Floats, is_tracked: Flags) -> None:
-        """Take the step (m, and then rad) that a pose's own error explains, shaped (2, rows).
+        """`tolerance` is the step (m, and then rad) that pose error explains, shaped (2, rows).
 
-        The pose of a robot that `is_tracked` may also come back by degrees, through a filter.
+        The pose of a robot that `is_tracked` may also come back gradually, through a filter.
         """
         rows = len(is_tracked)
         self._tolerance, self._is_tracked = tolerance, is_tracked
@@ -35,22 +35,22 @@ class StepCheck:
         arrived: Flags,
         previous: Pose,
         top_rates: Floats,
-        judged: Flags,
+        checked: Flags,
     ) -> None:
-        """Take the poses that have `arrived`, with their stamps (s) and those before them.
+        """Compare the poses that have `arrived`, stamped `stamp` (s), with the `previous` ones.
 
         Call this in each control period, with the `top_rates` (m/s, rad/s) that are in effect.
-        Only robots that are `judged` are bound by those.
+        Only robots that are `checked` are bound by those.
         """
         interval, rates = stamp - self._stamp, np.maximum(self._top_rates, top_rates)
         change = np.array(
             [pose.position - previous.position, wrap(pose.heading - previous.heading)]
         )
         if (self.stepped | (np.abs(change) > self._tolerance)).any():  # only to save work
-            # The longer of two, since a bridge may stamp a burst of late poses as they come in.
+            # Use the longer of two intervals: a bridge may stamp a burst of late poses on arrival.
             limit = self._tolerance + rates * (np.maximum(interval, self._interval) + _STAMP_JITTER)
-            # Stamps that stand still, or go back, tell nothing.
-            too_far = arrived & judged & (interval > 0) & (np.abs(change) > limit).any(axis=0)
+            # Stamps that stand still, or go back, give no interval to check against.
+            too_far = arrived & checked & (interval > 0) & (np.abs(change) > limit).any(axis=0)
             self._follow_steps(change, limit, arrived, too_far)
 
         ends_a_gap = interval > 2 * self._interval  # the rest of a burst may follow
@@ -59,12 +59,12 @@ class StepCheck:
         np.copyto(self._stamp, stamp, where=arrived)
 
     def forget(self, robots: Flags) -> None:
-        """Take these robots' poses to be right as they are."""
+        """Clear these robots' steps, and so accept their poses as they are."""
         self._sum_of_steps[:, robots] = self._change_since[:, robots] = 0
         self.stepped[robots] = False
 
     def _follow_steps(self, change: Vectors, limit: Floats, arrived: Flags, too_far: Flags) -> None:
-        """Note the poses that have gone `too_far`, and forget those that have come back."""
+        """Flag the poses that have gone `too_far`, and clear those that have come back."""
         self.stepped |= too_far
         self._sum_of_steps[:, too_far] += change[:, too_far]
         self._change_since[:, self.stepped & arrived] += change[:, self.stepped & arrived]

@@ -1,1 +1,1 @@
-"""Finding a robot's own pose by matching its scans to the floor plan. See docs/localisation.md."""
+"""Localising by matching scans to the floor plan. See docs/concepts/localisation.md."""

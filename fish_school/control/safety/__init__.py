@@ -1,4 +1,4 @@
-"""What keeps robots from touching. docs/safety.md gives the guarantee and its argument.
+"""What keeps robots from touching. docs/concepts/safety.md gives the guarantee and its argument.
 
-Nothing here imports `behaviour` or a rule, so no wish of a robot can weaken a check.
+Nothing here imports `behaviour` or a rule, so no behaviour can weaken a check.
 """

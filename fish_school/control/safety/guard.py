@@ -1,4 +1,4 @@
-"""The last word on every command. The terms are those of the argument in docs/safety.md."""
+"""The guard: the last check on every command. Its terms are those of docs/concepts/safety.md."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ SAFE_SPEED_SHARE = 0.7
 """New commands get at most this share of the safe speed.
 
 The guarantee would hold with 1. But a robot at the full safe speed would fail the guard's test,
-and halt, as soon as it came any nearer to the hazard. With some to spare it slows down smoothly.
+and halt, as soon as it came any nearer to the hazard. With a margin, it slows down smoothly.
 """
 _ROUNDING = 1e-12  # m/s; a command at the top speed may exceed it by rounding alone
 

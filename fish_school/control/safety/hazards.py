@@ -1,4 +1,4 @@
-"""Everything that a robot must not touch, as discs. The terms are those of docs/safety.md."""
+"""What a robot must not touch, as discs. The terms are those of docs/concepts/safety.md."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Hazards(NamedTuple):
 
     @property
     def are_none(self) -> bool:
-        """Whether no robot has any. That is the usual case, and saves much work."""
+        """Whether no robot has a hazard near. That is the usual case, and saves much work."""
         return not self.offset.size
 
     def at(self, rows: Ints) -> Hazards:
@@ -92,17 +92,19 @@ class HazardFinder:
         Also return the least gap (m) that there may be to each peer, near or not.
         """
         pose, own_error = observation.pose, observation.uncertainty[:, None]
-        # What stands still has no term 3, and for term 4 only the robot's own error.
-        static = own_error if self._settings.enabled else np.array(ABSENT)
+        # A static hazard has no term 3, and its term 4 is only the robot's own error.
+        static_uncertainty = own_error if self._settings.enabled else np.array(ABSENT)
         kinds = [self._of_peers(pose, observation.pose_age, own_error)]
         if not self._floor.is_empty:
-            kinds += self._of_floor(pose, within, static)
+            kinds += self._of_floor(pose, within, static_uncertainty)
         if self._scans.distance.size:
-            # Returns are measured from the robot itself, so its place on the map does not matter.
-            unmapped = np.minimum(static, observation.local_uncertainty[:, None])
-            reach = within[:, None] + self._radius + unmapped
+            # Returns are relative to the robot, so drift in the shared frame does not matter.
+            lidar_uncertainty = np.minimum(
+                static_uncertainty, observation.local_uncertainty[:, None]
+            )
+            reach = within[:, None] + self._radius + lidar_uncertainty
             if (self._scans.distance <= reach).any():  # only to save work
-                kinds.append(self._of_lidar_returns(pose, unmapped))
+                kinds.append(self._of_lidar_returns(pose, lidar_uncertainty))
 
         gaps = [kind.gap() for kind in kinds]
         peer_gap, is_near = gaps[0], [gap < within[:, None] for gap in gaps]
@@ -120,7 +122,7 @@ class HazardFinder:
             # A silent peer is taken to have stopped, so its disc stops growing. This gives up
             # assumption 6, and with it the guarantee.
             age = np.minimum(age, self._peers.timeout)
-        # Term 3. A peer that was never heard has an infinite age, and so could be anywhere.
+        # Term 3. A peer with no pose yet has an infinite age, and so could be anywhere.
         peer_travel = self._batch.school_top_speed * (age + self._time_to_stand)
         # Term 4, once for the robot and once for the peer.
         uncertainty = peer_travel + (own_error + self._peers.uncertainty)
@@ -134,7 +136,7 @@ class HazardFinder:
         )
 
     def _of_floor(self, pose: Pose, within: Floats, uncertainty: Floats) -> Iterator[Hazards]:
-        """Take the nearest point of each wall, pillar and piece of a map's outline.
+        """Yield the nearest point of each wall, pillar and piece of a map's outline.
 
         Each is convex, so the offset to that point changes by no more than the robot moves.
         """

@@ -12,7 +12,7 @@ from fish_school.scenario.model import Scenario
 
 
 class HoldChecker:
-    """Holds a robot when the operator says so, or when the guard lacks sound data to judge by."""
+    """Holds a robot on the operator's order, or when the guard lacks valid data."""
 
     def __init__(
         self, scenario: Scenario, batch: RobotBatch, peers: PeerTable, scans: Scans
@@ -20,7 +20,7 @@ class HoldChecker:
         self._settings, self._floor = scenario.guard, scenario.world.known_floor
         self._batch, self._peers, self._scans = batch, peers, scans
         self.awaited: Flags = np.zeros_like(batch.is_peer)
-        """The peers of unknown whereabouts that could be near each robot, at the last check."""
+        """The peers that each robot waits for, as of the last check: unlocated, and maybe near."""
 
     def check(self, observation: Observation, peer_in_reach: Flags, stopped: Flags | bool) -> Ints:
         """Return the State that holds each robot, or NO_HOLD.
@@ -36,7 +36,7 @@ class HoldChecker:
         scan_stale = observation.scan_age > settings.pose_timeout
         beyond_a_wall = self._floor.is_outside(observation.pose.position)
 
-        # If several apply, the last is reported, since it is the one to mend first.
+        # If several apply, the last is reported, since it is the one to fix first.
         reasons = {
             State.WAITING: self.awaited.any(axis=1),
             State.STOPPED: stopped,

@@ -1,4 +1,4 @@
-"""All of a robot's node but ROS: its controller, and its part in the school."""
+"""A robot's node without ROS: its controller, and its part in the school's protocol."""
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
@@ -12,6 +12,7 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.command import Command
 from fish_school.control.controller import Controller
 from fish_school.control.estimation.corrections import Correction
+from fish_school.control.school.acknowledgements import Acknowledgements
 from fish_school.control.school.assignment import Assignment
 from fish_school.control.school.checkpoint import PoseCheckpoint, RecordCheckpoint, is_quick
 from fish_school.control.school.exchange import PoseExchange
@@ -28,7 +29,6 @@ from fish_school.control.school.orders import (
     pose_from_text,
 )
 from fish_school.control.school.permission import MotionPermission
-from fish_school.control.school.receipts import Receipts
 from fish_school.control.school.record import SchoolRecord
 from fish_school.control.school.restarts import RestartCheck
 from fish_school.control.sensing.reports import REPORT_TIMEOUT, Trust
@@ -39,36 +39,36 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import odometry_origins
 from fish_school.scenario.world import MAX_COORDINATE
 
-MEND_MISMATCH = "restart the one that is wrong, with the same scenario, map and parameters"
+MISMATCH_REMEDY = "restart the one that is wrong, with the same scenario, map and parameters"
 _NO_LIDAR_YET = "it uses no lidar yet; try again once it has found one, and is not `unready`"
 
 
 class Log(Protocol):
-    """Where an agent's remarks go."""
+    """The logger that an agent writes to."""
 
     def info(self, message: str) -> object:
-        """Take one that needs nothing done."""
+        """Log a message that needs no action."""
 
     def warning(self, message: str) -> object:
-        """Take one on something that was refused."""
+        """Log that something was refused."""
 
 
 class Inputs(NamedTuple):
-    """What has come since the last control step."""
+    """The messages that have arrived since the last control step."""
 
     readings: Pose
-    """Of each robot's pose source, in its own frame."""
+    """The reading of each robot's pose source, in that source's own frame."""
     arrived: Flags
     own_stamps: Floats
     reports: Mapping[str, PoseReport]
     scans: Mapping[int, Scan]
-    """By row."""
+    """The newest scans, by row."""
     corrections: Mapping[int, Correction]
-    """By the robot's index in the school."""
+    """The newest corrections, by the robot's index in the school."""
 
 
 class Agent:
-    """Has a row for each of `names`: one on a robot, or several that share a process.
+    """Runs the controller and the protocol for `names`: one robot, or several in one process.
 
     Call `step` and `due_reports` in each control period, and `due_record` several times a second.
     """
@@ -82,27 +82,28 @@ class Agent:
         poses: Mapping[str, PoseCheckpoint],
         record: RecordCheckpoint | None,
     ) -> None:
-        """Take the checkpoints that an earlier controller has left, of `poses` and the `record`."""
-        self._scenario = self._as_started = scenario
+        """`poses` and `record` are the checkpoints that an earlier controller has left."""
+        self._scenario = self._initial_scenario = scenario
         self._names, self.school, self._log, self._began_at = names, scenario.names, log, time
         self.batch = RobotBatch(scenario, [self.school.index(name) for name in names])
         self.robots = [self.batch.robots[index] for index in self.batch.own_index]
-        """One for each row."""
+        """The robot of each row."""
         self.record = SchoolRecord(names[0], self.school)
         self.gossip = Gossip(scenario, names, self.record, log.info)
         self.permission = MotionPermission(scenario, names, self.record)
-        self.membership, self.receipts = Membership(scenario, self.record), Receipts()
+        self.membership = Membership(scenario, self.record)
+        self.acknowledgements = Acknowledgements()
         if record and (message := record.still_valid(time, self.permission.autostart)):
             self.gossip.merge(message)
         self.lidars: Flags = np.zeros(len(names), bool)
-        """The rows that are known to have one."""
+        """The rows that are known to have a lidar."""
         had_lidars = record.lidars if record else []
         self._had_lidars = {
             name: row
             for row, name in enumerate(names)
             if name in had_lidars and self.robots[row].base.detect_lidar
         }
-        """Those that had one under the last controller, until it is clear if its run goes on."""
+        """The rows that had a lidar before a restart, until it is clear if that run goes on."""
         self._is_quick_restart = bool(record and is_quick(record, time))
         self.is_halted: Flags = np.ones(len(names), bool)
         """The rows that the last step kept from driving, whatever their poses."""
@@ -121,12 +122,12 @@ class Agent:
         return next((problem for name, problem in problems if name not in off_floor), "")
 
     def note_simulated(self) -> None:
-        """Say that one of our simulators moves the robots."""
+        """Record that one of our simulators moves the robots."""
         self.batch.note_simulated()
         self.controller.estimator.note_sources()
 
     def note_lidar(self, row: int) -> None:
-        """Say that a robot has a lidar, once it is known whether that robot is simulated."""
+        """Record that a robot has a lidar. Call this once it is known whether it is simulated."""
         self.lidars[row] = self._new_lidars[row] = True
 
     def retune(self, scenario: Scenario) -> None:
@@ -135,18 +136,18 @@ class Agent:
         self.controller.planner.rule_follower.rule = scenario.rule
 
     def awaits_peers(self, row: int, time: float) -> bool:
-        """Return whether a restarted robot must first hear what its peers know."""
-        return self.restarts.has_checkpoint(row) and self._may_yet_hear_peers(time)
+        """Return whether a restarted robot must still wait for its peers' reports and records."""
+        return self.restarts.has_checkpoint(row) and self._is_discovering_peers(time)
 
     def step(self, now: float, time: float, inputs: Inputs, unready: Flags) -> Command:
-        """Return the commands to send."""
+        """Process the `inputs`, and return the commands to send. `unready` rows get zero."""
         if self.stepped_at is not None and now < self.stepped_at:
-            self._start_afresh(time)
-        # What is read now came after the last step, which is the safe time to date it from.
-        # At the first step nothing can be dated, so the poses that were waiting are thrown away.
+            self._start_new_run(time)
+        # These inputs arrived after the last step, so it is safe to count their age from then. At
+        # the first step their age is unknown, so the queued poses are discarded.
         since, self.stepped_at = self.stepped_at, now
         if inputs.reports:
-            self._exchange.hear(now, since, inputs.reports)
+            self._exchange.receive(now, since, inputs.reports)
             for name, report in inputs.reports.items():
                 self.gossip.note_digest(name, report.digest)
         if self._had_lidars:
@@ -157,7 +158,7 @@ class Agent:
             self._correct(now, index, correction)
         self.membership.update(time, now, self.controller.peers)
         self.assignment.follow()
-        self._doubt_inherited_start()
+        self._check_inherited_start()
         stopped = bool(self.permission.refusal(time))
         self.is_halted = unready | (stopped or bool(self.mismatch))
         return self.controller.step(now, stopped, self.is_halted)
@@ -167,51 +168,51 @@ class Agent:
         return self._exchange.due(self.now, step_time, time - self._began_at, self.gossip.digest)
 
     def due_record(self, time: float) -> RecordMessage | None:
-        """Return the record, if it is to be sent."""
+        """Return the school record, if it is due to be sent."""
         passed, self.gossip.waypoints_passed = self.gossip.waypoints_passed, 0
         self.assignment.share_progress(time, passed)
         return self.gossip.message if self.gossip.is_due(time, self._listeners()) else None
 
     def running_controllers(self) -> set[str]:
-        """Return the robots whose controllers have been heard of late."""
+        """Return the robots whose controllers have reported recently."""
         return set(self._exchange.current(self.now))
 
     def obey(self, time: float, order: Order) -> bool:
-        """Take an order. Return whether it is news, and so may change what the robots do."""
+        """Process an order. Return whether it is new, and so may change what the robots do."""
         left_out = [name for name in self._names if not order.is_for(name)]
         if len(left_out) == len(self._names):
             return False
         # A late repeat of a start must not undo a stop. A repeated stop can do no harm.
-        answer = None if order.halts else self.receipts.answer_to(order.id)
-        if is_news := answer is None and not left_out:
+        answer = None if order.halts else self.acknowledgements.answer_to(order.id)
+        if is_new := answer is None and not left_out:
             answer = self._carry_out(time, order)
         if answer is None:
             answer = f"it leaves out {left_out[0]}, which shares this process"
-        self.receipts.note(time, order.id, answer)
-        return is_news
+        self.acknowledgements.note(time, order.id, answer)
+        return is_new
 
     def locate(self, name: str, position: complex, heading: float) -> str:
-        """Take one of these robots to stand near a pose (m, rad), or return why not."""
+        """Give one of these robots an initial pose (m and rad, shared frame), or return why not."""
         row, estimator = self._names.index(name), self.controller.estimator
         if not estimator.localiser.serves[row]:
             base, is_simulated = self.robots[row].base, self.batch.is_simulated
-            would_be = base.detect_lidar and self._scenario.would_match_scans(base, is_simulated)
-            refusal = _NO_LIDAR_YET if would_be else "it is not located by its lidar"
+            would_match = base.detect_lidar and self._scenario.would_match_scans(base, is_simulated)
+            refusal = _NO_LIDAR_YET if would_match else "it is not located by its lidar"
         elif not np.abs([position, heading]).max() <= MAX_COORDINATE:
             refusal = "a pose must be three finite numbers, as in `locate tb1 2 -1.5 90`"
         elif self._scenario.world.known_floor.is_outside(np.array(position)):
-            refusal = "that lies in a wall, or off the known floor"
+            refusal = "the pose lies in a wall, or off the known floor"
         elif not estimator.accepts_initial_pose[row]:
             refusal = "it is under way, and its pose is sound; `fish-school stop` first"
         else:
             estimator.localiser.place(np.array([row]), Pose(np.array(position), np.array(heading)))
-            self.restarts.take_as_placed(np.arange(len(self._names)) == row)
+            self.restarts.mark_placed(np.arange(len(self._names)) == row)
             return ""
         self._log.warning(f"ignored a pose for {name}: {refusal}")
         return refusal
 
     def record_checkpoint(self, time: float, ended: bool) -> RecordCheckpoint:
-        """Return what the next controller needs of the record."""
+        """Return the checkpoint of the school record, for the next controller."""
         lidars = sorted({*compress(self._names, self.lidars), *self._had_lidars})
         return RecordCheckpoint(str(self.gossip.message), lidars, ended, time)
 
@@ -220,14 +221,14 @@ class Agent:
         self.controller = controller = Controller(scenario, batch, odometry_origins(batch.robots))
         self.restarts = RestartCheck(scenario, batch, controller, poses, self._log.info)
         self.assignment = Assignment(
-            self._as_started, self._names, self.record, controller, self._log.warning
+            self._initial_scenario, self._names, self.record, controller, self._log.warning
         )
         self._exchange = PoseExchange(batch, controller)
         self._new_lidars = self.lidars.copy()
         self._silent_at = np.zeros(len(self.school))
         self.stepped_at = None
 
-    def _start_afresh(self, time: float) -> None:
+    def _start_new_run(self, time: float) -> None:
         """Begin a new run, since the simulator was reset."""
         self.assignment.cancel(time)
         self._begin({})
@@ -237,23 +238,27 @@ class Agent:
         controller, unsettled = self.controller, self.restarts.unsettled
         for row, scan in inputs.scans.items():
             if not (unsettled[row] or self._new_lidars[row]):
-                controller.hear_scans(now, np.array([row]), scan, since)
-        controller.hear_poses(now, inputs.readings, inputs.arrived, since, inputs.own_stamps)
+                controller.receive_scans(now, np.array([row]), scan, since)
+        controller.receive_poses(now, inputs.readings, inputs.arrived, since, inputs.own_stamps)
         if self.restarts.is_needed:
-            self.restarts.update(time, self._exchange.current(now), self._may_yet_hear_peers(time))
+            self.restarts.update(
+                time, self._exchange.current(now), self._is_discovering_peers(time)
+            )
         if (ready := self._new_lidars & ~unsettled).any():
             controller.use_lidars(ready)
             self._new_lidars &= ~ready
 
-    def _doubt_inherited_start(self) -> None:
-        """Let only a robot that has kept its pose go on with a run that it has found under way."""
+    def _check_inherited_start(self) -> None:
+        """Let a robot join a run that it finds under way only if it has kept its pose."""
         if run := self.gossip.inherited_run:
-            # Odometry that reads zero in mid-run is as likely after a reboot as on the mark.
+            # In mid-run, zero odometry is as likely to mean a reboot as the start pose.
             is_assumed = (self.controller.estimator.trust == Trust.ASSUMED.value).any()
-            self.permission.doubted_run = run if is_assumed or self.restarts.any_placed else None
+            self.permission.unconfirmed_start = (
+                run if is_assumed or self.restarts.any_placed else None
+            )
 
     def _recall_lidars(self) -> None:
-        """Keep a robot whose lidar has died from driving on blind, once it is restarted."""
+        """Expect the same lidars after a restart, so that a robot with a dead one stays held."""
         if self._is_quick_restart or self.gossip.inherited_run:
             for row in self._had_lidars.values():
                 self.note_lidar(row)
@@ -265,18 +270,20 @@ class Agent:
         position, heading, outdated = correction
         origin, peers = Pose(np.array([position]), np.array([heading])), self.controller.peers
         if (rows := np.flatnonzero(self.batch.own_index == index)).size:
-            self.controller.estimator.corrections.hear(rows, origin, outdated)
+            self.controller.estimator.corrections.receive(rows, origin, outdated)
         elif np.isfinite(origin).all() and (peers.reports.unlocated[0, index] or not outdated):
             peers.correct(now, np.arange(len(self.school)) == index, origin)
 
-    def _may_yet_hear_peers(self, time: float) -> bool:
+    def _is_discovering_peers(self, time: float) -> bool:
         if time - self._began_at >= DISCOVERY_TIME:
             return False
         peers = set(self.school) - {*self._names, *self.membership.off_floor}
-        return not (peers <= self.running_controllers() and all(map(self.gossip.has_heard, peers)))
+        return not (
+            peers <= self.running_controllers() and all(map(self.gossip.has_record_of, peers))
+        )
 
     def _listeners(self) -> list[str]:
-        """Return the peers whose controllers run, or may do so beyond a broken link."""
+        """Return the peers whose controllers are running, or may be but for a broken link."""
         peers, now = self.controller.peers, self.now
         self._silent_at[~peers.is_arriving(now)[0]] = now
         cut_off = (now - self._silent_at < REPORT_TIMEOUT) & ~peers.dropped[0]
@@ -294,7 +301,7 @@ class Agent:
         elif order.verb == START:
             self.gossip.forget_ended(time, self.running_controllers())
             if self.mismatch:
-                return f"{self.mismatch}; {MEND_MISMATCH}"
+                return f"{self.mismatch}; {MISMATCH_REMEDY}"
             self.permission.start(time, order)
             self.controller.clear_faults(self.now)
         elif order.verb == ZERO:
@@ -307,17 +314,17 @@ class Agent:
                 time, self.now, order.robot, order.id, self.controller.peers
             )
         elif order.verb in (GOTO, SHAPE):
-            return self.assignment.take(time, self.now, order)
+            return self.assignment.apply_order(time, self.now, order)
         return ""
 
     def _zero(self, name: str) -> None:
-        """Take a robot, or all if `name` is empty, to stand on its start pose."""
+        """Apply a zero order to one robot, or to all if `name` is empty."""
         controller, own = self.controller, self.batch.own_index
         named = np.array([name in ("", each) for each in self.school])
         rows = named[own] & controller.estimator.accepts_initial_pose
         rows &= controller.peers.is_arriving(self.now)[self.batch.own_cells]
-        rows &= self.batch.base_flag("counts_from_start")
+        rows &= self.batch.base_flag("needs_initial_pose")
         controller.estimator.place_at_start(rows)
-        self.restarts.take_as_placed(rows)
+        self.restarts.mark_placed(rows)
         named[own] = False
         controller.peers.place_at_start(self.now, named)

@@ -1,4 +1,4 @@
-"""The goal and the shape: writing them into the school's record, and steering by what it holds."""
+"""The goal and the shape: writing them into the school record, and passing them to the planner."""
 
 from collections.abc import Sequence
 from threading import Thread
@@ -16,7 +16,10 @@ from fish_school.scenario.model import Scenario
 
 
 class Assignment:
-    """In the record, an empty goal or shape is the scenario's own."""
+    """Keeps the planner's goal and shape in step with the school record.
+
+    In the record, an empty goal or shape stands for the scenario's own.
+    """
 
     def __init__(
         self,
@@ -26,7 +29,7 @@ class Assignment:
         controller: Controller,
         warn: Warn,
     ) -> None:
-        """Take the scenario as it began, or robots with new speeds might work out other slots."""
+        """`scenario` must be the initial one: with a retuned speed, robots' slots might differ."""
         self._scenario, self._names, self._record = scenario, names, record
         self._planner, self._peers, self._warn = controller.planner, controller.peers, warn
         self._revision, self._goal, self._shape = -1, "", ""
@@ -45,12 +48,12 @@ class Assignment:
         """The rows that steer for a slot of the formation that was last ordered."""
         return self._planner.in_shape & (self._new_shape is None)
 
-    def take(self, time: float, now: float, order: Order) -> str:
+    def apply_order(self, time: float, now: float, order: Order) -> str:
         """Write a goal or a shape into the record, or return why not."""
         is_for_all = all(map(order.is_for, self._scenario.names))
         if order.verb == SHAPE and not is_for_all:
             return "a shape is for the whole school, and this order leaves some of it out"
-        # All robots go by all of the school's places, so that they refuse alike.
+        # Every robot checks against the positions of the whole school, so that all refuse alike.
         located = np.isfinite(self._peers.age(now)[0]) & ~self._peers.dropped[0]
         if problem := self._problem(order, self._peers.poses.position[0, located].tolist()):
             self._warn(f"ignored a {'shape' if order.verb == SHAPE else 'goal'}: {problem}")
@@ -58,9 +61,10 @@ class Assignment:
         named = [key_of(GOTO, name) for name in self._scenario.names if order.is_for(name)]
         for key in [order.verb] if is_for_all else named:
             entry = self._record[key]
-            stands = entry.value == order.argument and not self._is_outdated(key)
-            # One without an id may be repeated for ever.
-            if order.id not in entry.history and (order.id or not stands):
+            is_current = entry.value == order.argument and not self._is_outdated(key)
+            # An order without an id may be repeated for ever, so it is written only if it is a
+            # change.
+            if order.id not in entry.history and (order.id or not is_current):
                 self._record.write(time, key, order.argument, order.id)
         self.follow()
         return ""
@@ -71,7 +75,7 @@ class Assignment:
             self._record.write(time, key, "")
 
     def follow(self) -> None:
-        """Steer by the record's goal, and by its shape once that is prepared."""
+        """Give the planner the record's goal, and its shape once that is prepared."""
         if self._revision != self._record.revision:
             self._revision = self._record.revision
             self._follow_goal()
@@ -81,21 +85,21 @@ class Assignment:
             self._new_shape = None
 
     def wait_for_shape(self) -> None:
-        """Let a new shape take effect in the next step, as a repeatable run needs."""
+        """Block until a new shape is prepared, so that a simulated run is repeatable."""
         if self._new_shape:
             self._new_shape[1].join()
 
     def share_progress(self, time: float, passed_by_peers: int) -> None:
-        """Skip the waypoints that the school had passed, and note those that it passes."""
+        """Skip the waypoints that the peers have passed, and record those that we pass."""
         goals = self._planner.goals
         if passed_by_peers:
             goals.skip_waypoints(passed_by_peers)
-        passed, noted = int(goals.waypoints_passed.max()), self._record[WAYPOINTS].value
-        if passed > (int(noted[:9]) if noted.isdecimal() else 0):
+        passed, recorded = int(goals.waypoints_passed.max()), self._record[WAYPOINTS].value
+        if passed > (int(recorded[:9]) if recorded.isdecimal() else 0):
             self._record.write(time, WAYPOINTS, str(passed))
 
     def _is_outdated(self, key: str) -> bool:
-        """Return whether a goal for other robots, or for more, has been given since."""
+        """Return whether a different goal has been ordered since, for any of the robots."""
         goals = (each for other, each in self._record.entries.items() if other.startswith(GOTO))
         entry = self._record[key]
         return key != SHAPE and any(each > entry and each.value != entry.value for each in goals)

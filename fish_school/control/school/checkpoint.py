@@ -1,4 +1,4 @@
-"""What a controller keeps for its successor, and when that may rely on it.
+"""Checkpoints: the state that a controller saves for a restart, and when that is still valid.
 
 Odometry that is not zero is right after a restart in mid-run, and wrong if the robot has been
 carried back to its start pose. Only knowing what happened before tells the two apart.
@@ -18,57 +18,57 @@ from fish_school.control.school.gossip import RecordMessage
 from fish_school.control.school.record import RUN, is_safe, started
 
 SAVING_PERIOD = 1.0  # s
-# With no peer to say that the run went on, a restart must be too quick for anybody to have carried
-# the robots back to their start poses. Somebody who ends a controller may well be about to.
+# With no peer to confirm that the run went on, a restart must be too quick for anybody to have
+# carried the robots back to their start poses. That is likelier after a deliberate shutdown.
 _QUICK_AFTER_CRASH, _QUICK_AFTER_END = 30.0, 10.0  # s
-_SAFE_VALUE_TIME = 3600.0  # s for which a stop or a robot that has joined counts, even in a new run
+_SAFE_VALUE_TIME = 3600.0  # s for which a saved stop or join stays valid, even in a new run
 _UNREADABLE = ValueError, TypeError, AttributeError, ArithmeticError, RecursionError
 
 
 class PoseCheckpoint(NamedTuple):
-    """Of one robot. Poses are x and y (m) and a heading (rad), in the shared frame."""
+    """One robot's saved pose. Poses are x and y (m) and a heading (rad), in the shared frame."""
 
     start: list[float]
-    """The start pose that it counts from."""
+    """The scenario's start pose for the robot, when the checkpoint was saved."""
     pose: list[float]
     covariance: list[list[float]]
-    """Of its pose filter, so that a restart does not make it forget how far it has drifted."""
+    """The pose filter's covariance, so that the drift survives a restart."""
     origins: dict[str, list[float]]
-    """Of the odometry of the robot and of its peers, by name."""
+    """The odometry origins of the robot and of its peers, by name."""
     last_seen: dict[str, list[float]]
-    """The last believed x and y of each peer that was on the floor, and their uncertainty."""
+    """The last accepted x and y of each peer that was on the floor, and their uncertainty."""
     sound: bool
     running: bool
-    """Whether the operator was letting it move."""
+    """Whether the operator was letting the robot move."""
     ended: bool
-    """Whether its controller was ended on purpose, and was not killed."""
+    """Whether the controller was shut down on purpose, and was not killed."""
     saved_at: float
 
     @classmethod
     def parse(cls, text: str) -> PoseCheckpoint | None:
-        """Read one, or return None if it is none."""
+        """Parse a checkpoint from JSON, or return None if the text is invalid."""
         with suppress(*_UNREADABLE):
             saved = cls(**json.loads(text))
             poses = [saved.pose, *saved.origins.values(), *saved.last_seen.values()]
             tables = np.array(poses, float), np.array(saved.covariance, float)
-            whole = tables[0].shape[1:] == (3,) and tables[1].shape == (STATES, STATES)
+            well_shaped = tables[0].shape[1:] == (3,) and tables[1].shape == (STATES, STATES)
             finite = math.isfinite(saved.saved_at) and all(np.isfinite(x).all() for x in tables)
-            return saved if whole and finite else None
+            return saved if well_shaped and finite else None
         return None
 
 
 class RecordCheckpoint(NamedTuple):
-    """Of a controller's copy of the school's record."""
+    """A controller's saved copy of the school record."""
 
     message: str
     lidars: list[str]
-    """Those of its robots that relied on a lidar."""
+    """The controller's robots that relied on a lidar."""
     ended: bool
     saved_at: float
 
     @classmethod
     def parse(cls, text: str) -> RecordCheckpoint | None:
-        """Read one, or return None if it is none."""
+        """Parse a checkpoint from JSON, or return None if the text is invalid."""
         with suppress(*_UNREADABLE):
             saved = cls(**json.loads(text))
             lidars = [*map(str, saved.lidars)]
@@ -83,7 +83,7 @@ class RecordCheckpoint(NamedTuple):
         """
         if not (message := RecordMessage.parse(self.message)):
             return None
-        # A clock that has gone back tells nothing, so a safe value may well hold.
+        # If the clock has gone back, the age is unknown, so the safe values are kept.
         quick, recent = is_quick(self, time), time - self.saved_at < _SAFE_VALUE_TIME
         entries = {
             key: entry

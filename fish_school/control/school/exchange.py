@@ -11,39 +11,46 @@ from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
 from fish_school.control.sensing.reports import MAX_AGE, REPORT_TIMEOUT, Reports, Trust
 
-_KINDS = int, complex, float, float, float, complex, float  # of the fields of Reports
+_DTYPES = int, complex, float, float, float, complex, float  # the dtypes of the fields of Reports
 
 
 class PoseExchange:
-    """One controller's end."""
+    """Converts between one controller's report arrays and PoseReport messages."""
 
     def __init__(self, batch: RobotBatch, controller: Controller) -> None:
         self._controller, self._own_index = controller, batch.own_index
         self._names = [robot.name for robot in batch.robots]
         self._index = {name: index for index, name in enumerate(self._names)}
         self._reports: dict[str, tuple[float, PoseReport]] = {}
-        """The last report of each robot, with the time at which it came."""
+        """The last report of each robot, with its time of arrival (s)."""
 
-    def hear(self, now: float, since: float | None, news: Mapping[str, PoseReport]) -> None:
-        """Take, by name, the reports that came between `since` and `now` (s), or at any time."""
-        heard = Reports(*(np.zeros(len(self._names), kind) for kind in _KINDS))
+    def receive(self, now: float, since: float | None, messages: Mapping[str, PoseReport]) -> None:
+        """Process the reports, by name, that arrived between `since` and `now` (s).
+
+        If `since` is None, their age is unknown.
+        """
+        received = Reports(*(np.zeros(len(self._names), kind) for kind in _DTYPES))
         arrived = np.zeros(len(self._names), bool)
-        for name, report in news.items():
+        for name, report in messages.items():
             index = self._index[name]
             arrived[index], self._reports[name] = True, (now, report)
-            heard.trust[index] = Trust[report.trust.upper()]
-            heard.position[index] = complex(report.x, report.y)
-            heard.uncertainty[index] = report.uncertainty
-            heard.heading[index] = report.heading
-            heard.age[index] = MAX_AGE if report.age is None or since is None else report.age
-            heard.origin[index] = complex(report.origin_x, report.origin_y)
-            heard.origin_heading[index] = report.origin_heading
-        self._controller.peers.reports.update(now, heard, arrived, since)
+            received.trust[index] = Trust[report.trust.upper()]
+            received.position[index] = complex(report.x, report.y)
+            received.uncertainty[index] = report.uncertainty
+            received.heading[index] = report.heading
+            received.age[index] = MAX_AGE if report.age is None or since is None else report.age
+            received.origin[index] = complex(report.origin_x, report.origin_y)
+            received.origin_heading[index] = report.origin_heading
+        self._controller.peers.reports.update(now, received, arrived, since)
 
     def current(self, now: float) -> dict[str, PoseReport]:
         """Return, by name, the reports that have not timed out at `now` (s)."""
         reports = self._reports.items()
-        return {name: report for name, (came, report) in reports if now - came < REPORT_TIMEOUT}
+        return {
+            name: report
+            for name, (arrived_at, report) in reports
+            if now - arrived_at < REPORT_TIMEOUT
+        }
 
     def due(self, now: float, step_time: float, uptime: float, digest: str) -> list[PoseReport]:
         """Return the reports to send for the step at `now`, which has taken `step_time` (s)."""

@@ -1,4 +1,4 @@
-"""Who is on the floor: keeping the school's record and the peer table in step."""
+"""Which robots are on the floor: keeping the school record and the peer table in step."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from fish_school.scenario.model import Scenario
 
 
 class Membership:
-    """Only the operator takes a robot off the floor. Any pose of it puts it back."""
+    """Tracks drops and joins. Only the operator drops a robot, and any pose from it rejoins it."""
 
     def __init__(self, scenario: Scenario, record: SchoolRecord) -> None:
         self._record, self._names = record, scenario.names
@@ -34,14 +34,14 @@ class Membership:
         return ""
 
     def update(self, time: float, now: float, peers: PeerTable) -> None:
-        """Note who has joined, and tell the peer table who is to be waited for."""
+        """Record the robots that have joined, and tell the peer table which ones are dropped."""
         if not (self.off_floor or peers.dropped.any()):
             return
         is_arriving = peers.is_arriving(now)
         for name in self.off_floor:
             if is_arriving[:, self._names.index(name)].any():
                 key = key_of(FLOOR, name)
-                # All who see this joining give it one id.
+                # Every robot that sees this join derives the same id for it.
                 self._record.write(time, key, ON, f"join@{self._record[key].number}")
         is_off = np.array([name in self.off_floor for name in self._names])
         peers.dropped &= is_off

@@ -1,4 +1,4 @@
-"""What an operator tells the school, as one line of text: `VERB [ARGUMENT] [@NAME,NAME] [#ID]`.
+"""An operator's orders, each one line of text: `VERB [ARGUMENT] [@NAME,NAME] [#ID]`.
 
 The sender repeats an order, with the same id, until every robot has confirmed that id.
 """
@@ -9,21 +9,21 @@ import math
 from typing import NamedTuple
 
 START = "start"
-"""Move, and believe again a pose or a lidar that was found faulty."""
+"""Move, and clear the faults of poses and lidars."""
 STOP = "stop"
 """Stand still until the next start."""
 DROP = "drop"
 """Stop waiting for the named robot, which is off the floor."""
 ZERO = "zero"
-"""Take the present odometry of the named robot, or of all, to mean its start pose."""
+"""Treat the present odometry of the named robot, or of all, as its start pose."""
 GOTO = "goto"
 """Head for the point X Y, in m in the shared frame."""
 SHAPE = "shape"
 """Keep the formation NAME, with slots SPACING m apart if that is given."""
 LOCATE = "locate"
-"""Take the robot NAME to stand at X Y (m, shared frame), facing HEADING (deg)."""
+"""Give the robot NAME the initial pose X Y (m, shared frame) and HEADING (deg)."""
 REPORT = "report"
-"""Only confirm, so that the sender learns each robot's status."""
+"""Only acknowledge, so that the sender learns each robot's status."""
 
 
 class Order(NamedTuple):
@@ -33,7 +33,7 @@ class Order(NamedTuple):
     argument: str = ""
     id: str = ""
     addressees: tuple[str, ...] = ()
-    """The robots that it is for; with none, it is for all that hear it."""
+    """The robots that the order is for; if empty, all that receive it."""
 
     @classmethod
     def parse(cls, text: str) -> Order:
@@ -51,7 +51,10 @@ class Order(NamedTuple):
 
     @property
     def halts(self) -> bool:
-        """Whether it is a stop, or unknown: a misspelt stop, or a start for one robot alone."""
+        """Whether the order stops the school: a stop, an unknown verb, or `start ARGUMENT`.
+
+        An unknown verb may be a misspelt stop, and `start NAME` must not start every robot.
+        """
         if self.verb == START:
             return bool(self.argument)
         return self.verb not in (DROP, ZERO, LOCATE, GOTO, SHAPE, REPORT)
@@ -67,7 +70,7 @@ class Order(NamedTuple):
 
 
 def point_as_text(point: complex) -> str:
-    """Return a point as `X Y`, with every digit."""
+    """Return a point as `X Y`, at full precision."""
     return f"{float(point.real)!r} {float(point.imag)!r}"
 
 

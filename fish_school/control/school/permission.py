@@ -20,7 +20,10 @@ _MAX_QUOTED_LENGTH = 40
 
 
 class MotionPermission:
-    """Writes starts and stops into the record, and reads from it. Times are seconds."""
+    """Writes starts and stops into the school record, and derives the permission to move.
+
+    Times are in seconds.
+    """
 
     def __init__(self, scenario: Scenario, names: Sequence[str], record: SchoolRecord) -> None:
         self._record, self._names, self._school = record, names, set(scenario.names)
@@ -30,26 +33,29 @@ class MotionPermission:
         self.autostart = scenario.autostart and not self._heartbeat_timeout
         self._heartbeat_at = self._started_at = -math.inf
         self._own_start_id: str | None = None
-        """Of the last start that came from the operator, and not from a peer."""
+        """The id of the last start that came directly from the operator, and not from a peer."""
         self._is_granted = False
-        self.doubted_run: str | None = None
-        """The id of a start that does not count on a peer's word alone."""
+        self.unconfirmed_start: str | None = None
+        """The id of a start that does not count if it has come only from a peer."""
 
     def start(self, time: float, order: Order) -> None:
-        """Take a start. A late repeat of one that a stop has followed has no effect."""
+        """Apply a start order. A late repeat of one that a stop has followed has no effect."""
         run = self._record[RUN]
         self._started_at, self._own_start_id = time, order.id
         if order.id not in run.history:
             wanted = () if self._school <= set(order.addressees) else order.addressees
-            already = started(run) if run.value else [] if self.autostart else None
-            value = start_for(wanted) if already is None else start_for(wanted, already)
-            # One without an id may be repeated for ever. One for a few must not free the others.
+            already_started = started(run) if run.value else [] if self.autostart else None
+            value = (
+                start_for(wanted) if already_started is None else start_for(wanted, already_started)
+            )
+            # An order without an id may be repeated for ever, so it is written only if it is a
+            # change. A start for some robots must not release the others.
             if value != run.value or (order.id and not wanted):
                 self._record.write(time, RUN, value, order.id)
             self._own_start_id = self._record[RUN].id
 
     def stop(self, time: float, order: Order) -> None:
-        """Take a stop, or an unknown order. Even a repeat counts, since it can do no harm."""
+        """Apply a stop, or an unknown order. Even a repeat counts, since it can do no harm."""
         run, value = self._record[RUN], STOP
         if order.verb != STOP:
             quoted = str(Order(order.verb, order.argument))[:_MAX_QUOTED_LENGTH]
@@ -57,12 +63,12 @@ class MotionPermission:
         if order.id not in run.history or started(run) is not None:
             self._record.write(time, RUN, value, order.id)
 
-    def hear_heartbeat(self, time: float) -> None:
-        """Note that the operator is still there. This alone never restarts a school."""
+    def receive_heartbeat(self, time: float) -> None:
+        """Record the operator's heartbeat. This alone never restarts a school."""
         self._heartbeat_at = time
 
     def lacks_heartbeat(self, time: float) -> bool:
-        """Return whether a heartbeat is needed, and has not been heard of late."""
+        """Return whether a heartbeat is required, and has timed out."""
         return 0 < self._heartbeat_timeout < time - self._heartbeat_at
 
     def refusal(self, time: float) -> str:
@@ -70,7 +76,7 @@ class MotionPermission:
         refusal, was_granted = self._refusal_by_record(), self._is_granted
         is_overdue = time - self._started_at > self._heartbeat_timeout
         if not refusal and is_overdue and self.lacks_heartbeat(time):
-            refusal = f"has not heard the operator's heartbeat; {_WAITING}"
+            refusal = f"has not received the operator's heartbeat; {_WAITING}"
             if was_granted:
                 cause = f"{self._names[0]} lost the operator's heartbeat"
                 self._record.write(time, RUN, f"{STOP} {cause}")
@@ -87,9 +93,9 @@ class MotionPermission:
         if names and not set(names).issuperset(self._names):
             return _WAITING
         # A robot that was off the floor at the start may be in somebody's hands.
-        was_there = self.autostart or self._own_start_id == run.id
-        may_follow = self.doubted_run != run.id and all(map(self._was_on_floor, self._names))
-        return "" if was_there or may_follow else _WAITING
+        started_directly = self.autostart or self._own_start_id == run.id
+        may_follow = self.unconfirmed_start != run.id and all(map(self._was_on_floor, self._names))
+        return "" if started_directly or may_follow else _WAITING
 
     def _was_on_floor(self, name: str) -> bool:
         entry = self._record[key_of(FLOOR, name)]

@@ -1,4 +1,4 @@
-"""What a school has been told, as a replicated map that robots merge alike in any order.
+"""The school record: the orders in force, as a replicated map that merges alike in any order.
 
 Each key has a register with a hybrid logical clock, and the higher number wins. But a safe value,
 a stop or a robot on the floor, yields only to one that was written with knowledge of it. So no
@@ -11,24 +11,24 @@ from typing import NamedTuple
 from fish_school.control.school.orders import GOTO, SHAPE, START, STOP
 
 RUN = "run"
-"""`start`, with the robots that it is for unless all are; or `stop`, with any cause."""
+"""Its value is `start`, with the robots' names unless it is for all; or `stop [CAUSE]`."""
 WAYPOINTS = "waypoints_passed"
 FLOOR, ON, OFF = "floor", "on", "off"
-_HISTORY = 16  # a robot that has missed more starts and stops than this stops the school
+_HISTORY = 16  # ids kept; a robot that has missed more starts and stops stops the school
 
 
 class Entry(NamedTuple):
     """The value of one key."""
 
     number: int = 0
-    """The time of writing in ms, or one above all that its writer knew if that is more."""
+    """The hybrid logical clock: the time of writing in ms, or the writer's highest number + 1."""
     value: str = ""
     history: tuple[str, ...] = ()
-    """The id of its own order, and then those of the earlier ones that it has replaced."""
+    """The id of the order that wrote the entry, and then those of the orders that it replaced."""
 
     @property
     def id(self) -> str:
-        """That of its own order; empty if nothing has been written."""
+        """The id of the order that wrote the entry; empty if nothing has been written."""
         return self.history[0] if self.history else ""
 
 
@@ -41,7 +41,7 @@ class SchoolRecord:
         self.keys |= {key_of(kind, name) for kind in (GOTO, FLOOR) for name in names}
         self.entries: dict[str, Entry] = {}
         self.revision = 0
-        """Goes up with each change of a number or a value."""
+        """A counter that increases with each change of an entry's number or value."""
 
     def __getitem__(self, key: str) -> Entry:
         return self.entries.get(key, Entry())
@@ -54,7 +54,7 @@ class SchoolRecord:
         self._put(key, Entry(number, value, _joined((own_id,), self[key].history)))
 
     def merge(self, entries: Mapping[str, Entry]) -> None:
-        """Take in another robot's entries."""
+        """Merge another robot's entries into this copy."""
         for key in entries.keys() & self.keys:
             self._put(key, merged(self[key], entries[key]) if key in self.entries else entries[key])
 
@@ -69,7 +69,7 @@ def key_of(kind: str, name: str) -> str:
 
 
 def merged(first: Entry, second: Entry) -> Entry:
-    """Return the one that stands, whichever came first."""
+    """Return the merge of two entries for one key. The arguments' order does not matter."""
     older, newer = sorted([first, second])
     if is_safe(older) and not is_safe(newer) and not _replaces(newer, older):
         return Entry(newer.number + 1, older.value, _joined(older.history, newer.history))
@@ -105,7 +105,7 @@ def _is_start(entry: Entry) -> bool:
 
 
 def _replaces(one: Entry, other: Entry) -> bool:
-    """Return whether all agree that `one` came later. Two robots may hear orders in two orders."""
+    """Return whether `one` unambiguously came later. Robots may receive orders out of sequence."""
     return _knows(one, other) and not _knows(other, one)
 
 
@@ -114,6 +114,6 @@ def _knows(one: Entry, other: Entry) -> bool:
 
 
 def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
-    """Return both histories, each with its latest ids first."""
+    """Return the two histories interleaved, latest ids first, without duplicates."""
     ranked = sorted([*enumerate(first), *enumerate(second)], key=lambda each: each[0])
     return tuple(dict.fromkeys(order_id for _, order_id in ranked))[:_HISTORY]

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 
-from fish_school.common.errors import some_of
+from fish_school.common.errors import abbreviated_list
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots
@@ -17,7 +17,7 @@ SafetySettings = Mapping[str, str]
 
 
 def safety_settings(scenario: Scenario) -> SafetySettings:
-    """Return those of a scenario. Lengths are rounded to a millimetre."""
+    """Return a scenario's safety settings. Lengths are rounded to a millimetre."""
     robots, world = sorted(place_robots(scenario), key=lambda each: each.name), scenario.world
 
     def of_each(describe: Callable[[Robot], str]) -> str:
@@ -46,31 +46,31 @@ def safety_settings(scenario: Scenario) -> SafetySettings:
 
 
 def floor_settings(scenario: Scenario, theirs: SafetySettings) -> SafetySettings:
-    """Return the floor plan; and the marks and radii, if it lists the robots that `theirs` has."""
+    """Return the floor's settings; also start poses and radii, if both list the same robots."""
     ours = safety_settings(scenario)
     lists_them = not isinstance(scenario.robots, int) and ours[ROBOTS] == theirs.get(ROBOTS)
     return {key: ours[key] for key in _FLOOR_KEYS + ((RADIUS, START_POSE) if lists_them else ())}
 
 
 def difference(first: str, ours: SafetySettings, second: str, theirs: SafetySettings) -> str:
-    """Return in words how the settings of two holders differ; empty if they do not."""
+    """Describe how the settings of `first` and `second` differ; empty if they do not."""
     keys = [key for key in ours if theirs.get(key, ours[key]) != ours[key]]
     if not keys:
         return ""
     key, *others = keys
     text = f"{first} and {second} differ in {key}: {ours[key]} against {theirs[key]}"
-    return f"{text} (and in {some_of(others)})" if others else text
+    return f"{text} (and in {abbreviated_list(others)})" if others else text
 
 
 def short_hash(text: str) -> str:
-    """Return a few characters that change with a text."""
+    """Return the first six hex digits of a text's SHA-256."""
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:6]
 
 
 def _pose_topic(robot: Robot) -> str:
     frame = "odom" if robot.base.stream_in_odom_frame else "the shared frame"
-    ways = {"corrected": robot.base.has_outside_localiser, "reported": robot.base.reports_pose}
-    return ", ".join([f"{robot.base.pose_stream.name} in {frame}", *filter(ways.get, ways)])
+    modes = {"corrected": robot.base.has_outside_localiser, "reported": robot.base.reports_pose}
+    return ", ".join([f"{robot.base.pose_stream.name} in {frame}", *filter(modes.get, modes)])
 
 
 def _numbers(*values: float) -> str:

@@ -1,1 +1,1 @@
-"""What a robot knows of its surroundings: the poses that it has heard, and its lidar's scan."""
+"""What a robot knows of its surroundings: its peers' poses, and its lidar's scan."""

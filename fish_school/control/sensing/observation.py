@@ -1,4 +1,4 @@
-"""What one control step starts from."""
+"""The input to one control step."""
 
 from typing import NamedTuple
 
@@ -7,21 +7,21 @@ from fish_school.maths.geometry import Pose
 
 
 class Observation(NamedTuple):
-    """Each robot's own pose, and the age of all that it knows. Ages count from arrival, in s."""
+    """Each robot's own pose, and the ages of its data. Ages count from arrival, in s."""
 
     pose: Pose
-    """The robot's last believed pose, in the shared frame."""
+    """The robot's last accepted pose, in the shared frame."""
     uncertainty: Floats
-    """How wrong that position may be, m."""
+    """The bound on the position's error, m."""
     local_uncertainty: Floats
-    """The same relative to what its lidar has just seen, which drift does not add to."""
+    """The bound (m) relative to the latest scan, which excludes drift."""
     heading_error: Floats
-    """How wrong that heading may be, rad."""
+    """The bound on the heading's error, rad."""
     fault: Ints
-    """The State in which its pose estimator holds it, or NO_HOLD."""
+    """The State in which the pose estimator holds the robot, or NO_HOLD."""
     pose_age: Floats
-    """Of every pose that it knows, shaped (rows, robots in a school); infinite if none came."""
+    """The age of every robot's pose, shaped (rows, robots in a school); infinite if none came."""
     scan_age: Floats
-    """Of its scan; zero for a robot without a lidar."""
+    """The age of the scan; zero for a robot without a lidar."""
     data_age: Floats
-    """Of its own pose or its scan, whichever is older, and at most `guard.pose_timeout`."""
+    """The age of the robot's own pose or scan, whichever is older; at most `guard.pose_timeout`."""

@@ -1,6 +1,6 @@
 """Pose reports: what each robot tells its peers about its own pose.
 
-They go beside its odometry, or with `base.pose_sharing: reports` in its place.
+They are sent alongside its odometry, or instead of it with `base.pose_sharing: reports`.
 """
 
 from enum import IntEnum
@@ -17,16 +17,16 @@ from fish_school.scenario.guard import GuardSettings
 
 REPORT_TIMEOUT = 2.0  # s without a report, after which a robot's controller is taken to be gone
 MAX_AGE = 1e6
-"""The age (s) of a reported pose that was never believed, or that cannot be dated."""
-_MAX_UNTOLD_CHANGE = 0.015  # m
-_MAX_UNTOLD_TURN = np.radians(2)
-_DRIFT = 0.1  # m that a peer's odometry may go wrong in each metre since its last report
-_CHORD = 0.2  # m into which a path is cut to measure it; well above the noise of a pose
-_UNTOLD = np.array(complex(np.nan))
+"""The age (s) given to a reported pose that was never accepted, or whose age is unknown."""
+_MAX_UNREPORTED_CHANGE = 0.015  # m
+_MAX_UNREPORTED_TURN = np.radians(2)
+_DRIFT = 0.1  # m of error that a peer's odometry may add in each metre since its last report
+_CHORD = 0.2  # m, the step in which a path's length is measured; well above a pose's noise
+_UNREPORTED = np.array(complex(np.nan))
 
 
 class Trust(IntEnum):
-    """What a robot makes of its own pose. A report gives the name, in lower case."""
+    """A robot's confidence in its own pose. A report gives the name, in lower case."""
 
     SOUND = 0
     ASSUMED = 1
@@ -35,23 +35,23 @@ class Trust(IntEnum):
 
 
 class Reports(NamedTuple):
-    """One element for each robot."""
+    """Pose reports as arrays, with one element for each robot."""
 
     trust: Ints
     position: Vectors
-    """Where it last believed itself to be, in the shared frame, m."""
+    """The robot's last accepted position, in the shared frame, m."""
     uncertainty: Floats
-    """How wrong that may be, m."""
+    """The bound on that position's error, m."""
     heading: Floats
     age: Floats
-    """Of that pose as the report is sent, s. NaN unless the peers are to steer by it."""
-    origin: Vectors = _UNTOLD
-    origin_heading: Floats = _UNTOLD.real
-    """Where its odometry reads zero, m and rad."""
+    """The pose's age when the report is sent, s. NaN unless the peers are to steer by it."""
+    origin: Vectors = _UNREPORTED
+    origin_heading: Floats = _UNREPORTED.real
+    """With `origin`, the robot's odometry origin in the shared frame, m and rad."""
 
 
 class ReportSchedule:
-    """Says when each robot reports: slowly while all is well, and at once when it is not."""
+    """Decides when each robot reports: slowly as a rule, and quickly in doubt or after a change."""
 
     def __init__(self, batch: RobotBatch, dt: float) -> None:
         rows, self._dt, self._revision = len(batch), dt, -1
@@ -60,7 +60,7 @@ class ReportSchedule:
         self._heading = np.zeros(rows)
         self._trust, self._sent_at = np.full(rows, -1), np.full(rows, -np.inf)
         self._origin = Pose(np.zeros(rows, complex), np.zeros(rows))
-        self._uncertainty, self._news_at = np.zeros(rows), np.full(rows, -np.inf)
+        self._uncertainty, self._changed_at = np.zeros(rows), np.full(rows, -np.inf)
 
     def due(self, now: float, reports: Reports, in_doubt: Flags, revision: int) -> Flags:
         """Return which reports to send at `now` (s). Call this once in each control period.
@@ -70,17 +70,17 @@ class ReportSchedule:
         """
         origin = Pose(reports.origin, reports.origin_heading)
         if revision != self._revision:  # only to save work
-            self._news_at[self._has_changed(reports, origin)] = now
+            self._changed_at[self._has_changed(reports, origin)] = now
             self._revision = revision
         if self._reports_pose.any():
-            # Peers align with a heading, and a school that hears of turns late takes long to form.
-            turned = np.abs(wrap(reports.heading - self._heading)) > _MAX_UNTOLD_TURN
-            self._news_at[self._reports_pose & turned] = now
+            # Peers align with this heading, and a school forms slowly if turns are reported late.
+            turned = np.abs(wrap(reports.heading - self._heading)) > _MAX_UNREPORTED_TURN
+            self._changed_at[self._reports_pose & turned] = now
         in_doubt = in_doubt | (reports.trust == Trust.UNSOUND.value)
-        is_urgent = in_doubt | (now - self._news_at < REPORT_PERIOD)
+        is_urgent = in_doubt | (now - self._changed_at < REPORT_PERIOD)
         period = np.where(is_urgent, URGENT_PERIOD, self._period)
         due = (now - self._sent_at >= period - self._dt / 2) | (reports.trust != self._trust)
-        due &= np.isfinite(reports.position)  # a robot that has had no pose has nothing to say
+        due &= np.isfinite(reports.position)  # a robot that has had no pose sends no report
         if due.any():
             self._trust[due], self._sent_at[due] = reports.trust[due], now
             self._uncertainty[due] = reports.uncertainty[due]
@@ -91,10 +91,10 @@ class ReportSchedule:
     def _has_changed(self, reports: Reports, origin: Pose) -> Flags:
         # The origin may be far off, so what counts is how its change moves the robot itself.
         turn = direction(self._origin.heading - origin.heading)
-        as_told = self._origin.position + turn * (reports.position - origin.position)
-        moved = np.abs(as_told - reports.position)
+        as_reported = self._origin.position + turn * (reports.position - origin.position)
+        moved = np.abs(as_reported - reports.position)
         change = np.maximum(moved, reports.uncertainty - self._uncertainty)
-        return (change > _MAX_UNTOLD_CHANGE) & np.isfinite(self._sent_at)
+        return (change > _MAX_UNREPORTED_CHANGE) & np.isfinite(self._sent_at)
 
 
 class PeerReports:
@@ -119,23 +119,23 @@ class PeerReports:
         )
         self._arrived_at = np.full(shape, -np.inf)
         self.uncertainty: Floats = np.full(shape, settings.pose_error)
-        """How wrong (m) each peer's position may be. It is never less than `guard.pose_error`."""
+        """The error bound (m) of each peer's position; never less than `guard.pose_error`."""
         self.distrusted: Flags = np.zeros(shape, bool)
-        """Peers whose last word was that their pose is unsound."""
+        """Peers whose last report had the trust `unsound`."""
         self._corrected = batch.school_base_flag("corrected_on_board")
         self.unlocated: Flags = batch.is_peer & batch.school_base_flag("is_corrected")
-        """Peers whose odometry means nothing yet, since they have not said where it reads zero."""
+        """Peers whose odometry cannot be used yet, since its origin is unknown."""
         self.reports_pose = batch.is_peer & [robot.base.reports_pose for robot in batch.robots]
         """Peers that are known by their reports alone."""
         self.carry_poses = bool(self.reports_pose.any())
         self._heading = np.zeros(shape)
         self._new_pose_at = np.full(shape, -np.inf)
-        """When each reported pose came to its own robot; minus infinity once it is taken."""
+        """When (s) each peer itself received its reported pose; minus infinity once it is used."""
 
     def update(
         self, now: float, reports: Reports, arrived: Flags, since: float | None = None
     ) -> None:
-        """Take in the `reports` that have `arrived` at `now` (s), or at any time `since`."""
+        """Store the `reports` that have `arrived` at `now` (s), or between `since` and `now`."""
         arrived = arrived & self._is_peer
         uncertainty = np.maximum(reports.uncertainty, self._settings.pose_error)
         np.copyto(self._trust, reports.trust, where=arrived)
@@ -154,45 +154,46 @@ class PeerReports:
             np.copyto(self._new_pose_at, sent_at - np.fmin(reports.age, MAX_AGE), where=arrived)
 
     def locate(self, peers: Flags, origin: Pose, position: Vectors) -> None:
-        """Take the `origin` of peers that have no controller, and the `position` (m) that it gives.
+        """Set the `origin` of peers that have no controller, and the resulting `position` (m).
 
-        It comes from a peer's own localiser, or from the operator.
+        The origin comes from a peer's own localiser, or from the operator.
         """
         self.origins.move(..., origin.where(peers, self.origins.pose))
         np.copyto(self._position, position, where=peers)
         self.uncertainty[peers], self.unlocated[peers] = self._settings.pose_error, False
 
     def recall(self, peers: Flags, position: Vectors, uncertainty: Floats) -> None:
-        """Take how wrong (m) peers were at a `position` (m), unless they have reported since."""
+        """Restore the saved `position` and `uncertainty` (m) of peers that have not reported."""
         peers = peers & ~self.has_controller
         np.copyto(self._position, position, where=peers)
         np.copyto(self.uncertainty, np.fmax(uncertainty, self._settings.pose_error), where=peers)
 
     def take_poses(
-        self, poses: Pose, arrived: Flags, dated: Floats | float
+        self, poses: Pose, arrived: Flags, received_at: Floats | float
     ) -> tuple[Pose, Flags, Floats]:
-        """Return the `poses` that have `arrived`, with the reported ones in their places.
+        """Return `poses` and `arrived`, with the reported poses substituted where they apply.
 
-        Also return from when (s) the age of each counts. That of a reported pose includes the time
-        that it waited on its own robot, so that only its delays count towards `guard.latency`.
-        Every report counts as a pose, however old, since it shows that its robot is there.
+        Also return the time (s) from which each pose's age counts. A reported pose's age includes
+        the time that it waited on its own robot, so that only transport delays count towards
+        `guard.latency`. Every report counts as a pose, however old, since it shows that its robot
+        is there.
         """
         reported, new_at = self.reports_pose, self._new_pose_at
         self._new_pose_at = np.full(new_at.shape, -np.inf)
         return (
             Pose(self._position, self._heading).where(reported, poses),
             np.where(reported, np.isfinite(new_at), arrived),
-            np.where(reported, new_at, dated),
+            np.where(reported, new_at, received_at),
         )
 
     def uncertainty_at(self, position: Vectors) -> Floats:
-        """Return how wrong (m) each peer's position may be, once it has driven on to there."""
+        """Return each peer's error bound (m), with the drift of driving on to `position` (m)."""
         if not (drifts := self._corrected | self._batch.drifts).any():  # only to save work
             return self.uncertainty
         return self.uncertainty + _DRIFT * drifts * np.abs(position - self._position)
 
     def add_drift(self, now: float, position: Vectors) -> None:
-        """Add up the drift of the peers that do not report it, which have come to `position`."""
+        """Accumulate the drift of the peers that are not reporting, now at `position` (m)."""
         if not (drifts := self._corrected | self._batch.drifts).any():  # only to save work
             return
         step = np.abs(position - self._position)
@@ -212,16 +213,16 @@ class PeerReports:
         """Return which peers' controllers are still reporting."""
         return now - self._arrived_at < REPORT_TIMEOUT
 
-    def vouch_for(self, now: float, position: Vectors, seen_elsewhere: Flags) -> Flags:
-        """Return which peers have lately reported that they are at `position` (m, shared frame).
+    def confirms(self, now: float, position: Vectors, seen_elsewhere: Flags) -> Flags:
+        """Return which peers have recently reported being at `position` (m, shared frame).
 
-        One that only assumes so cannot outweigh having been `seen_elsewhere`.
+        A report with the trust `assumed` does not count for a peer that was `seen_elsewhere`.
         """
         age = now - self._arrived_at
-        sure = np.where(seen_elsewhere, self._trust == Trust.SOUND, ~self.distrusted)
+        trusted = np.where(seen_elsewhere, self._trust == Trust.SOUND, ~self.distrusted)
         driven = self._max_speed * (np.minimum(age, REPORT_PERIOD) + self._settings.latency)
         agrees = np.abs(position - self._position) <= 2 * self._settings.pose_error + driven
-        return sure & agrees & self.is_current(now)
+        return trusted & agrees & self.is_current(now)
 
     def forget(self, peers: Flags) -> None:
         """Treat these peers as robots that have no controller, until they report again."""

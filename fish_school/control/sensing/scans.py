@@ -13,33 +13,33 @@ SECTOR_DIRECTIONS = direction((np.arange(SECTORS) + 0.5) * 2 * np.pi / SECTORS)
 """The unit vector along the middle of each sector."""
 _MIN_RANGE = 1e-3  # m
 
-# A thing is near if it is within both of these, and so cannot be out of range by the next scan.
+# A return is near if it is within both of these, and so cannot be out of range by the next scan.
 _NEAR_DISTANCE, _NEAR_SHARE_OF_RANGE = 2.5, 0.7  # m; of the lidar's greatest range
-_RECEDING_DISTANCE = 0.5  # m that it may move away by then
-_MIN_NEAR_SECTORS = 3  # fewer are a thin thing, which the beams may miss
+_RECEDING_DISTANCE = 0.5  # m that an object may recede by the next scan
+_MIN_NEAR_SECTORS = 3  # fewer mean a thin object, which the beams may miss
 _MAX_LOST_SECTORS = 30  # 60 degrees, more than a person who steps away uncovers
-_BLACKOUT_SHARE = 0.1  # of its returns, which is all that a scan has left in a blackout
+_BLACKOUT_SHARE = 0.1  # a scan with at most this share of the previous returns is a blackout
 
 
 class Scan(NamedTuple):
-    """What lidars of one kind have measured, as in a sensor_msgs/LaserScan."""
+    """Scans from lidars of one kind, as in a sensor_msgs/LaserScan."""
 
     angles: Floats
-    """Of the beams, in the lidar's frame, rad."""
+    """The beams' angles in the lidar's frame, rad."""
     ranges: Floats
-    """In m, shaped (rows, beams)."""
+    """The beams' ranges, m, shaped (rows, beams)."""
     limits: tuple[float, float]
-    """The least and the greatest range that it can measure, m."""
+    """The lidar's minimum and maximum range, m."""
     duration: float
-    """Of one sweep, s."""
+    """The time that one scan takes, s."""
 
 
 class Scans:
-    """The nearest return in each sector round the middle of the axle, whatever the lidar."""
+    """Each robot's nearest return in each sector around the middle of its axle."""
 
     def __init__(self, batch: RobotBatch) -> None:
         self.distance: Floats = np.full((len(batch), 0), np.inf)
-        """Shaped (rows, sectors), m. Infinite where nothing was seen. No lidar, no sectors."""
+        """Shaped (rows, sectors), m; infinite for no return. It has no columns without a lidar."""
         self.faulty: Flags = np.zeros(len(batch), bool)
         """The rows whose newest scan had lost what the last good one saw nearby."""
         self._cleared = np.zeros(len(batch), bool)
@@ -50,7 +50,7 @@ class Scans:
         self._lidar_min_range = batch.base_setting("lidar_min_range")
 
     def expect(self, rows: Flags) -> None:
-        """Say that these robots have a lidar, and so must stand while its scans are missing."""
+        """Record that these robots have a lidar, and so must stand while its scans are missing."""
         self._arrived_at[rows] = -np.inf
         if rows.any() and not self.distance.size:
             self.distance = np.full((len(rows), SECTORS), np.inf)
@@ -58,7 +58,7 @@ class Scans:
     def update(
         self, now: float, rows: Ints, angles: Floats, ranges: Floats, limits: tuple[float, float]
     ) -> None:
-        """Take in the scans of `rows` that arrived at `now` (s), in the terms of `Scan`.
+        """Store the scans of `rows` that arrived at `now` (s). The arguments are as in `Scan`.
 
         A faulty scan counts as one that did not arrive.
         """
@@ -74,14 +74,14 @@ class Scans:
         distance = np.full((len(rows), SECTORS), np.inf)
         np.minimum.at(distance, (scan, sector), np.abs(point))
 
-        faulty = _has_lost_near_things(self.distance[rows], distance, range_max)
+        faulty = _has_lost_near_returns(self.distance[rows], distance, range_max)
         faulty &= ~self._cleared[rows]
         self.faulty[rows], self._cleared[rows] = faulty, False
         self.distance[rows[~faulty]] = distance[~faulty]
         self._arrived_at[rows[~faulty]] = now
 
     def clear_faults(self, robots: Flags) -> None:
-        """Believe the next scan of these robots, whatever it shows."""
+        """Accept the next scan of these robots, whatever it shows."""
         self._cleared |= robots
 
     def age(self, now: float) -> Floats:
@@ -89,18 +89,18 @@ class Scans:
         return np.maximum(now - self._arrived_at, 0)
 
 
-def is_return(ranges: Floats, limits: tuple[float, float], own_parts: Floats | float) -> Flags:
-    """Return which ranges (m) measure something. The robot's mast lies within `own_parts` (m)."""
+def is_return(ranges: Floats, limits: tuple[float, float], self_hit_range: Floats | float) -> Flags:
+    """Return which ranges (m) are valid. Any under `self_hit_range` (m) hit the robot itself."""
     # Lidars report "no return" as zero, NaN or infinity, and some declare zero in range.
     valid = np.isfinite(ranges) & (ranges > 0) & (ranges >= limits[0]) & (ranges <= limits[1])
-    return valid & (ranges >= own_parts)
+    return valid & (ranges >= self_hit_range)
 
 
-def _has_lost_near_things(before: Floats, now: Floats, range_max: float) -> Flags:
+def _has_lost_near_returns(before: Floats, now: Floats, range_max: float) -> Flags:
     """Return which scans have no return at all in place of near ones. Both are (rows, sectors).
 
-    Sectors are only counted, so it does not matter how the robot has turned in between. What moves
-    shows up in other sectors, or uncovers what lay behind it.
+    Sectors are only counted, so it does not matter how the robot has turned in between. A moving
+    object appears in other sectors, or uncovers what lay behind it.
     """
     near = min(_NEAR_DISTANCE, _NEAR_SHARE_OF_RANGE * range_max)
     in_range = 0.95 * range_max  # some drivers give their greatest range for no return

@@ -1,9 +1,9 @@
-"""An executor with timers that cost next to nothing.
+"""An executor with low-overhead timers.
 
-rclpy's executor builds its wait set anew each time that it wakes, which takes about as long as a
-control step. So it is left waiting in another thread, and wakes only for a message or a call.
-Every callback still runs in the thread that spins, one at a time. But a timer must destroy
-nothing that the other thread watches: only what is polled.
+rclpy's executor rebuilds its wait set each time that it wakes, which takes about as long as a
+control step. So the wait runs in a background thread, and wakes only for a message or a service
+call. Every callback still runs in the spinning thread, one at a time. A timer must not destroy an
+entity in the wait set; it may destroy polled ones.
 """
 
 import time
@@ -25,7 +25,7 @@ class _Timer:
 
 
 class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
-    """Spins one node. Until `call_every` is used, it is rclpy's own."""
+    """Spins one node. Until `call_every` is used, it behaves as a SingleThreadedExecutor."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()
@@ -33,10 +33,10 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         self._steady_timers: list[_Timer] = []
         self._waiter = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wait_set")
         self._next_work: Future[Any] | None = None
-        self._end_of_waiting = node.create_guard_condition(lambda: None)
+        self._wake_waiter = node.create_guard_condition(lambda: None)
 
     def call_every(self, period: float, callback: Callable[[], None]) -> None:
-        """Add a timer of `period` (s) on the steady clock. Calls that it has missed are dropped."""
+        """Add a timer of `period` (s) on the steady clock. Missed calls are skipped."""
         self._steady_timers.append(_Timer(period, callback, time.monotonic() + period))
 
     def spin_once(self, timeout_sec: float) -> None:
@@ -49,15 +49,15 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         if wait([work], min(max(until_due, 0), timeout_sec)).done:
             task, _, _ = work.result()
             task()
-            task.result()  # raises what the callback has
-            self._next_work = self._await_work()  # now, so that slow timers do not hold up a stop
+            task.result()  # re-raises the callback's exception
+            self._next_work = self._await_work()  # now, so that slow timers do not delay a stop
         self._run_due_timers()
 
     def close(self) -> None:
-        """End the other thread, which must not outlive the node."""
-        self._end_of_waiting.trigger()
+        """End the background thread, which must not outlive the node."""
+        self._wake_waiter.trigger()
         self._waiter.shutdown()
-        # That thread has ended with a callback in hand, which it is too late to run.
+        # The thread may end with a pending callback, which can no longer run.
         warnings.filterwarnings("ignore", "coroutine '.*Executor.*' was never awaited")
 
     def _await_work(self) -> Future[Any]:

@@ -1,4 +1,4 @@
-"""Starting a node, spinning it, and closing it in good order."""
+"""Starting a node, spinning it, and shutting it down cleanly."""
 
 import sys
 import time
@@ -27,22 +27,22 @@ RAISE_CYCLONE_LIMIT = (
 )
 _EPOCH = time.time() - time.monotonic()
 _FINISHED = "finished"
-_UNREMARKABLE_ENDS = (_FINISHED, "received SIGINT")
+_UNLOGGED_ENDS = (_FINISHED, "received SIGINT")
 
 
 class NodeProgram(Protocol):
-    """What `run_node` needs of each of our node classes."""
+    """The interface that `run_node` needs of each node class."""
 
     @property
     def finished(self) -> bool:
-        """Whether it has done its work."""
+        """Whether the node has done its work and should exit."""
 
     def close(self, reason: str) -> None:
         """Clean up, while publishing still works."""
 
 
 def start_advice(error: str, middleware: str) -> str:
-    """Say what to change when rclpy refuses to start a node with this error."""
+    """Return the remedy for an `error` with which rclpy failed to start a node."""
     if "initialize logging" in error or ".log for writing" in error:
         return (
             "ROS cannot write its log. Set ROS_HOME, or ROS_LOG_DIR if that is set, to a folder "
@@ -63,12 +63,12 @@ def start_advice(error: str, middleware: str) -> str:
 
 
 def steady_time() -> float:
-    """Return seconds that never step, and that tell the date as the clock had it at the start."""
+    """Return monotonic time (s), offset to equal Unix time at the start of the process."""
     return _EPOCH + time.monotonic()
 
 
 def steady_clock() -> Clock:
-    """Return a clock for a timer that must go on while a simulator's clock stands."""
+    """Return a clock for timers that must run while simulated time is paused."""
     return Clock(clock_type=ClockType.STEADY_TIME)
 
 
@@ -80,7 +80,7 @@ def _arguments() -> list[str]:
 
 @contextmanager
 def ros_node(name: str, **options: bool) -> Iterator[Node]:
-    """Start ROS with one node."""
+    """Initialise rclpy, yield one node, and shut both down afterwards."""
     # rclpy's own handlers would shut ROS down before a last stop command could be sent.
     try:
         try:
@@ -98,7 +98,7 @@ def ros_node(name: str, **options: bool) -> Iterator[Node]:
 
 
 def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
-    """Run a program until it finishes or is told to end, and return the exit code."""
+    """Spin a node until it finishes or a shutdown signal arrives, and return the exit code."""
     shutdown = ShutdownSignal()
     try:
         with (
@@ -106,7 +106,7 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
             closing(NodeExecutor(node)) as executor,
         ):
             reason = _spin(executor, start(node), shutdown)
-            if reason not in _UNREMARKABLE_ENDS:
+            if reason not in _UNLOGGED_ENDS:
                 node.get_logger().info(f"ended: {reason}")
     except (InputError, *FAILURES) as error:
         get_logger(name).error(describe_failure(error))

@@ -1,8 +1,9 @@
-"""A running node's ROS parameters: showing them, and taking the changes that are allowed."""
+"""Declaring a node's settings as ROS parameters, and applying changes at run time."""
 
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -16,7 +17,7 @@ from fish_school.rules.registry import installed_rules
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import build_scenario, overridden, rule_name
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.unknown_keys import guess_key
+from fish_school.scenario.unknown_keys import where_it_belongs
 
 RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
@@ -25,21 +26,21 @@ _FIXED = "read-only while the node runs"
 
 
 def plain(value: Any) -> Any:
-    """Return a parameter's value as JSON could hold it."""
+    """Return a parameter's value as a JSON-serialisable one."""
     if isinstance(value, bytes):
         return value.hex()
     return value if isinstance(value, str | int | float | None) else [*map(plain, value)]
 
 
 def as_overrides(values: Mapping[str, Any]) -> list[str]:
-    """Return parameters as changes to a scenario."""
+    """Return parameters as scenario overrides, each `key=value`."""
     return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in values.items()]
 
 
 class LiveParameters:
     """Lets the rule and the cruise speed change. A bad value is refused with the reason.
 
-    No parameter is declared read-only, because ROS would then refuse even the value that it has,
+    No parameter is declared read-only, because ROS would then refuse even its current value,
     and a node could not load its own dump.
     """
 
@@ -58,7 +59,7 @@ class LiveParameters:
         serve_requests(node, first="rule.name", why_undeclared=self._why_undeclared)
 
     def _with_top_speed(self) -> Scenario:
-        """Spell out the top speed, which peers rely on, so that no later speed can move it."""
+        """Return the scenario with motion.max_speed pinned, since the peers' guards rely on it."""
         motion = self.scenario.motion
         return replace(self.scenario, motion=replace(motion, max_speed=motion.top_speed))
 
@@ -70,29 +71,28 @@ class LiveParameters:
         ]
         if self._redeclaring or all(map(self._has_value, ours)):
             return SetParametersResult(successful=True)
-        # A value that the old rule has too is still a change, if it comes with a new rule.
+        # With a new rule, a value counts as a change even if the old rule had the same one.
         new_rule = any(each.name == "rule.name" and not self._has_value(each) for each in ours)
         changes = {
             each.name: plain(each.value)
             for each in ours
             if not self._has_value(each) or (new_rule and each.name.startswith("rule."))
         }
-        remarks: list[str] = []
+        warnings: list[str] = []
         try:
-            self._apply(changes, remarks.append)
+            self._apply(changes, warnings.append)
         except InputError as error:
             reason = str(error).removeprefix("override: ")
             return SetParametersResult(successful=False, reason=reason)
-        for remark in remarks:
-            self._node.get_logger().warning(remark)
+        for text in warnings:
+            self._node.get_logger().warning(text)
         return SetParametersResult(successful=True)
 
     def _why_undeclared(self, key: str) -> str:
-        section, dot, name = key.rpartition(".")
-        guess = guess_key(name, section + dot, type(self.scenario.rule))
-        return f"{key}: this node has no such parameter" + (
-            f"; did you mean {guess}?" if guess else ""
-        )
+        declared = self._node.get_parameters_by_prefix("")
+        near = (f"did you mean {each!r}?" for each in get_close_matches(key, declared, 1, 0.8))
+        hint = where_it_belongs(key.rpartition(".")[2]) or next(near, "")
+        return "; ".join(filter(None, [f"{key}: this node has no such parameter", hint]))
 
     def _has_value(self, parameter: Parameter) -> bool:
         if not self._node.has_parameter(parameter.name):
@@ -140,11 +140,11 @@ class LiveParameters:
         if isinstance(value, tuple) and value and all(isinstance(x, str | float) for x in value):
             value = list(value)
         elif not isinstance(value, str | int | float):
-            return  # ROS parameters cannot hold nothing, or a list of sections
+            return  # ROS parameters cannot hold None, or a list of sections
         descriptor = ParameterDescriptor(
             description=f"{spec.help} ({spec.unit})" if spec.unit else spec.help,
             additional_constraints=spec.allowed if _is_live(key) else _FIXED,
-            dynamic_typing=True,  # so that 1 will do for 1.0; the settings check types themselves
+            dynamic_typing=True,  # accept 1 for 1.0; the settings check types themselves
         )
         self._node.declare_parameter(key, value, descriptor, ignore_override=True)
         self._ours.add(key)

@@ -1,4 +1,4 @@
-"""Hearing the corrections of another program's localiser: AMCL's poses, or any transform in TF."""
+"""Receiving corrections from an external localiser: AMCL's poses, or map -> odom in TF."""
 
 from collections import deque
 from typing import Protocol
@@ -16,19 +16,22 @@ from fish_school.ros.common.topics import LATCHED
 from fish_school.ros.common.transforms import SHARED_FRAMES, TransformListener, in_plane
 from fish_school.scenario.robot import Robot
 
-_SAME_MOMENT = 0.2  # s
+_STAMP_TOLERANCE = 0.2  # s
 _MAX_TRANSFORM_AGE = 3.0  # s
 
 
 class LocaliserListener(Protocol):
-    """Follows one robot's localiser."""
+    """Receives the corrections of one robot's external localiser."""
 
     def take(self, odometry: PoseStream) -> Correction | None:
-        """Return its newest correction, if one has come. Call this after each new reading."""
+        """Return the newest correction, or None. Call this after each new odometry reading."""
 
 
 class AmclListener:
-    """AMCL says where a robot was at the time of a scan, and only after it has moved."""
+    """Derives corrections from AMCL's poses.
+
+    AMCL publishes the pose at the time of a scan, and only after the robot has moved.
+    """
 
     def __init__(self, node: Node, robot: Robot) -> None:
         topic = robot.topic(robot.base.pose_topics[-1].name)
@@ -40,14 +43,14 @@ class AmclListener:
         )
 
     def take(self, odometry: PoseStream) -> Correction | None:
-        """Return its newest correction, if one has come."""
+        """Pair any new AMCL pose with the odometry of the same time, and return the correction."""
         self._past.append(odometry.reading)
         correction = None
         if message := self._amcl.take():
             stamp = seconds(message.header.stamp)  # both stamps come from the robot's clock
             then = min(reversed(self._past), key=lambda stamped: abs(stamped.stamp - stamp))
-            # The robot may have moved since an older pose. It will do until AMCL looks again.
-            self._wants_update = abs(then.stamp - stamp) >= _SAME_MOMENT
+            # The robot may have moved since an old pose, so use it only until AMCL updates.
+            self._wants_update = abs(then.stamp - stamp) >= _STAMP_TOLERANCE
             origin = then.origin_for(*read_pose(message.pose.pose))
             correction = Correction(*origin, outdated=self._wants_update)
         if self._wants_update and self._update.service_is_ready():
@@ -57,7 +60,7 @@ class AmclListener:
 
 
 class TfListener:
-    """The transform from the frame of a robot's odometry into the shared frame."""
+    """Reads corrections from TF: the transform from the odometry frame to the shared frame."""
 
     def __init__(self, node: Node, robot: Robot, is_alone: bool) -> None:
         if not TF_MESSAGE:
@@ -66,8 +69,8 @@ class TfListener:
         self._is_found, self._stamp = False, 0.0
 
     def take(self, odometry: PoseStream) -> Correction | None:
-        """Return the newest transform, if anything has come on TF. It may only be a repeat."""
-        if odometry.reading.stamp < self._stamp - _SAME_MOMENT:  # a reset, or a clock that was set
+        """Return the newest transform if TF has had any update. It may equal the previous one."""
+        if odometry.reading.stamp < self._stamp - _STAMP_TOLERANCE:  # a reset, or a clock jump
             self._transforms.clear()
             self._is_found = False
         self._stamp = odometry.reading.stamp

@@ -1,4 +1,4 @@
-"""Between ROS messages and our numbers."""
+"""Converting between ROS messages and the package's poses, scans and times."""
 
 import math
 from typing import Any
@@ -19,10 +19,10 @@ try:
 except ImportError:  # it is not among the rclpy wheels
     TFMessage = None
 
-_LONGEST_SWEEP = 0.5  # s; a driver that says more has not measured it
+_MAX_SCAN_DURATION = 0.5  # s; a longer scan_time is not a real measurement
 
 TF_MESSAGE: Any = TFMessage
-"""The class of a message on /tf, or None."""
+"""The TFMessage class, or None if tf2_msgs is not installed."""
 
 POSE_MESSAGES: dict[str, Any] = {
     cdr.ODOMETRY: Odometry,
@@ -51,11 +51,11 @@ def matrix_of(pose: Pose | Transform) -> Floats:
 
 
 def read_scan(message: LaserScan) -> Scan | None:
-    """Return a scan of one row, or None if the message makes no sense."""
+    """Return the message as a Scan with one row, or None if its angles or limits are invalid."""
     angles = message.angle_min + message.angle_increment * np.arange(len(message.ranges))
     if not (angles.size and np.isfinite(angles[-1]) and message.range_min < message.range_max):
         return None
-    duration = message.scan_time if 0 < message.scan_time < _LONGEST_SWEEP else 0.0
+    duration = message.scan_time if 0 < message.scan_time < _MAX_SCAN_DURATION else 0.0
     limits = message.range_min, message.range_max
     return Scan(angles, np.array([message.ranges], float), limits, duration)
 
@@ -67,11 +67,11 @@ def write_pose(pose: Pose, position: Any, heading: Any) -> None:
 
 
 def stamp(seconds: float) -> Time:
-    """Return a time as a message."""
+    """Return a time (s) as a message."""
     sec, nanosec = divmod(round(seconds * 1e9), 10**9)
     return Time(sec=sec, nanosec=nanosec)
 
 
 def seconds(time: Time) -> float:
-    """Return a time message as a number."""
+    """Return a time message in seconds."""
     return float(time.sec + time.nanosec / 1e9)

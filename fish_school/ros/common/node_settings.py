@@ -46,10 +46,13 @@ class SimulatorSettings(NodeSettings):
         (), "the robots, and `the recorder`, whose nodes must be ready before the run starts"
     )
     wait_limit: float = setting(
-        30.0, "it starts without them after this long with no other turning up", unit="s", above=0
+        30.0,
+        "start without the missing nodes if none becomes ready for this long",
+        unit="s",
+        above=0,
     )
     tf: Literal["map", "odom", "none"] = setting(
-        "map", "the frame that TF reaches up to; odom leaves room for a localiser of your own"
+        "map", "the top frame to publish in TF; with odom, your own localiser provides map"
     )
 
 
@@ -85,9 +88,9 @@ class RecorderSettings(AwaitedSettings):
 
 
 GAZEBO_NODE = "gazebo_keeper"
-"""Its name in the graph, where Classic's own node is `gazebo`."""
+"""The name of our Gazebo node. Gazebo Classic's own node is already called `gazebo`."""
 RECORDER = "the recorder"
-"""Its name in `wait_for`, which no robot can have."""
+"""The recorder's name in `wait_for`. The space keeps it distinct from any robot's."""
 NODE_KEYS = {
     key
     for group in (

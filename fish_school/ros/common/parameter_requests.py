@@ -8,9 +8,10 @@ from rclpy.node import Node
 
 
 def serve_requests(node: Node, first: str, why_undeclared: Callable[[str], str]) -> None:
-    """Make a request mean the same in any order, where rclpy sets its parameters one by one.
+    """Make the result of a request independent of the order of its parameters.
 
-    `first` is the parameter that decides which others exist.
+    rclpy sets them one by one, so rejected ones are retried. `first` is the parameter that decides
+    which others exist, and `why_undeclared` returns the error message for an unknown name.
     """
     service = next(each for each in node.services if each.srv_type is SetParameters)
     one_by_one = service.callback
@@ -20,7 +21,7 @@ def serve_requests(node: Node, first: str, why_undeclared: Callable[[str], str])
         results: dict[int, Any] = {}
         left = sorted(range(len(wanted)), key=lambda index: wanted[index].name != first)
         tried: list[int] = []
-        while left != tried:  # one that is refused, such as a radius, may fit after the others
+        while left != tried:  # a rejected value, such as a radius, may be valid after the others
             part = SetParameters.Request(parameters=[wanted[index] for index in left])
             results |= dict(
                 zip(left, one_by_one(part, SetParameters.Response()).results, strict=True)

@@ -1,4 +1,4 @@
-"""From the ROS parameters that a node was started with to its settings and its scenario."""
+"""Building a node's settings and scenario from the ROS parameters that it was started with."""
 
 import json
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from rclpy.node import Node
 
-from fish_school.common.errors import InputError, already_said
+from fish_school.common.errors import InputError, ignore_warning
 from fish_school.common.settings import flatten, specs
 from fish_school.ros.common.live_parameters import RCLPY_OWN, LiveParameters, as_overrides, plain
 from fish_school.ros.common.node_settings import NODE_KEYS, NodeSettings
@@ -19,11 +19,11 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.namespaces import school_prefix
 from fish_school.scenario.parsing import build
 from fish_school.scenario.starts import place_robots
-from fish_school.scenario.unknown_keys import guess_key
+from fish_school.scenario.unknown_keys import where_it_belongs
 
 OwnSettings = TypeVar("OwnSettings", bound=NodeSettings)
 
-_MISSPELT = 0.85  # difflib's likeness
+_MISSPELT = 0.85  # difflib's similarity ratio
 _MIN_MISSPELT_LENGTH = 6  # shorter words are alike by chance, as `speed` and `seed` are
 _SECTIONS = {key.partition(".")[0] for key, _, _ in flatten(Scenario()) if "." in key} - {"rule"}
 
@@ -42,16 +42,16 @@ class NodeParameters(Generic[OwnSettings]):
         self.settings: OwnSettings = build(group, Entry(entries, "parameter"))
 
         warn = node.get_logger().warning
-        file_warn = already_said if LAUNCHED else warn  # a launcher warns once, for all its nodes
+        file_warn = ignore_warning if LAUNCHED else warn  # a launcher warns once, for all its nodes
         root = read_scenario(self.settings.scenario, self.settings.overrides, file_warn)
         given = _without_dumped_base(given, root)
-        # One robot's own rule settings must not move the scatter that its peers assume.
+        # One robot's own rule settings must not change the start poses that its peers assume.
         shared = {key: value for key, value in given.items() if not key.startswith("rule.")}
         school = build_scenario(
-            overridden(root, as_overrides(shared), source="parameter", warn=already_said)
+            overridden(root, as_overrides(shared), source="parameter", warn=ignore_warning)
         )
         self.scattered = isinstance(school.robots, int)
-        """Whether the start poses are invented, because `robots` is a count."""
+        """Whether the start poses are randomly generated, because `robots` is a count."""
         prefix = school_prefix(node.get_namespace(), school.prefix, school.names)
         school = replace(school, namespace=prefix[1:] or None)
 
@@ -61,7 +61,7 @@ class NodeParameters(Generic[OwnSettings]):
 
     @property
     def scenario(self) -> Scenario:
-        """With its robots placed in the node's namespace, and with every change so far."""
+        """The current scenario, with start poses, the node's namespace and all changes so far."""
         return self.live.scenario
 
 
@@ -86,8 +86,8 @@ def _take_given(node: Node, group: type[NodeSettings]) -> dict[str, Any]:
     if foreign:
         node.get_logger().warning(f"ignoring parameters that are not ours: {', '.join(foreign)}")
     for key in foreign:
-        if key not in _SECTIONS and (guess := guess_key(key, "", type(Scenario.rule), _MISSPELT)):
-            node.get_logger().warning(f"parameter: {key}: did you mean {guess}?")
+        if key not in _SECTIONS and (hint := where_it_belongs(key)):
+            node.get_logger().warning(f"parameter: {key}: {hint}")
     return given
 
 

@@ -15,10 +15,13 @@ from fish_school.ros.common.topics import NEWEST_ONLY
 
 
 class SkippedByExecutor(ReentrantCallbackGroup):  # type: ignore[misc]
-    """Its members stay out of the wait set, so they cost nothing, and can be destroyed at once."""
+    """A callback group that stays out of the wait set.
+
+    Its entities cost the executor nothing, and can be destroyed at any time.
+    """
 
     def can_execute(self, entity: Any) -> bool:
-        """Refuse them all."""
+        """Return False for every entity."""
         return False
 
 
@@ -40,7 +43,7 @@ class PolledSubscription:
         return taken[0] if taken else None
 
     def take_with_info(self) -> tuple[Any, dict[str, Any]] | None:
-        """Return the same, with what the middleware knows of it."""
+        """Return the same message with the middleware's message info, or None."""
         return self._handle.take_message(self._kind, self._raw)
 
     def close(self) -> None:
@@ -49,7 +52,7 @@ class PolledSubscription:
 
 
 class PolledService:
-    """A service that takes no arguments, and whose answer may come long after the call."""
+    """A service with an empty request, whose response can be sent long after the call."""
 
     def __init__(self, node: Node, kind: Any, name: str) -> None:
         self._node, self._kind = node, kind
@@ -58,7 +61,7 @@ class PolledService:
         )
 
     def take(self) -> Any:
-        """Return the next caller that is waiting, or None."""
+        """Return the header of the next pending request, to pass to `answer`, or None."""
         handle = self._service.handle
         with handle:
             _, caller = handle.service_take_request(self._kind.Request)

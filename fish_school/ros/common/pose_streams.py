@@ -1,4 +1,4 @@
-"""Reading the steady stream of a robot's pose source, and the robots' pose reports."""
+"""Subscriptions to a robot's pose source, and to the school's pose reports."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -28,21 +28,21 @@ class StampedPose(NamedTuple):
     """Seconds on the robot's own clock, which says nothing about the pose's age."""
 
     def origin_for(self, position: complex, heading: float) -> tuple[complex, float]:
-        """Return the origin by which this reading of odometry means a pose in the shared frame."""
+        """Return the odometry origin (m, rad) that maps this reading to a shared-frame pose."""
         poses = (Pose(*map(np.array, each)) for each in (self[:2], (position, heading)))
         origin = origin_for(*poses)
         return complex(origin.position), float(origin.heading)
 
 
 def as_arrays(poses: Iterable[StampedPose | None]) -> tuple[Pose, Flags, Floats]:
-    """Return the poses, which of them there are, and their stamps (s)."""
+    """Return the poses as arrays, a mask of those that are not None, and their stamps (s)."""
     rows = [(*each, True) if each else (0j, 0.0, 0.0, False) for each in poses]
     position, heading, stamps, arrived = map(np.array, zip(*rows, strict=True))
     return Pose(position, heading), arrived, stamps
 
 
 class PoseStream:
-    """One robot's odometry or motion capture, in whatever frame it comes."""
+    """Polls one robot's odometry or motion capture. Poses stay in the frame of their message."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
         stream = robot.base.pose_stream
@@ -51,11 +51,11 @@ class PoseStream:
         self._stream = PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
         self._data = b""
         self.reading = StampedPose(complex(math.nan), math.nan, 0.0)
-        """The last that was taken."""
+        """The last pose that `take` returned; NaN before the first."""
 
     @property
     def frame(self) -> str:
-        """The frame_id of that."""
+        """The frame_id of `reading`; empty before the first message."""
         return cdr.decode_frame(self._data) if self._data else ""
 
     def take(self) -> StampedPose | None:
@@ -67,7 +67,7 @@ class PoseStream:
 
 
 class ReportListener:
-    """Hears what the robots of one school report about their own poses."""
+    """Receives the pose reports of the robots in `names`."""
 
     def __init__(self, node: Node, prefix: str, names: Collection[str]) -> None:
         self._names = set(names)

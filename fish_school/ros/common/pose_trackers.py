@@ -1,4 +1,4 @@
-"""Following robots in the shared frame, for the tools that only watch them."""
+"""Tracking robots' poses in the shared frame, for tools that only observe them."""
 
 import cmath
 from collections.abc import Mapping, Sequence
@@ -16,18 +16,18 @@ from fish_school.scenario.starts import odometry_origins
 
 
 class PoseTracker:
-    """One robot's stream, taken from the origin that its start pose or its `localiser` gives."""
+    """Transforms one robot's pose stream to the shared frame, by its start pose or `localiser`."""
 
     def __init__(self, node: Node, robot: Robot, localiser: LocaliserListener | None) -> None:
         self.stream, self._localiser = PoseStream(node, robot), localiser
         self.origin: tuple[complex, float] | None = None
-        """Where the stream reads zero, m and rad; None until the localiser has said."""
+        """The stream's origin (m, rad, shared frame); None until the first correction."""
         if not localiser:
             position, heading = odometry_origins((robot,)).at(0)
             self.origin = complex(position), float(heading)
 
     def take(self) -> StampedPose | None:
-        """Return the newest pose that came since the last call, if any."""
+        """Return the newest pose (shared frame) since the last call, or None."""
         if not (reading := self.stream.take()):
             return None
         correction = self._localiser and self._localiser.take(self.stream)
@@ -41,7 +41,7 @@ class PoseTracker:
 
 
 class PoseTrackers:
-    """The poses of several robots."""
+    """Tracks several robots, and returns their poses as arrays."""
 
     def __init__(self, node: Node, robots: Sequence[Robot]) -> None:
         self.each = {
@@ -52,12 +52,12 @@ class PoseTrackers:
         }
         self._with_origin = {robot.name for robot in robots if robot.base.stream_in_odom_frame}
         self.stamps: Floats = np.zeros(len(robots))
-        """Of the poses that `take` last returned, s."""
+        """The stamps (s) of the poses that `take` last returned."""
         self.taken: list[StampedPose | None] = []
-        """Those poses one by one, with None where none came."""
+        """The same poses as a list, with None for a robot that sent none."""
 
     def follow(self, reports: Mapping[str, PoseReport]) -> None:
-        """Move each robot's origin to where it reports that to be."""
+        """Adopt the odometry origin that each robot gives in its pose report."""
         for name, report in reports.items():
             if name in self._with_origin and report.origin:
                 self.each[name].origin = report.origin

@@ -12,25 +12,25 @@ Answers = Mapping[str, Status | None]
 
 
 class RollCall:
-    """The answers to one order, which its sender repeats until they are `complete`."""
+    """Collects the answers to one order, which the sender repeats until they are `complete`."""
 
     def __init__(self, order: Order, names: Iterable[str], excused: Iterable[str] = ()) -> None:
-        """Expect an answer of `names`, and of every peer that a robot mentions, unless `excused`.
+        """Expect answers from `names`, and from every peer that a robot lists, unless `excused`.
 
-        An order that has addressees is expected of no other robot, and a goal or a shape not of
-        one that has been dropped.
+        An order with addressees is expected of no other robot. A goal or a shape is not expected of
+        a dropped robot.
         """
         self.order = order._replace(id=secrets.token_hex(4))
-        """With the id that confirms it."""
+        """The order, with a new id that the robots quote to confirm it."""
         self._excused = set(excused)
         self._expected = set(names) - self._excused
         self._confirmed: dict[str, Status] = {}
 
-    def hear(self, status: Status) -> None:
-        """Take a robot's report."""
+    def receive(self, status: Status) -> None:
+        """Process a robot's status."""
         earlier = self._confirmed.get(status.robot)
         answer = earlier.order_refusal if earlier else status.answer_to(self.order.id)
-        if answer is not None:  # the refusal that it shows may be of another sender's order
+        if answer is not None:  # status.order_refusal may be about another sender's order
             self._confirmed[status.robot] = replace(status, order_refusal=answer)
         if self.order.verb in (GOTO, SHAPE) and status.robot in self._expected:
             self._excused |= set(status.peers_dropped.split())
@@ -42,12 +42,12 @@ class RollCall:
 
     @property
     def complete(self) -> bool:
-        """Whether any robot is expected to confirm, and all of those have."""
+        """Whether at least one robot is expected to confirm, and all expected robots have."""
         return bool(self._expected) and self._expected <= self._confirmed.keys()
 
     @property
     def answers(self) -> Answers:
-        """Of the robots that are expected to confirm."""
+        """The answers so far of the robots that are expected to confirm."""
         names = sorted(self._expected, key=lambda name: (len(name), name))
         return {name: self._confirmed.get(name) for name in names}
 
@@ -62,5 +62,5 @@ def answer_line(name: str, verb: str, status: Status | None) -> str:
 
 
 def all_confirmed(answers: Answers) -> bool:
-    """Return whether there are robots, and each has taken the order."""
+    """Return whether there is at least one robot, and every robot has accepted the order."""
     return bool(answers) and all(each and not each.order_refusal for each in answers.values())

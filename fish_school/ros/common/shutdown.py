@@ -1,4 +1,4 @@
-"""Noticing that a process should end, without ending it on the spot."""
+"""Detecting a request to shut down, so that the process can stop its robots first."""
 
 import atexit
 import os

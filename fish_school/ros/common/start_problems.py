@@ -1,4 +1,4 @@
-"""What the controller and the doctor both say about start poses that cannot be trusted."""
+"""Messages about untrustworthy start poses, shared by the controller and the doctor."""
 
 import cmath
 import math
@@ -10,19 +10,19 @@ _NEAR, _NEAR_ANGLE = 0.1, math.radians(10)  # m, rad
 _ZERO_AGAIN = "put the robots on their start poses, then `fish-school zero`"
 
 INVENTED_START = (
-    "robots is a count, so its start pose is invented, and odometry cannot tell where it really "
-    "stands; list each robot's x, y and heading_deg under robots"
+    "robots is a count, so this robot's start pose is invented, and odometry cannot tell where it "
+    "really stands; list each robot's x, y and heading_deg under robots"
 )
 
 
 def relies_on_start_pose(scenario: Scenario, robot: Robot) -> bool:
     """Return whether a wrong start pose could make a robot run into something."""
     has_surroundings = scenario.count > 1 or not scenario.world.floor.is_empty
-    return robot.base.counts_from_start and has_surroundings
+    return robot.base.needs_initial_pose and has_surroundings
 
 
 def odometry_not_zero(robot: Robot, position: complex, heading: float) -> str:
-    """Return the likely cause, and the remedy, of odometry that reads so (m, rad) at the start."""
+    """Return the likely cause and the remedy, given an unexpected first reading (m, rad)."""
     heading = math.remainder(heading, math.tau)
     seen = (
         f"{robot.topic(robot.base.odom_topic)} reads x {position.real:.2f} m, "

@@ -1,4 +1,4 @@
-"""A robot's report on /diagnostics: writing it, and reading it back."""
+"""A robot's status on /diagnostics: publishing and parsing it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _DISCOVERY_HOLDS = ("unready", "no_clock", "pose_stale", "scan_stale", "locating
 
 @dataclass(frozen=True)
 class Status:
-    """All values are text, as on the wire. Lists are separated by spaces."""
+    """One robot's status. All values are text, as on the wire; lists are separated by spaces."""
 
     robot: str
     state: str
@@ -48,9 +48,9 @@ class Status:
     shape: str = ""
     in_shape: str = ""
     answers: str = ""
-    """A JSON object: by the id of each recent order, its refusal or nothing."""
+    """A JSON object: for each recent order's id, the refusal, or an empty string if obeyed."""
     record: str = ""
-    """The digest of its copy of the school's record."""
+    """The digest of the robot's copy of the school record."""
     command_type: str = ""
     scan_topic: str = ""
     late_commands: str = ""
@@ -71,13 +71,13 @@ class Status:
         return self.state not in _NOT_HELD + _ORDINARY_HOLDS
 
     def answer_to(self, order_id: str) -> str | None:
-        """Return why it refused an order; empty if it obeyed, and None if it does not say."""
+        """Return why the robot refused an order; empty if it obeyed, None if unanswered."""
         with suppress(ValueError, LookupError, TypeError):
             return str(json.loads(self.answers)[order_id])
         return self.order_refusal if order_id == self.last_order else None
 
     def topic(self, usual: str) -> str:
-        """Return the topic that the robot's controller really has in the place of this one."""
+        """Return the name to which the robot's controller has remapped the topic `usual`."""
         rules = (rule.partition(":=") for rule in self.remaps.split())
         return next((new for old, _, new in rules if old == usual), usual)
 
@@ -86,7 +86,7 @@ class Status:
 
 
 def read_statuses(message: DiagnosticArray) -> Iterator[Status]:
-    """Yield our reports among the many on /diagnostics."""
+    """Yield this package's statuses from a message on /diagnostics."""
     for entry in message.status:
         if entry.name.startswith(_PREFIX):
             values = {pair.key: pair.value for pair in entry.values}
@@ -104,14 +104,14 @@ class StatusReporter:
         self._line = self._logged = _MOVING
 
     def report(self, now: float, statuses: Sequence[Status], starting: bool) -> None:
-        """Take the node's robots' statuses at `now`, in seconds on a steady clock.
+        """Publish and log the statuses of the node's robots at `now` (s, steady clock).
 
-        While it is `starting`, a hold that discovery explains is not logged.
+        While the node is `starting`, holds that DDS discovery explains are not logged.
         """
         if now - self._published_at >= _PERIOD:
             self._published, self._published_at = set(), now
-        if news := [status for status in statuses if status not in self._published]:
-            message = DiagnosticArray(status=[*map(_as_diagnostic, news)])
+        if changed := [status for status in statuses if status not in self._published]:
+            message = DiagnosticArray(status=[*map(_as_diagnostic, changed)])
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)
         self._published = set(statuses)

@@ -17,17 +17,17 @@ CLOCK_TOPIC = "/clock"
 TF_TOPIC, STATIC_TF_TOPIC = "/tf", "/tf_static"
 
 NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""For poses and scans. Best effort hears both best-effort and reliable publishers."""
+"""For poses and scans. Best effort matches both best-effort and reliable publishers."""
 QUEUED = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For a topic that several robots share, and for a listener that wants every message."""
 RELIABLY_QUEUED = QoSProfile(depth=500)
-"""The same, where none may be lost."""
+"""As QUEUED, for messages that must not be lost."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For a source that is silent while its robot stands, so that its last message still arrives."""
 EACH_LATCHED = QoSProfile(depth=500, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For a listener that wants the last message of each of several latched publishers."""
 COMMAND_QOS = QoSProfile(depth=1)
-"""Reliable, which every kind of base can hear, and never a queue of old commands."""
+"""Reliable, which matches any base's subscription, and depth 1, so old commands never queue."""
 
 
 def remapped(node: Node, topic: str) -> str | None:

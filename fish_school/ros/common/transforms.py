@@ -28,12 +28,12 @@ SHARED_FRAMES = ("map", "world")
 
 
 class Transform(NamedTuple):
-    """From one frame into another."""
+    """A rigid transform from a source frame into a target frame."""
 
     matrix: Floats
     """Homogeneous, 4 x 4."""
     stamp: float
-    """Of its oldest link, s; zero if all are static."""
+    """The stamp (s) of the oldest link in the chain; zero if all links are static."""
 
 
 class _Tf2Buffer:
@@ -56,7 +56,7 @@ class _Tf2Buffer:
 
 
 class _NewestLinks:
-    """Does tf2's job where there is none, with only the newest transform of each frame."""
+    """Replaces tf2's buffer where tf2_py is missing. Keeps only each frame's newest transform."""
 
     def __init__(self) -> None:
         self._links: dict[str, tuple[Any, bool]] = {}
@@ -87,7 +87,7 @@ class _NewestLinks:
 
 
 class TransformListener:
-    """Listens on a school's topics and on the global ones, and on one `robot`'s own if given.
+    """Subscribes to TF on the global topics, the school's, and those of `robot` if given.
 
     Without tf2_msgs, it finds nothing.
     """
@@ -95,7 +95,7 @@ class TransformListener:
     def __init__(
         self, node: Node, prefix: str, robot: Robot | None = None, is_alone: bool = True
     ) -> None:
-        """On a shared topic, a plain frame could be any robot's, unless this one `is_alone`."""
+        """Unless the robot `is_alone`, ignore its unprefixed frame on the shared topics."""
         self._name, self._is_alone = robot.name if robot else "", is_alone
         self._buffer = _Tf2Buffer() if tf2_py else _NewestLinks()
         self._parents: dict[str, str] = {}
@@ -117,8 +117,11 @@ class TransformListener:
             ]
 
     def listen(self, own_frame: str = "") -> bool:
-        """Take in what has come, and return whether anything has. `own_frame` is the robot's."""
-        own_frame, has_news = own_frame.lstrip("/"), False
+        """Buffer the pending transforms, and return whether there were any.
+
+        `own_frame` is the robot's own frame that is about to be looked up.
+        """
+        own_frame, has_update = own_frame.lstrip("/"), False
         is_named = f"/{self._name}/".replace("_", "/") in f"/{own_frame}/".replace("_", "/")
         is_ambiguous = bool(self._name) and not (self._is_alone or is_named)
         for subscription, is_own, is_static in self._subscriptions:
@@ -128,13 +131,14 @@ class TransformListener:
                         child = link.child_frame_id.lstrip("/")
                         if is_own or not (is_ambiguous and child == own_frame):
                             self._buffer.add(link, is_static)
-                            self._parents[child], has_news = link.header.frame_id.lstrip("/"), True
-        return has_news
+                            self._parents[child] = link.header.frame_id.lstrip("/")
+                            has_update = True
+        return has_update
 
     def lookup(self, targets: tuple[str, ...], source: str) -> Transform | None:
-        """Return the newest transform from `source` into the first of `targets` that it leads to.
+        """Return the newest transform from `source` into the first connected frame of `targets`.
 
-        A frame may also have the robot's name before it.
+        `source` is tried with the robot's name as a prefix first.
         """
         source = source.lstrip("/")
         for frame in [f"{self._name}/{source}", source] if self._name else [source]:
@@ -146,7 +150,7 @@ class TransformListener:
         return None
 
     def clear(self) -> None:
-        """Forget all but the static transforms. tf2 ignores any that are older than it has."""
+        """Drop all but the static transforms. After a jump back in time, tf2 rejects new ones."""
         self._buffer.clear()
 
     def close(self) -> None:

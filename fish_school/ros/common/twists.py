@@ -1,4 +1,4 @@
-"""Commands as ROS messages. They are apart from the others so that a watchdog need load no more."""
+"""Velocity commands as ROS messages; apart from `messages`, so that the watchdog imports less."""
 
 import re
 from typing import Any
@@ -12,7 +12,7 @@ _TOOL_NAME = re.compile(
 
 
 def type_name(kind: type) -> str:
-    """Return the name of a class of message, as the graph has it."""
+    """Return a message class's ROS type name, such as `geometry_msgs/msg/Twist`."""
     return f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
 
 
@@ -21,15 +21,15 @@ def command_class(stamped: bool) -> Any:
     return TwistStamped if stamped else Twist
 
 
-def command_takers(node: Node, topic: str) -> list[Any]:
-    """Return the subscriptions to a topic, but for those of recorders and viewers."""
+def command_subscribers(node: Node, topic: str) -> list[Any]:
+    """Return the subscriptions to a topic, except those of recorders and viewers."""
     subscriptions = node.get_subscriptions_info_by_topic(topic)
     return [each for each in subscriptions if not _TOOL_NAME.search(each.node_name)]
 
 
 def takes_stamped(node: Node, topic: str, preferred: bool) -> bool | None:
     """Return whether the base on a topic takes TwistStamped; None if it takes neither kind."""
-    taken = {each.topic_type for each in command_takers(node, topic)}
+    taken = {each.topic_type for each in command_subscribers(node, topic)}
     kinds = (each for each in (preferred, not preferred) if type_name(command_class(each)) in taken)
     return next(kinds, None)
 

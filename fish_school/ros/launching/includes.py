@@ -12,8 +12,8 @@ from fish_school.ros.launching.arguments import Origins
 def find_origins(context: LaunchContext, action: LaunchDescriptionEntity) -> Origins:
     """Return where the arguments come from, for the launch file that is running `action`.
 
-    `ros2 launch` itself includes the file that it is given. An include that a function or an
-    event makes cannot be found, and nothing is then known.
+    `ros2 launch` itself includes the file that it is given. An include made by a function or an
+    event handler cannot be found; the result is then empty.
     """
     top = getattr(context.get_locals_as_dict().get("event"), "launch_description", None)
     path = _path_to(action, top) if top else []
@@ -22,12 +22,12 @@ def find_origins(context: LaunchContext, action: LaunchDescriptionEntity) -> Ori
     ]
     if not includes:
         return Origins()
-    handed = {
+    passed = {
         perform_substitutions(context, normalize_to_list_of_substitutions(name))
         for name, _ in path[includes[-1]].launch_arguments
     }
     declared = {name for entity in path[: includes[-1]] for name in _declared_in(entity)}
-    return Origins(handed, declared - handed)
+    return Origins(passed, declared - passed)
 
 
 def _path_to(

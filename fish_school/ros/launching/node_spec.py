@@ -14,7 +14,7 @@ from fish_school.ros.launching.processes import ProcessSpec
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """`parameters` outrank those that `params_file` has for every node."""
+    """A node to start. Its `parameters` override the `/**` section of `params_file`."""
 
     label: str
     """The name of its process in logs."""
@@ -26,15 +26,15 @@ class NodeSpec:
     params_file: Path | None = None
     environment: dict[str, str] = field(default_factory=dict)
     essential: bool = True
-    """Whether all should end when it does."""
+    """Whether the whole launch ends when this node does."""
 
     @property
     def full_name(self) -> str:
-        """Its name in the ROS graph."""
+        """The node's fully qualified name in the ROS graph."""
         return f"{self.namespace.rstrip('/')}/{self.name}"
 
     def as_process(self, users_remaps: Sequence[str] = ()) -> ProcessSpec:
-        """Return its command. The user's rules, each `FROM:=TO`, come first and so win."""
+        """Return the process to run. The user's remaps, each `FROM:=TO`, come first and so win."""
         command = [*self.program, "--ros-args"]
         if self.params_file:
             command += ["--params-file", str(self.params_file)]
@@ -46,7 +46,7 @@ class NodeSpec:
         return ProcessSpec(self.label, command, self.environment, self.essential)
 
     def write_parameters(self, folder: Path) -> list[Path]:
-        """Return the files that give it its parameters, after writing its own to `folder`."""
+        """Write the node's `parameters` to `folder`, and return all of its parameter files."""
         files = [self.params_file] if self.params_file else []
         if self.parameters:
             files.append(folder / f"{self.label}.yaml")

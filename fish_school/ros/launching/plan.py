@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from fish_school.common.errors import InputError, already_said, suggest
+from fish_school.common.errors import InputError, ignore_warning, suggest
 from fish_school.common.files import check_unused
 from fish_school.gazebo import CLASSIC, MODERN
 from fish_school.gazebo.overrides import controller_overrides
 from fish_school.gazebo.programs import commands, has_display, missing_package
-from fish_school.gazebo.world import build_world
 from fish_school.ros.common.node_settings import RECORDER
 from fish_school.ros.launching.node_spec import NodeSpec, our_node
 from fish_school.ros.launching.params_file import ParamsFile
@@ -22,14 +21,14 @@ from fish_school.scenario.advice import advice
 from fish_school.scenario.loading import find_scenario, load_scenario
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.namespaces import school_prefix
-from fish_school.scenario.overrides import settled
+from fish_school.scenario.overrides import effective_overrides
 from fish_school.scenario.starts import place_robots
 
 SIMULATORS = ("builtin", MODERN, CLASSIC, "none")
 # DDS has ports for about 120 processes on one computer, and a robot takes two. Cyclone DDS may
 # allow fewer; the node that it refuses then names the setting.
 MAX_LOCAL_ROBOTS = 50
-# Discovery grows with the square of the processes: 20 robots apart take a minute on two cores.
+# Discovery grows with the square of the processes: 20 controllers take a minute on two cores.
 _MAX_SEPARATE_PROCESSES = 8
 
 
@@ -41,12 +40,12 @@ class LaunchOptions:
     only: Sequence[str] = ()
     """The robots whose controllers start here; by default all."""
     gui: bool | None = None
-    """Gazebo's window; by default wherever there is a display."""
+    """Whether to open Gazebo's window; by default, if there is a display."""
     rviz: bool = False
     bag_folder: Path | None = None
     """A folder for a rosbag2."""
     use_sim_time: bool | None = None
-    """Whether the robots are in somebody else's simulator. With one of ours, it has no say."""
+    """Whether the robots run in an external simulator. Ignored with one of our simulators."""
     params_file: Path | None = None
     outer_namespace: str = ""
     """The namespace that a parent launch file has pushed."""
@@ -58,7 +57,7 @@ class LaunchOptions:
 
     @property
     def simulator(self) -> str:
-        """Naming a robot means, by default, that this is its computer."""
+        """The simulator to run. With `only`, this is a robot's computer, so the default is none."""
         sim = self.sim or ("none" if self.only else "builtin")
         if sim not in SIMULATORS:
             raise InputError(f"sim: {sim!r} is unknown; {suggest(sim, SIMULATORS)}")
@@ -71,7 +70,7 @@ class LaunchOptions:
 
 
 def require_rclpy() -> None:
-    """Say how to get ROS 2 if it is missing."""
+    """Raise InputError, with installation advice, if rclpy is missing."""
     if find_spec("rclpy") is None:
         raise InputError(
             "rclpy is missing: source ROS 2, or run `pip install '.[ros]'` in a checkout"
@@ -85,16 +84,18 @@ def plan(
 
     The scenario's warnings are left to the caller, which has loaded it too.
     """
-    sim, scenario = options.simulator, load_scenario(scenario_name, overrides, already_said)
+    sim, scenario = options.simulator, load_scenario(scenario_name, overrides, ignore_warning)
     prefix = school_prefix(options.outer_namespace, scenario.prefix, options.only)
     if prefix != scenario.prefix:
         scenario = replace(scenario, namespace=prefix[1:])
         overrides = [*overrides, f"namespace={json.dumps(prefix[1:])}"]
-    for remark in advice(scenario, sim):
-        print(f"fish-school: {remark}", file=sys.stderr)
+    for warning in advice(scenario, sim):
+        print(f"fish-school: {warning}", file=sys.stderr)
     place_robots(scenario)
     if sim in (MODERN, CLASSIC):
-        # Both only for their errors, which are best given before anything starts.
+        from fish_school.gazebo.world import build_world  # a robot's launcher need not load lxml
+
+        # Called only for their errors, which should appear before anything starts.
         build_world(scenario, sim)
         commands(scenario, sim, Path(), gui=False)
         overrides = [*overrides, *controller_overrides(scenario, sim)]
@@ -115,7 +116,9 @@ def plan(
 def _check_params_file(
     file: ParamsFile, nodes: Sequence[NodeSpec], scenario: Scenario, overrides: Sequence[str]
 ) -> None:
-    asked_for = {entry.key: entry for entry in settled([overrides], "override", already_said)}
+    asked_for = {
+        entry.key: entry for entry in effective_overrides([overrides], "override", ignore_warning)
+    }
     for node in nodes:
         file.check_scenario(node.full_name, scenario, asked_for)
         file.check_decided(node.full_name, node.parameters)
@@ -131,7 +134,7 @@ class _Planner:
             advice = suggest(name, scenario.names)
             raise InputError(f"robot: the scenario has no {name!r}; {advice}")
         self._names = [name for name in scenario.names if name in (options.only or [name])]
-        # What is left unsaid here, a parent launch file can say.
+        # If use_sim_time is left unset here, a parent launch file can set it.
         use_sim_time = options.simulated or options.use_sim_time
         self._time = {} if use_sim_time is None else {"use_sim_time": use_sim_time}
 
@@ -156,11 +159,10 @@ class _Planner:
         own: dict[str, object] = {"start_together": options.simulated, "onboard": onboard}
         own |= self._time
         if options.simulated:
-            own["overrides"] = ["autostart=true", *self._overrides]  # first, so that it yields
+            own["overrides"] = ["autostart=true", *self._overrides]  # a later override wins
         elif not options.use_sim_time:
-            own["autostart"] = (
-                scenario.autostart
-            )  # Nav2's, of that name, must not start real robots
+            # Set explicitly, so that Nav2's parameter of this name cannot start real robots.
+            own["autostart"] = scenario.autostart
         together = scenario.share_process
         if together is None:
             together = options.simulated and len(names) > _MAX_SEPARATE_PROCESSES
@@ -206,7 +208,7 @@ class _Planner:
         return replace(node, remaps=self._remaps())
 
     def _remaps(self) -> dict[str, str]:
-        """Move into the school's namespace what its simulator would otherwise publish outside."""
+        """Return remaps that move the simulator's global topics into the school's namespace."""
         prefix, topics = self._scenario.prefix, ["/clock"]
         if not (prefix and self._options.simulated):
             return {}

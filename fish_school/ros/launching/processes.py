@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import os
 import signal
 import subprocess
@@ -15,7 +14,9 @@ from dataclasses import dataclass, field
 from fish_school.ros.common.shutdown import ShutdownSignal
 
 _GRACE = 5.0  # s between signals, as in ros2 launch
-_PR_SET_PDEATHSIG = 1
+# Kills a process group at the end of its stdin, which closes when this process dies.
+# PR_SET_PDEATHSIG would miss grandchildren, such as Jetty's window.
+_KILL_GROUP_AFTER_US = ["sh", "-c", 'read _; kill -s KILL -- "-$0"']
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,14 @@ class ProcessSpec:
     command: list[str]
     environment: dict[str, str] = field(default_factory=dict)
     essential: bool = True
-    """Whether all should end when it does."""
+    """Whether all the processes should end when this one does."""
 
 
 class ChildProcesses:
     """Processes that end with a `with` block: by SIGINT, then SIGTERM, then SIGKILL.
 
-    `detached` is for other people's programs. Each then leads a process group, which gets our
-    signals and not the terminal's, and it is killed if this process is.
+    `detached` is for third-party programs. Each then leads a process group, which gets our
+    signals and not the terminal's, and the whole group is killed if this process is.
     """
 
     def __init__(
@@ -41,9 +42,9 @@ class ChildProcesses:
     ) -> None:
         self._processes, self._grace, self._detached = processes, grace, detached
         self._running: dict[subprocess.Popen[bytes], ProcessSpec] = {}
+        self._reapers: list[subprocess.Popen[bytes]] = []
 
     def __enter__(self) -> ChildProcesses:
-        prctl = ctypes.CDLL(None).prctl if self._detached else None
         try:
             for process in self._processes:
                 child = subprocess.Popen(
@@ -52,11 +53,14 @@ class ChildProcesses:
                     stdin=subprocess.DEVNULL,
                     stdout=sys.stderr,  # stdout is for results
                     start_new_session=self._detached,
-                    preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL))
-                    if prctl
-                    else None,
                 )
                 self._running[child] = process
+                if self._detached:
+                    command = [*_KILL_GROUP_AFTER_US, str(child.pid)]
+                    reaper = subprocess.Popen(
+                        command, stdin=subprocess.PIPE, start_new_session=True
+                    )
+                    self._reapers.append(reaper)
         except BaseException:
             self.__exit__()
             raise
@@ -74,6 +78,9 @@ class ChildProcesses:
             deadline = time.monotonic() + self._grace
             while any(child.poll() is None for child in children) and time.monotonic() < deadline:
                 time.sleep(0.02)
+        for reaper in self._reapers:
+            reaper.kill()
+            reaper.communicate()
 
     def ended(self) -> tuple[str, int] | None:
         """Return the name and the exit code of an essential process that has ended, if one has."""
@@ -86,7 +93,7 @@ class ChildProcesses:
 def supervise(
     processes: Sequence[ProcessSpec], finished: Callable[[], bool] = lambda: False
 ) -> int:
-    """Run processes until one ends, a signal comes or `finished` says so; return an exit code."""
+    """Run processes until one ends, a signal comes or `finished()` is true; return an exit code."""
     shutdown = ShutdownSignal()
     with ChildProcesses(processes, _GRACE) as children:
         while not ((ended := children.ended()) or shutdown.reason or finished()):

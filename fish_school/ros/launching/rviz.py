@@ -19,7 +19,7 @@ _OPEN_FLOOR = 7.0  # m that are shown where there is no arena
 
 
 def write_configuration(scenario: Scenario, has_tf: bool, folder: Path) -> Path:
-    """Write the file. Without TF, RViz could place neither odometry nor scans."""
+    """Write `school.rviz` in `folder`, and return its path. Odometry and scans need `has_tf`."""
     shipped = shipped_scenarios()[DEFAULT_SCENARIO].with_suffix(".rviz")
     document = yaml.safe_load(shipped.read_text(encoding="utf-8"))
     manager, robots = document["Visualization Manager"], place_robots(scenario)

@@ -1,4 +1,4 @@
-"""A controller's checkpoints, as files under ROS_HOME. Without them, only a restart is harder."""
+"""Storing a controller's checkpoints under ROS_HOME. They are needed only after a restart."""
 
 import json
 import math
@@ -17,18 +17,19 @@ from fish_school.control.school.checkpoint import SAVING_PERIOD, PoseCheckpoint,
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.robot import Robot
 
-_TURNS = 5  # robots that share a process take turns, or together they would hold up a step
-_RECORD_PERIOD = 5.0  # s, so that a record's file shows how long ago its controller ran
-# A busy disk or memory card can take longer over one file than a control step may be late.
+_STAGGER = 5  # saves of robots that share a process are staggered, so as not to delay a step
+_RECORD_PERIOD = 5.0  # s, so that the school record's file shows how long ago its controller ran
+# Writing to a busy disk or memory card can take longer than a control step may be delayed.
 _WRITER = ThreadPoolExecutor(max_workers=1, thread_name_prefix="checkpoints")
 
 
 class _File:
-    def __init__(self, node: Node, robot: Robot, suffix: str, loss: str) -> None:
+    def __init__(self, node: Node, robot: Robot, suffix: str, consequence: str) -> None:
+        """`consequence` completes the warning, logged once, that a write has failed."""
         home = os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros")  # noqa: PTH111 (never raises)
         topic = robot.topic(robot.base.odom_topic).replace("/", ".")
         self._path = Path(home, "fish_school", f"{node.context.get_domain_id()}{topic}{suffix}")
-        self._logger, self._loss = node.get_logger(), loss
+        self._logger, self._consequence = node.get_logger(), consequence
         self._writing: Future[None] | None = None
 
     def read(self) -> str:
@@ -37,9 +38,9 @@ class _File:
         return ""
 
     def write(self, checkpoint: PoseCheckpoint | RecordCheckpoint) -> None:
-        """Replace the file in the background. Wait for that only at the end."""
+        """Replace the file in the background. Block only for the final checkpoint."""
         if self._writing:
-            self._writing.cancel()  # if it still waits for its turn, it is out of date
+            self._writing.cancel()  # a write that has not begun is out of date
         self._writing = _WRITER.submit(self._write_now, checkpoint)
         if checkpoint.ended:
             self._writing.result()
@@ -50,13 +51,13 @@ class _File:
             with atomic_write(self._path) as draft:
                 draft.write_text(json.dumps(checkpoint._asdict()), encoding="utf-8")
         except InputError as error:
-            if self._loss:
-                self._logger.warning(f"{error}, so a restart will {self._loss}")
-            self._loss = ""
+            if self._consequence:
+                self._logger.warning(f"{error}, so a restart will {self._consequence}")
+            self._consequence = ""
 
 
 class CheckpointFiles:
-    """One for each robot's pose, and one for the school's record."""
+    """Loads and saves a pose checkpoint for each robot, and one for the school record."""
 
     def __init__(self, node: Node, scenario: Scenario, robots: list[Robot]) -> None:
         self._guard = scenario.guard
@@ -72,17 +73,17 @@ class CheckpointFiles:
         self.record = (
             RecordCheckpoint.parse(self._record_file.read()) if self._keeps_record else None
         )
-        """With `poses`, what the last controller left."""
+        """`record` and `poses` are the checkpoints that the previous controller saved."""
         self._calls, self._written = 0, dict[int, PoseCheckpoint]()
         self._record_revision, self._record_saved_at = 0, -math.inf
 
     def save(self, agent: Agent, ended: bool = False) -> None:
-        """Write what is due. Call this ten times a second."""
+        """Write the checkpoints that are due. Call this ten times a second."""
         now, self._calls = time.time(), self._calls + 1
         for row, file in enumerate(self._pose_files):
-            is_turn = ended or (row + self._calls) % _TURNS == 0
+            is_turn = ended or (row + self._calls) % _STAGGER == 0
             saved = agent.restarts.checkpoint(row, now, ended) if is_turn else None
-            if saved and self._is_news(saved, self._written.get(row)):
+            if saved and self._needs_saving(saved, self._written.get(row)):
                 file.write(saved)
                 self._written[row] = saved
         is_due = ended or abs(now - self._record_saved_at) > _RECORD_PERIOD
@@ -91,7 +92,7 @@ class CheckpointFiles:
             self._record_file.write(agent.record_checkpoint(now, ended))
             self._record_revision, self._record_saved_at = agent.record.revision, now
 
-    def _is_news(self, new: PoseCheckpoint, old: PoseCheckpoint | None) -> bool:
+    def _needs_saving(self, new: PoseCheckpoint, old: PoseCheckpoint | None) -> bool:
         if not old or new.ended or (new.sound, new.running) != (old.sound, old.running):
             return True
         if 0 <= new.saved_at - old.saved_at < 0.9 * SAVING_PERIOD:

@@ -1,4 +1,4 @@
-"""Commanding one base."""
+"""Publishing velocity commands to a base."""
 
 import math
 import time
@@ -18,11 +18,11 @@ class CommandPublisher:
     """A robot's cmd_vel publisher."""
 
     def __init__(self, node: Node, topic: str, stamped: bool, adapts: bool) -> None:
-        """Begin with TwistStamped if `stamped`. If it `adapts`, it takes the base's type."""
-        self._node, self._asked_for, self.adapts = node, topic, adapts
-        self._zeros_until, self._subscribers_told = math.inf, 0
+        """Begin with TwistStamped if `stamped`. With `adapts`, switch to the base's type."""
+        self._node, self._unresolved_topic, self.adapts = node, topic, adapts
+        self._zeros_until, self._known_subscribers = math.inf, 0
         self._clock = node.get_clock()
-        # Even before the type is known, since a discovery server tells only of topics in use.
+        # Open before the type is known: a discovery server reveals only the topics in use.
         self._open(stamped)
         self.topic: str = self._publisher.topic_name
         """The full name, after remapping."""
@@ -42,7 +42,7 @@ class CommandPublisher:
 
     @property
     def subscriber_count(self) -> int:
-        """How many subscribers will get what is sent now."""
+        """The number of matched subscriptions."""
         return int(self._publisher.get_subscription_count())
 
     def send(self, speed: float, turn_rate: float) -> None:
@@ -51,28 +51,28 @@ class CommandPublisher:
         self._publish(speed, turn_rate)
 
     def release(self) -> None:
-        """Send zero until the base has surely had it, and then nothing, so that others can drive.
+        """Publish zero for a second, and then nothing, so that another node can drive the base.
 
-        Call this in place of `send`, as often.
+        Call this instead of `send`, at the same rate.
         """
         now, subscribers = time.monotonic(), self.subscriber_count
-        if subscribers > self._subscribers_told:  # a new base may still have an old command
+        if subscribers > self._known_subscribers:  # a new base may still have an old command
             self.renew_zeros()
-        self._subscribers_told = subscribers
+        self._known_subscribers = subscribers
         self._zeros_until = min(self._zeros_until, now + _ZEROS_TIME)
         if now < self._zeros_until:
             self._publish(0.0, 0.0)
 
     def renew_zeros(self) -> None:
-        """Make `release` begin its zeros again."""
+        """Make `release` publish zeros for another full period."""
         self._zeros_until = math.inf
 
     def _open(self, stamped: bool) -> None:
         kind = command_class(stamped)
-        self.stamped, self._message, self._subscribers_told = stamped, kind(), 0
-        # While the executor waited for its events, DDS would keep the topic, with the old type.
+        self.stamped, self._message, self._known_subscribers = stamped, kind(), 0
+        # Keep it out of the wait set, or DDS would retain the topic's old type after a switch.
         self._publisher = self._node.create_publisher(
-            kind, self._asked_for, COMMAND_QOS, callback_group=SkippedByExecutor()
+            kind, self._unresolved_topic, COMMAND_QOS, callback_group=SkippedByExecutor()
         )
 
     def _publish(self, speed: float, turn_rate: float) -> None:
@@ -81,17 +81,17 @@ class CommandPublisher:
             self._message.header.stamp = self._clock.now().to_msg()
         self._publisher.publish(self._message)
 
-    def wait_until_heard(self, seconds: float) -> bool:
-        """Return whether the reliable subscribers have the last command within this time."""
+    def wait_for_ack(self, seconds: float) -> bool:
+        """Return whether all reliable subscribers acknowledge the last command within `seconds`."""
         return bool(self._publisher.wait_for_all_acked(Duration(seconds=seconds)))
 
 
 def halt(cmd_vels: Sequence[CommandPublisher]) -> None:
-    """Send zero so that it arrives, even if the process ends right afterwards."""
+    """Publish zero and wait for its delivery, so that the process can exit right afterwards."""
     for _ in range(3):  # a best-effort base does not ask again for what it missed
         for cmd_vel in cmd_vels:
             cmd_vel.send(0.0, 0.0)
         time.sleep(0.02)
     end = time.monotonic() + 1
     for cmd_vel in cmd_vels:
-        cmd_vel.wait_until_heard(max(end - time.monotonic(), 0.001))
+        cmd_vel.wait_for_ack(max(end - time.monotonic(), 0.001))

@@ -1,4 +1,4 @@
-"""Bringing a goal or an initial pose into the shared frame, from the frame that it names."""
+"""Transforming a goal or an initial pose from its header's frame into the shared frame."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -14,7 +14,10 @@ from fish_school.scenario.robot import Robot
 
 
 class FramedPose:
-    """Has at most one pose waiting. TF can be much traffic, so it is heard only meanwhile."""
+    """Holds at most one pose until TF can transform it.
+
+    TF can be heavy traffic, so it is subscribed to only while a pose is pending.
+    """
 
     def __init__(
         self,
@@ -24,20 +27,23 @@ class FramedPose:
         use: Callable[[complex, float], object],
         refuse: Callable[[str], object],
     ) -> None:
-        """Take the `robot` whose own frames count too, and what is to become of each pose."""
+        """Pass each transformed pose (m, rad) to `use`, or the reason for a failure to `refuse`.
+
+        If `robot` is given, its own TF topics and frames are searched too.
+        """
         self._listen = partial(TransformListener, node, scenario.prefix, robot, scenario.count == 1)
         self._use, self._refuse = use, refuse
         self._transforms: TransformListener | None = None
         self._frame, self._pose, self._deadline = "", None, 0.0
 
     def take(self, time: float, frame: str, pose: Any, also_shared: Collection[str]) -> None:
-        """Take a geometry_msgs/Pose in a frame, at `time` (s). No frame is the shared frame."""
+        """Process a geometry_msgs/Pose received at `time` (s). No `frame` means the shared one."""
         frame = frame.lstrip("/")
         if frame in ("", *SHARED_FRAMES, *also_shared):
             self.cancel()
             self._use(*read_pose(pose))
             return
-        if not (self._transforms and frame == self._frame):  # a repeat must not put the end off
+        if not (self._transforms and frame == self._frame):  # a repeat keeps the deadline
             self.cancel()
             self._deadline = time + DISCOVERY_TIME * bool(TF_MESSAGE)
         self._transforms = self._transforms or self._listen()
@@ -45,7 +51,7 @@ class FramedPose:
         self.update(time)
 
     def update(self, time: float) -> None:
-        """Use the pose that waits, if TF now has its frame; or refuse it, once time is up."""
+        """Use the pending pose if TF now has its frame, or refuse it after the deadline."""
         if not self._transforms:
             return
         self._transforms.listen(self._frame)
@@ -58,7 +64,7 @@ class FramedPose:
             self._refuse(f"is in the frame {self._frame[:40]!r}, and {lack}; give it in `map`")
 
     def cancel(self) -> None:
-        """Forget any pose that waits."""
+        """Discard any pending pose, and unsubscribe from TF."""
         if self._transforms:
             self._transforms.close()
         self._transforms = None

@@ -20,10 +20,10 @@ from fish_school.scenario.robot import Robot
 
 
 class InputTopics:
-    """Hears every robot as its peers do, and each row's own robot otherwise if need be."""
+    """Polls the topics that a control step reads, and bundles them as the agent's `Inputs`."""
 
     def __init__(self, node: Node, scenario: Scenario, batch: RobotBatch, onboard: bool) -> None:
-        """With `onboard`, a robot hears itself without the simulated link's faults."""
+        """With `onboard`, a robot reads its own pose without the simulated link's faults."""
         self._batch, own = batch, batch.own_index.tolist()
         robots: Sequence[Robot] = [batch.robots[index] for index in own]
         self._streams = [
@@ -31,17 +31,19 @@ class InputTopics:
             for index, robot in enumerate(batch.robots)
         ]
         self._onboard = [PoseStream(node, each.with_onboard_stream()) for each in robots if onboard]
-        truest = dict(enumerate(self._streams)) | dict(zip(own, self._onboard, strict=False))
+        best_streams = dict(enumerate(self._streams)) | dict(zip(own, self._onboard, strict=False))
         self._localisers = {
             index: (stream, listen_to_localiser(node, robot, scenario.count == 1))
             for index, robot in enumerate(batch.robots)
-            if (stream := truest[index])
+            if (stream := best_streams[index])
             and (robot.base.has_outside_localiser if index in own else robot.base.pose_correction)
         }
         self._in_shared_frame = [
-            truest[index] for index in own if not batch.robots[index].base.stream_in_odom_frame
+            best_streams[index]
+            for index in own
+            if not batch.robots[index].base.stream_in_odom_frame
         ]
-        # Of several robots in one process, each must hear the others' reports.
+        # Robots that share a process must receive each other's reports too.
         reporters = [name for name in scenario.names if len(own) > 1 or name != robots[0].name]
         self._reports = ReportListener(node, scenario.prefix, reporters)
         self._scans = {
@@ -49,7 +51,7 @@ class InputTopics:
             for row, robot in enumerate(robots)
             if (topic := scan_topic_to_try(robot))
         }
-        self._ever_heard: Flags = np.array([not stream for stream in self._streams])
+        self._ever_received: Flags = np.array([not stream for stream in self._streams])
         self._use_sim_time = node.get_parameter("use_sim_time").value
         self._max_earliness = max(scenario.guard.latency / 2, scenario.dt)
         self._was_early: Flags = np.zeros(len(batch), bool)
@@ -59,25 +61,28 @@ class InputTopics:
         """The frames of the robots' own streams that the scenario declares to be the shared one."""
         return {stream.frame.lstrip("/") for stream in self._in_shared_frame if stream}
 
-    def has_heard_all(self, may_discard: bool) -> bool:
-        """Return whether a pose has come on every topic. Before the first step, one has to look."""
+    def has_received_all(self, may_discard: bool) -> bool:
+        """Return whether every pose topic has delivered a message.
+
+        Before the first step nothing else polls them: `may_discard` polls and drops the messages.
+        """
         if may_discard:
-            self._ever_heard |= _take(self._streams)[1]
-        return bool(self._ever_heard.all())
+            self._ever_received |= _take(self._streams)[1]
+        return bool(self._ever_received.all())
 
     def take(self, now: float, lidars: Flags) -> Inputs:
-        """Return what has come by `now` (s), with the scans of the rows that have `lidars`."""
+        """Return the inputs received by `now` (s), with scans for the rows flagged in `lidars`."""
         batch, last = self._batch, {i: each.reading for i, (each, _) in self._localisers.items()}
         poses, arrived, stamps = _take(self._streams)
-        self._ever_heard |= arrived
+        self._ever_received |= arrived
         stamps = stamps[batch.own_index]
         if self._onboard:
             own, own_arrived, stamps = _take(self._onboard)
             poses = poses.where(batch.is_peer, own.at((slice(None), None)))
             arrived = np.where(batch.is_peer, arrived, own_arrived[:, None])
         if self._use_sim_time:
-            # A simulator that does not wait can be far past the clock by now, if the step was held
-            # up. The robot would seem to have outrun its commands. The clock catches up in a step.
+            # If this step was delayed, a free-running simulator's poses can be far ahead of `now`,
+            # and the robot would seem to outrun its commands. Skip one; the clock then catches up.
             self._was_early = (stamps > now + self._max_earliness) & ~self._was_early
             arrived = arrived & (batch.is_peer | ~self._was_early[:, None])
         corrections = {

@@ -16,15 +16,18 @@ _MOUNT_SLACK = 5  # so that the variants of one make share a profile
 
 
 class LidarFinder:
-    """It takes a scan, and not only a publisher: a bridge adds one of those for each subscriber."""
+    """Detects a lidar by its scans, and checks its mounting in TF.
+
+    A publisher alone is no evidence, because a bridge adds one for each subscriber.
+    """
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._node, self._robot = node, robot
         self.is_found = bool(robot.base.scan_topic)
-        """Once it is, the lidar is relied on."""
+        """Whether the robot has a lidar. Once true, it stays true and scans are required."""
         topic = None if self.is_found else scan_topic_to_try(robot)
         self.topic: str | None = topic and node.resolve_topic_name(topic)
-        """Where to look; None if there is no need to."""
+        """The scan topic to watch; None if the lidar is configured, or detection is off."""
         self.problem = ""
         """Why the lidar's scans cannot be used as they come; empty if they can."""
         self._listeners: tuple[PolledSubscription, MountCheck] | None = None

@@ -15,7 +15,7 @@ from fish_school.common.discovery import DISCOVERY_TIME
 from fish_school.common.errors import InputError, suggest
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC
 from fish_school.control.command import Command
-from fish_school.control.school.agent import MEND_MISMATCH, Agent
+from fish_school.control.school.agent import MISMATCH_REMEDY, Agent
 from fish_school.control.school.orders import Order
 from fish_school.control.states import State
 from fish_school.ros.common.choices import describe_choices
@@ -39,16 +39,16 @@ from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
 _SUPERVISION_PERIOD = 0.1  # s
-_MIN_RECHECK_TURNS = 3  # supervision periods between two looks at one robot's connections
-_STATUS_TIME = 0.005  # s between two looks at the statuses, for each robot that shares the process
+_MIN_RECHECK_TURNS = 3  # supervision periods between two checks of one robot's connections
+_STATUS_TIME = 0.005  # s between two status updates, per robot in the process
 _CLOCK_TIMEOUT = 2.0  # s without a control step
-_QUIET_START = 2 * DISCOVERY_TIME  # s to find the base, and then what else it offers
+_QUIET_START = 2 * DISCOVERY_TIME  # s to discover the base, then its lidar and peers
 _WARNING_GAP = 10.0  # s without a late command, after which another is logged
-_LATE_FOR = 1.0  # s for which a late command shows in the state
+_LATE_STATE_TIME = 1.0  # s for which a late command shows in the state
 
 
 class ControllerNode:
-    """Has two timers.
+    """Runs the controllers of one or more robots, on two timers.
 
     `_control` drives the robots, on the simulator's clock if there is one. `_supervise` looks
     after the operator, the bases and the status, on the steady clock, so that it goes on while a
@@ -84,7 +84,7 @@ class ControllerNode:
                 BaseConnection(node, robot, cmd_vel, start_is_invented, settings.start_together)
             )
             self._remaps.append(remaps_as_text(node, robot, cmd_vel.topic))
-        self._choices: dict[int, tuple[str, bool, bool]] = {}
+        self._detected: dict[int, tuple[str, bool, bool]] = {}
         self._rows_to_recheck = cycle(range(max(len(names), _MIN_RECHECK_TURNS)))
         timeout = _watchdog_timeout(scenario, self._use_sim_time)
         self._watchdog = (
@@ -106,7 +106,7 @@ class ControllerNode:
             node.executor.call_every(_SUPERVISION_PERIOD, self._supervise)
 
     def close(self, reason: str) -> None:
-        """Leave the bases stopped, and say why."""
+        """Stop the bases, report the `reason` in a final status, and save the checkpoints."""
         for cmd_vel in self._cmd_vels:
             cmd_vel.send(0.0, 0.0)
         self._report(steady_time(), [("ended", reason)] * len(self._cmd_vels))
@@ -117,19 +117,19 @@ class ControllerNode:
     def _control(self) -> None:
         agent, time = self._agent, steady_time()
         self._controlled_at, self._order_awaits_step = time, False
-        self._operator.hear_stops(time)
+        self._operator.receive_stops(time)
         unready = [bool(self._why_unready(row, time)) for row in range(len(self._cmd_vels))]
         now = self._node.get_clock().now().nanoseconds / 1e9 if self._use_sim_time else time
         inputs = self._inputs.take(now, agent.lidars)
         self._send(agent.step(now, time, inputs, np.array(unready)))
         for report in agent.due_reports(time, step_time=steady_time() - time):
             self._reports.publish(String(data=str(report)))
-        self._start_signal.say_answered(now)
+        self._start_signal.report_answered(now)
 
     def _send(self, command: Command) -> None:
         """Send a step's commands, unless they come too late for what the guard has allowed."""
         time, drives = steady_time(), bool(command.speed.any() or command.turn_rate.any())
-        # A step's own time counts towards guard.latency (docs/safety.md, assumption 3).
+        # A step's own time counts towards guard.latency (docs/concepts/safety.md, assumption 3).
         is_slow = time - self._controlled_at > self._scenario.guard.max_lateness
         has_hung = time - self._sent_at > self._max_command_gap
         if (is_slow and drives) or (has_hung and self._was_driving):
@@ -170,11 +170,11 @@ class ControllerNode:
             self._prepare_to_start(time)
         clock_stalled = time - self._controlled_at > _CLOCK_TIMEOUT
         clock_runs = started and not clock_stalled
-        self._operator.attend(time, clock_runs)
+        self._operator.update(time, clock_runs)
 
         refusal = agent.permission.refusal(time)
         if refusal or clock_stalled:
-            # Without waiting for the control clock, which may be slow or paused.
+            # Stop now, without waiting for the control clock, which may be slow or paused.
             for cmd_vel in self._cmd_vels:
                 cmd_vel.release()
             agent.controller.note_zero_sent(agent.now)
@@ -187,11 +187,11 @@ class ControllerNode:
 
     def _prepare_to_start(self, time: float) -> None:
         self._controlled_at = time  # the simulator's clock may be waiting for this node
-        has_heard_all = self._inputs.has_heard_all(may_discard=self._agent.stepped_at is None)
-        if has_heard_all and not any(each.problem for each in self._connections):
+        has_received_all = self._inputs.has_received_all(may_discard=self._agent.stepped_at is None)
+        if has_received_all and not any(each.problem for each in self._connections):
             # Any checkpoint is from an earlier simulation.
             self._agent.restarts.forget(np.ones(len(self._cmd_vels), bool))
-            self._start_signal.say_ready()
+            self._start_signal.report_ready()
 
     def _check_connections(self, time: float) -> None:
         watchdog_ready = self._watchdog is None or self._watchdog.is_ready()
@@ -201,16 +201,16 @@ class ControllerNode:
             if connection.problem or row == recheck:
                 connection.check(time, watchdog_ready)
                 if not connection.problem:
-                    self._take_choices(row, connection)
+                    self._apply_detected(row, connection)
 
-    def _take_choices(self, row: int, connection: BaseConnection) -> None:
-        """Use what a base has turned out to offer, and say so."""
+    def _apply_detected(self, row: int, connection: BaseConnection) -> None:
+        """Pass a detected lidar or simulator on to the agent, and log the configuration."""
         is_simulated = connection.is_simulated
         has_lidar = connection.lidar.is_found or bool(self._agent.lidars[row])
         choices = self._cmd_vels[row].kind, has_lidar, is_simulated
-        if choices == self._choices.get(row) or (connection.awaits_simulator and not has_lidar):
+        if choices == self._detected.get(row) or (connection.awaits_simulator and not has_lidar):
             return
-        self._choices[row], agent, robot = choices, self._agent, self._agent.robots[row]
+        self._detected[row], agent, robot = choices, self._agent, self._agent.robots[row]
         if is_simulated:
             agent.note_simulated()
         if has_lidar and not agent.lidars[row]:
@@ -230,24 +230,24 @@ class ControllerNode:
     def _state_and_reason(
         self, row: int, time: float, refusal: str, clock_stalled: bool
     ) -> tuple[str, str]:
-        """Return the most pressing of all that can be said about a robot."""
+        """Return a robot's state label and reason; of several, the most important."""
         state = State(self._agent.controller.state[row])
         if clock_stalled:
             return "no_clock", no_clock_reason(self._node, self._scenario.prefix)
         if mismatch := self._agent.mismatch:
-            return "mismatch", f"{mismatch}; {MEND_MISMATCH}"
+            return "mismatch", f"{mismatch}; {MISMATCH_REMEDY}"
         if problem := self._why_unready(row, time):
             return "unready", problem
         if refusal and not state.is_fault:
             return "stopped", refusal
         if state is State.STOPPED:  # by the last step, though nothing stops it any more
             return "unready", "about to move"
-        if time - self._late_at < _LATE_FOR and state < State.WAITING:
+        if time - self._late_at < _LATE_STATE_TIME and state < State.WAITING:
             return "late", late_reason(self._scenario)
         return state.label, reason_for(self._agent, row)
 
     def _report(self, time: float, states: list[tuple[str, str]], starting: bool = False) -> None:
-        of_node = [
+        node_values = [
             {
                 "state": state,
                 "reason": reason,
@@ -261,7 +261,7 @@ class ControllerNode:
                 states, self._remaps, self._cmd_vels, strict=True
             )
         ]
-        self._reporter.report(time, statuses_of(self._agent, time, of_node), starting)
+        self._reporter.report(time, statuses_of(self._agent, time, node_values), starting)
 
 
 def _watchdog_timeout(scenario: Scenario, use_sim_time: bool) -> float:

@@ -1,4 +1,4 @@
-"""All that comes to a controller from the operator: orders, goals, poses and the heartbeat."""
+"""A controller's inputs from the operator: orders, goals, initial poses and the heartbeat."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,7 +27,7 @@ from fish_school.scenario.model import Scenario
 
 
 class OperatorLink:
-    """Hands orders to the agent, and has its record carried to the peers."""
+    """Passes orders to the agent, and exchanges the school record with the peers."""
 
     def __init__(
         self,
@@ -60,16 +60,16 @@ class OperatorLink:
             if robot.base.matches_scans or (robot.base.pose_source == "auto" and scenario.world.map)
         ]
 
-    def hear_stops(self, time: float) -> None:
-        """Take in any stop that a peer has passed on by `time` (s)."""
-        self._records.hear(time, stops_only=True)
+    def receive_stops(self, time: float) -> None:
+        """Apply any stop that a peer has relayed by `time` (s)."""
+        self._records.receive(time, stops_only=True)
 
-    def attend(self, time: float, clock_runs: bool) -> None:
-        """Hear the peers, the heartbeat and poses, and serve the services, ten times a second."""
+    def update(self, time: float, clock_runs: bool) -> None:
+        """Poll records, the heartbeat, pending poses and services. Call this ten times a second."""
         agent = self._agent
-        self._records.hear(time)
+        self._records.receive(time)
         if self._heartbeats.take() is not None:
-            agent.permission.hear_heartbeat(time)
+            agent.permission.receive_heartbeat(time)
         self._goal.update(time)
         for subscription, pose in self._initial_poses:
             if message := subscription.take():
@@ -79,8 +79,8 @@ class OperatorLink:
             self._last_run = run.number
             if started(run) is None:
                 self._services.note_stop()
-        if clock_runs:  # the peers' controllers are silent while it stands
-            self._services.take_turn(time, agent.running_controllers())
+        if clock_runs:  # the peers' controllers are silent while it is paused
+            self._services.update_server(time, agent.running_controllers())
         off_floor = agent.membership.off_floor
         self._services.serve(time, off_floor, agent.permission.lacks_heartbeat(time))
         self._records.send(time)
@@ -90,7 +90,7 @@ class OperatorLink:
 
     def _obey(self, order: Order) -> None:
         time = steady_time()
-        self._records.hear(time)  # what has been waiting must not undo this later order
+        self._records.receive(time)  # first, so that a queued record cannot undo this later order
         if self._agent.obey(time, order):
             if order.verb == GOTO:
                 self._goal.cancel()
@@ -107,4 +107,4 @@ class OperatorLink:
 
     def _refuse(self, what: str, problem: str) -> None:
         self._logger.warning(f"ignored a {what} that {problem}")
-        self._agent.receipts.note(steady_time(), "", f"the {what} {problem}")
+        self._agent.acknowledgements.note(steady_time(), "", f"the {what} {problem}")

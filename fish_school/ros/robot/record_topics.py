@@ -1,6 +1,6 @@
-"""Carrying the school's record between controllers.
+"""Exchanging the school record between controllers.
 
-Both topics are latched, so that a controller which is found later gets the record at once.
+Both topics are latched, so that a controller which joins later gets the record at once.
 """
 
 from rclpy.node import Node
@@ -14,7 +14,7 @@ from fish_school.ros.common.topics import EACH_LATCHED, LATCHED, STANDING_ORDERS
 
 
 class RecordTopics:
-    """One controller's end. Stops have a topic of their own, which each control step looks at."""
+    """Publishes and merges the record. Stops have their own topic, polled at each control step."""
 
     def __init__(self, node: Node, prefix: str, agent: Agent) -> None:
         self._agent, topics = agent, [prefix + STOPS_TOPIC, prefix + STANDING_ORDERS_TOPIC]
@@ -26,15 +26,15 @@ class RecordTopics:
         )
         self._run_sent = 0
 
-    def hear(self, time: float, stops_only: bool = False) -> None:
-        """Merge what has come by `time` (s)."""
+    def receive(self, time: float, stops_only: bool = False) -> None:
+        """Merge the records received by `time` (s)."""
         for subscription in [self._stops] if stops_only else [self._stops, self._records]:
             for text in iter(subscription.take, None):
                 if message := RecordMessage.parse(text.data):
-                    self._agent.gossip.hear(time, message)
+                    self._agent.gossip.receive(time, message)
 
     def send(self, time: float) -> None:
-        """Publish what is due at `time` (s)."""
+        """Publish the run state if it has changed, and the record if it is due at `time` (s)."""
         if (number := self._agent.record[RUN].number) != self._run_sent:
             self._stops_out.publish(String(data=str(self._agent.gossip.run_message)))
             self._run_sent = number

@@ -1,4 +1,4 @@
-"""What ROS's remapping rules make of a robot's own topics."""
+"""Applying ROS remapping rules to a robot's own topics."""
 
 from rclpy.node import Node
 
@@ -11,7 +11,7 @@ def command_topic(node: Node, robot: Robot, shares_node: bool) -> str:
     """Return the topic for a robot's commands.
 
     ROS reads a rule such as `cmd_vel:=cmd_vel_nav` within the node's namespace, which need not be
-    the robot's. The rule must hold all the same, or a mux would be bypassed.
+    the robot's. The rule must still apply, or a mux would be bypassed.
     """
     pattern = robot.base.cmd_vel_topic.replace("{name}", robot.name)
     full_name = robot.topic(pattern)

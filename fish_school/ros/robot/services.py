@@ -34,7 +34,7 @@ class _Call(NamedTuple):
 
 
 class SchoolServices:
-    """One controller's share in them. Times are seconds on a steady clock."""
+    """Serves start and stop while this controller is the server. Times are s on a steady clock."""
 
     def __init__(self, node: Node, scenario: Scenario, names: Sequence[str]) -> None:
         self._node, self._prefix, self._school = node, scenario.prefix, tuple(scenario.names)
@@ -47,8 +47,8 @@ class SchoolServices:
         if not self._earlier_robots:
             self._open()
 
-    def take_turn(self, now: float, running: Collection[str]) -> None:
-        """Serve, or cease to, given the robots whose controllers are `running`."""
+    def update_server(self, now: float, running: Collection[str]) -> None:
+        """Take over or give up the services, given the robots whose controllers are `running`."""
         if self._earlier_robots.intersection(running):
             self._unserved_since = math.inf
             if self._services and not self._call:
@@ -59,7 +59,7 @@ class SchoolServices:
                 self._open()
 
     def serve(self, now: float, dropped: Collection[str], lacks_heartbeat: bool) -> None:
-        """Take new calls, and repeat the order of the present one until it can be answered."""
+        """Accept new calls, and repeat the current call's order until confirmed or timed out."""
         for verb, service in self._services.items():  # a stop comes last, and so wins
             for caller in iter(service.take, None):
                 if verb == START and lacks_heartbeat:
@@ -71,24 +71,24 @@ class SchoolServices:
         roll_call = self._call.roll_call
         for message in iter(self._statuses.take, None):
             for status in read_statuses(message):
-                roll_call.hear(status)
+                roll_call.receive(status)
         if roll_call.complete or now > self._call.deadline:
             self._finish()
         else:
             self._orders.publish(String(data=str(roll_call.order)))
 
     def note_stop(self) -> None:
-        """Say that the school was told to stop, so that no earlier call starts it after that."""
+        """Fail any pending start call, so that it cannot undo a stop that was just ordered."""
         if service := self._services.get(START):
             for caller in iter(service.take, None):
                 service.answer(caller, success=False, message=f"cut short by a {STOP}")
         if self._call and self._call.roll_call.order.verb == START:
-            self._finish(cut_short_by=STOP)
-            self._orders.publish(String(data=STOP))  # behind the repeats that are on their way
+            self._finish(interrupted_by=STOP)
+            self._orders.publish(String(data=STOP))  # overrides any starts still in flight
 
     def _begin(self, now: float, verb: str, dropped: Collection[str]) -> _Call:
         if self._call and self._call.roll_call.order.verb != verb:
-            self._finish(cut_short_by=verb)
+            self._finish(interrupted_by=verb)
         if not self._call:
             if verb == START:
                 roll_call = RollCall(Order(START, addressees=self._school), self._school, dropped)
@@ -100,13 +100,13 @@ class SchoolServices:
             self._statuses = PolledSubscription(self._node, DiagnosticArray, topic, RELIABLY_QUEUED)
         return self._call
 
-    def _finish(self, cut_short_by: str = "") -> None:
+    def _finish(self, interrupted_by: str = "") -> None:
         if not (self._call and self._statuses):
             return
         verb, answers = self._call.roll_call.order.verb, self._call.roll_call.answers
-        lines = [f"cut short by a {cut_short_by}"] if cut_short_by else []
+        lines = [f"cut short by a {interrupted_by}"] if interrupted_by else []
         lines += [answer_line(name, verb, status) for name, status in answers.items()]
-        success = all_confirmed(answers) and not cut_short_by
+        success = all_confirmed(answers) and not interrupted_by
         for caller in self._call.callers:
             self._services[verb].answer(caller, success=success, message="\n".join(lines))
         self._statuses.close()

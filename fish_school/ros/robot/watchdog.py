@@ -1,9 +1,9 @@
 """A small process that stops a base when its controller is killed or hangs.
 
 The two are joined by a socket, which the kernel closes however the controller dies. That needs
-no discovery and no network. The controller keeps feeding bytes into it. When asked, the watchdog
-answers with the number of subscribers that it has found, so that the robot does not move before it
-could be stopped.
+no discovery and no network. The controller sends keep-alive bytes. On a query, the watchdog replies
+with the number of cmd_vel subscribers that it has matched, so that the robot does not move before
+the watchdog can stop it.
 """
 
 import json
@@ -24,21 +24,21 @@ from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
 _ZERO_PERIOD = 0.05  # s between zeros, while the controller hangs
-_FOOD, _QUESTION = b".", b"?"
+_KEEP_ALIVE, _QUERY = b".", b"?"
 
 
 class Watchdog:
-    """The controller's end: starts the process, and keeps it quiet."""
+    """The controller's side: starts the watchdog process, and feeds it."""
 
     def __init__(self, node: Node, cmd_vels: Sequence[CommandPublisher], timeout: float) -> None:
-        """Have the bases stopped once it has not been fed for `timeout` seconds."""
+        """Start a watchdog that stops the bases if it is not fed for `timeout` (s)."""
         self._cmd_vels = cmd_vels
         self._kinds_asked = [cmd_vel.kind for cmd_vel in cmd_vels]
         self._kinds_found: list[str] = []
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
         simulated = bool(node.get_parameter("use_sim_time").value)
-        # The watchdog gets the names that remapping has led to, and so needs no other rule.
+        # The watchdog gets resolved topic names, so it needs none of the node's other remaps.
         bases = [(each.topic, each.stamped, each.adapts) for each in cmd_vels]
         command = [sys.executable, "-m", __name__, json.dumps([timeout, bases]), "--ros-args"]
         command += ["-r", f"__ns:={node.get_namespace()}", "-p", f"use_sim_time:={simulated}"]
@@ -50,9 +50,9 @@ class Watchdog:
             )
 
     def feed(self) -> None:
-        """Show that the controller is alive."""
+        """Send a keep-alive."""
         with suppress(BlockingIOError, ConnectionError):
-            self._socket.send(_FOOD)
+            self._socket.send(_KEEP_ALIVE)
 
     def is_ready(self) -> bool:
         """Return whether the watchdog can reach the bases, with the types that they take now."""
@@ -61,9 +61,9 @@ class Watchdog:
         kinds = [cmd_vel.kind for cmd_vel in self._cmd_vels]
         if kinds != self._kinds_found:
             with suppress(BlockingIOError, ConnectionError):
-                self._socket.send(_QUESTION)
+                self._socket.send(_QUERY)
                 answers = self._socket.recv(4096)
-                # One to an earlier question may be about another type.
+                # A reply to an earlier query may be about another command type.
                 is_current, self._kinds_asked = kinds == self._kinds_asked, kinds
                 if is_current and answers[-1:] >= bytes([_fewest_subscribers(self._cmd_vels) or 1]):
                     self._kinds_found = kinds
@@ -71,7 +71,7 @@ class Watchdog:
 
     @contextmanager
     def released(self) -> Iterator[None]:
-        """Let the watchdog send its own last zero meanwhile, and then wait for it to end."""
+        """Close the socket, so that the watchdog sends its last zero; on exit, await its end."""
         self._socket.close()
         yield
         with suppress(subprocess.TimeoutExpired):
@@ -88,9 +88,9 @@ def _watch(
     hung = False
     while True:
         if select.select([controller], [], [], _ZERO_PERIOD if hung else timeout)[0]:
-            if not (food := controller.recv(4096)):
+            if not (received := controller.recv(4096)):
                 return
-            if _QUESTION in food:
+            if _QUERY in received:
                 has_bases = [cmd_vel.find_base() for cmd_vel in cmd_vels]
                 controller.send(bytes([all(has_bases) * _fewest_subscribers(cmd_vels)]))
             hung = False
@@ -98,8 +98,8 @@ def _watch(
             for cmd_vel in cmd_vels:
                 cmd_vel.send(0.0, 0.0)
             if not hung:
-                remark = "the controller is not responding; stopping the base"
-                node.get_logger().warning(remark, throttle_duration_sec=10)
+                warning = "the controller is not responding; stopping the base"
+                node.get_logger().warning(warning, throttle_duration_sec=10)
             hung = True
 
 

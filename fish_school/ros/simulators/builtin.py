@@ -1,4 +1,4 @@
-"""The headless world as a ROS 2 node that behaves as real bases do."""
+"""The built-in simulator: the headless simulator's robots, with the topics of real bases."""
 
 import numpy as np
 from rclpy.node import Node
@@ -23,7 +23,7 @@ from fish_school.sim.robots.link import Link
 
 
 class SimulatorNode:
-    """Takes cmd_vel; publishes /clock, odometry from zero, scans, TF and the true poses."""
+    """Subscribes to cmd_vel; publishes /clock, odometry from zero, scans, TF and ground truth."""
 
     def __init__(self, node: Node) -> None:
         parameters = NodeParameters(node, BuiltinSimulatorSettings)
@@ -62,13 +62,13 @@ class SimulatorNode:
         self._trajectory_logger.close()
 
     def _wait(self) -> None:
-        """Hold the clock at zero. It starts a period after the gate opens, so that all know."""
+        """Hold the clock at zero until a period after the gate opens, so all get the signal."""
         if self._gate.is_open:
             self._gate_timer.cancel()
             self._publish()
             self._node.executor.call_every(self._period, self._tick)
             return
-        # A node is ready once it hears these. No controller steers by them.
+        # A node becomes ready once it receives these poses. No controller steers by them.
         truth, measured, at_rest = self._bodies.pose, self._measure(), np.zeros(2)
         for index, base in enumerate(self._bases):
             if base.truth:
@@ -87,7 +87,7 @@ class SimulatorNode:
 
     def _publish(self) -> None:
         time, truth, measured = self._steps * self._dt, self._bodies.pose, self._measure()
-        heard, arrived = self._link.carry(self._steps, measured.at(None))
+        received, arrived = self._link.carry(self._steps, measured.at(None))
         twists = np.transpose(self._bodies.velocity)
         for index, (base, twist) in enumerate(zip(self._bases, twists, strict=True)):
             if base.truth:
@@ -97,7 +97,7 @@ class SimulatorNode:
                 base.onboard.publish(time, measured.at(index), twist)
             if arrived[0, index]:
                 sent_at = time - self._link.delay_steps * self._dt
-                base.stream.publish(sent_at, heard.at((0, index)), twist)
+                base.stream.publish(sent_at, received.at((0, index)), twist)
         if self._transforms.is_wanted:
             wheel_odometry = self._to_odometry.compose(self._bodies.odometry_pose)
             self._transforms.publish(time, truth, wheel_odometry)

@@ -1,6 +1,6 @@
-"""A node that looks after Gazebo: writes its world, runs it, records the truth, and ends it.
+"""A node that manages Gazebo: writes its world, runs it, records ground truth, and ends it.
 
-Gazebo would outlive a launcher that is killed. This node notices, and takes it along.
+Gazebo would outlive a launcher that is killed. This node detects that, and ends Gazebo too.
 """
 
 from contextlib import ExitStack
@@ -23,27 +23,27 @@ from fish_school.ros.common.pose_streams import PoseStream, StampedPose
 from fish_school.ros.common.pose_trackers import PoseTrackers
 from fish_school.ros.common.start_gate import GATE_PERIOD, StartGate
 from fish_school.ros.launching.processes import ChildProcesses, ProcessSpec
-from fish_school.ros.simulators.localiser import Localiser
+from fish_school.ros.simulators.outside_localiser import OutsideLocaliser
 from fish_school.ros.simulators.trajectory_logger import TrajectoryLogger
 from fish_school.ros.simulators.transforms import TransformPublisher
 from fish_school.scenario.robot import Robot
 from fish_school.scenario.starts import place_robots
 
-_GRACE = 2.0  # s between signals, so as to be done before the launcher loses patience
+_GRACE = 2.0  # s between signals, so as to be done before the launcher's own grace period ends
 _START_PERIOD = 2.0  # s for which a robot's start is watched
 _MAX_PUSH = 0.05  # m
 
 
 def _with_wheel_odometry(robot: Robot) -> Robot:
-    """Return a robot whose pose is what its wheels say, taken as it comes."""
+    """Return a copy of the robot whose pose source is its wheel odometry, untransformed."""
     base = robot.with_ground_truth().base
     return replace(robot, base=replace(base, odom_topic=topics(robot).wheel_odometry))
 
 
 class StartMonitor:
-    """Notices a robot that Gazebo pushes out of something which `check_starts` could not read.
+    """Detects a robot that Gazebo ejects from a shape which `check_starts` could not read.
 
-    The robot may already be driving, so its wheels say how far from its start it should be.
+    The robot may already be driving, so its displacement is compared with its wheel odometry.
     """
 
     def __init__(self, node: Node, robot: Robot) -> None:
@@ -71,16 +71,16 @@ class StartMonitor:
         if pushed > _MAX_PUSH + driven_between:
             raise InputError(
                 f"robots: Gazebo pushed {robot.name} {pushed:.2f} m from its start at "
-                f"x = {robot.x:.2f}, y = {robot.y:.2f}, so something of gazebo.world is in the "
-                "way there; list a clear start pose for it"
+                f"x = {robot.x:.2f}, y = {robot.y:.2f}, so a model of gazebo.world overlaps "
+                "it there; list a clear start pose for it"
             )
 
 
 class GazeboNode:
-    """Runs on Gazebo's clock. Once it has given them the signal to start, no robot needs it.
+    """Runs Gazebo and gives the start signal, after which no robot needs this node.
 
-    Gazebo's clock cannot wait for the controllers, because a paused Gazebo publishes no poses
-    for them to find. The run's own time begins at the signal.
+    The node follows Gazebo's clock. That clock cannot wait for the controllers, because a paused
+    Gazebo publishes no poses for them to discover. The run's own time begins at the signal.
     """
 
     def __init__(self, node: Node) -> None:
@@ -96,7 +96,7 @@ class GazeboNode:
         watched = robots if scenario.gazebo.world else ()
         self._start_monitors = [StartMonitor(node, robot) for robot in watched]
         self._poses = Pose(np.full(scenario.count, np.nan, complex), np.zeros(scenario.count))
-        self._localisers = [Localiser() for _ in robots]
+        self._localisers = [OutsideLocaliser() for _ in robots]
         self._elapsed = 0.0
         self._last_time: float | None = None
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
@@ -137,13 +137,13 @@ class GazeboNode:
             self._publish_transforms()
         if np.isnan(self._poses.position).any() or not self._gate.is_open:
             return
-        if self._last_time is not None:  # after a reset of the world, the record just goes on
+        if self._last_time is not None:  # after a reset of the world, the recording continues
             self._elapsed += now - self._last_time if now > self._last_time else self._dt
         self._last_time = now
         self._trajectory_logger.record(self._elapsed, self._poses)
 
     def _publish_transforms(self) -> None:
-        """Publish each new reading of the wheels under its own stamp, or scans would smear."""
+        """Publish each new wheel odometry reading with its own stamp, or scans would smear."""
         wheels, arrived = self._wheels.take()
         rows = zip(self._localisers, self._truth.taken, self._wheels.taken, strict=True)
         for localiser, truth, reading in rows:

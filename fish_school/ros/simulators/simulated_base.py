@@ -38,7 +38,7 @@ class PosePublisher:
             self._message.child_frame_id = f"{robot.name}/base_footprint"
 
     def publish(self, time: float, pose: Pose, twist: Floats) -> None:
-        """Publish one pose, measured at `time` (s), with its speed and turn rate."""
+        """Publish one pose, measured at `time` (s), with its twist (m/s, rad/s)."""
         if not (self._is_latched or self._publisher.get_subscription_count()):
             return  # only to save work; a latched pose is for listeners that are yet to come
         message = self._message
@@ -50,7 +50,7 @@ class PosePublisher:
 
 
 class SimulatedBase:
-    """Takes cmd_vel, and publishes the truth and what the robot's pose source and lidar say."""
+    """Subscribes to a robot's cmd_vel, and publishes its ground truth, pose source and scans."""
 
     def __init__(self, node: Node, robot: Robot, faulty_link: bool) -> None:
         base = self._base = robot.base
@@ -66,9 +66,9 @@ class SimulatedBase:
 
         frame = f"{robot.name}/odom" if base.stream_in_odom_frame else "world"
         self.stream = PosePublisher(node, robot, stream, frame)
-        """The pose as the peers hear it, through the link."""
+        """Publishes the pose that the peers receive, through the simulated link."""
         self.onboard = None
-        """The same without the link's faults, for the robot itself."""
+        """Publishes the same pose without the link's faults, for the robot itself."""
         if faulty_link:
             onboard = robot.with_onboard_stream().base.pose_stream
             self.onboard = PosePublisher(node, robot, onboard, frame)
@@ -92,14 +92,14 @@ class SimulatedBase:
         return (0.0, 0.0) if expired else self._command
 
     def correct(self, time: float, truth: Pose) -> None:
-        """Publish what a faultless AMCL would, if the robot's pose source has corrections."""
+        """Publish what an ideal AMCL would, if the robot's pose source has corrections."""
         last = self._corrected_at
         if self._correction and (last is None or is_update_due(truth, last)):
             self._correction.publish(time, truth, np.zeros(2))
             self._corrected_at = truth
 
     def scan(self, time: float, ranges: Floats) -> None:
-        """Publish a scan."""
+        """Publish a scan of `ranges` (m), stamped `time` (s)."""
         message = LaserScan(
             angle_max=float(lidar.ANGLES[-1]),
             angle_increment=float(lidar.ANGLES[1]),

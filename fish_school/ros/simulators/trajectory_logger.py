@@ -17,7 +17,7 @@ _LOG_PERIOD = 10.0  # s
 
 
 class TrajectoryLogger:
-    """Logs the measures now and then, writes the CSV, and says when the time is up."""
+    """Logs the measures periodically, writes the CSV, and sets `finished` at `stop_after`."""
 
     def __init__(self, node: Node, scenario: Scenario, settings: SimulatorSettings) -> None:
         self.finished = False
@@ -31,15 +31,15 @@ class TrajectoryLogger:
             self._writer = CsvWriter(self._file, scenario.names)
 
     def record(self, time: float, truth: Pose) -> None:
-        """Take the true poses at `time` (s)."""
+        """Record the true poses (shared frame) at `time` (s)."""
         if self._file:
             self._writer.write(time, truth)
-        nearly = time + self._scenario.dt / 2
-        if (period := int(nearly / _LOG_PERIOD)) != self._logged_period:
+        rounded_up = time + self._scenario.dt / 2
+        if (period := int(rounded_up / _LOG_PERIOD)) != self._logged_period:
             self._logged_period = period
             measures = measure(truth, self._scenario.rule.attraction_radius)
             self._logger.info(f"t = {time:.0f} s: {as_line(measures)}")
-        self.finished = nearly >= self._stop_after
+        self.finished = rounded_up >= self._stop_after
 
     def close(self) -> None:
         """Finish the CSV."""

@@ -20,7 +20,7 @@ from fish_school.scenario.robot import Robot
 
 
 class TransformPublisher:
-    """Does nothing where tf2_msgs is not installed."""
+    """Publishes the TF tree, up to `top_frame`. Does nothing if tf2_msgs is not installed."""
 
     def __init__(
         self,
@@ -42,13 +42,14 @@ class TransformPublisher:
 
     @property
     def is_wanted(self) -> bool:
-        """Whether anybody listens."""
+        """Whether /tf has a subscriber."""
         return bool(self._publisher and self._publisher.get_subscription_count())
 
     def publish(self, time: float | Floats, truth: Pose, wheel_odometry: Pose) -> None:
-        """Take every robot's true pose, and what its wheels say, at `time` (s), or at a time each.
+        """Publish map -> odom, as an ideal localiser would, and odom -> base_footprint.
 
-        From map to odom is what a faultless localiser would publish.
+        `truth` is in the shared frame, and `wheel_odometry` in each robot's odometry frame. `time`
+        (s) is one stamp for all robots, or one for each.
         """
         origins, transforms = truth.compose(wheel_odometry.inverse()), []
         times = np.broadcast_to(time, len(self._names))

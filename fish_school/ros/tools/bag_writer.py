@@ -37,7 +37,7 @@ class BagWriter:
     def __init__(
         self, folder: Path, types: Mapping[str, str], latched: Collection[str] = ()
     ) -> None:
-        """Take each topic's type. A replay will publish the `latched` ones as transient local."""
+        """`types` gives each topic's type. A replay publishes `latched` ones as transient local."""
         self._folder, self._types = folder, dict(types)
         self._qos = {topic: _LATCHED_QOS if topic in latched else "" for topic in types}
         self._ids = {topic: number for number, topic in enumerate(types, start=1)}
@@ -67,7 +67,7 @@ class BagWriter:
         )
 
     def flush(self) -> None:
-        """Make all that was written so far last."""
+        """Commit the buffered messages to disk, and update metadata.yaml."""
         with self._database:
             self._database.executemany("INSERT INTO messages VALUES (NULL, ?, ?, ?)", self._waiting)
         self._waiting.clear()

@@ -1,4 +1,4 @@
-"""The operator's end: giving orders and hearing the robots' reports."""
+"""The operator's console: sending orders and receiving the robots' statuses."""
 
 import os
 import time
@@ -32,15 +32,15 @@ _POLL_PERIOD = 0.005  # s
 
 
 class OperatorConsole:
-    """Talks to the school whose topics have this `prefix`."""
+    """Sends orders to, and collects statuses from, the school whose topics have this `prefix`."""
 
     def __init__(self, node: Node, prefix: str) -> None:
         self.node, self.prefix, self._opened_at = node, prefix, time.monotonic()
         self.statuses: dict[str, Status] = {}
         self.heard_at: dict[str, float] = {}
         """When each status came, in seconds on a steady clock."""
-        self.stop_heard = False
-        """Whether somebody has said stop."""
+        self.stop_received = False
+        """Whether a stop order, from any sender, has been received."""
         self._roll_call: RollCall | None = None
         self._orders = node.create_publisher(String, prefix + ORDERS_TOPIC, 10)
         self._heartbeats = node.create_publisher(Empty, prefix + HEARTBEAT_TOPIC, 1)
@@ -50,7 +50,7 @@ class OperatorConsole:
         )
 
     def listen(self, seconds: float) -> None:
-        """Take in messages for a while."""
+        """Receive statuses and orders for `seconds`."""
         end = time.monotonic() + seconds
         self._take_messages()
         while time.monotonic() < end:
@@ -67,7 +67,7 @@ class OperatorConsole:
     ) -> Answers:
         """Repeat an order until it is confirmed by the robots that `RollCall` expects.
 
-        Whatever the `timeout` (s), a stop goes on until all whom it is for can have been found.
+        Whatever the `timeout` (s), a stop is repeated until discovery has had time to finish.
         """
         roll_call, end = self.begin_order(order, names, excused), time.monotonic() + timeout
         found_by = self._opened_at + DISCOVERY_TIME * order.halts
@@ -79,10 +79,10 @@ class OperatorConsole:
         return roll_call.answers
 
     def begin_order(self, order: Order, names: Iterable[str], excused: Iterable[str]) -> RollCall:
-        """Make this the order that `repeat_order` sends, and whose answers `listen` takes in."""
+        """Set the order that `repeat_order` sends, and whose answers `listen` collects."""
         self._roll_call = RollCall(order, names, excused)
         for status in self.statuses.values():
-            self._roll_call.hear(status)
+            self._roll_call.receive(status)
         return self._roll_call
 
     def repeat_order(self) -> None:
@@ -101,26 +101,26 @@ class OperatorConsole:
             for status in read_statuses(message):
                 self.statuses[status.robot], self.heard_at[status.robot] = status, time.monotonic()
                 if self._roll_call:
-                    self._roll_call.hear(status)
+                    self._roll_call.receive(status)
         for message in iter(self._others_orders.take, None):
-            self.stop_heard |= Order.parse(message.data).halts
+            self.stop_received |= Order.parse(message.data).halts
 
 
 class SettingsListener:
-    """Hears the safety settings that a school's controllers really run with."""
+    """Receives the safety settings that a school's controllers really run with."""
 
     def __init__(self, node: Node, prefix: str) -> None:
         self._records = PolledSubscription(
             node, String, prefix + STANDING_ORDERS_TOPIC, EACH_LATCHED
         )
-        self._heard: dict[str, SafetySettings] = {}
+        self._received: dict[str, SafetySettings] = {}
 
     def heard(self, names: Collection[str]) -> dict[str, SafetySettings]:
-        """Return, by name, those that have come so far from any of these robots."""
+        """Return, by robot, the settings received so far from any of `names`."""
         for text in iter(self._records.take, None):
             if (message := RecordMessage.parse(text.data)) and message.settings:
-                self._heard[message.robot] = message.settings
-        return {name: self._heard[name] for name in names if name in self._heard}
+                self._received[message.robot] = message.settings
+        return {name: self._received[name] for name in names if name in self._received}
 
 
 def find_schools(node: Node) -> list[str]:

@@ -34,11 +34,11 @@ from fish_school.ros.common.start_problems import (
 from fish_school.ros.common.topics import CLOCK_TOPIC, QUEUED, TF_TOPIC
 from fish_school.ros.tools.console import OperatorConsole, SettingsListener
 from fish_school.ros.tools.lidar_checks import FitCheck
-from fish_school.ros.tools.network_load import load_remark
+from fish_school.ros.tools.network_load import load_note
 from fish_school.ros.tools.topic_checks import (
     InputCheck,
+    command_notes,
     command_problems,
-    command_remarks,
     command_type,
 )
 from fish_school.scenario.bases import USUAL_SCAN_TOPIC
@@ -49,7 +49,7 @@ from fish_school.scenario.starts import place_robots
 _SAMPLING_TIME = 3.0  # s
 _MAX_SKEW = 0.25  # s; half the age at which diff_drive_controller drops a command
 _SAME_CLOCK = 2.0  # s by which stamps may differ from the /clock that they follow
-_OFF_THE_MARK, _OFF_THE_MARK_DEG = 0.2, 20  # m and deg; more than placing by eye explains
+_MAX_START_ERROR, _MAX_START_ERROR_DEG = 0.2, 20  # m and deg; more than placing by eye explains
 
 
 class _Stream:
@@ -70,14 +70,14 @@ class _Stream:
 
 
 class Doctor:
-    """Listens for a few seconds, then names each fault with the setting that mends it."""
+    """Samples the topics for a few seconds, then reports each fault with its remedy."""
 
     def __init__(self, console: OperatorConsole, scenario: Scenario) -> None:
         self._console, self._node, self._scenario = console, console.node, scenario
         self._settings = SettingsListener(self._node, scenario.prefix)
-        # First hear the controllers, which say where remapping has put their topics.
+        # First receive the controllers' statuses, which list their remapped topics.
         console.listen(DISCOVERY_TIME)
-        self._robots = [self._as_found(robot) for robot in place_robots(scenario)]
+        self._robots = [self._as_detected(robot) for robot in place_robots(scenario)]
         self._clock_topic = self._find_clock()
         self._clock = _Stream(PolledSubscription(self._node, Clock, self._clock_topic))
         self._trackers = PoseTrackers(self._node, self._robots)
@@ -123,30 +123,36 @@ class Doctor:
                 *(list(self._check_controller(robot)) or self._check_start(robot)),
             ]
             problems += [f"{robot.name}: {problem}" for problem in found]
-        return [*problems, *self._check_settings(), *self._check_places()]
+        return [*problems, *self._check_settings(), *self._check_positions()]
 
-    def remarks(self) -> Iterator[str]:
-        """After `examine`, yield what only somebody who sees the floor can judge."""
+    def notes(self) -> Iterator[str]:
+        """After `examine`, yield notes: findings that only somebody on site can judge."""
         for robot in self._robots:
-            found = [*self._describe(robot), *self._compare_with_mark(robot)]
-            found += command_remarks(self._node, robot)
-            yield from (f"{robot.name}: {remark}" for remark in found)
+            found = [*self._describe(robot), *self._compare_with_start(robot)]
+            found += command_notes(self._node, robot)
+            yield from (f"{robot.name}: {note}" for note in found)
         for robot, stream in self._scans.items():
-            ranges = np.array(stream.arrivals[-1][1].ranges if stream.arrivals else [1.0])
+            if not stream.arrivals:
+                continue
+            scan = stream.arrivals[-1][1]
+            if not self._mounts[robot].mount(scan):
+                yield (
+                    f"{robot.name}: its lidar's mounting was not checked: TF has no transform "
+                    f"from {scan.header.frame_id!r} to base_link. Is robot_state_publisher running?"
+                )
+            ranges = np.array(scan.ranges)
             if not (np.isfinite(ranges) & (ranges > 0)).any():
                 yield f"{robot.name}: its lidar sees nothing at all. Is it covered, or stalled?"
-        yield from (
-            f"{robot.name}: {fit.remark}" for robot, fit in self._fits.items() if fit.remark
-        )
+        yield from (f"{robot.name}: {fit.note}" for robot, fit in self._fits.items() if fit.note)
         if len(self._robots) > 1 and not is_placed_by_simulator(self._node, self._robots[0]):
             shared_tf = sum(self._tf_sizes) / _SAMPLING_TIME, len(self._tf_sizes) / _SAMPLING_TIME
-            yield load_remark({robot: each.rate for robot, each in self._poses.items()}, shared_tf)
+            yield load_note({robot: each.rate for robot, each in self._poses.items()}, shared_tf)
         if os.environ.get("ROS_DISCOVERY_SERVER") and not all(
             each.arrivals for each in self._poses.values()
         ):
             yield "ROS_DISCOVERY_SERVER is set: it must list a server that knows each robot"
 
-    def _as_found(self, robot: Robot) -> Robot:
+    def _as_detected(self, robot: Robot) -> Robot:
         """Return a robot with the lidar and the pose source that its controller would choose."""
         base, status, topic = robot.base, self._console.statuses.get(robot.name), None
         if scan := scan_topic_to_try(robot):
@@ -215,7 +221,7 @@ class Doctor:
         if robot.base.scan_topic:
             streams[robot.base.scan_topic] = self._scans[robot]
         for topic, stream in streams.items():
-            if (rate := stream.rate / self._pace(robot)) * timeout < 2:
+            if (rate := stream.rate / self._real_time_factor(robot)) * timeout < 2:
                 yield (
                     f"low rate: {robot.topic(topic)} gives usable data at {rate:.1f} Hz "
                     f"and needs {2 / timeout:.1f} Hz. Publish faster, or raise guard.pose_timeout"
@@ -227,8 +233,8 @@ class Doctor:
                 "Start its localiser"
             )
 
-    def _pace(self, robot: Robot) -> float:
-        """Return how many seconds pass for a robot's controller in a real one."""
+    def _real_time_factor(self, robot: Robot) -> float:
+        """Return the seconds that pass on a robot's controller's clock in one wall-clock second."""
         status, ticks = self._console.statuses.get(robot.name), self._clock.arrivals
         if not (status and status.use_sim_time == "true" and len(ticks) > 1):
             return 1.0
@@ -252,7 +258,7 @@ class Doctor:
                 yield from filter(None, [fit.problem])
 
     def _newest_pose(self, robot: Robot) -> StampedPose | None:
-        """Return a robot's pose in the shared frame, if that can be told."""
+        """Return a robot's newest pose in the shared frame, or None if it is unknown."""
         report = self._reports.get(robot.name)
         stream = self._corrected.get(robot, self._poses[robot])
         if robot.base.matches_scans and not (report and report.origin):
@@ -289,7 +295,7 @@ class Doctor:
             yield f"its controller reports {status}"
 
     def _check_start(self, robot: Robot) -> Iterator[str]:
-        """Check what a controller would, in case there is none yet."""
+        """Check the start pose as a controller would, in case none is running yet."""
         invented = isinstance(self._scenario.robots, int) and not is_placed_by_simulator(
             self._node, robot
         )
@@ -303,8 +309,8 @@ class Doctor:
                 problem = odometry_not_zero(robot, position, heading)
                 yield f"{problem}. Its controller must be running"
 
-    def _compare_with_mark(self, robot: Robot) -> Iterator[str]:
-        """Remark on a pose that is not the start pose, from a source that may be right anywhere."""
+    def _compare_with_start(self, robot: Robot) -> Iterator[str]:
+        """Yield a note if an absolute pose source puts an unstarted robot off its start pose."""
         status, pose = self._console.statuses.get(robot.name), self._newest_pose(robot)
         started = status and (status.state != "stopped" or status.last_order)
         if isinstance(self._scenario.robots, int) or robot.base.dead_reckons:
@@ -314,14 +320,14 @@ class Doctor:
         position, heading, _ = pose
         off = abs(position - complex(robot.x, robot.y))
         turned = abs(math.remainder(math.degrees(heading) - robot.heading_deg, 360))
-        if off > _OFF_THE_MARK or turned > _OFF_THE_MARK_DEG:
+        if off > _MAX_START_ERROR or turned > _MAX_START_ERROR_DEG:
             yield (
-                f"its pose is {off:.2f} m and {turned:.0f} deg from its start pose. If it does "
-                "stand on that, its pose is wrong: check the frame, and that its rigid body or "
-                "initial pose is its own and points forward"
+                f"its pose is {off:.2f} m and {turned:.0f} deg from its start pose. If it is "
+                "on its start mark, its pose is wrong: check the frame, and that its rigid body "
+                "or initial pose is its own and points forward"
             )
 
-    def _check_places(self) -> Iterator[str]:
+    def _check_positions(self) -> Iterator[str]:
         poses = {robot: pose for robot in self._robots if (pose := self._newest_pose(robot))}
         floor = self._scenario.world.floor
         for robot, stamped in poses.items():
@@ -331,7 +337,7 @@ class Doctor:
                 yield f"{robot.name}: seems to be outside world.arena. Check base.odometry_frame"
             elif floor.is_outside(np.array(stamped.position)):
                 yield (
-                    f"{robot.name}: seems to be in a wall of world.map, or where that is unknown. "
+                    f"{robot.name}: seems to be in a wall of world.map, or in unknown space. "
                     "Check that its start pose, or its pose source, is in the map's frame"
                 )
         for first, second in combinations(poses, 2):

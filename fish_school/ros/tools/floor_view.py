@@ -1,4 +1,4 @@
-"""What RViz is shown of a floor with rooms: its map, and the way across it."""
+"""The floor's map and the path across it, for RViz."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ def map_message(occupancy: OccupancyMap) -> OccupancyGrid:
 
 
 class RouteView:
-    """Works out the way as the robots do, so that they need not send it."""
+    """Computes the path to the goal as the robots do, so that they need not publish it."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._grid = scenario.floor_grid
@@ -37,7 +37,7 @@ class RouteView:
         self._route: Sequence[complex] = ()
         self._fields: list[CostToGo] = []
 
-    def ways(self, route: Sequence[complex], positions: Vectors) -> Iterator[Vectors]:
+    def paths(self, route: Sequence[complex], positions: Vectors) -> Iterator[Vectors]:
         """Yield the points (m) of each leg that is left, from the robot that has furthest to go."""
         if not self._grid or not route or not positions.size:
             return
@@ -47,7 +47,7 @@ class RouteView:
         distance = self._fields[0].distance(positions)
         start = complex(positions[np.where(np.isfinite(distance), distance, 0).argmax()])
         for field in self._fields:
-            yield field.way(start)
+            yield field.path(start)
             start = field.goal
         if len(self._fields) > 1 and np.median(distance) < self._tolerance:
             del self._fields[0]

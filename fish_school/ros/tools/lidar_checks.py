@@ -5,33 +5,35 @@ import math
 import numpy as np
 from sensor_msgs.msg import LaserScan
 
-from fish_school.control.localisation.trial import try_scan
-from fish_school.control.localisation.verdict import GOOD_FIT, PINNED_DOWN
+from fish_school.control.localisation.confirmation import GOOD_FIT, MAX_FIX_UNCERTAINTY
+from fish_school.control.localisation.scan_test import try_scan
 from fish_school.control.sensing.scans import is_return
 from fish_school.maths.geometry import Pose
 from fish_school.ros.common.messages import read_scan
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.robot import Robot
 
-_CLEARLY_BETTER = 0.15  # share of the returns
-_OTHER_HEADINGS = range(15, 360, 15)  # deg; a search covers the rest
+_CLEARLY_BETTER = 0.15  # fraction of the returns
+_OTHER_HEADINGS = range(15, 360, 15)  # deg; scan matching covers the angles between
 
 
 class FitCheck:
-    """Matches a scan round the pose where its robot is taken to stand (shared frame)."""
+    """Matches a scan to the floor plan near the robot's assumed pose (shared frame)."""
 
     def __init__(self, scenario: Scenario, robot: Robot, pose: Pose, message: LaserScan) -> None:
-        self.problem = self.remark = ""
-        """Each is empty if there is none."""
+        self.problem = self.note = ""
+        """A fault, and a doubt for the operator to judge; each is empty if there is none."""
         if not (scan := read_scan(message)):
             return
         valid = is_return(scan.ranges[0], scan.limits, robot.base.lidar_min_range)
         ranges = np.where(valid, scan.ranges[0], np.nan)
         trial = try_scan(scenario, robot, pose, scan.angles, ranges)
         fit = f"{trial.fitting_share:.0%} of its scan fits the floor plan"
-        if trial.is_sound and (trial.fitting_share >= GOOD_FIT or trial.uncertainty > PINNED_DOWN):
-            if trial.uncertainty > PINNED_DOWN:
-                self.remark = (
+        if trial.is_sound and (
+            trial.fitting_share >= GOOD_FIT or trial.uncertainty > MAX_FIX_UNCERTAINTY
+        ):
+            if trial.uncertainty > MAX_FIX_UNCERTAINTY:
+                self.note = (
                     f"it sees so little of the floor plan that its position may be "
                     f"{trial.uncertainty:.2f} m off. Start it in sight of a corner"
                 )
@@ -52,7 +54,7 @@ class FitCheck:
                 robot, sign, turn + math.degrees(float(best.pose.heading - pose.heading))
             )
         elif trial.is_sound:
-            self.remark = f"only {fit}. If it does stand there, `fish-school zero` says so"
+            self.note = f"only {fit}. If it is on its start pose, confirm with `fish-school zero`"
         else:
             self.problem = (
                 f"its scan contradicts the floor plan at x {pose.position.real:.2f} m, "

@@ -59,9 +59,9 @@ def _line(
 
 
 def floor_markers(
-    floor: FloorPlan, route: Sequence[complex], ways: Iterable[Vectors]
+    floor: FloorPlan, route: Sequence[complex], paths: Iterable[Vectors]
 ) -> Iterator[Marker]:
-    """Yield the arena, the walls, the obstacles, the points of the route, and the ways there."""
+    """Yield the arena, the walls, the obstacles, the route's points, and the paths to them."""
     if floor.arena:
         yield _line("arena", 0, [*floor.arena_walls.start, floor.arena_walls.start[0]], _GREY, 0.03)
     if floor.walls.start.size:
@@ -70,15 +70,15 @@ def floor_markers(
     for number, (centre, _, _, radius) in enumerate(zip(*floor.pillars, strict=True)):
         size = (2 * radius, 2 * radius, 0.08)  # low, so that scans show on its rim
         yield _marker("obstacles", number, Marker.CYLINDER, size, _GREY, centre, height=0.04)
-    for number, way in enumerate(ways):
-        if way.size:
-            yield _line("route", number, way, _GOLD, 0.03)
+    for number, path in enumerate(paths):
+        if path.size:
+            yield _line("route", number, path, _GOLD, 0.03)
     for number, point in enumerate(route):
         yield _marker("goal", number, Marker.CYLINDER, (0.4, 0.4, 0.01), _GOLD, point)
 
 
 def slot_markers(slots: Vectors, radius: float) -> Iterator[Marker]:
-    """Yield a ring of this radius (m) round each slot of a formation."""
+    """Yield a ring of this radius (m) around each slot of a formation."""
     for number, slot in enumerate(slots):
         yield _line("slots", number, slot + radius * _RING, _WHITE)
 
@@ -90,7 +90,7 @@ def robot_markers(
     trails: Sequence[Sequence[complex]],
     statuses: Mapping[str, Status],
 ) -> Iterator[Marker]:
-    """Yield each robot that has been heard, with its trail, zones, neighbours and any hold."""
+    """Yield each robot whose pose is known, with its trail, zones, neighbours and any hold."""
     places = {
         robot.name: at for robot, at in zip(robots, poses.position, strict=True) if np.isfinite(at)
     }
@@ -123,12 +123,12 @@ def robot_markers(
             )
 
         status = statuses.get(robot.name)
-        # Half of each link, so that two halves make a line where the heeding is mutual.
-        heeded = (
+        # Half of each link, so that mutual neighbours are joined by a whole line.
+        neighbours = (
             [places[name] for name in status.heeding.split() if name in places] if status else []
         )
-        if heeded:
-            ends = [end for other in heeded for end in (at, (at + other) / 2)]
+        if neighbours:
+            ends = [end for other in neighbours for end in (at, (at + other) / 2)]
             yield _marker(
                 "neighbours", number, Marker.LINE_LIST, (0.012, 0, 0), colour, points=ends
             )
@@ -138,7 +138,7 @@ def robot_markers(
 def _labels(
     names: Sequence[str], places: Mapping[str, complex], statuses: Mapping[str, Status]
 ) -> Iterator[Marker]:
-    """Yield each robot's name, with any hold. A reason stands once, by the topmost that has it."""
+    """Yield each robot's name and any hold. A shared reason is shown by the topmost robot only."""
     shown_reasons = {""}
     for number, name in sorted(enumerate(names), key=lambda each: -places.get(each[1], 0j).imag):
         if name not in places:

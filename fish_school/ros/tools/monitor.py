@@ -44,7 +44,7 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 class MonitorNode:
-    """Shows the poses that the robots steer by."""
+    """Publishes markers and measures, computed from the poses that the robots steer by."""
 
     finished = False
 
@@ -90,15 +90,17 @@ class MonitorNode:
             _, earlier = self._statuses.get(status.robot, (0.0, None))
             self._statuses[status.robot] = time.monotonic(), status
             goal = point_from_text(status.goal)
-            is_news = not earlier or earlier.goal != status.goal
-            if is_news and goal is not None and self._route[-1:] != (goal,):
+            has_changed = not earlier or earlier.goal != status.goal
+            if has_changed and goal is not None and self._route[-1:] != (goal,):
                 self._route = (goal,)
 
     def _tick(self) -> None:
         self._listen()
         since = time.monotonic() - _STATUS_TIMEOUT
         statuses = {
-            name: status for name, (heard, status) in self._statuses.items() if heard > since
+            name: status
+            for name, (received_at, status) in self._statuses.items()
+            if received_at > since
         }
         line = ", ".join(
             f"{n} {state}" for state, n in Counter(s.state for s in statuses.values()).items()
@@ -125,7 +127,7 @@ class MonitorNode:
                 *floor_markers(
                     self._floor,
                     self._route,
-                    self._route_view.ways(self._route, self._poses.position[known]),
+                    self._route_view.paths(self._route, self._poses.position[known]),
                 ),
                 *slot_markers(slots, 0.3 * self._scenario.least_slot_spacing),
                 *robots,

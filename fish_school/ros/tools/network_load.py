@@ -1,4 +1,4 @@
-"""The doctor's estimate of what a school's poses put on the network."""
+"""The doctor's estimate of the network load of a school's poses."""
 
 from collections.abc import Mapping
 
@@ -17,7 +17,7 @@ _MANY_PACKETS = 1500
 def estimate(rates: Mapping[Robot, float], all_report: bool = False) -> tuple[float, float]:
     """Return bytes and packets a second, given the rate (Hz) of each robot's pose stream.
 
-    With `all_report`, it is what they would be if every robot had `pose_sharing: reports`.
+    With `all_report`, estimate as if every robot had `pose_sharing: reports`.
     Discovery is left out, and so are the extra reports of robots that turn.
     """
     flows = []  # bytes a packet, and packets a second
@@ -34,26 +34,26 @@ def estimate(rates: Mapping[Robot, float], all_report: bool = False) -> tuple[fl
     )
 
 
-def load_remark(rates: Mapping[Robot, float], shared_tf: tuple[float, float] = (0, 0)) -> str:
-    """Return the load in words, with the setting that would lighten it if that is due.
+def load_note(rates: Mapping[Robot, float], shared_tf: tuple[float, float] = (0, 0)) -> str:
+    """Describe the load, and name the setting that would reduce it if it is high.
 
     `shared_tf` is the bytes and the messages a second on the /tf that all robots share.
     """
     now, lighter = estimate(rates), estimate(rates, all_report=True)
-    remark = f"with a computer for each robot, their poses take about {_as_text(*now)}"
+    note = f"with a computer for each robot, their poses take about {_as_text(*now)}"
     if now[1] > _MANY_PACKETS and lighter[0] < now[0] / 2:
-        remark += (
-            ". That is much for a Wi-Fi: set base.pose_sharing: reports, "
+        note += (
+            ". That is a heavy load for Wi-Fi: set base.pose_sharing: reports, "
             f"which takes {_as_text(*lighter)}"
         )
     if (listeners := sum(robot.base.pose_source == "tf" for robot in rates)) and shared_tf[1]:
         # A robot's own share of it stays on its computer.
         size, packets = (listeners * (1 - 1 / len(rates)) * each for each in shared_tf)
-        remark += (
+        note += (
             f". The shared /tf adds {_as_text(size + _HEADER_BYTES * packets, packets)}, "
             "which a /NAME/tf for each robot would save"
         )
-    return remark
+    return note
 
 
 def _as_text(size: float, packets: float) -> str:

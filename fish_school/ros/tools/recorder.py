@@ -72,7 +72,7 @@ def _topics(scenario: Scenario, is_simulated: bool) -> dict[str, tuple[Any, QoSP
 
 
 class RecorderNode:
-    """Listens to everything that the school says and hears."""
+    """Writes the school's poses, commands, scans, orders, statuses and TF to a bag."""
 
     finished = False
 
@@ -101,13 +101,13 @@ class RecorderNode:
             for robot in robots
             if robot.base.stamped is None and not settings.start_together
         }
-        """The topics of commands whose base has yet to show their type, with the likelier one."""
-        self._unheard = {CLOCK_TOPIC, *(robot.topic(TRUTH_TOPIC) for robot in robots)}
+        """The cmd_vel topics whose type is not yet known, and whether TwistStamped is expected."""
+        self._awaited = {CLOCK_TOPIC, *(robot.topic(TRUTH_TOPIC) for robot in robots)}
         self._start_signal = StartSignal(node, scenario.prefix, [RECORDER], settings.start_together)
         steady = steady_clock()
         node.create_timer(_POLL_PERIOD, self._poll, clock=steady)
         node.create_timer(_FLUSH_PERIOD, self._flush, clock=steady)
-        node.create_timer(GATE_PERIOD, self._say_if_ready, clock=steady)
+        node.create_timer(GATE_PERIOD, self._report_if_ready, clock=steady)
         node.create_timer(GATE_PERIOD, self._find_command_types, clock=steady)
 
     def close(self, reason: str) -> None:
@@ -119,10 +119,10 @@ class RecorderNode:
     def _poll(self) -> None:
         now = time.time_ns()
         for topic, subscription in self._subscriptions.items():
-            for order, data in enumerate(iter(subscription.take, None)):
+            for offset, data in enumerate(iter(subscription.take, None)):
                 if topic not in self._untyped:
-                    self._bag.write(topic, now + order, data)
-                    self._unheard.discard(topic)
+                    self._bag.write(topic, now + offset, data)
+                    self._awaited.discard(topic)
 
     def _find_command_types(self) -> None:
         for topic, expected in list(self._untyped.items()):
@@ -136,9 +136,9 @@ class RecorderNode:
                 )
                 self._bag.set_type(topic, type_name(kind))
 
-    def _say_if_ready(self) -> None:
-        if not (self._start_signal.is_given() or self._unheard):
-            self._start_signal.say_ready()
+    def _report_if_ready(self) -> None:
+        if not (self._start_signal.is_given() or self._awaited):
+            self._start_signal.report_ready()
 
     def _flush(self) -> None:
         try:

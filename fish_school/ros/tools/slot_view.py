@@ -1,4 +1,4 @@
-"""What RViz is shown of a formation."""
+"""A formation's slots, for RViz."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -15,7 +15,7 @@ from fish_school.scenario.model import Scenario
 
 
 class SlotView:
-    """Lays the shape that the robots report on their poses, so that they need not send slots."""
+    """Fits the reported shape to the robots' poses, so that they need not publish their slots."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._heading = scenario, 0.0

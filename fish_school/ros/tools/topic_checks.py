@@ -1,4 +1,4 @@
-"""The doctor's checks of who is at the other end of a robot's topics."""
+"""The doctor's checks of the publishers and subscribers of a robot's topics."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,12 @@ from sensor_msgs.msg import LaserScan
 from fish_school.ros.common.graph import SenderCheck
 from fish_school.ros.common.messages import POSE_MESSAGES
 from fish_school.ros.common.topics import COMMAND_QOS, LATCHED, NEWEST_ONLY
-from fish_school.ros.common.twists import command_class, command_takers, takes_stamped, type_name
+from fish_school.ros.common.twists import (
+    command_class,
+    command_subscribers,
+    takes_stamped,
+    type_name,
+)
 from fish_school.scenario.robot import Robot
 
 _LASER_SCAN = "sensor_msgs/msg/LaserScan"
@@ -28,7 +33,7 @@ class _Input(NamedTuple):
 
 
 class InputCheck:
-    """Listens to a robot's poses and scans from when it is made."""
+    """Checks the publishers of a robot's poses and scans. It samples them from its creation."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._node = node
@@ -39,7 +44,7 @@ class InputCheck:
         ]
 
     def problems(self) -> Iterator[str]:
-        """Yield what is wrong with their publishers. One that works is enough for each."""
+        """Yield each topic's problem, if any. One working publisher is enough for a topic."""
         for wanted, senders in self._inputs:
             publishers = self._node.get_publishers_info_by_topic(wanted.topic)
             of_type = [each for each in publishers if each.topic_type == wanted.type]
@@ -54,9 +59,9 @@ class InputCheck:
                     f"{wanted.topic} carries {publishers[0].topic_type}, not {wanted.type}. "
                     f"Change {wanted.key} or base.pose_source"
                 )
-            elif len(of_type) > 1 and senders.several_send():
+            elif len(of_type) > 1 and senders.has_several_senders():
                 yield (
-                    f"{wanted.topic} has several publishers that send. Give each robot its own "
+                    f"{wanted.topic} has several active publishers. Give each robot its own "
                     f"namespace or {wanted.key}, and run no simulator in this ROS_DOMAIN_ID"
                 )
             elif mismatch := _qos_mismatch([(each.qos_profile, wanted.qos) for each in of_type]):
@@ -85,11 +90,11 @@ def command_type(node: Node, robot: Robot) -> type:
 def command_problems(node: Node, robot: Robot) -> Iterator[str]:
     """Yield why a robot's commands would not reach its base."""
     topic, kind = robot.topic(robot.base.cmd_vel_topic), type_name(command_type(node, robot))
-    takers = command_takers(node, topic)
-    of_type = [each for each in takers if each.topic_type == kind]
-    if not takers:
+    subscribers = command_subscribers(node, topic)
+    of_type = [each for each in subscribers if each.topic_type == kind]
+    if not subscribers:
         others = ", ".join(each.node_name for each in node.get_subscriptions_info_by_topic(topic))
-        problem = f"nothing takes commands on {topic}"
+        problem = f"no base subscribes to {topic}"
         problem += f" ({others} only listens)" if others else ""
         problem += ". Start the base, or change base.cmd_vel_topic"
         if os.environ.get("ROS_DISCOVERY_SERVER"):
@@ -99,7 +104,8 @@ def command_problems(node: Node, robot: Robot) -> Iterator[str]:
         remedy = "Change base.cmd_vel_topic"
         if (stamped := takes_stamped(node, topic, preferred=False)) is not None:
             remedy = f"Leave base.stamped out, or set base.stamped: {str(stamped).lower()}"
-        yield f"wrong cmd_vel type: {topic} takes {takers[0].topic_type}, but gets {kind}. {remedy}"
+        expected = subscribers[0].topic_type
+        yield f"wrong cmd_vel type: {topic} takes {expected}, but gets {kind}. {remedy}"
     elif mismatch := _qos_mismatch([(COMMAND_QOS, each.qos_profile) for each in of_type]):
         yield (
             f"QoS mismatch on {topic} ({mismatch}). Commands are reliable and volatile: change "
@@ -107,14 +113,14 @@ def command_problems(node: Node, robot: Robot) -> Iterator[str]:
         )
 
 
-def command_remarks(node: Node, robot: Robot) -> Iterator[str]:
-    """Yield a doubt if what takes a robot's commands could be a recorder by another name."""
+def command_notes(node: Node, robot: Robot) -> Iterator[str]:
+    """Yield a note if the subscriber to a robot's commands may be a recorder, and not its base."""
     topic = robot.topic(robot.base.cmd_vel_topic)
-    takers = command_takers(node, topic)
-    if takers and not any(_publishes_data(node, each) for each in takers):
+    subscribers = command_subscribers(node, topic)
+    if subscribers and not any(_publishes_data(node, each) for each in subscribers):
         yield (
-            f"{takers[0].node_name} takes {topic}, but publishes nothing, as a base or a mux "
-            "would. Is it the base, or does it only listen?"
+            f"{subscribers[0].node_name} subscribes to {topic} but, unlike a base or a mux, "
+            "publishes nothing. Is it the base, or does it only listen?"
         )
 
 
@@ -138,7 +144,7 @@ def _inputs(robot: Robot) -> Iterator[_Input]:
 
 
 def _qos_mismatch(pairs: Sequence[tuple[QoSProfile, QoSProfile]]) -> str:
-    """Return why none of these pairs of a publisher and a subscription can talk, if so."""
+    """Return why no (publisher, subscription) pair is compatible; empty if one is."""
     reason = ""
     for publisher, subscription in pairs:
         verdict, reason = qos_check_compatible(_explicit(publisher), _explicit(subscription))

@@ -23,7 +23,7 @@ _SAMPLES = 4096
 
 
 class DistributedSimulation(PointFishSimulation):
-    """Every rank makes the same calls. Only the root, rank 0, gets the poses."""
+    """One school, split over MPI ranks. All make the same calls; only rank 0 gets the poses."""
 
     def __init__(self, scenario: Scenario, ranks: Any) -> None:
         if not scenario.has_point_fish:
@@ -37,14 +37,14 @@ class DistributedSimulation(PointFishSimulation):
 
     @property
     def poses(self) -> Pose:
-        """True poses, shaped (1, fish), on the root rank; on the others, of no fish."""
+        """True poses, shaped (1, fish), on the root rank; empty on the others."""
         nobody, everyone = np.arange(0), np.arange(len(self.state.number))
         state = self._exchange([everyone, *[nobody] * (self._ranks.size - 1)])
         self.min_separation = np.min(self._ranks.allgather(self.min_separation), axis=0)
         if self.is_root and not np.all(
             np.bincount(state.number, minlength=self.scenario.count) == 1
         ):
-            raise RuntimeError("a fish was lost or doubled at a border")
+            raise RuntimeError("a fish was lost or duplicated while migrating between MPI ranks")
         return self._in_order(state)
 
     def step(self) -> None:
@@ -61,7 +61,7 @@ class DistributedSimulation(PointFishSimulation):
         return np.arange(self._ranks.rank, self.scenario.count, self._ranks.size)
 
     def _traits_of(self, number: Ints) -> Random:
-        # Fish come and go, and no rank should have to keep something for every one.
+        # Fish migrate, so the traits are not cached: no rank should store data for every fish.
         return random_streams(self.scenario, self._seeds, number)
 
     def _balance(self) -> None:

@@ -17,14 +17,14 @@ from fish_school.scenario.model import Scenario
 from fish_school.sim.point_fish.state import FishState
 from fish_school.sim.point_fish.strips import Strips
 
-_PAIRS_A_BLOCK = 24_000
-_CANDIDATES_A_JOB = 300_000
+_PAIRS_PER_BLOCK = 24_000
+_CANDIDATES_PER_JOB = 300_000
 _MANY_FISH = 5000
 _FEW_SLOTS = 8
 
 
 class NeighbourSearch:
-    """Fish in the order of strips that are `height` (m) high, and by x within a strip."""
+    """The base of the searches. It sorts fish into strips `height` (m) high, and then by x."""
 
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags, height: float) -> None:
         school = fish.number // scenario.count if fish.number.max() >= scenario.count else None
@@ -32,7 +32,7 @@ class NeighbourSearch:
         order = self._strips.order
         self.fish = fish.at(order)
         self.rows = np.flatnonzero(deciding[order])
-        """The fish that decide. The others are only there to be seen."""
+        """The indices of the fish to be stepped. The others are ghosts or periodic images."""
         self._directions = np.append(self.fish.direction, 0)
         self._speeds = np.append(self.fish.speed, 0)
 
@@ -41,11 +41,11 @@ class NeighbourSearch:
         return np.angle(self._directions)
 
     def jobs(self) -> list[slice]:
-        """Split `rows`."""
+        """Split `rows` into jobs."""
         raise NotImplementedError
 
     def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
-        """Yield places in `rows`, with the neighbours of those fish."""
+        """Yield indices into `rows`, with the neighbours of those fish."""
         raise NotImplementedError
 
     def _neighbours(self, offset: Vectors, distance: Floats, index: Ints) -> Neighbours:
@@ -54,7 +54,7 @@ class NeighbourSearch:
 
 @dataclass(frozen=True)
 class _Found(Neighbours):
-    """Neighbours whose headings are worked out once a fish, and not once a pair."""
+    """Neighbours whose headings are computed once for each fish, and not for each pair."""
 
     _search: NeighbourSearch
 
@@ -64,7 +64,7 @@ class _Found(Neighbours):
 
 
 class StripSearch(NeighbourSearch):
-    """Everyone within sight. They lie in three runs of the order: this strip, above, and below."""
+    """Finds all fish within sight, from three runs of the order: own strip, above and below."""
 
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         self._sight = scenario.rule.sight
@@ -72,19 +72,19 @@ class StripSearch(NeighbourSearch):
         self._first, self._last = self._strips.runs()
 
     def jobs(self) -> list[slice]:
-        """Split `rows` by how crowded a sample of them is."""
+        """Split `rows` into jobs of similar size, estimated from a sample's candidate counts."""
         stride = 16
         first, last = self._runs(self.rows[::stride])
-        work = np.cumsum((last - first).sum(axis=1)) * stride // _CANDIDATES_A_JOB
+        work = np.cumsum((last - first).sum(axis=1)) * stride // _CANDIDATES_PER_JOB
         cuts = [0, *(np.flatnonzero(np.diff(work)) + 1) * stride, len(self.rows)]
         return [slice(*ends) for ends in pairwise(cuts) if ends[0] < ends[1]]
 
     def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
-        """Yield fish that have about as many neighbours together, so that few slots are empty."""
+        """Yield blocks of fish with similar neighbour counts, so that few slots are empty."""
         rows, position = self.rows[job], self.fish.position
         found, starts, counts = self._in_sight(rows)
         order = np.argsort(counts.astype(np.uint16 if counts.max() < 2**16 else int), kind="stable")
-        load = np.cumsum(counts[order] + 1) // _PAIRS_A_BLOCK
+        load = np.cumsum(counts[order] + 1) // _PAIRS_PER_BLOCK
         for block in np.split(order, np.flatnonzero(np.diff(load)) + 1):
             # Built slot by slot and transposed, which makes a rule's sums over slots fast.
             slot = np.arange(max(counts[block[-1]], 1))[:, None]
@@ -101,7 +101,7 @@ class StripSearch(NeighbourSearch):
         return self._first.take(rows, axis=0), self._last.take(rows, axis=0)
 
     def _in_sight(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
-        """Return all neighbours end to end, and where each fish's begin, and how many it has."""
+        """Return all neighbours' indices concatenated, and each fish's start and count in them."""
         first, last = self._runs(rows)
         lengths = (last - first).ravel()
         ends = np.cumsum(lengths)
@@ -119,7 +119,7 @@ class StripSearch(NeighbourSearch):
 
 
 class NearestSearch(NeighbourSearch):
-    """A fixed number of nearest fish: from the strips where that is sure, or else by KD-tree."""
+    """Finds the k nearest fish: from the strips where that is provably exact, else by KD-tree."""
 
     def __init__(self, scenario: Scenario, fish: FishState, deciding: Flags) -> None:
         from scipy.spatial import KDTree
@@ -131,7 +131,7 @@ class NearestSearch(NeighbourSearch):
         position, school = self.fish.position, self.fish.number // scenario.count
         box = list(scenario.world.torus or (0, 0))
         points = [position.real, position.imag]
-        # Schools lie one above the other, further apart than any two fish of one school.
+        # Schools are stacked along a third axis, further apart than any two fish of one school.
         gap = 2 * (np.ptp(position.real) + np.ptp(position.imag) + 1)
         if school.any():
             points, box = [*points, school * gap], [*box, 0]
@@ -148,7 +148,7 @@ class NearestSearch(NeighbourSearch):
 
     def jobs(self) -> list[slice]:
         """Split `rows` into blocks."""
-        size = max(1, _PAIRS_A_BLOCK // self._count)
+        size = max(1, _PAIRS_PER_BLOCK // self._count)
         return [slice(start, start + size) for start in range(0, len(self.rows), size)]
 
     def blocks(self, job: slice) -> Iterator[tuple[Ints, Neighbours]]:
@@ -156,9 +156,9 @@ class NearestSearch(NeighbourSearch):
         rows = self.rows[job]
         if self._guessing:
             index, distance, sure = self._guess(rows)
-            index[~sure], distance[~sure] = self._ask_tree(rows[~sure])
+            index[~sure], distance[~sure] = self._query_tree(rows[~sure])
         else:
-            index, distance = self._ask_tree(rows)
+            index, distance = self._query_tree(rows)
         # numpy is slow along very short rows, unless they are stored slot by slot.
         stored = np.asfortranarray if self._count < 4 else np.ascontiguousarray
         index, distance = stored(index), stored(distance)
@@ -169,7 +169,7 @@ class NearestSearch(NeighbourSearch):
         yield job.start + np.arange(len(rows)), self._neighbours(offset, distance, index)
 
     def _guess(self, rows: Ints) -> tuple[Ints, Floats, Flags]:
-        """Return the likely neighbours, their distances, and for which fish these are sure."""
+        """Return the likely neighbours, their distances, and for which fish these are exact."""
         index, sure_within = self._strips.nearest(rows, self._count)
         position = self.fish.position[rows]
         offset = self.fish.position[index] - position[:, None]
@@ -181,7 +181,7 @@ class NearestSearch(NeighbourSearch):
                 sure &= furthest < np.minimum(along, size - along)
         return index, distance, sure
 
-    def _ask_tree(self, rows: Ints) -> tuple[Ints, Floats]:
+    def _query_tree(self, rows: Ints) -> tuple[Ints, Floats]:
         distance, index = self._tree.query(
             self._tree.data[rows], self._count + 1, distance_upper_bound=self._bound
         )
@@ -190,7 +190,7 @@ class NearestSearch(NeighbourSearch):
 
 
 def search(scenario: Scenario, own: FishState, ghosts: FishState | None = None) -> NeighbourSearch:
-    """Prepare the search that suits the rule. `ghosts` are seen, but decide elsewhere."""
+    """Prepare the search that suits the rule. `ghosts` are seen, but stepped on other ranks."""
     rule, torus = scenario.rule, scenario.world.torus
     fish = own if ghosts is None else FishState.join([own, ghosts])
     limited = rule.slots > 0 or rule.sight >= (min(torus) / 2 if torus else np.inf)

@@ -1,4 +1,4 @@
-"""The papers' point fish: each takes at once the velocity that its rule wants."""
+"""The papers' point fish, which instantly take the velocity that their rule gives."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ _STANDSTILL = 1e-12  # as a share of cruise speed; below it, rounding would deci
 
 
 class PointFishSimulation(Simulation):
-    """All fish decide from the same moment, and then all move. There is no guard and no body."""
+    """Updates all fish synchronously: all decide, and then all move. There is no guard or body."""
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
         self._seeds = seeds or [scenario.seed]
@@ -58,36 +58,36 @@ class PointFishSimulation(Simulation):
         nearest = np.empty(len(found.rows))
         for job in found.jobs():
             self._move_fish(found, nearest, job)
-        # The search leaves each school in one piece.
+        # The search's order keeps each school contiguous.
         by_school = nearest.reshape(len(self._seeds), -1)
         self.min_separation = np.minimum(self.min_separation, by_school.min(axis=1))
 
     def _move_fish(self, found: NeighbourSearch, nearest: Floats, job: slice) -> None:
-        """Move one job's fish, in place. The search keeps showing them as they were."""
-        scenario, mine = self.scenario, self.state.at(job)
-        life = self._traits_of(mine.number)
-        now, pull = life.at(self.steps), self._goal_pull(mine)
-        velocity = np.empty_like(mine.position)
+        """Move one job's fish, in place. The search keeps its copy of their old state."""
+        scenario, own = self.scenario, self.state.at(job)
+        traits = self._traits_of(own.number)
+        step_random, pull = traits.at(self.steps), self._goal_pull(own)
+        velocity = np.empty_like(own.position)
         for places, neighbours in found.blocks(job):
             block = places - job.start
             fish = Fish(
-                mine.direction[block],
-                mine.speed[block],
+                own.direction[block],
+                own.speed[block],
                 scenario.motion.speed,
                 scenario.dt,
-                now.of(block),
-                life.of(block),
+                step_random.of(block),
+                traits.of(block),
                 pull[block],
             )
             velocity[block] = desired_velocity(scenario.rule, fish, neighbours)
             nearest[places] = neighbours.distance.min(axis=1)
             if (drift := scenario.rule.drift(fish)) is not None:
-                mine.position[block] += drift
-        mine.position[:] = scenario.world.wrapped(mine.position + velocity * scenario.dt)
-        mine.speed[:] = np.abs(velocity)
-        moving = mine.speed > _STANDSTILL * scenario.motion.speed
-        np.copyto(mine.direction, velocity * (1 / np.maximum(mine.speed, 1e-300)), where=moving)
-        if not mine.speed.max() * scenario.dt < _FURTHEST:
+                own.position[block] += drift
+        own.position[:] = scenario.world.wrapped(own.position + velocity * scenario.dt)
+        own.speed[:] = np.abs(velocity)
+        moving = own.speed > _STANDSTILL * scenario.motion.speed
+        np.copyto(own.direction, velocity * (1 / np.maximum(own.speed, 1e-300)), where=moving)
+        if not own.speed.max() * scenario.dt < _FURTHEST:
             raise InputError("the fish's speeds have blown up; try a smaller dt, or weaker forces")
 
     def _goal_pull(self, fish: FishState) -> Vectors:

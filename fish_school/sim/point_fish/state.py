@@ -21,7 +21,7 @@ class FishState(NamedTuple):
     direction: Vectors
     speed: Floats
     number: Ints
-    """Who it is: its school times the size of a school, plus its place in the school."""
+    """The fish's identity: its school's index times the school's size, plus its index within it."""
 
     def at(self, index: Any) -> FishState:
         """Index all arrays alike."""
@@ -29,7 +29,7 @@ class FishState(NamedTuple):
 
     @staticmethod
     def join(groups: Iterable[FishState]) -> FishState:
-        """Put several groups of fish end to end."""
+        """Concatenate several groups of fish."""
         return FishState(*map(np.concatenate, zip(*groups, strict=True)))
 
 

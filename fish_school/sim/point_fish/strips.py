@@ -1,4 +1,4 @@
-"""An order of the fish in which those near each other lie in three short runs."""
+"""A spatial sort of the fish, in which each one's neighbours lie in three short runs."""
 
 from functools import cached_property
 
@@ -11,39 +11,39 @@ _SPARE = 3  # candidates to each side in each strip, beyond the number of neighb
 
 
 class Strips:
-    """Fish by school, then by strips that are `height` (m) high, and by x within a strip.
+    """Sorts fish by school, then into strips that are `height` (m) high, and then by x.
 
-    All rows that the methods take and return are places in this order.
+    All rows that the methods take and return are indices into this order.
     """
 
     def __init__(self, position: Vectors, school: Ints | None, height: float) -> None:
         x, y = position.real - position.real.min(), position.imag - position.imag.min()
-        # One number orders the fish. Gaps keep a search from running into the next strip or school.
+        # The sort key is one number. Gaps keep a search from running into the next strip or school.
         self._pitch = x.max() + 3 * height
         strip = np.floor(y / height)
         if school is not None:
             strip += (strip.max() + 2) * school
         key = strip * self._pitch + x
-        self.order = np.argsort(key, kind="stable")  # fast, since the last step left them nearly so
+        self.order = np.argsort(key, kind="stable")  # fast: the last step left them nearly sorted
         self._key, self._y, self._height = key[self.order], y[self.order], height
         self._rounding = 8 * np.spacing(self._key[-1] + self._pitch)
 
     def runs(self) -> tuple[Ints, Ints]:
-        """Return where the runs of all within `height` of each fish begin and end.
+        """Return the start and end of the runs that hold all fish within `height` of each fish.
 
-        They lie in the strip below, its own, and that above: shape (fish, 3).
+        The runs lie in the strip below, the fish's own, and the one above: shape (fish, 3).
         """
         reach = self._height + self._rounding
         first, last = np.empty((2, len(self._key), 3), np.int32)
-        last[:, 0], first[:, 2] = self._places(self._pitch - reach)
-        first[:, 1], last[:, 1] = self._places(reach)
-        first[:, 0], last[:, 2] = self._places(self._pitch + reach)
+        last[:, 0], first[:, 2] = self._insertion_indices(self._pitch - reach)
+        first[:, 1], last[:, 1] = self._insertion_indices(reach)
+        first[:, 0], last[:, 2] = self._insertion_indices(self._pitch + reach)
         return first, last
 
     def nearest(self, rows: Ints, count: int) -> tuple[Ints, Floats]:
         """Guess each fish's `count` nearest, in order, from a few beside it in the three strips.
 
-        Also return the distance (m) within which the guess is sure, which is 0 if there are ties.
+        Also return the distance (m) within which the guess is exact, which is 0 if there are ties.
         """
         side, (below, above) = count + _SPARE, self._across
         middles = np.array([below[rows], rows, above[rows]])
@@ -63,7 +63,7 @@ class Strips:
         return found.clip(0, len(self._key) - 1).T, sure * untied
 
     def _clear_radius(self, rows: Ints, half_widths: Floats) -> Floats:
-        """Return the radius (m) round each fish that runs of these half widths (m) cover."""
+        """Return the radius (m) around each fish that runs of these half widths (m) cover."""
         y = self._y[rows]
         down = y - np.floor(y / self._height) * self._height
         up = self._height - down
@@ -72,10 +72,10 @@ class Strips:
 
     @cached_property
     def _across(self) -> tuple[Ints, Ints]:
-        return self._places(self._pitch)
+        return self._insertion_indices(self._pitch)
 
-    def _places(self, shift: float) -> tuple[Ints, Ints]:
-        """Return where each key would go in the order, if less by `shift`, and if more by it."""
+    def _insertion_indices(self, shift: float) -> tuple[Ints, Ints]:
+        """Return the insertion index of each key minus `shift`, and of each key plus `shift`."""
         # A stable sort merges two sorted halves in one pass, which beats two binary searches.
         each = np.arange(len(self._key))
         shifted = np.concatenate([self._key, self._key + shift]).argsort(kind="stable") >= len(each)
@@ -83,9 +83,9 @@ class Strips:
 
 
 def _least_with_slots(values: Floats, count: int) -> tuple[Ints, Floats]:
-    """Return where in each column the least values are, and these values, to rounding.
+    """Return the indices of the `count` least values in each column, and those values, rounded.
 
-    The last bits of the `values` are overwritten with their slots, since argmin is slow.
+    The lowest bits of the `values` are overwritten with their indices, since argmin is slow.
     """
     bits, last_bits = values.view(np.int64), 2 ** len(values).bit_length() - 1
     bits &= ~last_bits

@@ -1,6 +1,6 @@
 """A school as it is deployed: an agent on each robot's own computer, and a network between them.
 
-RobotSimulation steps all controllers as one batch, which is far quicker. This one is for what a
+RobotSimulation steps all controllers as one batch, which is far quicker. Fleet is for what a
 batch lacks: orders, restarts, robots that come and go, and partitions.
 """
 
@@ -31,11 +31,11 @@ _LOG = logging.getLogger(__name__)
 
 
 class Computer:
-    """One robot's: its clock, its disk, and the controller that may be running on it."""
+    """One robot's computer: its clock, its disk, and the controller that may be running on it."""
 
     def __init__(self, scenario: Scenario, name: str, network: Network) -> None:
         self.scenario, self.name, self._network = scenario, name, network
-        """Its own copy of the scenario, which the next controller reads."""
+        """The computer's own copy of the scenario, which the next controller reads."""
         self.clock_offset = 0.0
         self.agent: Agent | None = None
         self.disk: dict[str, str] = {}
@@ -60,12 +60,12 @@ class Computer:
         """Run for one control period. Return the speed and the turn rate that the base is given."""
         if agent := self.agent:
             clock = self._clock(time)
-            self._hear(agent, clock)
+            self._receive(agent, clock)
             unready = np.array([agent.awaits_peers(0, clock)])
             command = agent.step(clock, clock, self._inputs(agent, clock, odometry), unready)
             agent.assignment.wait_for_shape()
             self._command, self._commanded_at = (command.speed[0], command.turn_rate[0]), time
-            self._tell(agent, clock)
+            self._send(agent, clock)
             is_due = clock - self._saved_at >= SAVING_PERIOD
             if is_due or agent.record.revision != self._saved_revision:
                 self._save(agent, clock, ended=False)
@@ -75,16 +75,16 @@ class Computer:
     def _clock(self, time: float) -> float:
         return time + self.clock_offset
 
-    def _hear(self, agent: Agent, clock: float) -> None:
+    def _receive(self, agent: Agent, clock: float) -> None:
         for _, text in self._network.take(self.name, _RECORDS):
             if message := RecordMessage.parse(text):
-                agent.gossip.hear(clock, message)
+                agent.gossip.receive(clock, message)
         for _, text in self._network.take(self.name, ORDERS):
             agent.obey(clock, Order.parse(text))
 
     def _inputs(self, agent: Agent, clock: float, odometry: Pose | None) -> Inputs:
-        heard = dict(self._network.take(self.name, _ODOMETRY)) | {self.name: odometry}
-        poses = [heard.get(name) for name in agent.school]
+        received = dict(self._network.take(self.name, _ODOMETRY)) | {self.name: odometry}
+        poses = [received.get(name) for name in agent.school]
         nowhere = Pose(np.array(0j), np.array(0.0))
         readings = Pose.stack(pose or nowhere for pose in poses)
         arrived = np.array([pose is not None for pose in poses])
@@ -92,12 +92,12 @@ class Computer:
         reports = {report.robot: report for report in map(PoseReport.parse, texts) if report}
         return Inputs(readings, arrived, np.array([clock]), reports, {}, {})
 
-    def _tell(self, agent: Agent, clock: float) -> None:
+    def _send(self, agent: Agent, clock: float) -> None:
         for report in agent.due_reports(clock, step_time=0.0):
             self._network.send(self.name, _REPORTS, str(report), may_be_late=False)
         if message := agent.due_record(clock):
             self._network.send(self.name, _RECORDS, str(message))
-        if answers := agent.receipts.recent(clock):
+        if answers := agent.acknowledgements.recent(clock):
             self._network.send(self.name, ANSWERS, answers)
 
     def _save(self, agent: Agent, clock: float, ended: bool) -> None:
@@ -108,7 +108,10 @@ class Computer:
 
 
 class Fleet:
-    """Robots on wheel odometry. The `operators` are hosts that send ORDERS and take ANSWERS."""
+    """Simulates robots on wheel odometry, each with its own Computer.
+
+    The `operators` are hosts on the network that send ORDERS and receive ANSWERS.
+    """
 
     def __init__(self, scenario: Scenario, operators: Sequence[str] = ("operator",)) -> None:
         """Stand the robots on their start poses, and launch them, but for those that join later."""
@@ -132,7 +135,7 @@ class Fleet:
 
     @property
     def agents(self) -> dict[str, Agent]:
-        """Of the controllers that run, by name."""
+        """The agents of the running controllers, by name."""
         return {name: each.agent for name, each in self.computers.items() if each.agent}
 
     def lift(self, name: str) -> None:

@@ -1,4 +1,4 @@
-"""A simulated lidar, with the figures of the TurtleBot3's LDS-01."""
+"""A simulated lidar, with the specifications of the TurtleBot3's LDS-01."""
 
 import math
 from collections import deque
@@ -36,9 +36,9 @@ class Lidars:
         self._random = batch.random.of(rows)
 
     def scan(self, step: int, poses: Pose) -> Scan | None:
-        """Take the true poses of every step, shaped (schools, robots). Return any new scans.
+        """Record the true poses, shaped (schools, robots), and return any new scans.
 
-        As in REP 117, a range of +inf is no return, and -inf is too close.
+        Call this in every step. As in REP 117, a range of +inf is no return, and -inf is too close.
         """
         if not self.rows.size:
             return None
@@ -64,7 +64,7 @@ class Lidars:
         return ranges
 
     def _poses_at_each_beam(self) -> Pose:
-        """Return where the robots were during the sweep, shaped (schools, robots, beams)."""
+        """Return where the robots were during the scan, shaped (schools, robots, beams)."""
         steps, share = np.divmod(_BEAM_AGES / self._dt, 1)
         past = Pose.stack(self._past)
         position, heading = np.moveaxis(past.position, 0, -1), np.moveaxis(past.heading, 0, -1)
@@ -76,7 +76,7 @@ class Lidars:
 
 
 def _seen_radius(batch: RobotBatch) -> Floats:
-    """Return the radius (m) of the disc that each row's beams meet of each robot in its school."""
+    """Return the radius (m) of each robot's cross-section at the height of each row's lidar."""
     of_peer, height = batch.school_base_setting, batch.base_setting("lidar_height")[:, None]
     meets_body = height <= of_peer("body_height")
     meets_turret = height <= of_peer("lidar_height") + TURRET_ABOVE_BEAMS

@@ -19,8 +19,8 @@ class Link:
         self._settings, self._dt, self._random = scenario.link, scenario.dt, random
         self._perfect = scenario.link.perfect
         self._names = np.array(scenario.names)
-        self._under_way: deque[Pose] = deque()
-        self._reports_under_way: deque[tuple[Reports, Flags]] = deque()
+        self._in_transit: deque[Pose] = deque()
+        self._reports_in_transit: deque[tuple[Reports, Flags]] = deque()
         self.delay_steps = math.ceil(scenario.link.delay / scenario.dt - 1e-9)
 
     def carry(self, step: int, sent: Pose) -> tuple[Pose, Flags]:
@@ -30,10 +30,10 @@ class Link:
         """
         if self._perfect:
             return sent, np.ones(sent.heading.shape, bool)
-        self._under_way.append(sent)
-        if len(self._under_way) <= self.delay_steps:
+        self._in_transit.append(sent)
+        if len(self._in_transit) <= self.delay_steps:
             return sent, np.zeros(sent.heading.shape, bool)
-        position, heading = self._under_way.popleft()
+        position, heading = self._in_transit.popleft()
         arrived = np.ones(heading.shape, bool)
         if self._settings.loss:
             arrived = self._random.at(step).uniform("loss", len(self._names)) >= self._settings.loss
@@ -43,18 +43,18 @@ class Link:
         return Pose(self.with_noise(step, position), heading), arrived
 
     def with_noise(self, step: int, position: Vectors) -> Vectors:
-        """Return positions (m), shaped (listeners, robots), as they are heard in a step."""
+        """Return positions (m), shaped (listeners, robots), with this step's noise added."""
         if not self._settings.position_noise:
             return position
         noise = self._random.at(step).vector("noise", len(self._names))
         return position + self._settings.position_noise * noise
 
     def delay_reports(self, sent: Reports, due: Flags) -> tuple[Reports, Flags]:
-        """Send the reports that are `due` in one control period, and return those that end here.
+        """Send the reports that are `due` in one control period; return those whose delay is over.
 
-        Each is lost if the pose that was sent with it is.
+        A report is lost if the pose that was sent with it is lost.
         """
-        self._reports_under_way.append((sent, due))
-        if len(self._reports_under_way) <= self.delay_steps:
+        self._reports_in_transit.append((sent, due))
+        if len(self._reports_in_transit) <= self.delay_steps:
             return sent, np.zeros_like(due)
-        return self._reports_under_way.popleft()
+        return self._reports_in_transit.popleft()

@@ -13,18 +13,18 @@ _UPDATE_AFTER = 0.25, 0.2  # m and rad, as in Nav2's AMCL
 
 
 def is_update_due(truth: Pose, last_update: Pose) -> Flags:
-    """Return which robots have moved enough for their localisers to speak again."""
+    """Return which robots have moved enough for their localisers to publish again."""
     distance, angle = np.abs(truth.seen_from(last_update))
     return ~((distance <= _UPDATE_AFTER[0]) & (angle <= _UPDATE_AFTER[1]))
 
 
 class OutsideLocalisers:
-    """One for each robot whose pose source needs it."""
+    """Simulates an outside localiser for each robot whose pose source needs one."""
 
     def __init__(self, batch: RobotBatch) -> None:
         self.running = batch.base_flag("has_outside_localiser")
-        """Clear a row to have its localiser die."""
-        self._heard_by_peers = batch.school_base_flag("pose_correction")
+        """The rows whose localisers run. Clear a row to simulate its localiser dying."""
+        self._received_by_peers = batch.school_base_flag("pose_correction")
         self._last_update: Pose | None = None
 
     def correct(self, now: float, bodies: Bodies, controller: Controller) -> None:
@@ -34,11 +34,13 @@ class OutsideLocalisers:
         truth, due = bodies.pose, self.running
         if self._last_update is None:
             origin = Pose(0 * truth.position, 0 * truth.heading)
-            controller.peers.correct(now, self._heard_by_peers, origin.at(0))
+            controller.peers.correct(now, self._received_by_peers, origin.at(0))
         elif truth is bodies.odometry_pose:
             return  # there is nothing to correct
         else:
             origin = origin_for(bodies.odometry_pose, truth)
             due = due & is_update_due(truth, self._last_update)
         self._last_update = truth.where(due, self._last_update or truth)
-        controller.estimator.corrections.hear(np.flatnonzero(due), origin.at(due), outdated=False)
+        controller.estimator.corrections.receive(
+            np.flatnonzero(due), origin.at(due), outdated=False
+        )

@@ -20,7 +20,7 @@ from fish_school.sim.simulation import Simulation
 
 
 class RobotSimulation(Simulation):
-    """Differential-drive robots, each driven by the controller of a robot's node."""
+    """Differential-drive robots, driven by the same controller that a robot's node runs."""
 
     def __init__(self, scenario: Scenario, seeds: Sequence[int] = ()) -> None:
         super().__init__(scenario, len(seeds) or 1)
@@ -33,7 +33,7 @@ class RobotSimulation(Simulation):
         self._link = Link(scenario, batch.random)
         self._lidars = lidar.Lidars(scenario, batch)
         self.outside_localisers = OutsideLocalisers(batch)
-        self._streams_wheels = batch.base_flag("stream_in_odom_frame")
+        self._streams_odometry = batch.base_flag("stream_in_odom_frame")
         self._pairs = np.triu_indices(len(self.batch.robots), 1)
         self._radius = self.batch.school_base_setting("radius")
         self._floor = scenario.world.floor
@@ -48,7 +48,7 @@ class RobotSimulation(Simulation):
     def estimated_poses(self) -> Pose:
         """The poses as each robot's own source streams them, before a localiser corrects them."""
         return self._by_school(
-            self.bodies.odometry_pose.where(self._streams_wheels, self.bodies.pose)
+            self.bodies.odometry_pose.where(self._streams_odometry, self.bodies.pose)
         )
 
     def step(self) -> None:
@@ -59,13 +59,13 @@ class RobotSimulation(Simulation):
     def sense(self) -> None:
         """Give the controllers the poses, the reports and the scans that arrive in this step."""
         if scan := self._lidars.scan(self.steps, self.poses):
-            self.controller.hear_scans(self.time, self._lidars.rows, scan)
+            self.controller.receive_scans(self.time, self._lidars.rows, scan)
         self.outside_localisers.correct(self.time, self.bodies, self.controller)
         sent, is_peer = self.estimated_poses.at(self.batch.school_index), self.batch.is_peer
-        heard, arrived = self._link.carry(self.steps, sent)
-        if heard is not sent:  # a robot's own pose does not cross the network
-            heard = heard.where(is_peer, sent)
-        self.controller.hear_poses(self.time, heard, arrived | ~is_peer)
+        received, arrived = self._link.carry(self.steps, sent)
+        if received is not sent:  # a robot's own pose does not cross the network
+            received = received.where(is_peer, sent)
+        self.controller.receive_poses(self.time, received, arrived | ~is_peer)
         self._exchange_reports(arrived)
 
     def move(self, command: Command) -> None:
@@ -78,7 +78,7 @@ class RobotSimulation(Simulation):
         self.steps += 1
 
     def encounters(self, school: int) -> Encounters:
-        """Return how close one school has come to things so far."""
+        """Return one school's minimum separation and contacts so far."""
         now = touching(self.poses.position[school], self._radius, self._floor, nearest=0)
         return (
             super().encounters(school)._replace(contacts=int((self._touched[school] | now).sum()))
@@ -90,14 +90,14 @@ class RobotSimulation(Simulation):
     def _exchange_reports(self, link_is_up: Flags) -> None:
         reports, due = self._link.delay_reports(*self.controller.due_reports(self.time))
         if due.any():
-            # Each listener hears the rows of its own school.
+            # Each listener receives the rows of its own school.
             senders = np.arange(len(due)).reshape(-1, len(self.batch.robots))
             senders = senders[self.batch.school_index]
-            heard = Reports._make(part[senders] for part in reports)
+            received = Reports._make(part[senders] for part in reports)
             if self.controller.peers.reports.carry_poses:
-                noisy = self._link.with_noise(self.steps, heard.position)
-                heard = heard._replace(
-                    position=np.where(np.isnan(heard.age), heard.position, noisy)
+                noisy = self._link.with_noise(self.steps, received.position)
+                received = received._replace(
+                    position=np.where(np.isnan(received.age), received.position, noisy)
                 )
             arrived = due[senders] & link_is_up
-            self.controller.peers.reports.update(self.time, heard, arrived)
+            self.controller.peers.reports.update(self.time, received, arrived)

@@ -159,25 +159,49 @@ def test_a_split_bag_is_read_whole_or_says_that_it_is_not(split):
     (split / "split_2.db3").write_bytes(b"")
     most, said = remarks_on(split)
     assert duration_and_spacing(most) == (5.75, 1)
-    assert "split_2.db3: not a readable rosbag2 (it is empty)" in said
+    assert "split_2.db3: not a readable rosbag2" in said
     (split / "split_1.db3").unlink()
-    assert "only 2 of the bag's 3 parts" in remarks_on(split)[1]
+    assert "only 2 of its first 3 parts" in remarks_on(split)[1]
+
+
+@pytest.mark.parametrize("compression", [None, "FILE", "MESSAGE"])
+def test_a_pattern_for_all_files_of_a_bag_reads_it_once(tmp_path, compression):
+    topics = abreast("/a/odom", "/b/odom")
+    for table in topics.values():  # in simulated time, where a second pass would look like a reset
+        table[:, 1] -= 1.7e9
+        table[:, 0] += table[:, 1]
+    bag = write_bag(tmp_path / "bag", topics, compression=compression)
+    (bag / "notes.txt").write_text("Monday")
+    run, said = remarks_on(bag / "*")
+    assert (duration_and_spacing(run), "left out" in said) == ((10, 1), False)
+
+
+def test_a_file_of_another_kind_beside_a_bag_is_left_out(tmp_path):
+    bag = write_bag(tmp_path / "bag", abreast("/a/odom", "/b/odom"))
+    (tmp_path / "run.csv").write_text("t,robot,x,y")
+    run, said = remarks_on([bag, tmp_path / "run.csv"])
+    assert duration_and_spacing(run) == (10, 1)
+    assert "run.csv: not a readable rosbag2" in said
 
 
 @pytest.mark.parametrize("compression", [None, "STORAGE"])
 def test_what_a_killed_recorder_left_of_an_mcap_file_is_read(tmp_path, compression):
-    # Long enough that the compressed chunk has several blocks.
-    bag = write_bag(tmp_path / "bag", abreast("/a/odom", "/b/odom", end=100), "mcap", compression)
+    # Long enough for several chunks.
+    bag = write_bag(tmp_path / "bag", abreast("/a/odom", "/b/odom", end=1000), "mcap", compression)
     (bag / "metadata.yaml").unlink()
     data = (bag / "bag.mcap").read_bytes()
     summary_start = int.from_bytes(data[-28:-20], "little")
     (bag / "bag.mcap").write_bytes(data[:summary_start])
     run, said = remarks_on(bag)
-    assert (duration_and_spacing(run), "has no end" in said) == ((100, 1), True)
-    (bag / "bag.mcap").write_bytes(data[: summary_start // (4 if compression else 2)])
-    measures = load_run(bag).measures
-    assert 10 < measures["duration"] < 100
-    assert measures["nnd"] == 1
+    assert (duration_and_spacing(run), "has no end" in said) == ((1000, 1), True)
+    for cut in (summary_start // 2, summary_start // 2 + 1, summary_start * 3 // 4):
+        (bag / "bag.mcap").write_bytes(data[:cut])
+        measures = load_run(bag).measures
+        assert 300 < measures["duration"] < 1000
+        assert measures["nnd"] == 1
+    (bag / "bag.mcap").write_bytes(data[:500])
+    with pytest.raises(InputError, match=r"before its first whole chunk.*mcap recover"):
+        load_run(bag)
 
 
 def test_the_messages_in_a_killed_recorders_write_ahead_log_are_read(tmp_path):
@@ -193,12 +217,29 @@ def test_the_messages_in_a_killed_recorders_write_ahead_log_are_read(tmp_path):
     assert {file: file.read_bytes() for file in killed.iterdir()} == before
 
 
-@pytest.mark.parametrize("compression", ["FILE", "MESSAGE"])
-def test_a_compressed_bag_is_read_even_without_its_folder(tmp_path, compression):
+@pytest.mark.parametrize(("compression", "remedy"), [("FILE", "unzstd"), ("MESSAGE", "its folder")])
+def test_a_compressed_bag_is_read_by_its_folder(tmp_path, compression, remedy):
     bag = write_bag(tmp_path / "bag", abreast("/a/odom", "/b/odom"), compression=compression)
     assert duration_and_spacing(load_run(bag)) == (10, 1)
     alone = shutil.move(next(bag.glob("bag*")), tmp_path)
-    assert duration_and_spacing(load_run(alone)) == (10, 1)
+    with pytest.raises(InputError, match=remedy):
+        load_run(alone)
+
+
+@pytest.mark.parametrize("real_time_factor", [0.44, 3])
+def test_a_simulation_without_clock_is_timed_by_its_stamps(tmp_path, real_time_factor):
+    topics = abreast("/a/odom", "/b/odom")
+    for table in topics.values():
+        time = table[:, 1] - 1.7e9
+        table[:, 0], table[:, 1] = 1.7e9 + time / real_time_factor, 40 + time
+    assert duration_and_spacing(load_run(write_bag(tmp_path / "bag", topics))) == (10, 1)
+
+
+def test_robots_whose_clocks_count_from_boot_are_timed_by_arrival(tmp_path):
+    topics = abreast("/a/odom", "/b/odom")
+    for uptime, table in zip([40, 300], topics.values(), strict=True):
+        table[:, 1] += uptime - 1.7e9
+    assert duration_and_spacing(load_run(write_bag(tmp_path / "bag", topics))) == (10, 1)
 
 
 def test_a_ros_1_bag_is_recognised_and_the_remedy_works(tmp_path):
@@ -208,6 +249,6 @@ def test_a_ros_1_bag_is_recognised_and_the_remedy_works(tmp_path):
         return target
 
     old = converted(write_bag(tmp_path / "bag", abreast("/a/odom", "/b/odom")), tmp_path / "a.bag")
-    with pytest.raises(InputError, match="a ROS 1 bag; convert it with `rosbags-convert --src"):
+    with pytest.raises(InputError, match="convert a ROS 1 bag with `rosbags-convert --src"):
         load_run(old)
     assert duration_and_spacing(load_run(converted(old, tmp_path / "new"))) == (10, 1)

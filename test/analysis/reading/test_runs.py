@@ -1,3 +1,4 @@
+import gzip
 import signal
 import subprocess
 
@@ -80,8 +81,9 @@ def test_a_csv_from_a_spreadsheet_reads_alike(scenario_file, saved):
         (CSV.replace("0.5,a", "0,a"), "a has two poses at t = 0"),
         (CSV.replace("0.5,b", "0.5,"), ":5: robot: this pose has none"),
         (CSV.replace(",y,", ",z,"), "no column for y; found t, robot, x, z, heading"),
-        (b"PK\x03\x04....", "a workbook"),
-        (b"\x89HDF\r\n\x1a\n", "an HDF5 file"),
+        (b"PK\x03\x04\x14\0\x06\0", "not a text file; export it as CSV"),
+        (b"\x89HDF\r\n\x1a\n\0\0", "not a text file; export it as CSV"),
+        (gzip.compress(CSV.encode(), mtime=0), "if it is compressed end its name in .gz"),
         ("\n", "the file is empty"),
     ],
 )
@@ -91,7 +93,7 @@ def test_an_unclear_csv_is_refused_with_the_cause(scenario_file, text, message):
 
 
 def test_a_scenario_that_is_given_as_a_run_is_named(scenario_file):
-    with pytest.raises(InputError, match="seems to be a scenario, not a CSV table"):
+    with pytest.raises(InputError, match="a scenario, not a recording; give it with --scenario"):
         load_run(scenario_file("robots:\n  - {x: 0.25, y: 0}\n"))
 
 

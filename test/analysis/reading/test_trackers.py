@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import lzma
 import pickle
 
 import numpy as np
@@ -78,6 +79,16 @@ EXPORTS = {
         {},
         "",
     ),
+    "a micro sign in Excel's code page": (
+        long("t,id,x_µm,y µm", "{t},{id},{x:.9f}e6,{y:.9f}e6"),
+        {},
+        "x='x_\N{GREEK SMALL LETTER MU}m'",
+    ),
+    "a degree sign in Excel's code page": (
+        long("t,id,x,y,Angle °", "{t},{id},{x},{y},{deg}"),
+        {},
+        "heading='Angle °'",
+    ),
     "units by flags": (
         long("t,id,x,y,theta", "{ms},{id},{x_cm},{y_cm},{deg}"),
         {"time_unit": "ms", "length_unit": "10 mm", "angle_unit": "deg"},
@@ -130,7 +141,7 @@ EXPORTS = {
     ),
     "rows as frames": (wide("n,x_a,y_a,x_b,y_b", "0", ",{x},{y}"), {"fps": 10}, ""),
     "Motive": (wide(MOTIVE, "{frame},{t}", ",1,{x_mm},50,{minus_y_mm},1,2,3"), {}, "taken as up"),
-    "Vicon": (wide(VICON, "{frame},0", ",{x_mm},{y_mm},9"), {"fps": 10}, "left out z"),
+    "Vicon": (wide(VICON, "{frame},0", ",{x_mm},{y_mm},9"), {}, "left out z"),
     "DeepLabCut": (
         wide(DEEPLABCUT, "{frame}", ",{x},{y},0,0"),
         {"columns": {"x": "back x", "y": "back y"}, "fps": 10},
@@ -165,6 +176,12 @@ def test_an_export_gives_the_scene_and_says_what_was_assumed(scenario_file, expo
 def test_what_is_missing_is_named(scenario_file, export, options, message):
     with pytest.raises(InputError, match=message):
         load_run(scenario_file(EXPORTS[export][0], "run.csv"), **options)
+
+
+def test_a_chosen_name_in_a_legacy_code_page_gets_the_remedy(scenario_file):
+    text = long("t,id,Länge,y", "{t},{id},{x},{y}").encode("cp1252")
+    with pytest.raises(InputError, match="Save the file as CSV UTF-8"):
+        load_run(scenario_file(text, "run.csv"), columns={"x": "Länge"})
 
 
 def test_times_and_lengths_that_cannot_be_what_they_seem_are_caught(scenario_file):
@@ -204,7 +221,8 @@ def test_one_file_for_each_individual_by_folder_pattern_or_list(tmp_path, capsys
     for fish, number in enumerate([9, 10]):
         save_as_trex(tmp_path / f"tank_id{number}.npz", POSITION[:, fish])
         text = long("time,id,X,Y", "{t},0,{x},{y}", [fish])
-        (tmp_path / f"csv/fish{number}.csv").write_bytes(gzip.compress(text.encode()))
+        suffix, compress = [("gz", gzip.compress), ("xz", lzma.compress)][fish]
+        (tmp_path / f"csv/fish{number}.csv.{suffix}").write_bytes(compress(text.encode()))
     for path in (tmp_path, tmp_path / "tank_*", [*sorted(tmp_path.glob("*.npz"))][::-1]):
         run = load_run(path)
         assert_is_the_scene(run)

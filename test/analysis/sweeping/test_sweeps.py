@@ -55,6 +55,15 @@ def test_the_number_of_workers_changes_nothing(whole, tmp_path):
     assert plot.stat().st_size > 5000
 
 
+def test_phases_that_were_edited_are_drawn_or_refused(whole, tmp_path, capsys):
+    path, plot = tmp_path / "a.csv", ["--plot", str(tmp_path / "map.png"), "--measure=phase"]
+    path.write_text(whole.replace("swarm", "Swarm"))
+    assert "Swarm" in sweep(path, *plot)
+    path.write_text(whole.replace("swarm", "cloud"))
+    assert main([*GRID, f"--out={path}", *plot]) == 2
+    assert "cannot draw the phase 'cloud'" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     "damage",
     [
@@ -123,7 +132,7 @@ def test_a_sweep_goes_where_the_name_says(tmp_path, capsys):
     small = ["sweep", "couzin", "--duration=0.2", "--robots=4", "--workers=1"]
     for seeds in (1, 2):
         assert main([*small, f"--seeds={seeds}", f"--out={tmp_path}/a.csv.gz"]) == 0
-    assert "2 runs, of which 1 were there" in capsys.readouterr().err
+    assert "2 runs, 1 of them kept" in capsys.readouterr().err
     assert (
         main([*small, "--seeds=2", "--out=-"])
         == main([*small, "--seeds=2", f"--out={tmp_path}/b/"])
@@ -156,10 +165,10 @@ def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
     [
         ("whole", ["--duration=3"], "another scenario"),
         ("precious notes", [], "choose another --out"),
-        ("whole" + "mean,,,,0.4\n", [], "a.csv:18: this row is no run"),
-        ("whole" + "13,0.5,,,,,12.5", [], "a.csv:18: this row is no run"),
-        ("whole" + "2024", [], "a.csv:18: this row is no run"),
-        ("whole" + "checked on Monday", [], "a.csv:18: this row is no run"),
+        ("whole" + "mean,,,,0.4\n", [], "a.csv:18: this row is not a run"),
+        ("whole" + "13,0.5,,,,,12.5", [], "a.csv:18: this row is not a run"),
+        ("whole" + "2024", [], "a.csv:18: this row is not a run"),
+        ("whole" + "checked on Monday", [], "a.csv:18: this row is not a run"),
         ("", ["--vary=rule.neighbors=1,2"], "did you mean 'neighbours'"),
         ("", ["--vary=dt=1:2"], "must be a finite number"),
         ("", ["--vary=dt=0.1,0.10"], "are the same"),

@@ -73,7 +73,7 @@ def test_a_robot_joins_a_running_school_and_leaves_it():
 
     def run(seconds, heard, driving):
         for _ in range(round(seconds / 0.05)):
-            controller.hear_poses(simulation.time, bodies.pose, ~late | heard)
+            controller.receive_poses(simulation.time, bodies.pose, ~late | heard)
             bodies.step(controller.step(simulation.time, late & (not driving)))
             simulation.steps += 1
         return bodies.pose

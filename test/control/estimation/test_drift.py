@@ -51,7 +51,7 @@ def test_a_robot_stops_about_where_its_log_says_and_zero_lets_it_go_on(base, lea
     assert least < distance < most
     assert distance == pytest.approx(odometry_range(simulation.scenario, 0), rel=0.25)
     simulation.controller.clear_faults(simulation.time)
-    assert drive(simulation, 1)[0] == State.POSE_UNCERTAIN, "a start does not mend it"
+    assert drive(simulation, 1)[0] == State.POSE_UNCERTAIN, "a start does not clear it"
     simulation.controller.estimator.place_at_start(np.ones(1, bool))
     assert drive(simulation, 1)[0] == State.SCHOOLING
 
@@ -99,7 +99,7 @@ def test_a_transform_with_no_measurement_behind_it_corrects_nothing(jitter, outd
 
     def send():
         origin = Pose(*random.uniform(-jitter, jitter, (2, 1)))
-        simulation.controller.estimator.corrections.hear(ROW, origin, outdated)
+        simulation.controller.estimator.corrections.receive(ROW, origin, outdated)
 
     state, distance, _ = drive(simulation, 40, send)
     assert (state, 2 < distance < 3) == (State.POSE_UNCERTAIN, True)
@@ -112,14 +112,14 @@ def test_a_lidar_that_comes_late_and_sees_nothing_leaves_the_drift(tmp_path):
     before = drive(simulation, 30)
     nothing = Scan(np.radians(np.arange(360)), np.full((1, 360), np.inf), (0.12, 3.5), 0.2)
     controller.use_lidars(np.ones(1, bool))
-    after = drive(simulation, 2, lambda: controller.hear_scans(simulation.time, ROW, nothing))
+    after = drive(simulation, 2, lambda: controller.receive_scans(simulation.time, ROW, nothing))
     assert controller.estimator.localiser.serves[0]
     assert before[0] == after[0] == State.POSE_UNCERTAIN
     assert after[2] > 1
 
 
 @pytest.mark.parametrize(("driven_for", "gives_up"), [(4.5, False), (15, True)])
-def test_a_blocked_robot_blames_its_localiser_only_after_a_long_way(driven_for, gives_up):
+def test_a_blocked_robot_blames_its_localiser_only_after_a_long_distance(driven_for, gives_up):
     simulation = simulation_of(*SOLO, SLIP, "base.pose_source=tf")
     estimator = simulation.controller.estimator
     drive(simulation, 1)

@@ -132,7 +132,7 @@ def test_start_accepts_a_reset_only_if_the_robot_was_stopped_for_it(stop_first, 
 
 
 @pytest.mark.parametrize("stop_first", [False, True])
-def test_start_does_not_accept_a_driver_that_was_restarted_to_mend_dead_motors(stop_first):
+def test_start_does_not_accept_a_driver_that_was_restarted_to_fix_dead_motors(stop_first):
     robot = Tampered()
     robot.after(8)
     robot.motors_on = False
@@ -174,7 +174,7 @@ def test_a_gap_in_a_robots_own_poses_holds_it_no_longer_than_it_lasts(source):
     while simulation.time < 30:
         arrived = everyone & (simulation.time % 8 < 8 - gap)
         poses = simulation.poses.at(simulation.batch.school_index)
-        controller.hear_poses(simulation.time, poses, arrived)
+        controller.receive_poses(simulation.time, poses, arrived)
         simulation.move(controller.step(simulation.time))
         assert controller.state.max() <= State.POSE_STALE
 
@@ -202,7 +202,7 @@ def test_a_rigid_body_off_the_axle_and_a_localisers_corrections_raise_no_alarm()
     for _ in range(30):
         wrong = shifted(0.1 * np.exp(6j * random.random()), random.uniform(-0.15, 0.15))
         origin = origin_for(corrected.bodies.pose, wrong(corrected.bodies.pose))
-        corrected.controller.estimator.corrections.hear(np.array([0]), origin, outdated=False)
+        corrected.controller.estimator.corrections.receive(np.array([0]), origin, outdated=False)
         assert {corrected.after(0.05) for _ in range(20)} == {State.SCHOOLING}
 
 
@@ -240,7 +240,7 @@ def test_the_checks_change_nothing_in_a_faultless_run():
     simulation = simulation_of("duration=20", seeds=range(5))
     for _ in simulation.run():
         own = simulation.controller.estimator.check
-        assert np.abs(own.symptoms.motion.residual).max() < 1e-9
+        assert np.abs(own.anomaly_detector.motion.residual).max() < 1e-9
         assert (own.uncertainty == 0.05).all()
 
 

@@ -108,7 +108,7 @@ def unlisted(*discs):
 def test_people_round_a_robot_do_not_pull_it():
     people = [(0.6 * np.cos(angle), 0.6 * np.sin(angle), 0.2) for angle in (0, 1, 2.5, 4, 5)]
     lab = Lab(ROOM, ALONE, unlisted(*people))
-    lab.localiser.place(lab.rows, lab.bodies.pose)  # in such a crowd, it takes the operator's word
+    lab.localiser.place(lab.rows, lab.bodies.pose)  # in such a crowd, it needs an initial pose
     lab.shift(0.1 + 0.1j, 0.15)
     errors, stated = lab.watch(4, stopped=True)
     assert lab.localiser.fitting_share.max() < 0.5
@@ -205,7 +205,7 @@ def test_a_robot_that_does_not_stand_on_its_mark_never_sets_off(wrong):
 
 
 @pytest.mark.filterwarnings("ignore:base.pose_source is given twice")
-def test_a_start_that_comes_before_the_lidar_does_not_vouch_for_the_mark():
+def test_a_start_that_comes_before_the_lidar_does_not_confirm_the_start_pose():
     floor = f"world.map={ROOT}/maps/office.yaml", "robots=1"
     lab = Lab(*floor, "base.pose_source=auto", seeds=24)
     lab.shift(0.7 * direction(lab.rows * 1.0), lab.rows * 0.1)

@@ -67,16 +67,16 @@ def test_no_stream_of_commands_gets_a_late_base_into_a_wall(seed):
     history = CommandHistory(len(batch), 2, 0.05)
     guard = Guard(batch, BrakingModel(scenario, batch), history)
     bodies, none = Bodies(batch, scenario.dt), np.zeros(50)
-    under_way, closest = [Command(none, none)] * 8, np.inf
+    in_transit, closest = [Command(none, none)] * 8, np.inf
     for step in range(600):
         if step % 10 == 0:
             wanted = Command(random.choice([-0.2, 0, 0.21], 50), random.choice([-2, 0, 0, 2], 50))
         gap = 0.2 - bodies.pose.position.real[:, None]
         wall = Hazards(gap * direction(-bodies.pose.heading)[:, None], 0.124, 0.001)
-        under_way.append(guard.limit(step * 0.05, wanted, wall, none, none))
-        history.add(step * 0.05, under_way[-1])
-        assert under_way[-1].speed.min() >= 0
-        bodies.step(under_way.pop(0))
+        in_transit.append(guard.limit(step * 0.05, wanted, wall, none, none))
+        history.add(step * 0.05, in_transit[-1])
+        assert in_transit[-1].speed.min() >= 0
+        bodies.step(in_transit.pop(0))
         closest = min(closest, gap.min() - 0.124)
     assert 0 < closest < 0.03
 
@@ -109,7 +109,7 @@ def test_robots_that_start_nose_to_nose_turn_away_without_reversing():
     assert driven.min() > 0.3
 
 
-def test_a_robot_with_no_room_says_so():
+def test_a_robot_with_no_clearance_says_so():
     simulation = simulation_of(
         "robots=[{x: 0, y: 0}]", "world.arena=[-.14,-.14,.14,.14]", "duration=3"
     )
@@ -147,8 +147,8 @@ def test_no_stream_of_commands_gets_a_robot_into_a_ragged_map_or_a_thin_wall(tmp
         if step % 15 == 0:
             wild = Command(np.full(len(batch), 0.19), random.choice([-1.0, 0, 0, 1.0], len(batch)))
         controller.planner.propose = lambda *_, wild=wild: wild
-        believed = bodies.pose._replace(position=bodies.pose.position + error)
-        controller.hear_poses(step * scenario.dt, believed.reshape(-1, 1), np.ones(1, bool))
+        estimated = bodies.pose._replace(position=bodies.pose.position + error)
+        controller.receive_poses(step * scenario.dt, estimated.reshape(-1, 1), np.ones(1, bool))
         bodies.step(controller.step(step * scenario.dt))
         visited.append(bodies.pose.position)
         driven += bodies.velocity.speed.mean() * scenario.dt

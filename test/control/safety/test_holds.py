@@ -1,4 +1,4 @@
-"""What a robot does when poses stop coming, or cannot be believed."""
+"""What a robot does when poses stop coming, or are rejected."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from fish_school.scenario.loading import load_scenario
 class Scene:
     """Robot 0's controller, with robot 1 beside it and robot 2 five metres off.
 
-    Robot 0 goes where it is told, and the others stand still.
+    Robot 0 goes where it is commanded, and the others stand still.
     """
 
     def __init__(self, *overrides):
@@ -31,7 +31,7 @@ class Scene:
     def after(self, seconds):
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
-            self.controller.hear_poses(self.now, self.poses, self.arriving)
+            self.controller.receive_poses(self.now, self.poses, self.arriving)
             self.command = self.controller.step(self.now)
             if self.controller.state[0] >= State.WAITING:
                 assert not np.any(self.command)
@@ -70,14 +70,14 @@ def test_an_own_pose_that_is_not_finite_stops_it_at_once(scene, part, value):
 def test_a_jump_holds_until_it_is_undone_or_forgiven(scene, part, value):
     scene.after(30)  # away from where a reset would put it
     right = scene.poses[part][0]
-    for mend in (
+    for fix in (
         lambda: scene.poses[part].put(0, right),
         lambda: scene.controller.clear_faults(scene.now),
     ):
         scene.poses[part][0] = value
         assert scene.after(0.05) == State.POSE_JUMPED
         assert scene.after(30) == State.POSE_JUMPED
-        mend()
+        fix()
         assert scene.after(0.05) == State.SCHOOLING
 
 
@@ -88,7 +88,7 @@ def test_odometry_that_comes_back_elsewhere_after_a_restart_has_jumped(scene):
     assert scene.after(0.05) == State.POSE_JUMPED
 
 
-def test_a_peer_that_jumps_away_is_not_believed(scene):
+def test_a_peer_that_jumps_away_is_rejected(scene):
     scene.poses.position[1] = 30
     assert scene.after(3) == State.WAITING
 

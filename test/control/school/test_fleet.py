@@ -113,7 +113,9 @@ def test_a_start_is_not_taken_from_disk():
 
 @pytest.mark.parametrize("driven_for", [0.3, 0.8, 1.3, 3])
 @pytest.mark.parametrize("keeps_disk", [True, False])
-def test_a_robot_that_reboots_in_mid_run_does_not_set_off_on_its_peers_word(driven_for, keeps_disk):
+def test_a_robot_that_reboots_in_mid_run_does_not_set_off_on_its_peers_start(
+    driven_for, keeps_disk
+):
     run, a = Run("motion.mode=smooth"), np.array([True, False])
     run.say("goto 2 -2")
     run.say("start", driven_for)
@@ -201,8 +203,8 @@ def test_two_rebooted_robots_do_not_take_an_old_start_from_each_other():
         run.place(name)
         run.computers[name].launch(run.time)
     a, b, c = (run.agents[name].gossip for name in "abc")
-    for hearer, teller in [(a, c), (c, b), (a, c)]:
-        hearer.hear(run.time, RecordMessage.parse(str(teller.message)))
+    for receiver, sender in [(a, c), (c, b), (a, c)]:
+        receiver.receive(run.time, RecordMessage.parse(str(sender.message)))
     assert run.driven_in(7)[[0, 2]].max() == 0
 
 
@@ -290,7 +292,7 @@ def test_each_of_two_senders_gets_its_own_answer():
         ("guard.enabled=false", "guard.enabled"),
     ],
 )
-def test_robots_that_differ_in_what_safety_rests_on_do_not_drive_until_that_is_mended(
+def test_robots_that_differ_in_what_safety_rests_on_do_not_drive_until_that_is_fixed(
     change, named, tmp_path
 ):
     run = Run()

@@ -19,14 +19,14 @@ PAIR = [REPORTS, "robots=[{x: 0, y: 0}, {x: 0, y: 0.9}]", "rule.name=cohesive"]
 
 def spoil_second_robot(simulation, position=None):
     """From now on its own source gives this position, or nothing."""
-    update = simulation.controller.hear_poses
+    update = simulation.controller.receive_poses
 
     def spoilt(now, poses, arrived):
         poses = Pose(poses.position.copy(), poses.heading)
         poses.position[:, 1], arrived[:, 1] = position or 0, position is not None
         update(now, poses, arrived)
 
-    simulation.controller.hear_poses = spoilt
+    simulation.controller.receive_poses = spoilt
 
 
 def run_for(simulation, seconds):
@@ -98,7 +98,7 @@ def test_so_is_one_that_was_started_without_the_setting():
     batch = RobotBatch(scenario, [0])
     controller, both = Controller(scenario, batch), np.ones(2, bool)
     controller.peers.reports.update(0, Reports(0, 3j, 0.05, 0, age=np.nan), both)
-    controller.hear_poses(0, batch.starts, both)
+    controller.receive_poses(0, batch.starts, both)
     controller.step(0)
     assert controller.state[0] == State.WAITING
 

@@ -1,4 +1,4 @@
-"""What a robot believes of a peer, given what that peer reports of itself."""
+"""Which poses of a peer a robot accepts, given that peer's pose reports."""
 
 import numpy as np
 import pytest
@@ -23,90 +23,90 @@ class Listener:
         self.peers, self.now = self.controller.peers, 0.0
         self.stopped = False
 
-    def hear(self, x, trust=None, claims=None, seconds=1.0, heading=0.0, uncertainty=0.05):
-        """Let the peer send the pose `x`, unless that is None. Return whether it is believed."""
+    def receive(self, x, trust=None, claims=None, seconds=1.0, heading=0.0, uncertainty=0.05):
+        """Let the peer send the pose `x`, unless that is None. Return whether it is accepted."""
         for _ in range(round(seconds / 0.05)):
             self.now += 0.05
             if trust is not None:
                 report = Reports(trust, x if claims is None else claims, uncertainty, 0, np.nan)
                 self.peers.reports.update(self.now, report, np.ones(2, bool))
             poses = Pose(np.array([0, x or 0], complex), np.array([0, heading]))
-            self.controller.hear_poses(self.now, poses, np.array([True, x is not None]))
+            self.controller.receive_poses(self.now, poses, np.array([True, x is not None]))
             self.controller.step(self.now, self.stopped, unready=True)
         return not self.peers.silent(self.now)[0, 1]
 
     def drive_peer_to(self, x, trust):
         for step in np.linspace(2, x, 100):
-            assert self.hear(step, trust, seconds=0.05)
+            assert self.receive(step, trust, seconds=0.05)
 
 
 def test_a_peer_that_distrusts_its_pose_is_awaited_at_once_however_far_off():
     robot = Listener()
-    assert robot.hear(2, Trust.SOUND)
-    robot.hear(2, Trust.UNSOUND, seconds=0.05)
+    assert robot.receive(2, Trust.SOUND)
+    robot.receive(2, Trust.UNSOUND, seconds=0.05)
     assert robot.controller.holds.awaited[0, 1]
-    assert not robot.hear(2, seconds=10), "its last word stands after its controller has gone"
-    assert robot.hear(2, Trust.SOUND)
+    assert not robot.receive(2, seconds=10), "its last report stands after its controller has gone"
+    assert robot.receive(2, Trust.SOUND)
     assert not robot.controller.holds.awaited.any()
 
 
-def test_a_peer_that_returns_elsewhere_needs_its_controllers_word_for_that_very_place():
+def test_a_peer_that_returns_elsewhere_needs_its_controllers_report_of_that_very_place():
     robot = Listener()
     robot.drive_peer_to(3, Trust.SOUND)
-    robot.hear(None, seconds=10)
-    assert not robot.hear(4)
-    assert not robot.hear(4, Trust.SOUND, claims=3)
-    assert robot.hear(4, Trust.SOUND)
+    robot.receive(None, seconds=10)
+    assert not robot.receive(4)
+    assert not robot.receive(4, Trust.SOUND, claims=3)
+    assert robot.receive(4, Trust.SOUND)
 
 
 def test_a_rebooted_peer_that_only_assumes_its_start_pose_is_disputed_until_dropped():
     robot = Listener()
     robot.drive_peer_to(3, Trust.SOUND)
-    robot.hear(None, seconds=30)
-    assert not robot.hear(2, Trust.ASSUMED)
+    robot.receive(None, seconds=30)
+    assert not robot.receive(2, Trust.ASSUMED)
     assert robot.peers.lost(robot.now)[0, 1]
-    robot.hear(None)
+    robot.receive(None)
     robot.peers.drop(robot.now, PEER)
-    assert robot.hear(2, Trust.ASSUMED)
+    assert robot.receive(2, Trust.ASSUMED)
 
 
 @pytest.mark.parametrize("stopped", [False, True])
-def test_a_robot_without_a_controller_is_believed_but_for_a_reset(stopped):
+def test_a_robot_without_a_controller_is_accepted_but_for_a_reset(stopped):
     robot = Listener()
     robot.stopped = stopped
     robot.drive_peer_to(3, trust=None)
-    robot.hear(None, seconds=5)
-    assert robot.hear(3.5)
-    robot.hear(None, seconds=10)
-    assert not robot.hear(2)
+    robot.receive(None, seconds=5)
+    assert robot.receive(3.5)
+    robot.receive(None, seconds=10)
+    assert not robot.receive(2)
     robot.controller.clear_faults(robot.now)
-    assert robot.hear(2) == stopped
+    assert robot.receive(2) == stopped
     robot.peers.place_at_start(robot.now, PEER)
-    assert robot.hear(2)
+    assert robot.receive(2)
 
 
 def test_a_restarted_robot_remembers_where_it_last_saw_a_peer_that_has_rebooted_since():
     robot = Listener()
-    assert robot.hear(2)
+    assert robot.receive(2)
     robot.peers.resume(0, np.array([0, 4], complex), np.zeros(2))
-    assert not robot.hear(2, Trust.ASSUMED)
+    assert not robot.receive(2, Trust.ASSUMED)
     assert robot.peers.lost(robot.now)[0, 1]
 
 
 @pytest.mark.parametrize("first", [{"x": 2.5}, {"x": 2, "heading": 0.6}])
-def test_a_peers_odometry_must_begin_at_zero_unless_it_vouches_or_is_tracked(first):
+def test_a_peers_odometry_must_begin_at_zero_unless_it_is_confirmed_or_tracked(first):
     robot = Listener()
-    assert not robot.hear(**first)
+    assert not robot.receive(**first)
     robot.controller.clear_faults(robot.now)
-    assert not robot.hear(**first)
-    assert robot.hear(**first, trust=Trust.SOUND)
-    assert Listener("base.pose_source=mocap").hear(**first)
+    assert not robot.receive(**first)
+    assert robot.receive(**first, trust=Trust.SOUND)
+    assert Listener("base.pose_source=mocap").receive(**first)
 
 
 @pytest.mark.parametrize(("uncertainty", "state"), [(0.01, State.SCHOOLING), (1.6, State.AVOIDING)])
 def test_the_guard_allows_for_the_uncertainty_that_a_peer_reports(uncertainty, state):
     robot = Listener("rule.name=cohesive")
-    robot.hear(2, Trust.SOUND, uncertainty=uncertainty)
+    robot.receive(2, Trust.SOUND, uncertainty=uncertainty)
     robot.controller.step(robot.now)
     assert robot.controller.state[0] == state
     assert robot.peers.reports.uncertainty[0, 1] == max(uncertainty, 0.05)

@@ -38,7 +38,7 @@ def where_it_stops(first, counts, limits, reach, nothing, x, yaw):
             ranges = (WALL_X - bodies.pose.position[0].real - x) / np.maximum(closing, 1e-9)
             ranges = np.where(ranges <= reach, ranges, np.resize(nothing, count))
             controller.scans.update(now, np.array([0]), angles, ranges[None], limits)
-        controller.hear_poses(now, bodies.pose, np.ones(2, bool))
+        controller.receive_poses(now, bodies.pose, np.ones(2, bool))
         command = controller.step(now)
         if step and command.speed[0] == 0:
             return WALL_X - 0.124 - bodies.pose.position[0].real
@@ -55,7 +55,7 @@ def test_every_lidar_gives_the_same_stop():
 def test_too_close_to_measure_is_an_obstacle():
     controller, bodies = controller_with_lidar()
     controller.scans.update(0, np.array([0]), np.array([0.0]), np.array([[-np.inf]]), (0.12, 3.5))
-    controller.hear_poses(0, bodies.pose, np.ones(2, bool))
+    controller.receive_poses(0, bodies.pose, np.ones(2, bool))
     assert list(controller.step(0).speed) == [0, 0.127]
 
 
@@ -63,7 +63,7 @@ def test_a_silent_lidar_stops_its_robot_alone():
     controller, bodies = controller_with_lidar()
     controller.scans.update(0, np.array([0]), np.array([0.0]), np.array([[np.inf]]), (0.12, 3.5))
     for now, state in [(0.4, State.SCHOOLING), (0.6, State.SCAN_STALE)]:
-        controller.hear_poses(now, bodies.pose, np.ones(2, bool))
+        controller.receive_poses(now, bodies.pose, np.ones(2, bool))
         command = controller.step(now)
         assert list(controller.state) == [state, State.SCHOOLING]
     assert command.speed[0] == 0
@@ -82,7 +82,7 @@ def test_a_return_from_its_own_mast_blocks_a_robot_unless_masked(mask, state):
         controller.scans.update(
             now, np.array([0]), np.array([1.0]), np.array([[0.13]]), (0.12, 3.5)
         )
-        controller.hear_poses(now, bodies.pose, np.ones(1, bool))
+        controller.receive_poses(now, bodies.pose, np.ones(1, bool))
         bodies.step(controller.step(now))
     assert controller.state[0] == state
 
@@ -93,7 +93,7 @@ def state_after(before, after, limits=(0.12, 3.5)):
     for step in range(30):
         ranges = np.array([before if step < 8 else after], float)
         controller.scans.update(step * 0.05, np.array([0]), ANGLES, ranges, limits)
-        controller.hear_poses(step * 0.05, bodies.pose, np.ones(2, bool))
+        controller.receive_poses(step * 0.05, bodies.pose, np.ones(2, bool))
         controller.step(step * 0.05, stopped=True)
     return controller.state[0], controller
 

@@ -36,7 +36,7 @@ def test_the_advised_line_adds_to_the_users_settings():
 
 
 def test_the_manual_gives_the_same_line():
-    assert RAISE_CYCLONE_LIMIT in (ROOT / "docs/networks.md").read_text(encoding="utf-8")
+    assert RAISE_CYCLONE_LIMIT in (ROOT / "docs/how_to/networks.md").read_text(encoding="utf-8")
 
 
 def test_a_ros_home_that_cannot_be_written_is_named(start, tmp_path):

@@ -62,7 +62,7 @@ def test_a_dump_starts_the_same_node_again(start, probe, scenario_file):
     assert (
         Statuses(probe, "/lab")
         .until("a", "unready")["reason"]
-        .startswith("nothing takes Twist or TwistStamped on /lab/a/diff_drive_controller/cmd_vel")
+        .startswith("no Twist or TwistStamped subscriber on /lab/a/diff_drive_controller/cmd_vel")
     )
 
 
@@ -103,8 +103,8 @@ def test_a_request_may_come_in_any_order_and_nothing_is_lost_in_silence(
     assert {
         key: each.reason.partition("; ")[2] for key, each in results.items() if not each.successful
     } == {
-        "speed": "did you mean 'motion.speed' (in m/s)?",
-        "rule.mixing": "did you mean 'mixing' of the rule bhooshan?",
+        "speed": "did you mean 'motion.speed'?",
+        "rule.mixing": "'rule.mixing' is a setting of bhooshan",
         "goal.x": "",
     }
     assert changes.items() <= parameters.dump().items()

@@ -13,9 +13,9 @@ from fish_school.ros.launching.rviz import write_configuration
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("seed: 3", "seems to be a scenario, not a ROS parameters file"),
+        ("seed: 3", "has no `ros__parameters:` section"),
         ("amcl: {beams: 3}", "has no `ros__parameters:` section"),
-        ("/**:\n\tros__parameters: {}", "indent with spaces"),
+        ("/**:\n\tros__parameters: {}", "use spaces, not tabs"),
         ("/**: {ros__parameters: {robots: 6}}", "give it as robots:="),
         ("/**: {ros__parameters: {namespace: lab}}", "give it as namespace:="),
         ("/**/controller: {ros__parameters: {robots: 6}}", "give it as robots:="),
@@ -45,11 +45,11 @@ def test_a_parameter_file_is_taken_as_ros_takes_it(tmp_path):
     assert [node.params_file.read_text(encoding="utf-8") for node in nodes] == [clean] * 6
 
 
-def test_ros_is_handed_no_tabs_but_those_in_text(tmp_path):
+def test_ros_is_handed_no_tabs_that_its_libyaml_refuses(tmp_path):
     file = tmp_path / "tabs.yaml"
-    file.write_text("\t# all\n/**:\t\n\t\n  ros__parameters:\n    a:\n    -\t'b\tc'\t\n")
+    file.write_text("\t# all\n/**:\t\n\t\n  ros__parameters:\n    a:\t['b\tc']\t\n")
     copy = ParamsFile(file).clean_copy(tmp_path).read_text()
-    assert yaml.safe_load(copy) == {"/**": {"ros__parameters": {"a": ["b\tc"]}}}
+    assert yaml.load(copy, yaml.CSafeLoader) == {"/**": {"ros__parameters": {"a": ["b\tc"]}}}
 
 
 def test_a_parameter_file_cannot_undo_a_key_that_was_given_in_a_section(tmp_path):

@@ -55,4 +55,4 @@ def test_a_real_base_does_not_pass_for_a_simulator_that_is_slow_to_start(probe):
     probe.until(lambda: problem() and time.monotonic() > loaded_at, "the simulator to load")
     assert "waiting for the simulator" in problem()
     node.create_timer(0.05, lambda: [each.publish(Odometry()) for each in publishers])
-    probe.until(lambda: "several publishers" in problem(), "the two to be told apart")
+    probe.until(lambda: "several active publishers" in problem(), "the two to be told apart")

@@ -37,10 +37,10 @@ def test_a_robot_off_its_mark_is_lost_until_the_operator_says_where_it_is(
 ):
     floor = Floor(start, probe, scenario_file, "robots.0.x=0.5", "robots.0.heading_deg=130")
     floor.controller("b")
-    probe.until(lambda: "only the controller of a" in str(floor.statuses), "b to wait for a")
+    probe.until(lambda: "pose of a is known only" in str(floor.statuses), "b to wait for a")
     floor.controller("a")
     assert "fish-school locate a X Y HEADING" in floor.statuses.until("a", "lost")["reason"]
-    probe.until(lambda: "a cannot vouch" in floor.statuses["b"]["reason"], "b to know")
+    probe.until(lambda: "a cannot confirm" in floor.statuses["b"]["reason"], "b to know")
     code, output = floor.say("zero", "--robot", "a")
     assert (code, "NOT ON ITS START POSE" in output) == (1, True)
     code, output = floor.say("locate", "a", 9, 0, 0)

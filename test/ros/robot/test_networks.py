@@ -32,7 +32,7 @@ def test_a_recorder_is_no_base_and_a_bridges_idle_publisher_is_no_second_robot(l
     lab.until_driven(lab.a)
     code, output = lab.say("doctor", ...)
     assert [line for line in output.splitlines() if line.startswith("PROBLEM")] == [
-        "PROBLEM b: nothing takes commands on /b/cmd_vel (rosbag2_recorder only listens). "
+        "PROBLEM b: no base subscribes to /b/cmd_vel (rosbag2_recorder only listens). "
         "Start the base, or change base.cmd_vel_topic"
     ]
     assert (code, lab.statuses["b"]["state"]) == (1, "unready")

@@ -1,12 +1,14 @@
 """Robots that are used as they come: their controllers find out what their bases offer."""
 
 import re
+import shlex
 
 import numpy as np
 import pytest
 from floors import save_map, solid_distance
-from helpers import FISH_SCHOOL, ROOT
+from helpers import FISH_SCHOOL
 from lab import Base, Lidar
+from manual import follow
 from probe import Statuses
 
 # isort: split
@@ -25,31 +27,40 @@ def room():
 
 
 @pytest.mark.parametrize("takes", [Twist, TwistStamped])
-def test_the_manuals_two_turtlebots_reach_their_goal(start, probe, scenario_file, tmp_path, takes):
-    manual = (ROOT / "docs/robots.md").read_text(encoding="utf-8")
-    scenario = scenario_file(re.search(r"```yml\n(.*?)```", manual, re.DOTALL)[1])
+def test_the_tutorials_two_turtlebots_reach_their_goals(start, probe, tmp_path, monkeypatch, takes):
+    monkeypatch.chdir(tmp_path)
     save_map(tmp_path, room()).rename(tmp_path / "my_lab.yaml")
-    tb1, tb2 = Base(probe, "tb1", takes=takes), Base(probe, "tb2", y=0.8, takes=takes)
+    sim, *runs, zero, check, go, goto, stop = (
+        [*FISH_SCHOOL, *shlex.split(line, comments=True)[1:]]
+        for line in follow("docs/tutorials/turtlebots.md", tmp_path)
+        if line.startswith("fish-school")
+    )
+    assert probe.finish(start(*sim), timeout=120) == 0
+    tb1, tb2 = Base(probe, "tb1", takes=takes), Base(probe, "tb2", y=1.0, takes=takes)
     tb1.veer, tb2.veer = 0.06, -0.06  # wheels that are 1% apart
     Lidar(probe, "tb1", tb1, room(), [tb2])
     Lidar(probe, "tb2", tb2, room(), [tb1])
     statuses, track = Statuses(probe), []
     probe.node.create_timer(0.1, lambda: track.append([tb1.position, tb2.position]))
-    robots = [start(*FISH_SCHOOL, "run", scenario, "--robot", name) for name in ("tb1", "tb2")]
+    robots = [start(*run) for run in runs]
     for name in ("tb1", "tb2"):
         statuses.until(name, "stopped")
 
-    choices = f"commands are {takes.__name__}; /tb1/scan feeds the guard, and keeps it located"
-    doctor = start(*FISH_SCHOOL, "doctor", scenario)
+    choices = f"commands are {takes.__name__}; /tb1/scan feeds the guard, and localises it"
+    assert probe.finish(start(*zero)) == 0
+    doctor = start(*check)
     assert probe.finish(doctor) == 0
     assert choices in doctor.output
     assert choices in robots[0].output
-    assert probe.finish(start(*FISH_SCHOOL, "start", scenario)) == 0
+    assert probe.finish(start(*go)) == 0
     for name in ("tb1", "tb2"):
         assert statuses.until(name, "arrived")["pose_source"] == "lidar"
+    assert abs(np.mean(track[-1]) - (2 + 1j)) < 0.6
+    assert probe.finish(start(*goto), timeout=120) == 0
+    assert abs(np.mean(track[-1]) - (0.5 + 0.5j)) < 0.6
+    assert probe.finish(start(*stop)) == 0
 
     track = np.array(track)
-    assert abs(track[-1].mean() - (2 + 1j)) < 0.6
     assert np.abs(np.diff(track)).min() > 0.25
     assert solid_distance(room(), track).min() > 0.124
 
@@ -63,7 +74,7 @@ def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_f
     probe.node.create_timer(0.1, lambda: track.append(lab.a.position))
     lab.until_driven(lab.a, 1.2)
     assert solid_distance(cells, np.array(track)).min() > 0.124
-    assert "a: commands are Twist; /a/scan feeds the guard; on bare odometry" in school.output
+    assert "a: commands are Twist; /a/scan feeds the guard; on odometry alone" in school.output
     assert re.search(r"b: .* no lidar on /b/scan; .* stops after about 9 m", school.output)
     assert lab.b.driven > 0.3
 

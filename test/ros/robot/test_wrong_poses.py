@@ -25,7 +25,7 @@ def test_odometry_that_is_not_zero_holds_the_school_until_zero_and_a_bag_knows(l
     reason = lab.statuses.until("a", "odometry_not_zero")["reason"]
     assert "x 1.00 m, y 2.00 m, -35 deg" in reason
     assert "fish-school zero" in reason
-    assert "a cannot vouch" in lab.statuses.until("b", "waiting")["reason"]
+    assert "a cannot confirm" in lab.statuses.until("b", "waiting")["reason"]
     assert lab.a.driven == lab.b.driven == 0
 
     code, output = lab.say("zero", ...)
@@ -144,7 +144,7 @@ def test_dead_motors_are_reported_and_the_peer_waits(lab):
     lab.b.motors_on = False
     lab.spawn("run", ..., "--sim", "none")
     assert "motors are off" in lab.statuses.until("b", "not_moving")["reason"]
-    assert "b cannot vouch" in lab.statuses.until("a", "waiting")["reason"]
+    assert "b cannot confirm" in lab.statuses.until("a", "waiting")["reason"]
     lab.assert_still(lab.b)
 
 
@@ -170,7 +170,7 @@ def test_a_mocap_pose_that_freezes_under_a_driving_robot_is_stale(lab):
     frozen = odometry(lab.a.position.real, lab.a.position.imag, lab.a.heading).pose.pose
     lab.a.tamper = lambda message: setattr(message, "pose", frozen)
     assert "frozen" in lab.statuses.until("a", "pose_stale")["reason"]
-    lab.probe.until(lambda: "a cannot vouch" in lab.statuses["b"]["reason"], "b to wait")
+    lab.probe.until(lambda: "a cannot confirm" in lab.statuses["b"]["reason"], "b to wait")
     lab.assert_still(lab.a)
 
 

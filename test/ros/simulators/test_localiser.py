@@ -5,7 +5,7 @@ import probe  # noqa: F401 (skips without rclpy)
 import pytest
 
 from fish_school.ros.common.pose_streams import StampedPose
-from fish_school.ros.simulators.localiser import Localiser
+from fish_school.ros.simulators.outside_localiser import OutsideLocaliser
 
 START, FACING = 2 + 1j, 0.7
 
@@ -25,7 +25,7 @@ def truth(time):
 
 @pytest.mark.parametrize("lead", [-0.05, -0.03, 0, 0.02, 0.05])
 def test_the_origin_stands_still_in_a_fast_turn_whenever_the_truth_is_sampled(lead):
-    localiser = Localiser()
+    localiser = OutsideLocaliser()
     for step in range(100):
         localiser.update(truth(step / 20 + lead), None if step % 7 == 6 else wheels(step / 20))
         if step > 1:

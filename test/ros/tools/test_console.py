@@ -49,7 +49,7 @@ def test_a_silent_peer_is_awaited_dropped_and_welcomed_back(lab):
     assert (code, "b is still heard (by a)" in output) == (2, True)
 
     lab.b.timer.cancel()
-    assert "no believable pose from b" in lab.statuses.until("a", "waiting")["reason"]
+    assert "no valid pose from b" in lab.statuses.until("a", "waiting")["reason"]
     lab.assert_still(lab.a)
     assert lab.say("drop", "b")[0] == 0
     lab.until_driven(lab.a)
@@ -94,7 +94,7 @@ def test_the_school_stops_when_the_operator_vanishes(lab):
 def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
     lab = lab()
     lab.spawn("run", ...)
-    lab.probe.until(lambda: "several publishers" in str(lab.statuses.get("a")), "the reason")
+    lab.probe.until(lambda: "several active publishers" in str(lab.statuses.get("a")), "the reason")
     lab.assert_still(lab.a)
     assert lab.a.driven == lab.b.driven == 0
 

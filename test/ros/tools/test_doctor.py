@@ -12,7 +12,7 @@ from processes import Child, free_domain
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from fish_school.ros.tools.network_load import load_remark
+from fish_school.ros.tools.network_load import load_note
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.starts import place_robots
 
@@ -96,8 +96,8 @@ def report(tmp_path_factory):
         ("well and worldly", "stand on one spot", "base.odometry_frame: start"),
         ("turned", "34 deg", "fish-school zero"),
         ("gazebo", "its start pose and not zero", "base.odometry_frame: world"),
-        ("twice", "several publishers", "its own namespace"),
-        ("deaf", "nothing takes commands", "base.cmd_vel_topic"),
+        ("twice", "several active publishers", "its own namespace"),
+        ("deaf", "no base subscribes", "base.cmd_vel_topic"),
         ("blind", "nothing publishes /blind/scan", "base.scan_topic"),
         ("tracked", "carries nav_msgs/msg/Odometry", "base.pose_source"),
     ],
@@ -127,7 +127,7 @@ def test_the_load_on_the_network_is_estimated_and_the_remedy_named(report):
 )
 def test_reports_are_advised_only_when_due(robots, changes, rate, load, is_advised):
     school = place_robots(load_scenario("school", [f"robots={robots}", *changes]))
-    remark = load_remark(dict.fromkeys(school, rate))
+    remark = load_note(dict.fromkeys(school, rate))
     assert f"about {load}" in remark
     assert ("pose_sharing" in remark) == is_advised
 
@@ -180,5 +180,5 @@ def test_a_slow_simulator_is_no_low_rate(start, probe):
 
 def test_a_shared_tf_adds_to_the_load():
     school = place_robots(load_scenario("school", ["base.pose_source=tf"]))
-    remark = load_remark(dict.fromkeys(school, 20), shared_tf=(40_000, 400))
+    remark = load_note(dict.fromkeys(school, 20), shared_tf=(40_000, 400))
     assert "The shared /tf adds 2.5 Mbit/s in 1,200 packets" in remark

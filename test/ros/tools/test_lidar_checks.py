@@ -21,10 +21,10 @@ def examine(*really, floor=ROOM, order=1):
     message.ranges.extend(Lidars(real, batch).scan(0, batch.starts).ranges[0, ::order].tolist())
     scenario = load_scenario("school", [floor, ROBOT])
     check = FitCheck(scenario, scenario.robots[0], RobotBatch(scenario).starts.at((0, 0)), message)
-    return check.problem, check.remark
+    return check.problem, check.note
 
 
-def test_a_robot_near_its_mark_passes():
+def test_a_robot_near_its_start_pose_passes():
     assert examine("robots.0.x=-0.35", "robots.0.heading_deg=8") == ("", "")
 
 
@@ -41,6 +41,6 @@ def test_each_fault_is_named(really, order, said):
     assert said in examine(*really, order=order)[0]
 
 
-def test_a_start_with_little_in_sight_draws_a_remark():
-    problem, remark = examine(floor="world.arena=[-9, -1.5, 9, 9]")
-    assert (problem, "in sight of a corner" in remark) == ("", True)
+def test_a_start_with_little_in_sight_draws_a_note():
+    problem, note = examine(floor="world.arena=[-9, -1.5, 9, 9]")
+    assert (problem, "in sight of a corner" in note) == ("", True)

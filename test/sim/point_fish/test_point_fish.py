@@ -16,8 +16,8 @@ POINTS = "motion.mode=particle"
 @pytest.mark.parametrize("rule", ["barbaro", "barbaro, neighbours: 4", "bhooshan"])
 @pytest.mark.parametrize("count", [1, 2, 150])
 def test_the_search_finds_what_trying_all_pairs_does(monkeypatch, world, rule, count):
-    monkeypatch.setattr(neighbour_search, "_PAIRS_A_BLOCK", 300)
-    monkeypatch.setattr(neighbour_search, "_CANDIDATES_A_JOB", 2000)
+    monkeypatch.setattr(neighbour_search, "_PAIRS_PER_BLOCK", 300)
+    monkeypatch.setattr(neighbour_search, "_CANDIDATES_PER_JOB", 2000)
     scenario = load_scenario(
         "school", [POINTS, f"robots={count}", f"world={world}", f"rule={{name: {rule}}}"]
     )
@@ -64,8 +64,8 @@ def test_a_run_depends_on_neither_blocks_nor_other_seeds(monkeypatch, rule):
     changes = [POINTS, f"rule.name={rule}", "robots=80", "duration=0.5", "world.torus=[16, 16]"]
     alone = simulation_of(*changes, "seed=2")
     expected = alone.finish()
-    monkeypatch.setattr(neighbour_search, "_PAIRS_A_BLOCK", 200)
-    monkeypatch.setattr(neighbour_search, "_CANDIDATES_A_JOB", 1000)
+    monkeypatch.setattr(neighbour_search, "_PAIRS_PER_BLOCK", 200)
+    monkeypatch.setattr(neighbour_search, "_CANDIDATES_PER_JOB", 1000)
     together = simulation_of(*changes, seeds=[1, 2, 3])
     np.testing.assert_allclose(together.finish().position[1], expected.position[0], atol=1e-7)
     assert together.min_separation[1] == pytest.approx(alone.min_separation[0])

@@ -15,10 +15,10 @@ def test_the_link_has_its_delay_loss_and_noise():
     scenario = load_scenario("school", ["link={delay: 0.2, loss: 0.3, position_noise: 0.02}"])
     link = Link(scenario, RobotBatch(scenario).random)
     sent = [Pose(np.zeros((4, 4), complex), np.full((4, 4), step)) for step in range(1000)]
-    heard, arrived = zip(*(link.carry(*each) for each in enumerate(sent)), strict=True)
-    noise = np.array([pose.position for pose in heard[4:]])
+    received, arrived = zip(*(link.carry(*each) for each in enumerate(sent)), strict=True)
+    noise = np.array([pose.position for pose in received[4:]])
     assert not np.any(arrived[:4])
-    assert heard[500].heading[0, 0] == 496
+    assert received[500].heading[0, 0] == 496
     assert np.mean(arrived[4:]) == pytest.approx(0.7, abs=0.02)
     assert (noise.real.std(), noise.imag.std()) == pytest.approx((0.02, 0.02), rel=0.03)
 

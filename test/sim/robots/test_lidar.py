@@ -51,7 +51,7 @@ def test_noise_grows_with_range_and_some_beams_are_lost():
     assert list(ranges.std(axis=0)) == pytest.approx([0.03, 0.01], rel=0.1)
 
 
-def test_a_robot_turns_on_during_a_sweep():
+def test_a_robot_turns_on_during_a_scan():
     world = "world.obstacles=[{x: -2, y: 0, radius: 0.03}]"
     lidars, _ = lidars_of(world, "robots=[{x: 0, y: 0}]", EXACT, "base.lidar_x=0")
     for step in range(9):  # at 100 deg/s, to face along x at the end

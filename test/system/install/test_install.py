@@ -42,7 +42,7 @@ def test_sim_and_run_work_once_installed(domain, tmp_path, route):
 
 
 def test_the_manuals_rule_installs_and_schools_as_a_package_of_its_own(tmp_path):
-    manual = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/rules.md").read_text(encoding="utf-8")
     rule, setup = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     (tmp_path / "package").mkdir()
     (tmp_path / "package/sociable.py").write_text(rule)

@@ -182,3 +182,16 @@ def test_the_doctor_compares_the_lidars_mounting_with_tf(start, probe, scenario_
     doctor = start(*FISH_SCHOOL, "doctor", scenario)
     assert probe.finish(doctor) == 1
     assert "Set base.lidar_x: 0.060 and base.lidar_yaw_deg: 90" in doctor.output
+
+
+@pytest.mark.parametrize("has_tf", [True, False])
+def test_the_doctor_finds_a_plain_scan_frame_or_says_that_it_did_not(lab, probe, has_tf):
+    """Under a namespace, the drivers of the LDS-01 and LDS-03 keep the frame `base_scan`."""
+    lab = lab("base: {scan_topic: scan}")
+    if has_tf:
+        fixed = probe.node.create_publisher(TFMessage, "/tf_static", LATCHED)
+        fixed.publish(TFMessage(transforms=[link("a/base_link", "a/base_scan", heading=math.pi)]))
+    Lidar(probe, "a", lab.a, two_rooms())
+    _, output = lab.say("doctor", ...)
+    assert ("base.lidar_yaw_deg: 180" in output) == has_tf
+    assert ("a: its lidar's mounting was not checked" in output) != has_tf

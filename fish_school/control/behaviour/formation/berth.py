@@ -34,7 +34,7 @@ def find_berth(
     The point must lie within the shape, or no further than `beside` from it. All are in m.
     """
     turned = footprint[:, None] * direction(_TURNS)
-    if not grid or grid.room(point + turned).min() >= room:
+    if not grid or grid.clearance_at(point + turned).min() >= room:
         return Berth(point, np.nan)
 
     # A school is likely to come from the middle of the floor.
@@ -45,7 +45,7 @@ def find_berth(
     nose, gap = direction(heading), np.abs(offset)
     for part in footprint:
         at = offset + part * nose
-        fits = grid.room(point + at) >= room
+        fits = grid.clearance_at(point + at) >= room
         offset, nose, gap = offset[fits], nose[fits], np.minimum(gap, np.abs(at))[fits]
 
     offset, heading = offset[gap < beside], np.angle(nose[gap < beside])

@@ -1,7 +1,7 @@
 """Keeping a formation: the layer that steers in place of the rule, while there is room for it.
 
 Each robot lays the shape on the middle of the school. It drives with the velocity of the whole,
-plus a pull towards its own slot. docs/formations.md has the method and its figures.
+plus a pull towards its own slot. docs/concepts/navigation.md has the method.
 """
 
 from importlib import import_module

@@ -58,8 +58,8 @@ class PlaceFinder:
         """Return which straight lines (m) come no nearer to anything than a robot may, or is."""
         if not self.grid:
             return np.ones(start.shape, bool)
-        room = self.grid.least_room(start.ravel(), end.ravel()).reshape(start.shape)
-        return room >= np.minimum(self.grid.room(start), self._least)
+        room = self.grid.least_clearance_along(start.ravel(), end.ravel()).reshape(start.shape)
+        return room >= np.minimum(self.grid.clearance_at(start), self._least)
 
     def _best(self, school: Layout, heading: Floats, ahead: Vectors, merit: Floats) -> Move:
         rows, moves = np.arange(len(ahead)), ahead[:, None, None] * self._rays
@@ -84,6 +84,6 @@ class PlaceFinder:
         for count in np.unique(school.size[rows]):
             alike = school.size[rows] == count
             footprint = self._shape.footprint(count) * direction(heading[alike])[:, None]
-            room = self.grid.room(middles[alike, :, :, None] + footprint[:, None, None])
+            room = self.grid.clearance_at(middles[alike, :, :, None] + footprint[:, None, None])
             fits[alike] = room.min(axis=-1) >= needed[alike, None, None]
         return fits

@@ -1,4 +1,4 @@
-"""Running every check of a robot's own pose against its commands. pose_check.py judges them."""
+"""Detecting where a robot's own pose disagrees with its commands. pose_check.py sets the faults."""
 
 from typing import NamedTuple
 
@@ -16,21 +16,24 @@ from fish_school.maths.geometry import Pose
 from fish_school.scenario.model import Scenario
 
 
-class Symptoms(NamedTuple):
-    """What is odd about each robot's newest pose."""
+class Anomalies(NamedTuple):
+    """The anomalies of each robot's newest pose."""
 
     frozen: Flags
-    """It repeats exactly, though the robot was told to move."""
+    """The pose repeats exactly, though the robot was commanded to move."""
     stalled: Flags
-    """It has stayed where it was for longer than any lag explains."""
+    """The pose has stood still for longer than any lag explains."""
     mismatched: Flags
-    """It is not where the commands could have taken the robot."""
+    """The pose is not where the commands could have taken the robot."""
     stepped: Flags
-    """It has made a sudden step, and has not come back."""
+    """The pose has made a sudden step, and has not come back."""
 
 
-class SymptomFinder:
-    """Tell it each command. Then call `find` and `follow` once in each control period."""
+class AnomalyDetector:
+    """Runs the freeze, stall, motion and step checks on each robot's own pose.
+
+    Pass each command to `note_sent`. Call `find` and then `follow` once in each control period.
+    """
 
     def __init__(
         self, scenario: Scenario, batch: RobotBatch, braking: BrakingModel, history: CommandHistory
@@ -48,43 +51,44 @@ class SymptomFinder:
         self._checked_at: float | None = None
 
     def note_sent(self, now: float, command: Command) -> None:
-        """Take a command that went to the bases at `now` (s)."""
-        sure_to_move = self._friction.overcome_by(command)
+        """Record a command that was sent to the bases at `now` (s)."""
+        sure_to_move = self._friction.is_overcome_by(command)
         self._freezing.note_sent(now, sure_to_move)
         self._stalls.note_sent(command, sure_to_move)
 
     def note_zero_sent(self, now: float) -> None:
-        """Allow that the bases have been stopped at `now` (s), whatever the last command was."""
+        """Record that the bases may have been stopped at `now` (s), whatever the last command."""
         rows = len(self._arrived_at)
         self._history.add_zero(now)
         self.note_sent(now, Command.zero(rows))
         self._stalls.forget(np.ones(rows, bool))
 
     def find(
-        self, now: float, pose: Pose, stamp: Floats, arrived: Flags, previous: Pose, judged: Flags
-    ) -> Symptoms:
-        """Take the finite poses that have `arrived` at `now` (s), and those that came before.
+        self, now: float, pose: Pose, stamp: Floats, arrived: Flags, previous: Pose, checked: Flags
+    ) -> Anomalies:
+        """Return the anomalies of the finite poses that have `arrived` at `now` (s).
 
-        Only robots that are `judged` are expected to move by their commands alone.
+        `previous` are the poses before them. Only robots that are `checked` are expected to move by
+        their commands alone.
         """
         self._advance(now)
         self._arrived_at[arrived] = now
         self._freezing.update(now, pose, arrived, previous)
         fresh = arrived & ~self._freezing.frozen
-        self._steps.update(pose, stamp, arrived, previous, self.motion.top_rates, judged)
-        mismatched = fresh & judged & ~self.motion.agrees(pose, fresh)
+        self._steps.update(pose, stamp, arrived, previous, self.motion.top_rates, checked)
+        mismatched = fresh & checked & ~self.motion.agrees(pose, fresh)
 
-        under_way = self.motion.top_commands * self._time_to_obey
-        stalled = self._stalls.update(now, pose, arrived, under_way) & fresh & judged
+        in_flight = self.motion.top_commands * self._time_to_obey
+        stalled = self._stalls.update(now, pose, arrived, in_flight) & fresh & checked
         stalled |= mismatched & (now - self._stalls.moved_at > self._time_to_obey[0])
-        return Symptoms(self._freezing.frozen, stalled, mismatched, self._steps.stepped)
+        return Anomalies(self._freezing.frozen, stalled, mismatched, self._steps.stepped)
 
-    def follow(self, pose: Pose, believed: Flags, judged: Flags) -> None:
-        """Take the verdict, so that the next poses are compared with the `believed` ones."""
-        self.motion.follow(pose, believed, afresh=~judged)
+    def follow(self, pose: Pose, accepted: Flags, checked: Flags) -> None:
+        """Make the `accepted` poses the reference against which the next ones are checked."""
+        self.motion.follow(pose, accepted, reset=~checked)
 
     def forget(self, robots: Flags) -> None:
-        """Take these robots to have been mended."""
+        """Clear these robots' anomalies."""
         self._freezing.frozen &= ~robots
         self._steps.forget(robots)
         self._stalls.forget(robots)
@@ -96,6 +100,6 @@ class SymptomFinder:
             self.note_zero_sent(now)
         self.motion.advance(now, elapsed)
         silent = now - self._arrived_at > self._pose_timeout
-        if silent.any():  # a base that has been silent may well have been deaf too
+        if silent.any():  # a base whose poses stopped may have missed its commands too
             self.motion.allow_standing(silent)
             self._stalls.forget(silent)

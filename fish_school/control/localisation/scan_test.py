@@ -1,4 +1,4 @@
-"""Trying one scan against the floor plan, as the doctor does."""
+"""Matching a single scan to the floor plan, for `fish-school doctor`."""
 
 from typing import NamedTuple
 
@@ -14,27 +14,29 @@ from fish_school.scenario.robot import Robot
 _REPEATS = 3
 
 
-class Trial(NamedTuple):
-    """What a localiser makes of a standing robot."""
+class ScanTest(NamedTuple):
+    """The result of localising a standing robot."""
 
     is_sound: bool
     pose: Pose
     uncertainty: float
-    """Of its position, m."""
+    """The position's error bound, m."""
     fitting_share: float
-    """Of the returns, those that lie on the floor plan."""
+    """The share of the returns that lie on the floor plan."""
 
 
-def try_scan(scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, ranges: Floats) -> Trial:
-    """Search round `pose` (shared frame). `ranges` (m) are NaN where there is no return."""
+def try_scan(
+    scenario: Scenario, robot: Robot, pose: Pose, angles: Floats, ranges: Floats
+) -> ScanTest:
+    """Localise around `pose` (shared frame). `ranges` (m) are NaN where there is no return."""
     member = [scenario.names.index(robot.name)]
     localiser, row = Localiser(scenario, RobotBatch(scenario, member)), np.array([0])
     localiser.serve(np.ones(1, bool))
     localiser.place(row, pose)
     at_rest, no_peers = Pose(np.zeros(1, complex), np.zeros(1)), np.zeros((1, 0))
     for now in range(_REPEATS):
-        localiser.hear_scans(now, row, angles, ranges[None], 0.0)
+        localiser.receive_scans(now, row, angles, ranges[None], 0.0)
         if (due := localiser.follow(now, at_rest, np.ones(1, bool))).size:
             localiser.match_scans(now, due, no_peers.astype(complex), no_peers)
     uncertainty, share = localiser.uncertainty[0][0], localiser.fitting_share[0]
-    return Trial(bool(localiser.is_sound[0]), localiser.pose.at(0), uncertainty, share)
+    return ScanTest(bool(localiser.is_sound[0]), localiser.pose.at(0), uncertainty, share)

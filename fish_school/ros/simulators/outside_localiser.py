@@ -6,8 +6,8 @@ from collections import deque
 from fish_school.ros.common.pose_streams import StampedPose
 
 
-class Localiser:
-    """A faultless one, for one robot."""
+class OutsideLocaliser:
+    """An ideal localiser for one robot: derives map -> odom from ground truth and odometry."""
 
     def __init__(self) -> None:
         self._truths: deque[StampedPose] = deque(maxlen=4)
@@ -16,7 +16,7 @@ class Localiser:
         """Where the odometry reads zero (m and rad, shared frame); NaN until that is known."""
 
     def update(self, truth: StampedPose | None, reading: StampedPose | None) -> None:
-        """Take the true pose and the wheels' reading, whichever have come."""
+        """Update `origin` from a new true pose and a new odometry reading; either may be None."""
         if truth:
             self._truths.append(truth)
         last, self._reading = self._reading, reading or self._reading
