@@ -22,7 +22,7 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo gazebo-root lint
+.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo gazebo-root lint docs
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -44,7 +44,7 @@ test-oldest: .venv-oldest/ready
 test-install: $(VENV)/ready
 	$(BIN)/pytest -p xdist.plugin -n 3 test/system/install
 
-# The quick form of every experiment of the papers, and the manual's examples.
+# The quick form of every experiment of the papers, and the manual's commands.
 test-papers: $(VENV)/ready
 	$(BIN)/pytest -p xdist.plugin -n 2 test/system/papers
 
@@ -83,6 +83,10 @@ lint: $(VENV)/lint-ready
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site, in site/. It fails on a broken link.
+docs: $(VENV)/docs-ready
+	$(BIN)/mkdocs build
+
 $(VENV)/ready: setup.py
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
@@ -90,6 +94,10 @@ $(VENV)/ready: setup.py
 
 $(VENV)/lint-ready: $(VENV)/ready .ci/lint.txt
 	$(BIN)/pip install --quiet --requirement .ci/lint.txt
+	touch $@
+
+$(VENV)/docs-ready: $(VENV)/ready .ci/docs.txt
+	$(BIN)/pip install --quiet --requirement .ci/docs.txt
 	touch $@
 
 PYTHON_OLDEST ?= python3.10

@@ -1,6 +1,6 @@
 """Rewrite the manual's tables of settings from their definitions: `python docs/tables.py`.
 
-A table stands after a comment that names its class, up to the next blank line.
+A table stands after a comment that names its class, and a blank line.
 """
 
 import re
@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 
 from fish_school.common.settings_table import HEADER, settings_table
 
-TABLE = re.compile(r"(<!-- settings: (\S+) -->\n)(?:\|.*\n)*")
+TABLE = re.compile(r"(<!-- settings: (\S+) -->\n\n)(?:\|.*\n)*")
 
 
 def table(match: re.Match[str]) -> str:
@@ -25,7 +25,7 @@ def refreshed(page: Path) -> str:
 
 
 if __name__ == "__main__":
-    for page in Path(__file__).parent.glob("*.md"):
+    for page in Path(__file__).parent.rglob("*.md"):
         if (text := refreshed(page)) != page.read_text(encoding="utf-8"):
             page.write_text(text, encoding="utf-8")
             print(f"updated {page}")
