@@ -61,16 +61,16 @@ def execute(options: Namespace) -> int:
         return _wait(GoalProgress(console, list(answers), goal))
 
 
-def _wait(journey: GoalProgress) -> int:
+def _wait(goal: GoalProgress) -> int:
     shown, shown_at = "", -math.inf
     while True:
-        journey.listen(0.2)
-        if failure := journey.failure:
+        goal.listen(0.2)
+        if failure := goal.failure:
             print(f"not arrived: {failure}")
             return 1
-        if journey.arrived:
+        if goal.arrived:
             print("arrived")
             return 0
-        if journey.progress != shown and time.monotonic() - shown_at > _PROGRESS_PERIOD:
-            shown, shown_at = journey.progress, time.monotonic()
+        if goal.progress != shown and time.monotonic() - shown_at > _PROGRESS_PERIOD:
+            shown, shown_at = goal.progress, time.monotonic()
             print(shown, file=sys.stderr, flush=True)

@@ -50,12 +50,10 @@ class Furniture:
                 saved = next((each for each in states if each.get("name") == name), None)
                 if saved is not None and _numbers(saved, "scale", 3, "1 1 1") != [1, 1, 1]:
                     raise ValueError("it is rescaled in <state>")
-                is_moved = saved is not None and saved.find("pose") is not None
-                own = (
-                    _pose(saved)
-                    if saved is not None and is_moved
-                    else frame @ _transform_in(model, part)
-                )
+                if saved is not None and saved.find("pose") is not None:
+                    own = _pose(saved)
+                else:
+                    own = frame @ _transform_in(model, part)
                 if part.tag == "model":
                     self._add_model(part, (*scope, name), own, saved)
                 for collision in part.iterchildren("collision"):

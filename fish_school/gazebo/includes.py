@@ -34,10 +34,10 @@ def expanded(document: Element, flavour: str) -> tuple[Element, str]:
     """
     document = deepcopy(document)
     etree.strip_elements(document, "plugin", "actor", "gui")  # no collision shapes
-    for include in document.findall("world/include"):
-        if _STOCK_FLOOR_OR_SUN.fullmatch(unquote(include.findtext("uri", "").strip())):
-            document.findall("world")[0].remove(include)
     (world,) = document.findall("world")
+    for include in world.findall("include"):
+        if _STOCK_FLOOR_OR_SUN.fullmatch(unquote(include.findtext("uri", "").strip())):
+            world.remove(include)
     if world.find(".//include") is None:
         return world, ""
     tool = shutil.which("gz") or shutil.which("ign")

@@ -11,15 +11,15 @@ from fish_school.ros.robot.reasons import names_of
 
 def statuses_of(agent: Agent, time: float, node_values: Sequence[dict[str, str]]) -> list[Status]:
     """Return each robot's status at `time` (s). `node_values` are fields that the node supplies."""
-    controller, receipts, school = agent.controller, agent.acknowledgements, agent.school
+    controller, acknowledgements, school = agent.controller, agent.acknowledgements, agent.school
     peers, estimator = controller.peers, controller.estimator
     silent, arriving = peers.silent(agent.now), peers.is_arriving(agent.now)
     heard, neighbours = agent.batch.is_peer & ~silent, controller.planner.rule_follower.heeded
     accepts_zero, in_shape = estimator.accepts_initial_pose, agent.assignment.in_shape
     shared = {
-        "last_order": receipts.last_id,
-        "order_refusal": receipts.last_refusal,
-        "answers": json.dumps(receipts.recent(time), sort_keys=True),
+        "last_order": acknowledgements.last_id,
+        "order_refusal": acknowledgements.last_refusal,
+        "answers": json.dumps(acknowledgements.recent(time), sort_keys=True),
         "goal": agent.assignment.goal,
         "shape": agent.assignment.shape,
         "record": agent.gossip.digest,

@@ -27,15 +27,15 @@ class FitCheck:
             return
         valid = is_return(scan.ranges[0], scan.limits, robot.base.lidar_min_range)
         ranges = np.where(valid, scan.ranges[0], np.nan)
-        trial = try_scan(scenario, robot, pose, scan.angles, ranges)
-        fit = f"{trial.fitting_share:.0%} of its scan fits the floor plan"
-        if trial.is_sound and (
-            trial.fitting_share >= GOOD_FIT or trial.uncertainty > MAX_FIX_UNCERTAINTY
+        result = try_scan(scenario, robot, pose, scan.angles, ranges)
+        fit = f"{result.fitting_share:.0%} of its scan fits the floor plan"
+        if result.is_sound and (
+            result.fitting_share >= GOOD_FIT or result.uncertainty > MAX_FIX_UNCERTAINTY
         ):
-            if trial.uncertainty > MAX_FIX_UNCERTAINTY:
+            if result.uncertainty > MAX_FIX_UNCERTAINTY:
                 self.note = (
                     f"it sees so little of the floor plan that its position may be "
-                    f"{trial.uncertainty:.2f} m off. Start it in sight of a corner"
+                    f"{result.uncertainty:.2f} m off. Start it in sight of a corner"
                 )
             return
 
@@ -48,12 +48,12 @@ class FitCheck:
         }
         (sign, turn), best = max(others.items(), key=lambda each: round(each[1].fitting_share, 1))
         if best.is_sound and best.fitting_share > max(
-            trial.fitting_share + _CLEARLY_BETTER, GOOD_FIT
+            result.fitting_share + _CLEARLY_BETTER, GOOD_FIT
         ):
             self.problem = f"only {fit}, but {best.fitting_share:.0%} would " + _remedy(
                 robot, sign, turn + math.degrees(float(best.pose.heading - pose.heading))
             )
-        elif trial.is_sound:
+        elif result.is_sound:
             self.note = f"only {fit}. If it is on its start pose, confirm with `fish-school zero`"
         else:
             self.problem = (
