@@ -1,5 +1,6 @@
 """Starting a node, spinning it, and shutting it down cleanly."""
 
+import faulthandler
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -26,6 +27,7 @@ RAISE_CYCLONE_LIMIT = (
     '</Discovery></Domain></CycloneDDS>"'
 )
 _EPOCH = time.time() - time.monotonic()
+_TEARDOWN_TIMEOUT = 10.0  # s
 _FINISHED = "finished"
 _UNLOGGED_ENDS = (_FINISHED, "received SIGINT")
 
@@ -92,9 +94,12 @@ def ros_node(name: str, **options: bool) -> Iterator[Node]:
         try:
             yield node
         finally:
+            # Fast DDS can spin for ever here, holding the GIL, and nothing kills a watchdog.
+            faulthandler.dump_traceback_later(_TEARDOWN_TIMEOUT, exit=True, file=2)
             node.destroy_node()
     finally:
         rclpy.try_shutdown()
+        faulthandler.cancel_dump_traceback_later()
 
 
 def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:

@@ -1,6 +1,7 @@
-"""What a node says when it cannot start."""
+"""What a node says when it cannot start, and that it always ends."""
 
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 from helpers import ROOT
@@ -46,3 +47,30 @@ def test_a_ros_home_that_cannot_be_written_is_named(start, tmp_path):
     assert node.wait(60) == 2
     assert "Set ROS_HOME" in node.output
     assert "scenario:=" not in node.output
+
+
+def end_node(start, teardown):
+    script = f"""
+import ctypes, time
+from fish_school.ros.common import lifecycle
+lifecycle._TEARDOWN_TIMEOUT = 2
+with lifecycle.ros_node("ending") as node:
+    {teardown}
+time.sleep(2.5)
+"""
+    child = start(sys.executable, "-c", script)
+    return child.wait(20), child.output
+
+
+def test_a_process_ends_though_its_middleware_hangs_in_teardown(start):
+    # PyDLL keeps the GIL, as rclpy does while Fast DDS spins.
+    code, output = end_node(start, "node.destroy_node = ctypes.PyDLL(None).pause")
+    assert code == 1
+    assert "Timeout" in output
+    assert "in ros_node" in output
+
+
+def test_a_process_outlives_a_clean_teardown(start):
+    code, output = end_node(start, "pass")
+    assert code == 0
+    assert "Timeout" not in output
