@@ -58,12 +58,15 @@ class PoseStream:
         """The frame_id of `reading`; empty before the first message."""
         return cdr.decode_frame(self._data) if self._data else ""
 
-    def take(self) -> StampedPose | None:
-        """Return the newest pose that came since the last call, if any."""
+    def take(self, ignored_stamp: float | None = None) -> StampedPose | None:
+        """Return the newest pose since the last call, if any, unless it has `ignored_stamp` (s)."""
         if not (data := self._stream.take()):
             return None
-        self._data, self.reading = data, StampedPose(*cdr.decode_pose(data, self._message_type))
-        return self.reading
+        reading = StampedPose(*cdr.decode_pose(data, self._message_type))
+        if reading.stamp == ignored_stamp:
+            return None
+        self._data, self.reading = data, reading
+        return reading
 
 
 class ReportListener:

@@ -53,6 +53,9 @@ class InputTopics:
         }
         self._ever_received: Flags = np.array([not stream for stream in self._streams])
         self._use_sim_time = node.get_parameter("use_sim_time").value
+        # A simulator that waits to start publishes poses at time zero, past its faulty link.
+        # The last may still be queued at the first step, so that step ignores it.
+        self._ignored_stamp = 0.0 if self._use_sim_time else None
         self._max_earliness = max(scenario.guard.latency / 2, scenario.dt)
         self._was_early: Flags = np.zeros(len(batch), bool)
 
@@ -73,7 +76,8 @@ class InputTopics:
     def take(self, now: float, lidars: Flags) -> Inputs:
         """Return the inputs received by `now` (s), with scans for the rows flagged in `lidars`."""
         batch, last = self._batch, {i: each.reading for i, (each, _) in self._localisers.items()}
-        poses, arrived, stamps = _take(self._streams)
+        poses, arrived, stamps = _take(self._streams, self._ignored_stamp)
+        self._ignored_stamp = None
         self._ever_received |= arrived
         stamps = stamps[batch.own_index]
         if self._onboard:
@@ -98,5 +102,7 @@ class InputTopics:
         return Inputs(poses, arrived, stamps, self._reports.take(), scans, corrections)
 
 
-def _take(streams: Sequence[PoseStream | None]) -> tuple[Pose, Flags, Floats]:
-    return as_arrays(stream.take() if stream else None for stream in streams)
+def _take(
+    streams: Sequence[PoseStream | None], ignored_stamp: float | None = None
+) -> tuple[Pose, Flags, Floats]:
+    return as_arrays(stream.take(ignored_stamp) if stream else None for stream in streams)
