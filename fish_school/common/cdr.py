@@ -20,6 +20,11 @@ _LAYOUTS = {
 }
 
 
+def is_plain(data: bytes) -> bool:
+    """Return whether a message is in plain CDR, the only encapsulation that is decoded here."""
+    return data[:2] in _LAYOUTS
+
+
 def decode_pose(data: bytes, kind: str = ODOMETRY) -> tuple[complex, float, float]:
     """Return the position (m), the heading (rad) and the stamp (s) of one of POSE_TYPES."""
     (x, y, _, qx, qy, qz, qw), stamp = _pose_and_stamp(data, kind)

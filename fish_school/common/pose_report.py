@@ -41,6 +41,8 @@ class PoseReport(NamedTuple):
     """The age (s) of x, y and heading when sent; None unless peers take the pose from reports."""
     digest: str = ""
     """The hash of its copy of the school record, which tells a peer whether to send its own."""
+    tick: float | None = None
+    """The simulated time (s) of the step that sent it; None on a physical robot."""
 
     @classmethod
     def parse(cls, text: str) -> PoseReport | None:
@@ -50,12 +52,13 @@ class PoseReport(NamedTuple):
             if isinstance(values, list):
                 robot, trust, *numbers, lost, heading, age = values[:_LENGTH]
                 heading, age = float(heading), float(age)
-                (digest,) = values[_LENGTH : _LENGTH + 1] or [""]
+                extras = dict(zip(_EXTRAS, values[_LENGTH:], strict=False))
             else:
                 robot, trust, *numbers, lost = (values[key] for key in _KEYS)
-                heading, age, digest = 0.0, None, values.get("digest", "")
+                heading, age, extras = 0.0, None, values
+            digest, tick = str(extras.get("digest", "")), extras.get("tick")
             numbers, lost = [*map(float, numbers)], tuple(map(str, lost))
-            report = cls._make([str(robot), trust, *numbers, lost, heading, age, str(digest)])
+            report = cls._make([str(robot), trust, *numbers, lost, heading, age, digest, tick])
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
             return None
         is_finite = all(map(math.isfinite, [*numbers, heading, age or 0]))
@@ -68,13 +71,15 @@ class PoseReport(NamedTuple):
         return (complex(self.origin_x, self.origin_y), self.origin_heading) if sound else None
 
     def __str__(self) -> str:
+        tick = {} if self.tick is None else {"tick": self.tick}
         if self.age is None:
             fields = {key: getattr(self, key) for key in (*_KEYS, "digest")}
-            return json.dumps(fields, separators=(",", ":"))
+            return json.dumps(fields | tick, separators=(",", ":"))
         # Reports with an age are most of a school's traffic, so omit keys and needless digits.
-        values = [round(each, 6) if isinstance(each, float) else each for each in self]
-        return json.dumps(values, separators=(",", ":"))
+        values = [round(each, 6) if isinstance(each, float) else each for each in self[:-1]]
+        return json.dumps([*values, *tick.values()], separators=(",", ":"))
 
 
 _LENGTH = PoseReport._fields.index("digest")  # reports in older bags end before the digest
+_EXTRAS = PoseReport._fields[_LENGTH:]
 _KEYS = PoseReport._fields[: PoseReport._fields.index("heading")]

@@ -1,4 +1,4 @@
-"""An executor with low-overhead timers.
+"""The scheduler of every node, in simulated and in physical time.
 
 rclpy's executor rebuilds its wait set each time that it wakes, which takes about as long as a
 control step. So the wait runs in a background thread, and wakes only for a message or a service
@@ -18,40 +18,60 @@ from rclpy.node import Node
 
 
 @dataclass
-class _Timer:
-    period: float
+class Timer:
+    """A periodic callback. Times are whole ns, so that a simulator's tick is never just missed."""
+
+    clock: Callable[[], int]
+    period: int
     callback: Callable[[], None]
-    due_at: float
+    due_at: int
+
+    def run_if_due(self) -> None:
+        """Keep to the beat: skip missed calls, and follow a clock that a reset has put back."""
+        late = self.clock() - self.due_at
+        self.due_at += self.period * (1 + late // self.period)
+        if late >= 0:
+            self.callback()
 
 
 class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
-    """Spins one node. Until `call_every` is used, it behaves as a SingleThreadedExecutor."""
+    """Spins one node, and runs the timers of `call_every`."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()
         self.add_node(node)
-        self._steady_timers: list[_Timer] = []
+        self._node_clock = node.get_clock()
+        self._timers: list[Timer] = []
         self._waiter = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wait_set")
         self._next_work: Future[Any] | None = None
         self._wake_waiter = node.create_guard_condition(lambda: None)
 
-    def call_every(self, period: float, callback: Callable[[], None]) -> None:
-        """Add a timer of `period` (s) on the steady clock. Missed calls are skipped."""
-        self._steady_timers.append(_Timer(period, callback, time.monotonic() + period))
+    def call_every(
+        self, period: float, callback: Callable[[], None], simulated: bool = False
+    ) -> Timer:
+        """Add a timer of `period` (s), on the steady clock or, if `simulated`, on /clock."""
+        clock = self._simulated_time if simulated else time.monotonic_ns
+        length = int(period * 1e9)
+        self._timers.append(Timer(clock, length, callback, clock() + length))
+        return self._timers[-1]
+
+    def cancel(self, timer: Timer) -> None:
+        """Remove a timer. Its own callback may do so."""
+        self._timers = [each for each in self._timers if each is not timer]
 
     def spin_once(self, timeout_sec: float) -> None:
         """Wait for a callback or a timer, for `timeout_sec` at most, and run what is due."""
-        if not self._steady_timers:
-            super().spin_once(timeout_sec)
-            return
         work = self._next_work = self._next_work or self._await_work()
-        until_due = min(timer.due_at for timer in self._steady_timers) - time.monotonic()
-        if wait([work], min(max(until_due, 0), timeout_sec)).done:
+        # A simulated timer falls due only with a message on /clock, which ends the wait.
+        now, steady = time.monotonic_ns(), time.monotonic_ns
+        waits = [(each.due_at - now) / 1e9 for each in self._timers if each.clock is steady]
+        if wait([work], max(min([timeout_sec, *waits]), 0)).done:
             task, _, _ = work.result()
             task()
             task.result()  # re-raises the callback's exception
             self._next_work = self._await_work()  # now, so that slow timers do not delay a stop
-        self._run_due_timers()
+        for timer in self._timers:
+            timer.run_if_due()
 
     def close(self) -> None:
         """End the background thread, which must not outlive the node."""
@@ -60,12 +80,8 @@ class NodeExecutor(SingleThreadedExecutor):  # type: ignore[misc]
         # The thread may end with a pending callback, which can no longer run.
         warnings.filterwarnings("ignore", "coroutine '.*Executor.*' was never awaited")
 
+    def _simulated_time(self) -> int:
+        return int(self._node_clock.now().nanoseconds)
+
     def _await_work(self) -> Future[Any]:
         return self._waiter.submit(self.wait_for_ready_callbacks)
-
-    def _run_due_timers(self) -> None:
-        for timer in self._steady_timers:
-            late = time.monotonic() - timer.due_at
-            if late >= 0:
-                timer.due_at += timer.period * (1 + late // timer.period)
-                timer.callback()

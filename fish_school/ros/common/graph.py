@@ -73,7 +73,7 @@ class SenderCheck:
     """Finds out whether messages with a header really come from more than one publisher."""
 
     def __init__(self, node: Node, kind: type, topic: str) -> None:
-        self._subscription = PolledSubscription(node, kind, topic, QUEUED, raw=True)
+        self._subscription = PolledSubscription(node, kind, topic, QUEUED, decode=self._decode)
         self._type = type_name(kind)
         self.began_at = time.monotonic()
         self._recent: deque[bytes] = deque(maxlen=50)
@@ -82,11 +82,10 @@ class SenderCheck:
     def has_several_senders(self) -> bool:
         """Return whether the recent messages came from more than one publisher."""
         now = time.monotonic()
-        for data, info in iter(self._subscription.take_with_info, None):
-            stamp, number = decode_stamp(data), info.get("publication_sequence_number") or 0
+        for (data, stamp, position), info in iter(self._subscription.take_with_info, None):
             if stamp and data in self._recent:
                 continue  # a relay's duplicate, which is harmless
-            position = decode_pose(data, self._type)[0] if self._type in POSE_TYPES else 0j
+            number = info.get("publication_sequence_number") or 0
             self._samples.append((now, Sample(stamp, number, decode_frame(data), position)))
             self._recent.append(data)
         return is_mixed([sample for at, sample in self._samples if now - at < _WINDOW])
@@ -94,3 +93,7 @@ class SenderCheck:
     def close(self) -> None:
         """Unsubscribe."""
         self._subscription.close()
+
+    def _decode(self, data: bytes) -> tuple[bytes, float, complex]:
+        position = decode_pose(data, self._type)[0] if self._type in POSE_TYPES else 0j
+        return data, decode_stamp(data), position

@@ -8,7 +8,6 @@ from contextlib import closing, contextmanager
 from typing import Protocol
 
 import rclpy
-from rclpy.clock import Clock, ClockType
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -69,11 +68,6 @@ def steady_time() -> float:
     return _EPOCH + time.monotonic()
 
 
-def steady_clock() -> Clock:
-    """Return a clock for timers that must run while simulated time is paused."""
-    return Clock(clock_type=ClockType.STEADY_TIME)
-
-
 def _arguments() -> list[str]:
     # If rclpy declared this itself, it would be read-only, and a parameter dump would not load.
     default = ["--ros-args", "-p", "start_type_description_service:=true", "--"]
@@ -107,7 +101,11 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
     shutdown = ShutdownSignal()
     try:
         with (
-            ros_node(name, automatically_declare_parameters_from_overrides=True) as node,
+            ros_node(
+                name,
+                automatically_declare_parameters_from_overrides=True,
+                allow_undeclared_parameters=True,
+            ) as node,
             closing(NodeExecutor(node)) as executor,
         ):
             reason = _spin(executor, start(node), shutdown)

@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 
 from fish_school.common.errors import InputError, Warn, suggest
 from fish_school.common.settings import Settings, Spec, flatten
-from fish_school.ros.common.parameter_requests import serve_requests
+from fish_school.ros.common.parameter_requests import RequestReplay
 from fish_school.rules.registry import installed_rules
 from fish_school.scenario.entries import Entry
 from fish_school.scenario.loading import build_scenario, overridden, rule_name
@@ -45,7 +45,10 @@ class LiveParameters:
     """
 
     def __init__(self, node: Node, settings: Settings, root: Entry, scenario: Scenario) -> None:
-        """Declare a node's own `settings`, and the `scenario` that was built from `root`."""
+        """Declare a node's own `settings`, and the `scenario` that was built from `root`.
+
+        The node must allow undeclared parameters, so that they are refused here, with a hint.
+        """
         self._node, self._root = node, root
         self.scenario = scenario
         self.on_change: Callable[[Scenario], None] = lambda scenario: None
@@ -55,8 +58,8 @@ class LiveParameters:
         self._declare("rule.name", _RULE_NAME, self._first_rule)
         for key, spec, value in [*flatten(settings), *flatten(self._with_top_speed())]:
             self._declare(key, spec, value)
+        self._replay = RequestReplay(node)
         node.add_on_set_parameters_callback(self._on_set)
-        serve_requests(node, first="rule.name", why_undeclared=self._why_undeclared)
 
     def _with_top_speed(self) -> Scenario:
         """Return the scenario with motion.max_speed pinned, since the peers' guards rely on it."""
@@ -64,15 +67,26 @@ class LiveParameters:
         return replace(self.scenario, motion=replace(motion, max_speed=motion.top_speed))
 
     def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        if self._redeclaring:
+            return SetParametersResult(successful=True)
+        if len(parameters) == 1 and _is_live(parameters[0].name):  # else it is judged whole
+            self._replay.note(parameters[0])
+        # With a new rule, a value counts as a change even if the old rule had the same one.
+        new_rule = any(
+            each.name == "rule.name" and not self._has_value(each) for each in parameters
+        )
         ours = [
             each
             for each in parameters
-            if each.name in self._ours or each.name.startswith(RCLPY_OWN)
+            if each.name in self._ours
+            or each.name.startswith(RCLPY_OWN)
+            or (new_rule and each.name.startswith("rule."))
         ]
-        if self._redeclaring or all(map(self._has_value, ours)):
+        for each in parameters:
+            if not (each in ours or self._node.has_parameter(each.name)):
+                return SetParametersResult(successful=False, reason=self._why_undeclared(each.name))
+        if all(map(self._has_value, ours)):
             return SetParametersResult(successful=True)
-        # With a new rule, a value counts as a change even if the old rule had the same one.
-        new_rule = any(each.name == "rule.name" and not self._has_value(each) for each in ours)
         changes = {
             each.name: plain(each.value)
             for each in ours
@@ -96,7 +110,7 @@ class LiveParameters:
 
     def _has_value(self, parameter: Parameter) -> bool:
         if not self._node.has_parameter(parameter.name):
-            return True  # rclpy is declaring one of its own
+            return bool(parameter.name.startswith(RCLPY_OWN))  # rclpy is declaring it
         return bool(plain(self._node.get_parameter(parameter.name).value) == plain(parameter.value))
 
     def _apply(self, changes: Mapping[str, Any], warn: Warn) -> None:
@@ -131,7 +145,7 @@ class LiveParameters:
             self._node.undeclare_parameter(key)
             self._ours.remove(key)
         for key, spec, value in flatten(self.scenario.rule, "rule."):
-            if key not in being_set:
+            if key not in self._ours:
                 self._declare(key, spec, value)
         self._redeclaring = False
 

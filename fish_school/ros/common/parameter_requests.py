@@ -1,36 +1,36 @@
-"""Answering a request to set parameters, as `ros2 param set` and `ros2 param load` send."""
+"""Making a request to set parameters, as `ros2 param load` sends, mean the same in any order."""
 
-from collections.abc import Callable
-from typing import Any
-
-from rcl_interfaces.srv import SetParameters
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
 
-def serve_requests(node: Node, first: str, why_undeclared: Callable[[str], str]) -> None:
-    """Make the result of a request independent of the order of its parameters.
+class RequestReplay:
+    """Sets the parameters of a request again, once rclpy has gone through them one by one.
 
-    rclpy sets them one by one, so rejected ones are retried. `first` is the parameter that decides
-    which others exist, and `why_undeclared` returns the error message for an unknown name.
+    A radius may be valid only after the others, and a rule's settings only after its name.
     """
-    service = next(each for each in node.services if each.srv_type is SetParameters)
-    one_by_one = service.callback
 
-    def answer(request: Any, response: Any) -> Any:
-        wanted = request.parameters
-        results: dict[int, Any] = {}
-        left = sorted(range(len(wanted)), key=lambda index: wanted[index].name != first)
-        tried: list[int] = []
-        while left != tried:  # a rejected value, such as a radius, may be valid after the others
-            part = SetParameters.Request(parameters=[wanted[index] for index in left])
-            results |= dict(
-                zip(left, one_by_one(part, SetParameters.Response()).results, strict=True)
-            )
-            tried, left = left, [index for index in left if not results[index].successful]
-        for index in left:
-            if not node.has_parameter(name := wanted[index].name):
-                results[index].reason = why_undeclared(name)
-        response.results = [results[index] for index in range(len(wanted))]
-        return response
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._request: dict[str, Parameter] = {}
+        self._after_request = node.create_guard_condition(self._replay)
 
-    service.callback = answer
+    def note(self, parameter: Parameter) -> None:
+        """Record a parameter that the on-set callback was given."""
+        self._request[parameter.name] = parameter
+        self._after_request.trigger()
+
+    def _replay(self) -> None:
+        left = [*self._request.values()] if len(self._request) > 1 else []
+        tried: list[Parameter] = []
+        while left != tried:
+            tried, left = left, [each for each in left if not self._set(each)]
+        self._request = {}
+
+    def _set(self, parameter: Parameter) -> bool:
+        if self._node.get_parameter_or(parameter.name).value == parameter.value:
+            return True
+        if is_set := self._node.set_parameters_atomically([parameter]).successful:
+            text = f"{parameter.name} is now {parameter.value}, as the rest of the request allows"
+            self._node.get_logger().info(text)
+        return bool(is_set)

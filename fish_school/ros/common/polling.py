@@ -1,16 +1,22 @@
 """Subscriptions and services that are read periodically, instead of through callbacks.
 
-Only the newest message matters to a controller, and rclpy's executor costs more for each
-message the more subscriptions it watches.
+rclpy has no public way to do that, so this file alone calls its C handles, and
+test/ros/common/test_polling.py pins those calls. Only the newest message matters to a controller,
+and rclpy's executor costs more for each message the more subscriptions it watches: see
+benchmarks/node.py. A service is polled so that a stop can drain the starts that are still queued.
 """
 
+import struct
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message, serialize_message
 
+from fish_school.common import cdr
 from fish_school.ros.common.topics import NEWEST_ONLY
 
 
@@ -26,29 +32,53 @@ class SkippedByExecutor(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class PolledSubscription:
-    """Holds the newest message of one topic; with `raw`, as serialized bytes."""
+    """Holds the newest messages of one topic. One that cannot be read is logged and dropped."""
 
     def __init__(
-        self, node: Node, kind: type, topic: str, qos: QoSProfile = NEWEST_ONLY, raw: bool = False
+        self,
+        node: Node,
+        kind: type,
+        topic: str,
+        qos: QoSProfile = NEWEST_ONLY,
+        decode: Callable[[bytes], Any] | None = None,
     ) -> None:
-        self._node, self._kind, self._raw = node, kind, raw
+        """With `decode`, a message is not built: it is what that makes of its plain CDR."""
+        self._node, self._kind, self._decode = node, kind, decode
         self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=SkippedByExecutor(), raw=raw
+            kind, topic, lambda _: None, qos, callback_group=SkippedByExecutor(), raw=bool(decode)
         )
-        self._handle = self._subscription.handle
+        self._handle, self._has_warned = self._subscription.handle, False
 
     def take(self) -> Any:
-        """Return the newest message that came since the last call, or None."""
+        """Return the oldest message that is held, or None."""
         taken = self.take_with_info()
         return taken[0] if taken else None
 
     def take_with_info(self) -> tuple[Any, dict[str, Any]] | None:
         """Return the same message with the middleware's message info, or None."""
-        return self._handle.take_message(self._kind, self._raw)
+        if not self._decode:
+            return self._handle.take_message(self._kind, False)
+        while taken := self._handle.take_message(self._kind, True):
+            data, info = taken
+            try:
+                if not cdr.is_plain(data):  # the middleware knows the other encapsulations
+                    data = serialize_message(deserialize_message(data, self._kind))
+                return self._decode(data), info
+            except (RuntimeError, struct.error):
+                self._warn_once(data)
+        return None
 
     def close(self) -> None:
         """Unsubscribe. Nothing may be taken after this."""
         self._node.destroy_subscription(self._subscription)
+
+    def _warn_once(self, data: bytes) -> None:
+        if not self._has_warned:
+            self._node.get_logger().warning(
+                f"ignoring messages on {self._subscription.topic_name} that cannot be read as "
+                f"{self._kind.__name__}; their CDR encapsulation is 0x{data[:2].hex()}"
+            )
+        self._has_warned = True
 
 
 class PolledService:

@@ -48,7 +48,7 @@ class PoseStream:
         stream = robot.base.pose_stream
         self._message_type = stream.message_type
         kind = POSE_MESSAGES[stream.message_type]
-        self._stream = PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
+        self._stream = PolledSubscription(node, kind, robot.topic(stream.name), decode=self._decode)
         self._data = b""
         self.reading = StampedPose(complex(math.nan), math.nan, 0.0)
         """The last pose that `take` returned; NaN before the first."""
@@ -60,13 +60,13 @@ class PoseStream:
 
     def take(self, ignored_stamp: float | None = None) -> StampedPose | None:
         """Return the newest pose since the last call, if any, unless it has `ignored_stamp` (s)."""
-        if not (data := self._stream.take()):
+        if not (taken := self._stream.take()) or taken[1].stamp == ignored_stamp:
             return None
-        reading = StampedPose(*cdr.decode_pose(data, self._message_type))
-        if reading.stamp == ignored_stamp:
-            return None
-        self._data, self.reading = data, reading
-        return reading
+        self._data, self.reading = taken
+        return self.reading
+
+    def _decode(self, data: bytes) -> tuple[bytes, StampedPose]:
+        return data, StampedPose(*cdr.decode_pose(data, self._message_type))
 
 
 class ReportListener:
@@ -75,10 +75,16 @@ class ReportListener:
     def __init__(self, node: Node, prefix: str, names: Collection[str]) -> None:
         self._names = set(names)
         topic = prefix + POSE_REPORTS_TOPIC
-        self._reports = PolledSubscription(node, String, topic, QUEUED, raw=True)
+        self._reports = PolledSubscription(node, String, topic, QUEUED, decode=cdr.decode_string)
+        self._held: list[PoseReport] = []
 
-    def take(self) -> dict[str, PoseReport]:
-        """Return, by name, the newest reports that came since the last call."""
-        texts = map(cdr.decode_string, iter(self._reports.take, None))
-        reports = filter(None, map(PoseReport.parse, texts))
+    def take(self, now: float = math.nan) -> dict[str, PoseReport]:
+        """Return, by name, the newest reports that came since the last call.
+
+        A report from the simulator's present tick, `now` (s), is held until the next call.
+        Otherwise the order in which the processes ran would decide which step gets it.
+        """
+        fresh = [*filter(None, map(PoseReport.parse, iter(self._reports.take, None)))]
+        reports = self._held + [report for report in fresh if report.tick != now]
+        self._held = [report for report in fresh if report.tick == now]
         return {report.robot: report for report in reports if report.robot in self._names}

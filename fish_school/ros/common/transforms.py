@@ -4,7 +4,7 @@ Each may have its own /NAME/tf with plain frames, as in Nav2. Or all share /tf, 
 name in its frames.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,7 +109,13 @@ class TransformListener:
             topics |= {robot.topic(name[1:]): True} if robot else {}
             self._subscriptions += [
                 (
-                    PolledSubscription(node, TF_MESSAGE, topic, qos, raw=True),
+                    PolledSubscription(
+                        node,
+                        TF_MESSAGE,
+                        topic,
+                        qos,
+                        decode=self._links_in if qos is QUEUED else _all_links,
+                    ),
                     is_own,
                     qos is not QUEUED,
                 )
@@ -125,14 +131,13 @@ class TransformListener:
         is_named = f"/{self._name}/".replace("_", "/") in f"/{own_frame}/".replace("_", "/")
         is_ambiguous = bool(self._name) and not (self._is_alone or is_named)
         for subscription, is_own, is_static in self._subscriptions:
-            for data in iter(subscription.take, None):
-                if is_static or not self._chain or any(frame in data for frame in self._chain):
-                    for link in deserialize_message(data, TF_MESSAGE).transforms:
-                        child = link.child_frame_id.lstrip("/")
-                        if is_own or not (is_ambiguous and child == own_frame):
-                            self._buffer.add(link, is_static)
-                            self._parents[child] = link.header.frame_id.lstrip("/")
-                            has_update = True
+            for links in iter(subscription.take, None):
+                for link in links:
+                    child = link.child_frame_id.lstrip("/")
+                    if is_own or not (is_ambiguous and child == own_frame):
+                        self._buffer.add(link, is_static)
+                        self._parents[child] = link.header.frame_id.lstrip("/")
+                        has_update = True
         return has_update
 
     def lookup(self, targets: tuple[str, ...], source: str) -> Transform | None:
@@ -158,11 +163,19 @@ class TransformListener:
         for subscription, _, _ in self._subscriptions:
             subscription.close()
 
+    def _links_in(self, data: bytes) -> Sequence[Any]:
+        is_wanted = not self._chain or any(frame in data for frame in self._chain)
+        return _all_links(data) if is_wanted else ()
+
     def _note_chain(self, frame: str, target: str) -> None:
         chain = [frame]
         while (frame := self._parents.get(frame, target)) not in (target, *chain):
             chain.append(frame)
         self._chain = [each.encode() for each in chain]
+
+
+def _all_links(data: bytes) -> Sequence[Any]:
+    return deserialize_message(data, TF_MESSAGE).transforms
 
 
 def in_plane(matrix: Floats) -> tuple[complex, float]:

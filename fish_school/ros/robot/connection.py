@@ -117,4 +117,4 @@ def _subscribe_to_truth(node: Node, robot: Robot) -> PolledSubscription:
     if robot.topic(stream.name) != robot.topic(TRUTH_TOPIC):
         stream = robot.with_ground_truth().base.pose_stream
     kind = POSE_MESSAGES[stream.message_type]
-    return PolledSubscription(node, kind, robot.topic(stream.name), raw=True)
+    return PolledSubscription(node, kind, robot.topic(stream.name), decode=bytes)

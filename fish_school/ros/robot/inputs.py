@@ -99,7 +99,7 @@ class InputTopics:
             for row, subscription in self._scans.items()
             if lidars[row] and (message := subscription.take()) and (scan := read_scan(message))
         }
-        return Inputs(poses, arrived, stamps, self._reports.take(), scans, corrections)
+        return Inputs(poses, arrived, stamps, self._reports.take(now), scans, corrections)
 
 
 def _take(

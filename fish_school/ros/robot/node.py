@@ -19,7 +19,7 @@ from fish_school.control.school.agent import MISMATCH_REMEDY, Agent
 from fish_school.control.school.orders import Order
 from fish_school.control.states import State
 from fish_school.ros.common.choices import describe_choices
-from fish_school.ros.common.lifecycle import steady_clock, steady_time
+from fish_school.ros.common.lifecycle import steady_time
 from fish_school.ros.common.node_settings import ControllerSettings
 from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.start_gate import StartSignal
@@ -98,12 +98,8 @@ class ControllerNode:
         self._start_signal = StartSignal(node, scenario.prefix, names, settings.start_together)
         self._reporter = StatusReporter(node, scenario.prefix)
         self._order_awaits_step, self._status_due_at = False, 0.0
-        if self._use_sim_time:  # the clock wakes rclpy's executor in any case
-            node.create_timer(scenario.dt, self._control)
-            node.create_timer(_SUPERVISION_PERIOD, self._supervise, clock=steady_clock())
-        else:
-            node.executor.call_every(scenario.dt, self._control)
-            node.executor.call_every(_SUPERVISION_PERIOD, self._supervise)
+        node.executor.call_every(scenario.dt, self._control, simulated=self._use_sim_time)
+        node.executor.call_every(_SUPERVISION_PERIOD, self._supervise)
 
     def close(self, reason: str) -> None:
         """Stop the bases, report the `reason` in a final status, and save the checkpoints."""
@@ -119,12 +115,18 @@ class ControllerNode:
         self._controlled_at, self._order_awaits_step = time, False
         self._operator.receive_stops(time)
         unready = [bool(self._why_unready(row, time)) for row in range(len(self._cmd_vels))]
-        now = self._node.get_clock().now().nanoseconds / 1e9 if self._use_sim_time else time
+        now = self._control_time()
         inputs = self._inputs.take(now, agent.lidars)
         self._send(agent.step(now, time, inputs, np.array(unready)))
-        for report in agent.due_reports(time, step_time=steady_time() - time):
-            self._reports.publish(String(data=str(report)))
+        for report in agent.due_reports(time, step_time=self._control_time() - now):
+            stamped = report._replace(tick=now) if self._use_sim_time else report
+            self._reports.publish(String(data=str(stamped)))
         self._start_signal.report_answered(now)
+
+    def _control_time(self) -> float:
+        if self._use_sim_time:
+            return float(self._node.get_clock().now().nanoseconds / 1e9)
+        return steady_time()
 
     def _send(self, command: Command) -> None:
         """Send a step's commands, unless they come too late for what the guard has allowed."""

@@ -50,7 +50,7 @@ class SimulatorNode:
         self._trajectory_logger = TrajectoryLogger(node, scenario, settings)
         self._gate = StartGate(node, scenario.prefix, settings.wait_for, settings.wait_limit)
         self._in_lockstep = scenario.names if settings.lockstep else []
-        self._gate_timer = node.create_timer(GATE_PERIOD, self._wait)
+        self._gate_timer = node.executor.call_every(GATE_PERIOD, self._wait)
 
     @property
     def finished(self) -> bool:
@@ -64,7 +64,7 @@ class SimulatorNode:
     def _wait(self) -> None:
         """Hold the clock at zero until a period after the gate opens, so all get the signal."""
         if self._gate.is_open:
-            self._gate_timer.cancel()
+            self._node.executor.cancel(self._gate_timer)
             self._publish()
             self._node.executor.call_every(self._period, self._tick)
             return

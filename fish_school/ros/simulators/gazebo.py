@@ -16,7 +16,6 @@ from fish_school.gazebo.programs import commands, environment, runs_early_fortre
 from fish_school.gazebo.topics import lidar_frame, topics
 from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.node_settings import GazeboNodeSettings
 from fish_school.ros.common.parameters import NodeParameters
 from fish_school.ros.common.pose_streams import PoseStream, StampedPose
@@ -112,8 +111,8 @@ class GazeboNode:
             self._children = stack.enter_context(ChildProcesses(processes, _GRACE, detached=True))
             self._cleanup = stack.pop_all()
         self._gate = StartGate(node, scenario.prefix, settings.wait_for, settings.wait_limit)
-        node.create_timer(GATE_PERIOD, self._gate.update, clock=steady_clock())
-        node.create_timer(scenario.dt, self._tick)
+        node.executor.call_every(GATE_PERIOD, self._gate.update)
+        node.executor.call_every(scenario.dt, self._tick, simulated=True)
 
     @property
     def finished(self) -> bool:

@@ -105,7 +105,7 @@ class Doctor:
         }
         shared_tf = {TF_TOPIC, scenario.prefix + TF_TOPIC} if self._corrected else set()
         self._shared_tf = [
-            PolledSubscription(self._node, TF_MESSAGE, topic, QUEUED, raw=True)
+            PolledSubscription(self._node, TF_MESSAGE, topic, QUEUED, decode=bytes)
             for topic in shared_tf
         ]
         self._tf_sizes: list[int] = []

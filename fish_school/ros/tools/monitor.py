@@ -20,7 +20,6 @@ from fish_school.analysis.measuring.measures import measure
 from fish_school.analysis.measuring.summary import as_line
 from fish_school.control.school.orders import point_from_text
 from fish_school.maths.geometry import Pose
-from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.messages import read_pose
 from fish_school.ros.common.node_settings import MonitorSettings
 from fish_school.ros.common.parameters import NodeParameters
@@ -72,7 +71,7 @@ class MonitorNode:
             publisher = node.create_publisher(OccupancyGrid, prefix + MAP_TOPIC, LATCHED)
             publisher.publish(map_message(self._floor.map))
         node.create_subscription(DiagnosticArray, prefix + STATUS_TOPIC, self._on_diagnostics, 100)
-        node.create_timer(_PERIOD, self._tick, clock=steady_clock())
+        node.executor.call_every(_PERIOD, self._tick)
 
     @property
     def _scenario(self) -> Scenario:

@@ -18,7 +18,6 @@ from fish_school.common.errors import InputError
 from fish_school.common.files import check_unused, make_folder
 from fish_school.common.pose_report import POSE_REPORTS_TOPIC
 from fish_school.ros.common.graph import scan_topic_to_try
-from fish_school.ros.common.lifecycle import steady_clock
 from fish_school.ros.common.messages import POSE_MESSAGES, TF_MESSAGE
 from fish_school.ros.common.node_settings import RECORDER, RecorderSettings
 from fish_school.ros.common.parameters import NodeParameters
@@ -91,7 +90,7 @@ class RecorderNode:
         ]
         self._bag = BagWriter(folder, names, latched)
         self._subscriptions = {
-            topic: PolledSubscription(node, kind, topic, qos, raw=True)
+            topic: PolledSubscription(node, kind, topic, qos, decode=bytes)
             for topic, (kind, qos) in topics.items()
         }
         robots = place_robots(scenario)
@@ -104,11 +103,10 @@ class RecorderNode:
         """The cmd_vel topics whose type is not yet known, and whether TwistStamped is expected."""
         self._awaited = {CLOCK_TOPIC, *(robot.topic(TRUTH_TOPIC) for robot in robots)}
         self._start_signal = StartSignal(node, scenario.prefix, [RECORDER], settings.start_together)
-        steady = steady_clock()
-        node.create_timer(_POLL_PERIOD, self._poll, clock=steady)
-        node.create_timer(_FLUSH_PERIOD, self._flush, clock=steady)
-        node.create_timer(GATE_PERIOD, self._report_if_ready, clock=steady)
-        node.create_timer(GATE_PERIOD, self._find_command_types, clock=steady)
+        node.executor.call_every(_POLL_PERIOD, self._poll)
+        node.executor.call_every(_FLUSH_PERIOD, self._flush)
+        node.executor.call_every(GATE_PERIOD, self._report_if_ready)
+        node.executor.call_every(GATE_PERIOD, self._find_command_types)
 
     def close(self, reason: str) -> None:
         """Finish the bag."""
@@ -132,7 +130,7 @@ class RecorderNode:
                 kind = command_class(not expected)
                 self._subscriptions[topic].close()
                 self._subscriptions[topic] = PolledSubscription(
-                    self._node, kind, topic, QUEUED, True
+                    self._node, kind, topic, QUEUED, decode=bytes
                 )
                 self._bag.set_type(topic, type_name(kind))
 

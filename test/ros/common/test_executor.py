@@ -9,9 +9,12 @@ from probe import rclpy
 from processes import poll
 
 # isort: split
+from rclpy.parameter import Parameter
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
 from fish_school.ros.common.executor import NodeExecutor
+from fish_school.ros.common.messages import stamp
 from fish_school.ros.common.polling import PolledSubscription
 
 pytestmark = pytest.mark.filterwarnings("ignore:coroutine")  # as `close` does outside pytest
@@ -73,3 +76,24 @@ def test_a_callbacks_error_is_raised_and_a_timer_may_replace_polled_subscription
     with closing(NodeExecutor(node)) as executor, pytest.raises(ValueError, match="no number"):
         executor.call_every(0.002, resubscribe)
         spin_until(executor, lambda: False)
+
+
+def test_a_simulated_timer_follows_the_clock_through_a_pause_a_leap_and_a_reset(node):
+    node.set_parameters([Parameter("use_sim_time", value=True)])
+    publisher, calls, steady_calls = node.create_publisher(Clock, "/clock", 10), [], []
+
+    def now():
+        return node.get_clock().now().nanoseconds / 1e9
+
+    with closing(NodeExecutor(node)) as executor:
+        executor.call_every(0.05, lambda: calls.append(now()), simulated=True)
+        steady = executor.call_every(0.002, lambda: steady_calls.append(now()))
+        spin_until(executor, publisher.get_subscription_count)
+        for tick in [0.025, 0.05, 0.075, 0.1, 0.15, 0.325, 0.35, 0.025, 0.05, 0.075]:
+            publisher.publish(Clock(clock=stamp(tick)))
+            spin_until(executor, lambda tick=tick: steady_calls[-3:] == [tick] * 3)
+        executor.cancel(steady)
+        steady_calls.clear()
+        publisher.publish(Clock(clock=stamp(0.1)))
+        spin_until(executor, lambda: now() == 0.1)
+    assert (calls, steady_calls) == ([0.05, 0.1, 0.15, 0.325, 0.35, 0.05, 0.1], [])

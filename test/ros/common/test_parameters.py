@@ -100,24 +100,30 @@ def test_a_request_may_come_in_any_order_and_nothing_is_lost_in_silence(
     changes = {"rule.turn_noise_deg": 40, "rule.neighbours": 3, "rule.repulsion_radius": 2}
     changes |= {"rule.orientation_radius": 3, "rule.attraction_radius": 4, "rule.name": "aoki"}
     results = parameters.set(changes | {"speed": 0.1, "rule.mixing": "plain", "goal.x": 1})
-    assert {
-        key: each.reason.partition("; ")[2] for key, each in results.items() if not each.successful
-    } == {
-        "speed": "did you mean 'motion.speed'?",
-        "rule.mixing": "'rule.mixing' is a setting of bhooshan",
-        "goal.x": "",
-    }
-    assert changes.items() <= parameters.dump().items()
+    assert [results[key].reason.partition("; ")[2] for key in ("speed", "goal.x")] == [
+        "did you mean 'motion.speed'?",
+        "",
+    ]
+    dump = parameters.dump()
+    assert changes.items() <= dump.items()
+    assert not {"speed", "rule.mixing", "goal.x"} & dump.keys()
+    assert "rule.turn_noise_deg is now 40, as the rest of the request allows" in node.output
+    refusal = parameters.set({"rule.mixing": "plain"})["rule.mixing"].reason
+    assert refusal.endswith("; 'rule.mixing' is a setting of bhooshan")
 
     # The old rule's value counts too, if it comes with the new rule.
     together = [Parameter("rule.neighbours", value=3), Parameter("rule.name", value="bhooshan")]
-    probe.call(
+    together.insert(0, Parameter("rule.mixing", value="plain"))
+    answer = probe.call(
         SetParametersAtomically,
         "/controller/set_parameters_atomically",
         parameters=[each.to_parameter_msg() for each in together],
     )
+    assert answer.result.successful
+    assert parameters.dump()["rule.mixing"] == "plain"
     parameters.set({"rule.name": "aoki"})
-    probe.until(lambda: "to aoki drops rule.neighbours=3\n" in node.output, "the warning")
+    dropped = "to aoki drops rule.mixing=plain, rule.neighbours=3\n"
+    probe.until(lambda: dropped in node.output, "the warning", 10)
     for text in ("has no settings", "seed is given twice", "drops rule.turn_noise_deg=40\n"):
         assert node.output.count(text) == 1
 
