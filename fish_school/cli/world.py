@@ -26,12 +26,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> int:
     """Write the files and print their names."""
-    from fish_school.gazebo.programs import runs_early_fortress
+    from fish_school.gazebo.programs import installed_release
     from fish_school.gazebo.world import write_files
     from fish_school.scenario.loading import load_scenario
 
     scenario = load_scenario(options.scenario, overrides(options))
     make_folder(options.out)
-    written = write_files(scenario, options.sim, options.out, runs_early_fortress(options.sim))
+    written = write_files(scenario, options.sim, options.out, installed_release(options.sim))
     print(*written, sep="\n")
     return 0

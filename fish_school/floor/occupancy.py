@@ -1,6 +1,7 @@
 """A map of free, occupied and unknown cells, as SLAM makes it."""
 
 import hashlib
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,13 @@ from fish_school.maths.geometry import from_xy
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 """As in a nav_msgs/OccupancyGrid."""
 _CELLS_AT_ONCE = 1 << 14
+
+
+class Boxes(NamedTuple):
+    """Rectangles: their centres in the shared frame, and their sizes along a map's axes, in m."""
+
+    centre: Vectors
+    size: Vectors
 
 
 class OccupancyMap:
@@ -76,23 +84,33 @@ class OccupancyMap:
             thicknesses.append(self.resolution * behind.cumprod(axis=0).sum(axis=0))
         return np.concatenate(middles), np.concatenate(normals), np.concatenate(thicknesses)
 
-    def boxes(self, thickness: float) -> tuple[Vectors, Vectors]:
-        """Return rectangles that fill what is solid, to `thickness` (m) from the free floor.
+    def boxes(self, thickness: float) -> tuple[Boxes, Boxes]:
+        """Return rectangles that fill the walls, and others that fill the furniture.
 
-        They are their centres in the shared frame, and their sizes along the map's axes, in m.
+        Furniture is an enclosed patch of unknown cells, with the occupied ones at its edge. Walls
+        are the other occupied cells, and all that is solid within `thickness` (m) of the rooms.
         """
-        from scipy.ndimage import maximum_filter
+        from scipy.ndimage import binary_fill_holes, maximum_filter
 
         depth = max(1, round(thickness / self.resolution))
-        free = np.pad(self.cells == FREE, depth)
-        y, first_x, end_x = _runs(maximum_filter(free, 2 * depth + 1) & ~free, free.shape[1])
+        cells = np.pad(self.cells, depth, constant_values=UNKNOWN)
+        free, unknown = cells == FREE, cells == UNKNOWN
+        furniture = maximum_filter(binary_fill_holes(~unknown) & unknown, 3) & ~free
+        rooms = free | furniture
+        walls = (maximum_filter(rooms, 2 * depth + 1) | ~unknown) & ~rooms
+        return self._rectangles(walls, depth), self._rectangles(furniture, depth)
+
+    def _rectangles(self, marked: Flags, padding: int) -> Boxes:
+        if not marked.any():
+            return Boxes(np.zeros(0, complex), np.zeros(0, complex))
+        y, first_x, end_x = _runs(marked, marked.shape[1])
         # Runs with the same ends, in rows that follow one another, make one rectangle.
         y, first_x, end_x = np.array([y, first_x, end_x])[:, np.lexsort([y, first_x, end_x])]
         continues = (np.diff(y) == 1) & (np.diff(first_x) == 0) & (np.diff(end_x) == 0)
         lowest, highest = np.append(True, ~continues), np.append(~continues, True)
-        low = from_xy(first_x[lowest] - float(depth), y[lowest] - float(depth))
-        high = from_xy(end_x[highest] - float(depth), y[highest] + 1.0 - depth)
-        return self.to_shared_frame((low + high) / 2), (high - low) * self.resolution
+        low = from_xy(first_x[lowest] - float(padding), y[lowest] - float(padding))
+        high = from_xy(end_x[highest] - float(padding), y[highest] + 1.0 - padding)
+        return Boxes(self.to_shared_frame((low + high) / 2), (high - low) * self.resolution)
 
     def ranges(self, origin: Vectors, beams: Vectors, limit: float) -> Floats:
         """Ray-cast: return the distance (m) along each unit vector to the first solid cell.

@@ -1,5 +1,6 @@
 """The SDF model of a differential-drive robot, sized from its base, for either Gazebo."""
 
+import cmath
 import math
 
 from fish_school.common.colours import robot_colour
@@ -12,7 +13,7 @@ from fish_school.sim.robots import lidar
 CHASSIS, LIDAR = "base_footprint", "lidar"
 LEFT_JOINT, RIGHT_JOINT = "left_wheel_joint", "right_wheel_joint"
 
-_DARK, _WHITE = (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
+_DARK, _WHITE = (0.02, 0.02, 0.02), (1.0, 1.0, 1.0)
 
 
 def mass(base: Base) -> float:
@@ -24,7 +25,8 @@ def add_body(world: Element, robot: Robot, number: int) -> Element:
     """Add a robot at its start pose. Its origin is on the floor, under the middle of the axle."""
     start = sdf.pose(robot.x, robot.y, yaw=math.radians(robot.heading_deg))
     model = sdf.add(world, "model", {"pose": start}, name=robot.name)
-    _add_chassis(model, robot.base, robot_colour(number))
+    red, green, blue = robot_colour(number)
+    _add_chassis(model, robot.base, (red**2, green**2, blue**2))  # a material's light is linear
     _add_wheel(model, robot.base, LEFT_JOINT, +1)
     _add_wheel(model, robot.base, RIGHT_JOINT, -1)
     return model
@@ -72,8 +74,7 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
     # Exactly the guard's footprint, so that a contact in Gazebo is a contact in the measures.
     shell = sdf.cylinder(radius, height)
     sdf.add_solid(link, "shell", shell, sdf.pose(z=clearance + height / 2), colour)
-    nose = sdf.box(0.6 * radius, 0.25 * radius, 0.01)
-    sdf.add_visual(link, "nose", nose, sdf.pose(0.65 * radius, 0, top + 0.005), _WHITE)
+    _add_arrow(link, radius, max(top, _tower_top(base)) if base.scan_topic else top)
     # Frictionless spheres model the casters. The front one touches only under hard braking.
     for name, side, lift in [("caster", -1, 0.0), ("skid", +1, 0.002)]:
         at = sdf.pose(side * 0.75 * radius, 0, clearance + lift)
@@ -82,11 +83,24 @@ def _add_chassis(model: Element, base: Base, colour: sdf.Colour) -> None:
         _add_tower(link, base, colour)
 
 
+def _tower_top(base: Base) -> float:
+    return min(base.body_height, lidar_height(base) - 0.02)
+
+
+def _add_arrow(link: Element, radius: float, top: float) -> None:
+    """Draw a chevron that points ahead. Its arms pass on either side of the lidar."""
+    length, width, slant = 1.25 * radius, 0.28 * radius, math.radians(38)
+    for name, side in [("arrow_left", +1), ("arrow_right", -1)]:
+        middle = 0.8 * radius - cmath.rect(length / 2 - width / 4, -side * slant)
+        at = sdf.pose(middle.real, middle.imag, top + 0.002, yaw=-side * slant)
+        sdf.add_visual(link, name, sdf.box(length, width, 0.004), at, _WHITE)
+
+
 def _add_tower(link: Element, base: Base, colour: sdf.Colour) -> None:
     """Add the parts above the chassis that peers' lidars see, as in the built-in simulator."""
     bottom, beams = shell_top(base), lidar_height(base)
     parts = [
-        ("tower", base.wheel_separation, min(base.body_height, beams - 0.02), colour),
+        ("tower", base.wheel_separation, _tower_top(base), colour),
         ("lidar_puck", base.turret_width, beams + lidar.TURRET_ABOVE_BEAMS, _DARK),
     ]
     for name, width, top, paint in parts:

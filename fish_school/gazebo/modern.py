@@ -18,12 +18,14 @@ _FILES = {
     "Sensors": "sensors",
     "DiffDrive": "diff-drive",
     "OdometryPublisher": "odometry-publisher",
+    "TriggeredPublisher": "triggered-publisher",
 }
 
 
-def _add_system(parent: Element, system: str, **tags: Any) -> None:
+def add_system(parent: Element, system: str, **tags: Any) -> Element:
+    """Add one of Gazebo's own systems to a world or a model, and return it."""
     filename = f"gz-sim-{_FILES[system]}-system"
-    sdf.add(parent, "plugin", tags, name=f"gz::sim::systems::{system}", filename=filename)
+    return sdf.add(parent, "plugin", tags, name=f"gz::sim::systems::{system}", filename=filename)
 
 
 def add_world_plugins(world: Element, lidars: bool) -> None:
@@ -31,9 +33,9 @@ def add_world_plugins(world: Element, lidars: bool) -> None:
     present = {plugin.get("name", "").rpartition("::")[2] for plugin in world.findall("plugin")}
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         if system not in present:
-            _add_system(world, system)
+            add_system(world, system)
     if lidars and "Sensors" not in present:
-        _add_system(world, "Sensors", render_engine="ogre2")
+        add_system(world, "Sensors", render_engine="ogre2")
 
 
 def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
@@ -45,7 +47,7 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
         "linear_acceleration": base.acceleration,
         "angular_acceleration": base.turn_acceleration,
     }
-    _add_system(
+    add_system(
         model,
         "DiffDrive",
         left_joint=body.LEFT_JOINT,
@@ -62,18 +64,19 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
     )
     for topic in names.true_poses:
         tags = {"odom_frame": "world", "robot_base_frame": frame, "odom_publish_frequency": rate}
-        _add_system(model, "OdometryPublisher", odom_topic=topic, **tags)
+        add_system(model, "OdometryPublisher", odom_topic=topic, **tags)
     if names.scan:
         sdf.add(body.add_lidar(model, base, kind="gpu_lidar", block="lidar"), "topic", names.scan)
 
 
-def respell_for_early_fortress(document: Element) -> None:
-    """Give OdometryPublisher its `ignition::` name, the only one that Fortress knows before 6.18.
-
-    No name serves every release: gz-sim 9 has dropped the old ones.
-    """
-    for plugin in document.iterfind(".//plugin[@name='gz::sim::systems::OdometryPublisher']"):
-        plugin.set("name", "ignition::gazebo::systems::OdometryPublisher")
+def adapt_to_release(document: Element, version: tuple[int, int]) -> None:
+    """Make a world load without errors in an older gz-sim. No one file serves every release."""
+    if version < (8, 0):  # Harmonic
+        for plugin in document.xpath("//plugin[output/@type='gz.msgs.CameraTrack']"):
+            plugin.getparent().remove(plugin)
+    if version < (6, 18):  # the only name that it knows, which gz-sim 9 has dropped
+        for plugin in document.iterfind(".//plugin[@name='gz::sim::systems::OdometryPublisher']"):
+            plugin.set("name", "ignition::gazebo::systems::OdometryPublisher")
 
 
 def bridge_entries(robots: Sequence[Robot], prefix: str) -> Iterator[dict[str, str]]:

@@ -23,12 +23,12 @@ def has_display() -> bool:
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def runs_early_fortress(flavour: str | None) -> bool:
-    """Return whether a world of this flavour would run in a Fortress from before 6.18."""
+def installed_release(flavour: str | None) -> tuple[int, int] | None:
+    """Return the version of gz-sim that a world of this flavour would run in, if there is one."""
     try:
-        return flavour == MODERN and max(_versions(*_find_modern())) < (6, 18)
+        return max(_versions(*_find_modern())) if flavour == MODERN else None
     except InputError:  # the world may be for another computer
-        return False
+        return None
 
 
 def commands(scenario: Scenario, flavour: str, folder: Path, gui: bool) -> dict[str, list[str]]:

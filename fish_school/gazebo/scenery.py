@@ -1,26 +1,45 @@
 """The static models of a world. Their names contain a hyphen, so no robot's name can clash."""
 
 import cmath
+import math
+from typing import NamedTuple
 
 from lxml import etree
 
 from fish_school.floor.occupancy import OccupancyMap
+from fish_school.floor.plan import Rectangle
 from fish_school.floor.segments import Segments
 from fish_school.gazebo import sdf
 from fish_school.gazebo.sdf import Element
 from fish_school.scenario.model import Scenario
 
-_HEIGHT, _WALL_THICKNESS = 0.5, 0.1  # m
+_WALL_THICKNESS = 0.1  # m
+_GROUND_SIZE, _OPEN_FLOOR = 200, (-60.0, -60.0, 60.0, 60.0)  # m
+_MAX_TILES = 60  # along one side of a floor
+_GROUND, _TILES, _JOINTS = (0.16, 0.2, 0.26), (0.78, 0.74, 0.66), (0.58, 0.54, 0.47)
+_GOAL = (0.1, 0.7, 0.2)
+
+
+class _Style(NamedTuple):
+    height: float  # m
+    colour: sdf.Colour
+
+
+_WALL, _FURNITURE = _Style(0.6, (0.9, 0.95, 1.0)), _Style(0.5, (0.48, 0.25, 0.1))
 
 
 def open_floor() -> Element:
-    """Return a document with a floor and a sun, neither of which needs a download."""
+    """Return a document with the ground and a sun, neither of which needs a download."""
     document = etree.Element("sdf", version="1.7")
     world = sdf.add(document, "world", name="school")
-    sun = {"pose": sdf.pose(z=10), "diffuse": (0.8, 0.8, 0.8, 1), "direction": (-0.4, 0.2, -0.9)}
-    sdf.add(world, "light", sun, name="the-sun", type="directional")
-    plane = {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}
-    sdf.add_solid(_static_link(world, "the-floor"), "floor", plane, sdf.pose(), (0.75, 0.78, 0.8))
+    sky = {"ambient": (0.75, 0.75, 0.75, 1), "background": (0.8, 0.87, 0.93, 1), "grid": False}
+    sdf.add(world, "scene", sky | {"shadows": True, "origin_visual": False})
+    sun = {"pose": sdf.pose(z=10), "diffuse": (0.8, 0.8, 0.8, 1), "direction": (-0.4, 0.3, -0.9)}
+    sdf.add(world, "light", sun | {"cast_shadows": True}, name="the-sun", type="directional")
+    link = _static_link(world, "the-floor")
+    plane = {"plane": {"normal": (0, 0, 1), "size": (_GROUND_SIZE, _GROUND_SIZE)}}
+    sdf.add_collision(link, "floor", plane, sdf.pose())
+    sdf.add_visual(link, "floor", plane, sdf.pose(z=-0.05), _GROUND)
     return document
 
 
@@ -32,15 +51,16 @@ def add_scenery(world: Element, scenario: Scenario) -> None:
         if model.get("name") in ("the-walls", "the-obstacles", "the-rooms", "the-map", "the-goal"):
             world.remove(model)
     floor = scenario.world.floor
+    if not scenario.gazebo.world:
+        _add_tiles(_static_link(world, "the-tiles"), floor.bounds or _OPEN_FLOOR)
     if floor.arena:
         _add_walls(_static_link(world, "the-walls"), *floor.arena)
     if floor.pillars.start.size:
         link = _static_link(world, "the-obstacles")
         for number, (centre, _, _, radius) in enumerate(zip(*floor.pillars, strict=True)):
-            at = sdf.pose(centre.real, centre.imag, _HEIGHT / 2)
-            sdf.add_solid(
-                link, f"pillar_{number}", sdf.cylinder(radius, _HEIGHT), at, (0.55, 0.4, 0.3)
-            )
+            height, colour = _FURNITURE
+            at = sdf.pose(centre.real, centre.imag, height / 2)
+            sdf.add_solid(link, f"pillar_{number}", sdf.cylinder(radius, height), at, colour)
     if floor.walls.start.size:
         _add_thin_walls(_static_link(world, "the-rooms"), floor.walls)
     if floor.map and shows_map:
@@ -48,12 +68,28 @@ def add_scenery(world: Element, scenario: Scenario) -> None:
     if scenario.goal and scenario.goal.route:
         link = _static_link(world, "the-goal")
         for number, point in enumerate(scenario.goal.route):
-            at = sdf.pose(point.real, point.imag, 0.001)
-            sdf.add_visual(link, f"mark_{number}", sdf.cylinder(0.25, 0.002), at, (0.1, 0.7, 0.2))
+            at = sdf.pose(point.real, point.imag, 0.002)
+            sdf.add_visual(link, f"mark_{number}", sdf.cylinder(0.25, 0.004), at, _GOAL)
 
 
 def _static_link(world: Element, name: str) -> Element:
     return sdf.add(sdf.add(world, "model", {"static": True}, name=name), "link", name="link")
+
+
+def _add_tiles(link: Element, floor: Rectangle) -> None:
+    """Draw a floor whose joints lie on whole metres, to give the eye a scale."""
+    xmin, ymin, xmax, ymax = floor
+    x, y, width, depth = (xmin + xmax) / 2, (ymin + ymax) / 2, xmax - xmin, ymax - ymin
+    sdf.add_visual(link, "tiles", sdf.box(width, depth, 0.05), sdf.pose(x, y, -0.025), _TILES)
+    tile = math.ceil(max(width, depth) / _MAX_TILES)
+
+    def joints(low: float, high: float) -> range:
+        return range(tile * (math.floor(low / tile) + 1), math.ceil(high), tile)
+
+    for at in joints(xmin, xmax):
+        sdf.add_visual(link, f"x_{at}", sdf.box(0.02, depth, 0.004), sdf.pose(at, y), _JOINTS)
+    for at in joints(ymin, ymax):
+        sdf.add_visual(link, f"y_{at}", sdf.box(width, 0.02, 0.004), sdf.pose(x, at), _JOINTS)
 
 
 def _add_walls(link: Element, xmin: float, ymin: float, xmax: float, ymax: float) -> None:
@@ -76,11 +112,15 @@ def _add_thin_walls(link: Element, walls: Segments) -> None:
 
 
 def _add_map(link: Element, occupancy: OccupancyMap) -> None:
-    """Add walls around the map's free space, along unknown cells too."""
-    for number, (centre, size) in enumerate(zip(*occupancy.boxes(_WALL_THICKNESS), strict=True)):
-        _add_box(link, f"wall_{number}", centre, size, occupancy.yaw)
+    """Add walls around the map's free space, along unknown cells too, and its furniture."""
+    walls, furniture = occupancy.boxes(_WALL_THICKNESS)
+    for name, boxes, style in [("wall", walls, _WALL), ("furniture", furniture, _FURNITURE)]:
+        for number, (centre, size) in enumerate(zip(*boxes, strict=True)):
+            _add_box(link, f"{name}_{number}", centre, size, occupancy.yaw, style)
 
 
-def _add_box(link: Element, name: str, centre: complex, size: complex, yaw: float) -> None:
-    at = sdf.pose(centre.real, centre.imag, _HEIGHT / 2, yaw=yaw)
-    sdf.add_solid(link, name, sdf.box(size.real, size.imag, _HEIGHT), at, (0.45, 0.5, 0.55))
+def _add_box(
+    link: Element, name: str, centre: complex, size: complex, yaw: float, style: _Style = _WALL
+) -> None:
+    at = sdf.pose(centre.real, centre.imag, style.height / 2, yaw=yaw)
+    sdf.add_solid(link, name, sdf.box(size.real, size.imag, style.height), at, style.colour)

@@ -15,6 +15,7 @@ from fish_school.gazebo.own_world import read_world
 from fish_school.gazebo.scenery import add_scenery, open_floor
 from fish_school.gazebo.sdf import Element
 from fish_school.gazebo.topics import publish_rate
+from fish_school.gazebo.window import add_window
 from fish_school.scenario.model import Scenario
 from fish_school.scenario.starts import place_robots
 
@@ -37,6 +38,7 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
         raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
     check_starts(document, scenario, robots, flavour)
     _set_physics(world, scenario, plugins.MAX_STEP)
+    add_window(world, scenario, flavour)
     plugins.add_world_plugins(world, lidars=any(robot.base.scan_topic for robot in robots))
     for number, robot in enumerate(robots):
         plugins.add_robot_plugins(add_body(world, robot, number), robot, publish_rate(scenario))
@@ -44,15 +46,15 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
 
 
 def write_files(
-    scenario: Scenario, flavour: str | None, folder: Path, early_fortress: bool = False
+    scenario: Scenario, flavour: str | None, folder: Path, release: tuple[int, int] | None = None
 ) -> list[Path]:
     """Write the world and any bridge configuration to `folder`, and return the paths.
 
-    With `flavour` None, write only the scenery.
+    With `flavour` None, write only the scenery. `release` is the version of gz-sim, if known.
     """
     document = build_world(scenario, flavour) if flavour else scenery(scenario)
-    if early_fortress:
-        modern.respell_for_early_fortress(document)
+    if release:
+        modern.adapt_to_release(document, release)
     texts = {WORLD_FILE: sdf.as_xml(document)}
     if flavour == MODERN:
         entries = list(modern.bridge_entries(place_robots(scenario), scenario.prefix))

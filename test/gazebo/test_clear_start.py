@@ -5,7 +5,7 @@ from helpers import ROOT, needs_sdf_tool
 
 from fish_school.cli import main
 from fish_school.common.errors import InputError
-from fish_school.gazebo import CLASSIC, MODERN
+from fish_school.gazebo import includes, CLASSIC, MODERN
 from fish_school.gazebo.world import build_world
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.starts import place_robots
@@ -198,7 +198,6 @@ def test_a_count_starts_in_the_shipped_worlds(world, scenario):
         pytest.param(include("model://absent"), "uri[model://absent]", marks=needs_sdf_tool),
         pytest.param(include(f"{FUEL}/Table"), f"uri[{FUEL}/Table]", marks=needs_sdf_tool),
         (include("model://broken"), "'<include>'"),
-        (include("model://loop"), "'<include>'"),
         (model(attributes="relative_to='door'"), "'door'"),
         (model(pose="0,5 0 0 0 0 0"), "'0,5 0 0 0 0 0'"),
         (model(pose="nan 0 0 0 0 0"), "<pose>"),
@@ -209,7 +208,6 @@ def test_a_count_starts_in_the_shipped_worlds(world, scenario):
 )
 def test_what_cannot_be_read_refuses_a_count_but_not_a_list(refusal, install, content, reason):
     install("broken", "<model>")
-    install("loop", f"<model name='loop'>{include('model://loop') * 2}</model>")
     message = refusal(content, "robots=4")
     assert reason in message
     assert "list clear start poses" in message
@@ -221,3 +219,10 @@ def test_a_run_is_refused_in_one_line_before_anything_starts(scenario_file, caps
     assert main(["run", "--robots=4", "--set", f"gazebo.world={path}", "--sim=gazebo"]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert "fish1" in line
+
+
+@needs_sdf_tool
+def test_a_model_that_includes_itself_runs_into_the_time_limit(refusal, install, monkeypatch):
+    monkeypatch.setattr(includes, "_TIMEOUT", 1)
+    install("loop", f"<model name='loop'>{include('model://loop') * 2}</model>")
+    assert "Gazebo did not read it within 1 s" in refusal(include("model://loop"), "robots=4")

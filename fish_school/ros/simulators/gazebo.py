@@ -12,7 +12,7 @@ import numpy as np
 from rclpy.node import Node
 
 from fish_school.common.errors import InputError
-from fish_school.gazebo.programs import commands, environment, runs_early_fortress
+from fish_school.gazebo.programs import commands, environment, installed_release
 from fish_school.gazebo.topics import lidar_frame, topics
 from fish_school.gazebo.world import write_files
 from fish_school.maths.geometry import Pose
@@ -102,7 +102,7 @@ class GazeboNode:
         with ExitStack() as stack:
             stack.callback(self._trajectory_logger.close)
             folder = Path(stack.enter_context(TemporaryDirectory(prefix="fish_school_")))
-            write_files(scenario, settings.flavour, folder, runs_early_fortress(settings.flavour))
+            write_files(scenario, settings.flavour, folder, installed_release(settings.flavour))
             variables = environment(scenario, settings.flavour)
             programs = commands(scenario, settings.flavour, folder, settings.gui)
             processes = [

@@ -1,35 +1,33 @@
-"""Real Gazebo Classic, for `make test-gazebo`. Nothing here skips."""
+"""Real Gazebo from conda-forge, for `make test-gazebo`. Nothing here skips."""
 
-import shutil
-import subprocess
+import os
+import shlex
+import sys
 from pathlib import Path
 
 import pytest
-from relay import Relay, in_root
 
-from fish_school.scenario.loading import load_scenario
-
-
-@pytest.fixture(scope="session")
-def workshop(tmp_path_factory):
-    """A folder that is /mnt inside the root, with the tap plugin built in it."""
-    folder = tmp_path_factory.mktemp("gazebo")
-    shutil.copy(Path(__file__).with_name("tap.cc"), folder)
-    build = (
-        "g++ -w -shared -fPIC /mnt/tap.cc -o /mnt/libtap.so $(pkg-config --cflags --libs gazebo)"
-    )
-    subprocess.run(in_root(folder, "sh", "-c", build), check=True)
-    return folder
+HERE = Path(__file__).parent
 
 
-@pytest.fixture
-def gazebo(workshop, probe):
-    relays = []
+def write_script(path, *command):
+    path.parent.mkdir(parents=True)
+    path.write_text(f'#!/bin/sh\nexec {shlex.join(map(str, command))} "$@"\n')
+    path.chmod(0o755)
 
-    def start_gazebo(*scenario):
-        relays.append(Relay(workshop, probe, load_scenario(scenario[0], scenario[1:])))
-        return relays[-1]
 
-    yield start_gazebo
-    for relay in relays:
-        relay.close()
+@pytest.fixture(autouse=True)
+def harmonic(tmp_path, monkeypatch):
+    """Put `gz` on the PATH, and our test relay where the Gazebo node looks for its bridge."""
+    prefix = tmp_path / "harmonic"
+    write_script(prefix / "bin/gz", HERE / "in_conda", "gz")
+    write_script(prefix / "lib/ros_gz_bridge/parameter_bridge", sys.executable, HERE / "relay.py")
+    monkeypatch.setenv("PATH", str(prefix / "bin"), prepend=os.pathsep)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
+    monkeypatch.setenv("GAZEBO_PREFIX", os.environ["HARMONIC"])
+    monkeypatch.setenv("HOME", str(tmp_path))  # for Gazebo's logs and its window's settings
+    for name in ("GZ", "IGN", "GAZEBO"):
+        monkeypatch.setenv(f"{name}_IP", "127.0.0.1")
+        monkeypatch.setenv(f"{name}_PARTITION", f"test_{os.getpid()}_{tmp_path.name}")
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)

@@ -1,109 +1,87 @@
-"""Joins Gazebo's stock drive plugin to ROS topics, because Debian has no gazebo_ros."""
+"""Carries the topics that a generated bridge file lists, between modern Gazebo and ROS.
 
-import os
-import queue
-import signal
+It is not ros_gz_bridge, which is in no registry. It takes the same arguments, and fills the
+fields that we read as that does.
+"""
+
 import subprocess
 import threading
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
 
-import numpy as np
-from geometry_msgs.msg import Twist
-from probe import Odometry, odometry
-from rosgraph_msgs.msg import Clock
-
-from fish_school.gazebo import CLASSIC, body, sdf
-from fish_school.gazebo.world import build_world
-from fish_school.ros.common.messages import stamp
-
-ENTER = """
-set -e
-mount --rbind /dev "$0/dev"
-mount --rbind /proc "$0/proc"
-mount --bind "$1" "$0/mnt"
-shift
-exec chroot "$0" /usr/bin/env -i PATH=/usr/bin:/bin HOME=/mnt "$@"
-"""
-LOCAL = [
-    "GAZEBO_IP=127.0.0.1",
-    "IGN_IP=127.0.0.1",
-    "GAZEBO_MODEL_DATABASE_URI=",
-    "GAZEBO_MASTER_URI=http://127.0.0.1:11345",
-]
+import rclpy
+import yaml
+from rclpy.executors import ExternalShutdownException
 
 
-def in_root(folder, *command):
-    root = os.environ["GAZEBO_ROOT"]
-    return ["unshare", "--mount", "sh", "-c", ENTER, root, folder, *LOCAL, *command]
+def fill_header(header, sec, nanosec, frame):
+    header.stamp.sec, header.stamp.nanosec = int(sec), int(nanosec)
+    header.frame_id = frame.replace("::", "/")
 
 
-def with_stock_plugins(scenario):
-    document = build_world(scenario, CLASSIC)
-    world = document.find("world")
-    for model in world.findall("model[plugin]"):
-        for plugin in model.findall("plugin"):
-            model.remove(plugin)
-        joints = {"left_joint": body.LEFT_JOINT, "right_joint": body.RIGHT_JOINT}
-        sdf.add(model, "plugin", joints, name="drive", filename="libDiffDrivePlugin.so")
-    sdf.add(world, "plugin", {"period": scenario.dt}, name="tap", filename="/mnt/libtap.so")
-    return sdf.as_xml(document)
+def fill_clock(message, sec, nanosec):
+    message.clock.sec, message.clock.nanosec = int(sec), int(nanosec)
 
 
-class Relay:
-    """`times` and `poses` (x, y, yaw for each robot) grow while the probe spins."""
+def fill_odometry(message, sec, nanosec, frame, child_frame, *numbers):
+    fill_header(message.header, sec, nanosec, frame)
+    message.child_frame_id = child_frame.replace("::", "/")
+    at, q, twist = message.pose.pose.position, message.pose.pose.orientation, message.twist.twist
+    at.x, at.y, at.z, q.x, q.y, q.z, q.w, twist.linear.x, twist.angular.z = map(float, numbers)
 
-    def __init__(self, workshop, probe, scenario):
-        self.times, self.poses = [], []
-        self._names, self._base = sorted(scenario.names), scenario.base
-        (workshop / "world.sdf").write_text(with_stock_plugins(scenario))
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-        self._server = subprocess.Popen(in_root(workshop, "gzserver", "/mnt/world.sdf"), **pipes)
-        self._lines = queue.SimpleQueue()
-        threading.Thread(target=lambda: [*map(self._lines.put, self._server.stdout)]).start()
 
-        node = probe.node
-        self._clock = node.create_publisher(Clock, "/clock", 10)
-        self._odometry, self._truth = (
-            [node.create_publisher(Odometry, f"/{name}/{topic}", 10) for name in self._names]
-            for topic in ("odom", "ground_truth")
-        )
-        for name in self._names:
-            node.create_subscription(Twist, f"/{name}/cmd_vel", self._driver(name), 1)
-        node.create_timer(0.01, self._pass_on)
-        probe.until(lambda: self.times, "Gazebo to start", 120)
+def fill_scan(scan, sec, nanosec, frame, *numbers):
+    fill_header(scan.header, sec, nanosec, frame)
+    scan.angle_min, scan.angle_max, scan.angle_increment = map(float, numbers[:3])
+    scan.range_min, scan.range_max = map(float, numbers[3:5])
+    del scan.ranges[:]
+    scan.ranges.extend(map(float, numbers[5:]))
 
-    def say(self, *words):
-        print(*words, file=self._server.stdin)
 
-    def close(self):
-        self._server.stdin.close()
-        self._server.send_signal(signal.SIGINT)
-        try:
-            self._server.wait(10)
-        except subprocess.TimeoutExpired:
-            self._server.kill()
-            self._server.wait()
+FILL = {
+    "gz.msgs.Clock": fill_clock,
+    "gz.msgs.Odometry": fill_odometry,
+    "gz.msgs.LaserScan": fill_scan,
+}
 
-    def _driver(self, name):
-        return lambda twist: self.say("drive", name, twist.linear.x, twist.angular.z)
 
-    def _pass_on(self):
-        assert self._server.poll() is None, "gzserver has ended"
-        while not self._lines.empty():
-            kind, *words = self._lines.get().split() or [""]
-            if kind == "state":
-                self._take(float(words[0]), np.reshape(words[1:], (-1, 6))[:, 1:].astype(float))
+def main():
+    rclpy.init()
+    node = rclpy.create_node("test_relay", start_parameter_services=False)
+    entries = yaml.safe_load(Path(node.declare_parameter("config_file", "").value).read_text())
+    words = [entry[key] for entry in entries for key in ("gz_topic_name", "gz_type_name")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    gazebo = subprocess.Popen([Path(__file__).with_name("in_conda"), "relay", *words], **pipes)
 
-    def _take(self, time, state):
-        wheels = state[:, 3:] * self._base.wheel_radius
-        if not self.times or time < self.times[-1]:
-            self._wheels, self._position, self._heading = wheels, 0j, 0.0
-        left, right = (wheels - self._wheels).T
-        turn = (right - left) / self._base.wheel_separation
-        self._position += (left + right) / 2 * np.exp(1j * (self._heading + turn / 2))
-        self._wheels, self._heading = wheels, self._heading + turn
-        for index, at in enumerate(self._position):
-            self._odometry[index].publish(odometry(at.real, at.imag, self._heading[index]))
-            self._truth[index].publish(odometry(*state[index, :3]))
-        self._clock.publish(Clock(clock=stamp(time)))
-        self.times.append(time)
-        self.poses.append(state[:, :3])
+    def drive(topic, message):
+        twist = getattr(message, "twist", message)
+        with suppress(BrokenPipeError):  # the same signal ends both halves
+            print(topic, twist.linear.x, twist.angular.z, file=gazebo.stdin)
+
+    outputs = {}
+    for entry in entries:
+        package, _, name = entry["ros_type_name"].split("/")
+        kind, topic = getattr(import_module(f"{package}.msg"), name), entry["gz_topic_name"]
+        if entry["direction"] == "ROS_TO_GZ":
+            node.create_subscription(kind, entry["ros_topic_name"], partial(drive, topic), 10)
+        else:
+            publisher = node.create_publisher(kind, entry["ros_topic_name"], 10)
+            outputs[topic] = publisher, kind(), FILL[entry["gz_type_name"]]
+
+    def pass_on():
+        for topic, *words in map(str.split, gazebo.stdout):
+            publisher, message, fill = outputs[topic]
+            fill(message, *words)
+            if rclpy.ok():
+                publisher.publish(message)
+
+    threading.Thread(target=pass_on, daemon=True).start()
+    with suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(node)
+    gazebo.kill()
+
+
+if __name__ == "__main__":
+    main()

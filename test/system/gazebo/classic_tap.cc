@@ -3,9 +3,13 @@
 // Out, once a period:  state TIME {NAME X Y YAW LEFT_WHEEL_ANGLE RIGHT_WHEEL_ANGLE}...
 // In:                  drive NAME SPEED TURN_RATE | pause | resume | reset
 
-#include <gazebo/gazebo.hh>
-#include <gazebo/physics/physics.hh>
-#include <gazebo/transport/transport.hh>
+#include <gazebo/common/Events.hh>
+#include <gazebo/common/Plugin.hh>
+#include <gazebo/physics/Joint.hh>
+#include <gazebo/physics/Model.hh>
+#include <gazebo/physics/PhysicsEngine.hh>
+#include <gazebo/physics/World.hh>
+#include <gazebo/transport/Node.hh>
 
 #include <iostream>
 #include <map>
