@@ -22,60 +22,96 @@ unexport FASTDDS_DEFAULT_PROFILES_FILE FASTRTPS_DEFAULT_PROFILES_FILE
 # ROS 2's pytest plugins break under a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo test test-slow test-oldest test-install test-papers test-mpi test-network test-tf test-gazebo gazebo-root lint docs
+# The tests start thousands of short processes, which would each compile the package, and start
+# threads for matrices that they never have.
+unexport PYTHONDONTWRITEBYTECODE
+export OPENBLAS_NUM_THREADS = 1
+
+PYTEST = $(BIN)/pytest --require-ros -p xdist.plugin
+# Runs a command in a network namespace that has only a loopback. Gazebo discovers by multicast.
+OFFLINE = unshare --net --map-root-user sh -c \
+	'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' -
+
+.PHONY: demo test test-schools test-nodes test-kilted test-oldest test-install test-papers \
+	test-mpi test-network test-tf test-gazebo tf2-msgs gazebos lint docs
 
 demo: $(VENV)/ready
 	mkdir -p out
 	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
 
 test: $(VENV)/ready
-	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 --dist loadfile -m 'not slow' $(ARGS)
+	$(PYTEST) -n 4 --dist loadfile -m 'not slow' $(ARGS)
 
-# Long runs: whole schools over many seeds, and real controllers with faulty bases.
-test-slow: $(VENV)/ready
-	$(BIN)/pytest --require-ros -p xdist.plugin -n 3 -m 'slow and not alone' $(ARGS)
-	$(BIN)/pytest --require-ros -m alone $(ARGS)
+# Long headless runs of whole schools.
+test-schools: $(VENV)/ready
+	$(PYTEST) -n 2 --dist worksteal -m slow --ignore test/ros $(ARGS)
+
+# Long runs of real nodes, with faulty bases.
+test-nodes: $(VENV)/ready
+	$(PYTEST) -n 4 --dist worksteal -m 'slow and not alone' test/ros $(ARGS)
+	$(PYTEST) -m alone test/ros $(ARGS)
+
+# What touches rclpy most closely, and one school, on Kilted.
+test-kilted: .venv-kilted/ready
+	.venv-kilted/bin/pytest --require-ros -p xdist.plugin -n 4 -m 'not slow' test/ros/common \
+		test/ros/robot/test_stopping.py test/ros/robot/test_stop_relay.py \
+		test/ros/launching/test_school.py $(ARGS)
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
 	.venv-oldest/bin/pytest -p xdist.plugin -n 2 --dist loadfile --ignore test/ros -m 'not slow'
 
-# Installs a wheel and a git URL into new environments, so it needs the package index.
+# Installs the committed state into a new environment, so it needs the package index.
 test-install: $(VENV)/ready
-	$(BIN)/pytest -p xdist.plugin -n 3 test/system/install
+	$(PYTEST) -n 2 test/system/install
 
-# The quick form of every experiment of the papers, and the manual's commands.
+# The quick form of every experiment of the papers, and the manual's headless commands.
 test-papers: $(VENV)/ready
-	$(BIN)/pytest -p xdist.plugin -n 2 test/system/papers
+	$(PYTEST) -n 2 --dist worksteal test/system/papers
 
 # Under real mpiexec, from the MPICH wheel.
-test-mpi: $(VENV)/ready
-	$(BIN)/pip install --quiet --editable '.[mpi]' mpich
+test-mpi: $(VENV)/mpi-ready
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest test/system/mpi
 
-# Gives each robot a network namespace, inside one that has no way out. Needs iproute2 and nftables.
+# Gives each robot a network namespace, inside a worker's own, which has no way out. Needs iproute2
+# and nftables.
 test-network: $(VENV)/ready
-	unshare --net --map-root-user $(BIN)/pytest --require-ros test/system/network $(ARGS)
+	$(PYTEST) --dist worksteal --tx '3*popen//python=unshare --net --map-root-user $(BIN)/python' \
+		test/system/network $(ARGS)
 
 # The wheels lack tf2_msgs, so it is generated once, outside the environment of `make test`.
-# That needs cmake, g++ and Debian's ros-tf2-msgs, unless a sourced ROS has the package.
-TF2_MSGS ?= .tf2_msgs
-test-tf: $(VENV)/ready
-	if ! $(BIN)/python -c 'import tf2_msgs.msg' 2>/dev/null; then \
-		[ $(TF2_MSGS)/env.sh -nt $< ] || test/system/tf/make_tf2_msgs $(BIN)/python $(TF2_MSGS) || exit; \
-		. $(TF2_MSGS)/env.sh; \
-	fi; \
-	$(BIN)/pytest --require-ros test/system/tf $(ARGS)
+# That needs cmake, g++ and Debian's ros-tf2-msgs. A sourced ROS has the package.
+ifndef ROS_DISTRO
+WITH_TF = . .tf2_msgs/env.sh &&
+tf2-msgs: .tf2_msgs/env.sh
+.tf2_msgs/env.sh: $(VENV)/ready
+	test/system/tf/make_tf2_msgs $(BIN)/python $(@D)
+endif
 
-# Real physics: Gazebo Classic 11 in a Debian 11 root, made once. Needs root, mmdebstrap, and
-# `ign sdf` (ignition-tools, libsdformat-dev).
-export GAZEBO_ROOT ?= $(HOME)/.cache/fish_school/gazebo-root
-gazebo-root:
-	test/system/gazebo/make_root $(GAZEBO_ROOT)
+test-tf: $(VENV)/ready tf2-msgs
+	$(WITH_TF) $(PYTEST) -n 4 --dist worksteal test/system/tf $(ARGS)
 
-test-gazebo: $(VENV)/ready gazebo-root
-	unshare --net sh -c 'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' - \
-		$(BIN)/pytest --require-ros test/system/gazebo $(ARGS)
+# Harmonic and Classic from conda-forge, installed once, each with its half of a test relay.
+# Needs micromamba, g++, pkg-config, `ign sdf`, Xvfb and Mesa: .ci/run has the Debian packages.
+GAZEBOS ?= $(HOME)/.cache/fish_school
+export HARMONIC = $(GAZEBOS)/harmonic
+export CLASSIC = $(GAZEBOS)/classic
+CREATE = micromamba create --yes --quiet --override-channels --channel conda-forge --prefix
+flags_of = $$(PKG_CONFIG_PATH=$(1)/lib/pkgconfig pkg-config --cflags --libs $(2)) \
+	-w -std=c++17 -Wl,-rpath,$(1)/lib
+
+gazebos: $(HARMONIC)/bin/relay $(CLASSIC)/lib/gazebo-11/plugins/libtap.so
+$(HARMONIC)/ready:
+	$(CREATE) $(@D) gz-sim8=8.10 gz-tools2 && touch $@
+$(CLASSIC)/ready: | $(HARMONIC)/ready
+	$(CREATE) $(@D) gazebo=11.15 && touch $@
+$(HARMONIC)/bin/relay: test/system/gazebo/relay.cc $(HARMONIC)/ready
+	g++ $< -o $@ $(call flags_of,$(HARMONIC),gz-transport13)
+$(CLASSIC)/lib/gazebo-11/plugins/libtap.so: test/system/gazebo/classic_tap.cc $(CLASSIC)/ready
+	g++ -shared -fPIC $< -o $@ $(call flags_of,$(CLASSIC),gazebo)
+
+test-gazebo: $(VENV)/ready tf2-msgs gazebos
+	$(WITH_TF) $(OFFLINE) $(PYTEST) -n 3 --dist worksteal test/system/gazebo $(ARGS)
 
 lint: $(VENV)/lint-ready
 	$(BIN)/ruff check .
@@ -88,7 +124,7 @@ docs: $(VENV)/docs-ready
 	$(BIN)/mkdocs build
 
 $(VENV)/ready: setup.py
-	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(PYTHON) -m venv --clear $(VENV_FLAGS) $(VENV)
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
 	touch $@
 
@@ -98,6 +134,15 @@ $(VENV)/lint-ready: $(VENV)/ready .ci/lint.txt
 
 $(VENV)/docs-ready: $(VENV)/ready .ci/docs.txt
 	$(BIN)/pip install --quiet --requirement .ci/docs.txt
+	touch $@
+
+$(VENV)/mpi-ready: $(VENV)/ready
+	$(BIN)/pip install --quiet --editable '.[mpi]' mpich
+	touch $@
+
+.venv-kilted/ready: setup.py .ci/kilted.txt
+	$(PYTHON) -m venv --clear .venv-kilted
+	.venv-kilted/bin/pip install --quiet --requirement .ci/kilted.txt --editable '.[test]'
 	touch $@
 
 PYTHON_OLDEST ?= python3.10

@@ -39,7 +39,9 @@ def add_lidar(model: Element, base: Base, kind: str, block: str) -> Element:
     """
     (chassis,) = model.findall(f"link[@name='{CHASSIS}']")
     at = sdf.pose(base.lidar_x, 0, lidar_height(base), yaw=math.radians(base.lidar_yaw_deg))
-    beams = {"samples": len(lidar.ANGLES), "min_angle": 0, "max_angle": float(lidar.ANGLES[-1])}
+    # Harmonic renders a cube, and a beam exactly on its edge may see what lies a quarter turn away.
+    first, *_, last = (lidar.ANGLES + lidar.ANGLES[1] / 2).tolist()
+    beams = {"samples": len(lidar.ANGLES), "min_angle": first, "max_angle": last}
     reach = {"min": lidar.LIMITS[0], "max": lidar.LIMITS[1], "resolution": 0.01}
     noise = {"type": "gaussian", "mean": 0, "stddev": base.lidar_noise}
     content = {"pose": at, "always_on": True, "update_rate": 1 / lidar.PERIOD}

@@ -1,24 +1,66 @@
 import numpy as np
 import pytest
+from floors import save_map, two_rooms
 from helpers import simulation_of
 
 from fish_school.control.batch import RobotBatch
 from fish_school.control.controller import Controller
-from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.bodies import Bodies
+
+ROOMS = "world={map: MAP, start: [1, 0.4]}"
+COHESIVE = ["rule.name=cohesive", "robots=3", "motion.speed=0.2", "dt=0.1"]
+LIDAR = "base={pose_source: lidar, wheel_mismatch: 0.01}"
 
 
-def test_a_robots_own_controller_commands_what_the_simulators_does():
-    scenario = load_scenario("paper3")
-    whole, batch = Controller(scenario, RobotBatch(scenario)), RobotBatch(scenario, members=[2])
-    single, bodies = Controller(scenario, batch), Bodies(RobotBatch(scenario), scenario.dt)
-    for now in np.arange(400) * scenario.dt:
-        for controller in (whole, single):
-            controller.receive_poses(now, bodies.pose, np.ones(3, bool))
-        command = whole.step(now)
-        np.testing.assert_allclose(np.ravel(single.step(now)), np.array(command)[:, 2], atol=1e-12)
-        bodies.step(command)
-    assert single.planner.motion.cycles[0] > 5
+def shadowed(simulation, row):
+    """Return a robot's own controller, which gets that row of all that the batched one gets."""
+    batch, whole, mine = RobotBatch(simulation.scenario, [row]), simulation.controller, [row]
+    batch.note_simulated()
+    lone = Controller(simulation.scenario, batch)
+    lone.use_lidars(batch.has_lidar)
+
+    def scans(now, _, scan):
+        lone.receive_scans(now, np.array([0]), scan._replace(ranges=scan.ranges[mine]))
+
+    def poses(now, readings, arrived):
+        lone.receive_poses(now, readings.at(mine), arrived[mine])
+
+    def reports(now, received, arrived):
+        own = received._make(part[mine] for part in received)
+        lone.peers.reports.update(now, own, arrived[mine])
+
+    def tap(owner, name, listener):
+        method = getattr(owner, name)
+        setattr(owner, name, lambda *arguments: (listener(*arguments), method(*arguments)))
+
+    tap(whole, "receive_scans", scans)
+    tap(whole, "receive_poses", poses)
+    tap(whole.peers.reports, "update", reports)
+    return lone
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["robots=3", "duration=20"],
+        [*COHESIVE, "goal={x: 2, y: 1, waypoints: [{x: 1, y: -1}]}", "duration=40"],
+        [*COHESIVE, ROOMS, "goal={x: 3.6, y: 0.4}", "duration=40"],
+        [*COHESIVE, "formation.shape=wedge", "goal={x: 2, y: 2}", "duration=40"],
+        [*COHESIVE, ROOMS, LIDAR, "goal={x: 3.6, y: 0.4}", "link.loss=0.2", "duration=25"],
+    ],
+    ids=["roaming", "a goal", "a map", "a formation", "a lidar"],
+)
+def test_each_robots_own_controller_commands_what_the_batched_one_does(tmp_path, changes):
+    floor = str(save_map(tmp_path, two_rooms()))
+    simulation = simulation_of(*(each.replace("MAP", floor) for each in changes))
+    lones, starts = [shadowed(simulation, row) for row in range(3)], simulation.poses.position
+    while simulation.time < simulation.scenario.duration:
+        simulation.sense()
+        command = simulation.controller.step(simulation.time)
+        own = np.hstack([lone.step(simulation.time) for lone in lones])
+        np.testing.assert_allclose(own, command, atol=1e-9, err_msg=f"at {simulation.time} s")
+        assert [lone.state[0] for lone in lones] == list(simulation.controller.state)
+        simulation.move(command)
+    assert np.abs(simulation.poses.position - starts).min() > 0.5, "all have been under way"
 
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])

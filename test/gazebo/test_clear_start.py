@@ -5,7 +5,7 @@ from helpers import ROOT, needs_sdf_tool
 
 from fish_school.cli import main
 from fish_school.common.errors import InputError
-from fish_school.gazebo import includes, CLASSIC, MODERN
+from fish_school.gazebo import CLASSIC, MODERN, includes
 from fish_school.gazebo.world import build_world
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.starts import place_robots

@@ -59,6 +59,27 @@ def test_a_restarted_robot_goes_on_to_the_schools_goal(killed):
     assert run.agents["b"].controller.estimator.pose.position[0] == pytest.approx(truth, abs=0.05)
 
 
+def test_robots_that_restart_in_turn_pass_on_the_last_shape_and_goal():
+    run = Run()
+    run.say("shape line")
+    run.say("goto 3 1")
+    run.computers["b"].end(run.time)
+    run.say("shape ring")
+    for name in "ba":  # b never heard the last order itself, and still passes it on
+        run.computers[name].end(run.time)
+        run.computers[name].disk.clear()
+        run.computers[name].launch(run.time)
+        run.wait(2)
+        assignment = run.agents[name].assignment
+        assert (assignment.shape, assignment.goal) == ("ring", "3.0 1.0")
+
+
+def test_a_goal_for_one_robot_is_not_passed_on():
+    run = Run()
+    run.say("goto 2 2 @a", 3)
+    assert [each.assignment.goal for each in run.agents.values()] == ["2.0 2.0", ""]
+
+
 @pytest.mark.parametrize("remembered_by", ["its disk", "its peer"])
 def test_a_robot_that_joined_and_died_is_waited_for_after_a_restart(remembered_by):
     run = Run(third=JOINER)

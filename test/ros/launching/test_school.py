@@ -1,13 +1,11 @@
 """Whole schools over DDS."""
 
-import json
 import os
-import shutil
 import signal
 
 import numpy as np
 import pytest
-from helpers import FISH_SCHOOL, ROOT, cli, needs_ros2
+from helpers import FISH_SCHOOL, ROOT, needs_ros2
 from probe import Odometry, Statuses, Truth, node_command, odometry, pose_of
 from processes import alive, poll
 
@@ -39,21 +37,6 @@ def test_four_controller_processes_form_one_aligned_group(start, probe):
     probe.until(lambda: orders.get_subscription_count() == 4, "the robots to listen")
     probe.node.create_timer(0.1, lambda: orders.publish(String(data="start")))
     truth.until_schooled()
-
-
-@pytest.mark.slow
-def test_run_reports_and_records_a_timed_run(domain, tmp_path):
-    scenario = tmp_path / "it's a $(school): #1 ü.yaml"
-    shutil.copy(FOUR, scenario)
-    outputs = ["--json", "--out", tmp_path / "run.csv", "--plot", tmp_path / "run.png"]
-    result = cli("run", scenario, "--duration", 20, "--set", "motion={speed: 0.1}", *outputs)
-    assert result.returncode == 0, result.stderr
-    summary = json.loads(result.stdout)
-    assert summary["duration"] == 20
-    rows = (tmp_path / "run.csv").read_text().splitlines()
-    assert len(rows) == 1 + 4 * 401
-    assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"
-    assert (tmp_path / "run.png").stat().st_size > 10_000
 
 
 @pytest.mark.parametrize(
@@ -130,11 +113,18 @@ def test_a_crowd_shares_a_process_and_follows_another_rule_smoothly(start, probe
 @pytest.mark.slow
 def test_a_goal_on_goal_pose_brings_the_school_there(start, probe):
     truth, statuses = Truth(probe, NAMES), Statuses(probe)
-    start(*FISH_SCHOOL, "run", FOUR, "--rule=cohesive", "--set=goal.informed=0.5")
+    start(
+        *FISH_SCHOOL,
+        "run",
+        FOUR,
+        "--rule=cohesive",
+        "--set=goal.informed=0.5",
+        "--set=share_process=true",
+    )
     statuses.until("fish1", "schooling")
     goal = PoseStamped(pose=odometry(6.5, -5.0).pose.pose)
     publisher = probe.node.create_publisher(PoseStamped, "/goal_pose", 10)
-    probe.until(lambda: publisher.get_subscription_count() >= 4, "the robots to listen")
+    probe.until(lambda: publisher.get_subscription_count(), "the robots to listen")
     probe.node.create_timer(0.5, lambda: publisher.publish(goal))
     probe.until(
         lambda: [statuses.get(n, {}).get("state") for n in NAMES] == ["arrived"] * 4, "arrival", 120

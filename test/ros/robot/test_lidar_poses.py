@@ -18,13 +18,14 @@ from fish_school.ros.common.topics import QUEUED
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(
-    "change", ["share_process=false", "share_process=true", "base.pose_sharing=reports"]
-)
-def test_a_school_stays_located_and_its_bag_knows(start, probe, scenario_file, tmp_path, change):
+@pytest.mark.parametrize(("together", "sharing"), [(False, "reports"), (True, "direct")])
+def test_a_school_stays_located_and_its_bag_knows(
+    start, probe, scenario_file, tmp_path, together, sharing
+):
     pytest.importorskip("rosbags")
     scenario, bag = scenario_file(ROOM), tmp_path / "bag"
-    flags = ["--duration=25", "--set=real_time_factor=2", f"--set={change}"]
+    flags = ["--duration=25", "--set=real_time_factor=2"]
+    flags += [f"--set=share_process={together}", f"--set=base.pose_sharing={sharing}"]
     assert probe.finish(start(*FISH_SCHOOL, "run", scenario, *flags, "--record", bag)) == 0
     assert cli("analyze", bag, "--believed", "--out", tmp_path / "believed.csv").returncode == 0
     truth, believed = load_run(bag), load_run(tmp_path / "believed.csv")

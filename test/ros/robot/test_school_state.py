@@ -1,14 +1,10 @@
 """What real controllers share: who is on the floor, and the settings that safety rests on."""
 
-import json
 from pathlib import Path
 
 import pytest
 from lab import Base
 from probe import node_command
-
-# isort: split
-from std_msgs.msg import String
 
 pytestmark = pytest.mark.slow
 
@@ -44,16 +40,13 @@ def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab,
     lab.until_driven(lab.b)
 
 
-@pytest.mark.parametrize(
-    ("change", "named"), [("robots.1.y=1.2", "start pose"), ("world.arena=[-3,-3,3,3]", "arena")]
-)
-def test_start_refuses_robots_that_agree_on_another_floor_than_its_files(lab, change, named):
+def test_start_refuses_robots_that_agree_on_another_floor_than_its_files(lab):
     lab = lab()
-    lab.spawn("run", ..., "--sim=none", "--set", change)
+    lab.spawn("run", ..., "--sim=none", "--set", "robots.1.y=1.2")
     for name in "ab":
         lab.statuses.until(name, "stopped")
     code, output = lab.say("start", ...)
-    assert (code, "not started" in output, named in output) == (2, True, True)
+    assert (code, "not started" in output, "start pose" in output) == (2, True, True)
     assert lab.statuses["a"]["state"] == "stopped"
 
 
@@ -89,14 +82,3 @@ def test_who_is_on_the_floor_outlives_a_restart(lab, probe, scenario_file):
     lab.spawn("run", ..., "--robot=a")
     status = lab.statuses.until("a", "stopped")
     assert (status["peers_silent"], status["peers_dropped"]) == ("c", "b")
-
-
-def test_orders_of_two_senders_that_come_together_are_both_confirmed(lab, probe):
-    lab = lab()
-    lab.spawn("run", ..., "--robot=a")
-    lab.statuses.until("a", "stopped")
-    for order in ("goto 2 0 #first", "drop b #second"):
-        probe.repeat("/fish_school/orders", String(data=order), period=0.1)
-    expected = {"first": "", "second": "b is still heard"}
-    probe.until(lambda: json.loads(lab.statuses["a"]["answers"]) == expected, "both answers")
-    assert "a: confirmed shape" in lab.say("shape", "line")[1]

@@ -26,8 +26,7 @@ def room():
     return cells
 
 
-@pytest.mark.parametrize("takes", [Twist, TwistStamped])
-def test_the_tutorials_two_turtlebots_reach_their_goals(start, probe, tmp_path, monkeypatch, takes):
+def test_the_tutorials_two_turtlebots_reach_their_goals(start, probe, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save_map(tmp_path, room()).rename(tmp_path / "my_lab.yaml")
     sim, *runs, zero, check, go, goto, stop = (
@@ -36,7 +35,7 @@ def test_the_tutorials_two_turtlebots_reach_their_goals(start, probe, tmp_path, 
         if line.startswith("fish-school")
     )
     assert probe.finish(start(*sim), timeout=120) == 0
-    tb1, tb2 = Base(probe, "tb1", takes=takes), Base(probe, "tb2", y=1.0, takes=takes)
+    tb1, tb2 = Base(probe, "tb1", takes=Twist), Base(probe, "tb2", y=1.0, takes=TwistStamped)
     tb1.veer, tb2.veer = 0.06, -0.06  # wheels that are 1% apart
     Lidar(probe, "tb1", tb1, room(), [tb2])
     Lidar(probe, "tb2", tb2, room(), [tb1])
@@ -46,12 +45,13 @@ def test_the_tutorials_two_turtlebots_reach_their_goals(start, probe, tmp_path, 
     for name in ("tb1", "tb2"):
         statuses.until(name, "stopped")
 
-    choices = f"commands are {takes.__name__}; /tb1/scan feeds the guard, and localises it"
     assert probe.finish(start(*zero)) == 0
     doctor = start(*check)
     assert probe.finish(doctor) == 0
-    assert choices in doctor.output
-    assert choices in robots[0].output
+    for robot, found in zip(robots, ["Twist; /tb1", "TwistStamped; /tb2"], strict=True):
+        choices = f"commands are {found}/scan feeds the guard, and localises it"
+        assert choices in doctor.output
+        assert choices in robot.output
     assert probe.finish(start(*go)) == 0
     for name in ("tb1", "tb2"):
         assert statuses.until(name, "arrived")["pose_source"] == "lidar"

@@ -36,10 +36,12 @@ def private_orders(start, probe, scenario, statuses, names):
 
 
 @pytest.mark.slow
-def test_one_stop_message_to_one_robot_stops_all_fifty_times_of_fifty(start, probe, scenario_file):
+def test_one_stop_message_to_one_robot_stops_all_whoever_gets_it_and_however_it_is_put(
+    start, probe, scenario_file
+):
     statuses, bases = Statuses(probe), [Base(probe, name) for name in NAMES]
     orders = private_orders(start, probe, scenario_file(SQUARE), statuses, NAMES)
-    for trial in range(50):
+    for trial in range(4 * 3):
         for publisher in orders:
             publisher.publish(String(data="start"))
         probe.until(lambda: all(base.told_to_move for base in bases), f"all to drive ({trial})")

@@ -37,10 +37,12 @@ def test_the_demo_ends_schooled_with_a_few_lines_and_a_bag_of_the_whole_run(doma
 @pytest.mark.slow
 @pytest.mark.alone
 def test_a_seed_gives_one_run_whatever_the_pace(domain, tmp_path):
+    """With one robot that is known by its reports, whose timing then matters most."""
     runs = []
-    for pace in (1, 5):
+    for pace in (2, 5):
         runs.append(tmp_path / f"{pace}.csv")
         changes = [f"--set=real_time_factor={pace}", "--set=link.loss=0.2"]
+        changes += ["--set=robots.1.base={pose_sharing: reports, pose_source: amcl}"]
         assert cli("run", "paper3", "--duration=8", *changes, "--out", runs[-1]).returncode == 0
     rows = runs[0].read_text().splitlines()
     assert rows == runs[1].read_text().splitlines()

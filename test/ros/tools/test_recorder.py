@@ -1,23 +1,35 @@
 import json
+import shutil
 
 import pytest
 import yaml
 from helpers import FISH_SCHOOL, ROOT, cli, cli_json
 from probe import node_command
 
-# isort: split
-
-
 FOUR = ROOT / "test/four.yaml"
 
 
 @pytest.mark.slow
-def test_a_bag_has_the_measures_of_the_simulators_own_record(domain, tmp_path):
+def test_a_timed_run_is_reported_and_its_bag_has_the_same_measures(domain, tmp_path):
     pytest.importorskip("rosbags")
-    bag = tmp_path / "bag"
-    result = cli("run", FOUR, "--duration=30", "--record", bag, "--json")
+    bag, scenario = tmp_path / "bag", shutil.copy(FOUR, tmp_path / "it's a $(school): #1 ü.yaml")
+    outputs = [
+        "--record",
+        bag,
+        "--json",
+        "--out",
+        tmp_path / "run.csv",
+        "--plot",
+        tmp_path / "run.png",
+    ]
+    result = cli("run", scenario, "--duration=30", "--set", "motion={speed: 0.1}", *outputs)
     assert result.returncode == 0, result.stderr
     own = json.loads(result.stdout)
+    assert own["duration"] == 30
+    rows = (tmp_path / "run.csv").read_text().splitlines()
+    assert len(rows) == 1 + 4 * 601
+    assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"
+    assert (tmp_path / "run.png").stat().st_size > 10_000
     for found in (cli_json("analyze", bag), cli_json("analyze", bag, "--believed")):
         assert found["duration"] == pytest.approx(30)
         assert found["min_separation"] >= own["min_separation"] - 0.01

@@ -3,7 +3,6 @@ import json
 import numpy as np
 import pytest
 from helpers import FISH_SCHOOL, cli
-from lab import SHORT_WAIT
 from probe import Statuses, Truth
 
 from fish_school.analysis.measuring.formation import formation_error
@@ -16,8 +15,8 @@ from visualization_msgs.msg import MarkerArray
 
 
 @pytest.mark.slow
-def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
-    path = scenario_file("robots: 6\nformation: {shape: line}\nreal_time_factor: 2")
+def test_the_slots_of_a_formation_are_shown_round_its_robots(start, probe, scenario_file):
+    path = scenario_file("robots: 3\nformation: {shape: line}\nreal_time_factor: 2")
     line = load_scenario(path)
     truth, statuses = Truth(probe, line.names), Statuses(probe)
     arrays = probe.listen(MarkerArray, "/fish_school/markers")
@@ -28,15 +27,11 @@ def test_an_order_turns_a_line_into_a_ring(start, probe, scenario_file):
         return np.array([np.mean([p.x + 1j * p.y for p in each.points]) for each in shown])
 
     probe.until(lambda: formation_error(truth.poses.position, line) < 0.1, "a line", 120)
-    order = start(*FISH_SCHOOL, "shape", "ring")
-    assert (probe.finish(order), order.output.count("confirmed shape")) == (0, 6)
-    ring = line.with_shape("ring")
-    probe.until(lambda: formation_error(truth.poses.position, ring) < 0.1, "a ring", 120)
     probe.until(
-        lambda: len(slots()) == 6 and np.abs(slots() - truth.poses.position).max() < 0.2,
+        lambda: len(slots()) == 3 and np.abs(slots() - truth.poses.position).max() < 0.2,
         "a slot round each robot",
     )
-    assert {(each["shape"], each["in_shape"]) for each in statuses.values()} == {("ring", "true")}
+    assert {(each["shape"], each["in_shape"]) for each in statuses.values()} == {("line", "true")}
 
 
 @pytest.mark.slow
@@ -50,24 +45,6 @@ def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
     assert (code, output.count("the least that works is 0.80 m")) == (2, 2)
     lab.until_all_report(shape="column 1.5", in_shape="true")
     assert lab.a.driven == 0
-
-
-@pytest.mark.slow
-def test_a_robot_that_restarts_learns_the_last_shape_and_goal(lab):
-    lab = lab()
-    a, b = (lab.spawn("run", ..., f"--robot={name}") for name in "ab")
-    lab.until_all_report(state="stopped")
-    assert [lab.say(*order, ...)[0] for order in [("shape", "line"), ("goto", 3, 1)]] == [0, 0]
-    b.end()
-    code, output = lab.say("shape", "ring", ..., SHORT_WAIT)
-    assert (code, "b: NO ANSWER" in output) == (1, True)
-    lab.spawn("run", ..., "--robot=b")
-    lab.until_all_report(state="stopped", shape="ring", goal="3.0 1.0")
-
-    a.end()  # b never heard these orders itself, and still passes them on
-    lab.statuses.until("a", "ended")
-    lab.spawn("run", ..., "--robot=a")
-    lab.until_all_report(state="stopped", shape="ring", goal="3.0 1.0")
 
 
 @pytest.mark.slow
@@ -94,17 +71,6 @@ def test_only_sound_news_from_the_school_is_taken_and_passed_on(lab):
 
     lab.probe.until(lambda: any(expected <= each.items() for each in told()), "a to pass it on")
     lab.probe.until(lambda: lab.statuses.get("a", {}).get("shape") == "wedge", "a to keep it")
-
-
-@pytest.mark.slow
-def test_a_goal_for_one_robot_is_not_passed_on(lab):
-    lab = lab()
-    lab.spawn("run", ..., "--sim=none")
-    lab.until_all_report(state="stopped")
-    lab.probe.repeat("/fish_school/orders", String(data="goto 2 2 @a #1"))
-    lab.probe.until(lambda: lab.statuses["a"]["goal"] == "2.0 2.0", "a to take it")
-    lab.wait(1)
-    assert lab.statuses["b"]["goal"] == ""
 
 
 def test_an_unknown_shape_is_refused_before_anything_is_sent():

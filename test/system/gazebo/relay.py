@@ -71,11 +71,14 @@ def main():
             outputs[topic] = publisher, kind(), FILL[entry["gz_type_name"]]
 
     def pass_on():
-        for topic, *words in map(str.split, gazebo.stdout):
-            publisher, message, fill = outputs[topic]
-            fill(message, *words)
-            if rclpy.ok():
+        try:
+            for topic, *words in map(str.split, gazebo.stdout):
+                publisher, message, fill = outputs[topic]
+                fill(message, *words)
                 publisher.publish(message)
+        except Exception:
+            if rclpy.ok():  # else a signal has ended ROS under this thread
+                raise
 
     threading.Thread(target=pass_on, daemon=True).start()
     with suppress(KeyboardInterrupt, ExternalShutdownException):

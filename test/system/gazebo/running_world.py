@@ -23,7 +23,9 @@ class Track:
     def _take(self):
         for message in iter(self._poses.take, None):
             position, heading = pose_of(message)
-            self._rows.append([seconds(message.header.stamp), position.real, position.imag, heading])
+            self._rows.append(
+                [seconds(message.header.stamp), position.real, position.imag, heading]
+            )
 
     @property
     def rows(self):

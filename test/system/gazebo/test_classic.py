@@ -1,4 +1,4 @@
-"""The same model and controllers in Gazebo Classic. What needs no second engine runs in Harmonic."""
+"""The same model and controllers in Gazebo Classic, whose physics is another engine."""
 
 import numpy as np
 import pytest

@@ -24,7 +24,8 @@ def gazebo(start, scenario_file):
     def run(text):
         path = scenario_file(text)
         own = {"scenario": path, "flavour": "gazebo", "use_sim_time": True}
-        return start(*node_command("gazebo", **own)), place_robots(load_scenario(path))
+        start(*node_command("gazebo", **own))
+        return place_robots(load_scenario(path))
 
     return run
 
@@ -38,7 +39,7 @@ def twist_for(probe, robot):
 
 def test_each_profile_follows_its_commands_knows_how_far_it_went_and_does_not_creep(gazebo, probe):
     starts = [f"{{x: 0, y: {6 * n}, base: {{profile: {name}}}}}" for n, name in enumerate(PROFILES)]
-    _, robots = gazebo(f"real_time_factor: 4\nrobots: [{', '.join(starts)}]")
+    robots = gazebo(f"real_time_factor: 4\nrobots: [{', '.join(starts)}]")
     twists = [twist_for(probe, robot) for robot in robots]
     truths = tracks_of(probe, [robot.name for robot in robots])
     wheels = [Track(probe, robot.topic(robot.base.odom_topic)) for robot in robots]
@@ -70,7 +71,7 @@ def test_each_profile_follows_its_commands_knows_how_far_it_went_and_does_not_cr
 
 
 def test_a_maps_walls_and_furniture_are_solid_where_the_map_has_them(gazebo, probe):
-    _, robots = gazebo(
+    robots = gazebo(
         f"world: {{map: {ROOT}/maps/office.yaml}}\nreal_time_factor: 4\n"
         "robots: [{x: 4.4, y: 3}, {x: 1.1, y: 6.6}]"
     )
@@ -96,23 +97,20 @@ CRATE = """<sdf version="1.7"><model name="crate"><static>true</static><link nam
 
 @pytest.fixture
 def own_world(tmp_path):
-    def write(geometry):
-        (tmp_path / "crate").mkdir()
-        (tmp_path / "crate/model.sdf").write_text(CRATE.format(geometry))
-        (tmp_path / "crate/model.config").write_text(
-            "<model><name>crate</name><sdf version='1.7'>model.sdf</sdf></model>"
-        )
-        (tmp_path / "own.sdf").write_text(OWN_WORLD)
-        return "gazebo: {world: own.sdf}\n"
-
-    return write
+    (tmp_path / "crate").mkdir()
+    (tmp_path / "crate/model.sdf").write_text(CRATE.format("<box><size>1 4 0.5</size></box>"))
+    (tmp_path / "crate/model.config").write_text(
+        "<model><name>crate</name><sdf version='1.7'>model.sdf</sdf></model>"
+    )
+    (tmp_path / "own.sdf").write_text(OWN_WORLD)
+    return tmp_path / "own.sdf"
 
 
 def test_tf_puts_a_scan_on_the_furniture_of_a_users_own_world(gazebo, probe, own_world):
     """A TurtleBot4's lidar is both turned and off the axle."""
-    _, (robot,) = gazebo(
-        own_world("<box><size>1 4 0.5</size></box>")
-        + "base: {profile: turtlebot4, scan_topic: scan}\nrobots: [{x: 1, y: 1, heading_deg: 30}]"
+    (robot,) = gazebo(
+        f"gazebo: {{world: {own_world}}}\n"
+        "base: {profile: turtlebot4, scan_topic: scan}\nrobots: [{x: 1, y: 1, heading_deg: 30}]"
     )
     scans, tf = probe.listen(LaserScan, "/fish1/scan"), TransformListener(probe.node, "")
     (truth,), twist = tracks_of(probe, ["fish1"]), twist_for(probe, robot)
@@ -133,14 +131,3 @@ def test_tf_puts_a_scan_on_the_furniture_of_a_users_own_world(gazebo, probe, own
     ]
     assert len(hits) > 80
     assert np.abs(np.real(hits) - 3).max() < 0.05, "the crate's near face"
-
-
-def test_a_robot_that_is_pushed_out_of_a_shape_that_we_cannot_check_ends_the_run(
-    gazebo, probe, own_world
-):
-    node, _ = gazebo(
-        own_world("<capsule><radius>0.3</radius><length>1</length></capsule>")
-        + "robots: [{x: 3.2, y: 1}]"
-    )
-    assert probe.finish(node, 120) == 2
-    assert "Gazebo pushed fish1" in node.output

@@ -16,12 +16,16 @@ from fish_school.ros.common.pose_streams import ReportListener
 from fish_school.scenario.loading import load_scenario
 
 BURGER_RADIUS = 0.124
-OFFICE = f"world: {{map: {ROOT}/maps/office.yaml}}\nrule: {{name: cohesive}}\ngoal: {{x: 7, y: 2}}\n"
+OFFICE = (
+    f"world: {{map: {ROOT}/maps/office.yaml}}\nrule: {{name: cohesive}}\ngoal: {{x: 7, y: 2}}\n"
+)
 
 
 @pytest.fixture
 def run(start, tmp_path):
-    return lambda *words: start(*FISH_SCHOOL, "run", "--sim=gazebo", "--out", tmp_path / "run.csv", *words)
+    return lambda *words: start(
+        *FISH_SCHOOL, "run", "--sim=gazebo", "--out", tmp_path / "run.csv", *words
+    )
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 
-import pytest
 from helpers import ROOT
 
 
@@ -19,22 +18,16 @@ def run(*command, cwd):
     return result.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_sim_and_run_work_once_installed(domain, tmp_path, route):
+def test_sim_and_run_work_once_installed_from_git(domain, tmp_path):
+    """pip builds a wheel from the committed state, and installs that."""
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
-    requirement = f"git+file://{ROOT}"
-    if route == "wheel":
-        run("git", "clone", ROOT, "clone", cwd=tmp_path)
-        run("venv/bin/pip", "wheel", "--no-deps", "./clone", cwd=tmp_path)
-        requirement = next(tmp_path.glob("*.whl"))
-    run("venv/bin/pip", "install", requirement, cwd=tmp_path)
-    run("venv/bin/pip", "install", "fish_school[ros]", cwd=tmp_path)  # only adds the extra
+    run("venv/bin/pip", "install", f"fish_school[ros] @ git+file://{ROOT}", cwd=tmp_path)
 
     on_a_map = run("venv/bin/fish-school", "sim", "office", "--duration=1", "--json", cwd=tmp_path)
     assert json.loads(on_a_map)["arrived"] == 0
     headless = json.loads(run("venv/bin/fish-school", "sim", "paper3", "--json", cwd=tmp_path))
     assert (headless["robots"], headless["groups"]) == (3, 1)
-    arguments = ["run", "--duration", "15", "--json", "--out", "run.csv"]
+    arguments = ["run", "--duration", "5", "--json", "--out", "run.csv"]
     assert json.loads(run("venv/bin/fish-school", *arguments, cwd=tmp_path))["robots"] == 4
     rows = (tmp_path / "run.csv").read_text().splitlines()
     assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"

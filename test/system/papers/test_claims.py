@@ -10,11 +10,17 @@ from fish_school.papers.catalogue import EXPERIMENTS, perform, verdict
 MANUAL = (ROOT / "docs/papers/results.md").read_text(encoding="utf-8")
 
 
+def means(text):
+    return [float(each) for each in re.findall(r"[\d.]*\d", re.sub(r"± [\d.]+", "", text))]
+
+
 @pytest.mark.parametrize("name", EXPERIMENTS)
-def test_what_the_manual_says_reproduces_does(name, tmp_path):
+def test_each_verdict_is_the_manuals_and_so_are_the_numbers_that_disagree(name, tmp_path):
     section = MANUAL.split(f"## {name}\n")[1].split("## ")[0]
-    published = re.findall(r"\| (yes|\*\*no\*\*|open) \|$", section, re.MULTILINE)
+    published = re.findall(r"([^|]*)\|[^|]*\| (yes|\*\*no\*\*|open) \|$", section, re.MULTILINE)
     claims = perform(name, quick=True, folder=tmp_path)
-    for claim, expected in zip(claims, published, strict=True):
-        if expected != "**no**":
-            assert verdict(claim) == expected, claim
+    for claim, (ours, expected) in zip(claims, published, strict=True):
+        assert verdict(claim) == expected, claim
+        if expected == "**no**":
+            assert means(ours)
+            assert means(claim.ours) == pytest.approx(means(ours), rel=0.05, abs=0.011), claim

@@ -4,6 +4,7 @@ import shlex
 import signal
 
 import numpy as np
+import pytest
 from helpers import FISH_SCHOOL
 from manual import follow
 from probe import Statuses, Truth
@@ -11,6 +12,7 @@ from probe import Statuses, Truth
 NAMES = [f"fish{number}" for number in range(1, 7)]
 
 
+@pytest.mark.slow
 def test_the_first_simulation(start, probe, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = follow("docs/get_started/first_simulation.md", tmp_path)
