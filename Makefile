@@ -53,9 +53,9 @@ test-nodes: $(VENV)/ready
 
 # What touches rclpy most closely, and one school, on Kilted.
 test-kilted: .venv-kilted/ready
-	.venv-kilted/bin/pytest --require-ros -p xdist.plugin -n 4 -m 'not slow' test/ros/common \
-		test/ros/robot/test_stopping.py test/ros/robot/test_stop_relay.py \
-		test/ros/launching/test_school.py $(ARGS)
+	.venv-kilted/bin/pytest --require-ros -p xdist.plugin -n 4 -m 'not alone' test/ros/common \
+		test/ros/robot/test_stopping.py test/ros/robot/test_services.py \
+		test/ros/launching/test_school.py::test_four_controller_processes_form_one_aligned_group $(ARGS)
 
 # Everything but the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready

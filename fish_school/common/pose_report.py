@@ -57,6 +57,7 @@ class PoseReport(NamedTuple):
                 robot, trust, *numbers, lost = (values[key] for key in _KEYS)
                 heading, age, extras = 0.0, None, values
             digest, tick = str(extras.get("digest", "")), extras.get("tick")
+            tick = tick if isinstance(tick, float) else None
             numbers, lost = [*map(float, numbers)], tuple(map(str, lost))
             report = cls._make([str(robot), trust, *numbers, lost, heading, age, digest, tick])
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):

@@ -65,6 +65,7 @@ def test_each_robots_own_controller_commands_what_the_batched_one_does(tmp_path,
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
 @pytest.mark.parametrize("speed", [0.03, 0.19])
+@pytest.mark.slow
 def test_a_changed_cruise_speed_acts_as_if_the_scenario_had_it(mode, speed):
     shared = [f"motion.mode={mode}", "motion.max_speed=0.19", "duration=40", "goal={x: 1, y: 1}"]
     from_the_start, changed = (

@@ -48,6 +48,8 @@ def test_true_poses_come_from_a_system_that_the_installed_gazebo_knows(
     assert main(["world", "five", "--sim=gazebo", f"--out={tmp_path}"]) == 0
     plugins = ElementTree.parse(tmp_path / "world.sdf").iterfind(".//plugin[odom_frame='world']")
     assert [each.get("name") for each in plugins] == [f"{spelling}::systems::OdometryPublisher"] * 5
+    knows_tracking = max(versions) >= (8, 0)
+    assert ("gz.msgs.CameraTrack" in (tmp_path / "world.sdf").read_text()) == knows_tracking
 
 
 @pytest.fixture

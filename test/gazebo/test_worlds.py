@@ -5,6 +5,7 @@ import pytest
 import yaml
 from floors import ORIGIN, points_on, save_map, two_rooms
 from helpers import ROOT
+from scipy.spatial.transform import Rotation
 
 from fish_school.cli import main
 from fish_school.gazebo import CLASSIC, MODERN
@@ -151,7 +152,10 @@ def test_a_users_world_is_kept_and_gets_the_robots(scenario_file, tmp_path, enco
     assert world.findtext("include/uri") == str(tmp_path / "desk")
     assert world.findtext("physics/max_contacts") == "7"
     assert [step.text for step in world.iter("max_step_size")] == ["0.0125"]
-    assert len(world.findall("plugin")) == 3
+    assert [each.get("name").rpartition("::")[2] for each in world.findall("plugin")].count(
+        "Physics"
+    ) == 1
+    assert len(world.findall("plugin")) == 4
     assert len(world.findall("model")) == 1
 
 
@@ -200,3 +204,52 @@ def test_the_boxes_of_a_world_are_the_walls_of_its_turned_map(tmp_path, flavour)
 def test_a_map_is_built_into_a_world_of_ones_own_only_if_it_was_there_before(world, maps):
     scenario = load_scenario("office", [f"gazebo.world={ROOT}/worlds/{world}.sdf"])
     assert len(scenery(scenario).findall(".//model[@name='the-map']")) == maps
+
+
+def test_a_maps_furniture_is_solid_all_through_and_a_floor_lies_under_its_rooms():
+    world = scenery(load_scenario("office")).find("world")
+    boxes = {
+        visual.get("name"): (numbers(visual, "pose"), numbers(visual, ".//size"))
+        for visual in world.iterfind("model[@name='the-map']//visual")
+    }
+    furniture = [box for name, box in boxes.items() if name.startswith("furniture")]
+    assert len(furniture) == 7
+    table = [size[:2] for at, size in furniture if np.allclose(at[:2], (2.5, 6.6))]
+    assert table == [pytest.approx([1.6, 1.2])]
+    assert numbers(world, ".//visual[@name='tiles']//size")[:2] == pytest.approx([14, 9])
+
+
+@each_flavour
+@pytest.mark.parametrize("arena", [[-3, -3, 3, 3], [-2, -2, 40, 2], [-2, -30, 2, 2]])
+def test_the_window_opens_on_the_whole_of_a_room_and_little_else(flavour, arena):
+    world = build_world(load_scenario("school", [f"world.arena={arena}"]), flavour)
+    *eye, _, pitch, yaw = numbers(
+        world, ".//camera/pose" if flavour == CLASSIC else ".//camera_pose"
+    )
+    corners = [[x, y, 0] for x in arena[::2] for y in arena[1::2]]
+    ahead, left, up = (
+        Rotation.from_euler("ZY", [yaw, pitch]).inv().apply(np.subtract(corners, eye)).T
+    )
+    # As a share of a 16:9 window that is 60 degrees wide.
+    reach = np.abs([left, up * 16 / 9]) / ahead / np.tan(np.radians(30))
+    assert 0.75 < reach.max() < 1
+    assert world.find(".//follow_target") is world.find(".//track_visual") is None
+
+
+@pytest.mark.parametrize(
+    ("flavour", "tag"), [(CLASSIC, "track_visual/name"), (MODERN, "follow_target")]
+)
+def test_the_window_follows_the_school_over_an_open_floor(flavour, tag):
+    assert build_world(load_scenario("school"), flavour).findtext(f".//{tag}") == "fish1"
+
+
+@pytest.mark.parametrize(
+    ("flavour", "own"), [(CLASSIC, "<camera name='c'/>"), (MODERN, "<plugin filename='f'/>")]
+)
+def test_a_users_own_view_is_kept(scenario_file, flavour, own):
+    path = scenario_file(
+        f"<sdf version='1.7'><world name='w'><gui>{own}</gui></world></sdf>", "w.sdf"
+    )
+    world = build_world(load_scenario("school", [f"gazebo.world={path}"]), flavour)
+    assert [len(gui) for gui in world.iter("gui")] == [1]
+    assert world.find(".//output") is None

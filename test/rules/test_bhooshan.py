@@ -72,6 +72,7 @@ def test_rotating_and_moving_the_scene_rotates_the_result(seed, count, neighbour
     np.testing.assert_allclose(moved, steer(rule, position, heading) * turn, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_the_papers_three_robots_school():
     simulation = simulation_of(scenario="paper3", seeds=range(1, 101))
     schooled = [

@@ -11,6 +11,7 @@ COHESIVE = "rule.name=cohesive"
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
 @pytest.mark.parametrize(("count", "link"), [(8, "faulty"), (50, "perfect")])
+@pytest.mark.slow
 def test_a_loose_crowd_forms_one_fast_school(mode, count, link):
     changes = [COHESIVE, f"motion.mode={mode}", f"robots={count}", f"link={LINKS[link]}"]
     formed_at, speed, spacing = formation(changes, range(4), loose=True)

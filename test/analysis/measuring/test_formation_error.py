@@ -37,6 +37,7 @@ def test_neither_a_larger_shape_nor_a_mirrored_one_fits():
     assert formation_error(np.append(slots, 5), scenario) == np.inf
 
 
+@pytest.mark.slow
 def test_a_run_and_its_file_report_it(tmp_path):
     out, ring = tmp_path / "run.csv", "--set=formation.shape=ring"
     simulated = cli_json("sim", ring, "--duration=20", "--out", out, "--plot", tmp_path / "a.png")

@@ -29,6 +29,7 @@ def test_twenty_robots_gather_at_the_goal_and_rest(changes):
 
 
 @pytest.mark.parametrize("rule", ["bhooshan", "couzin", "cohesive"])
+@pytest.mark.slow
 def test_waypoints_are_visited_in_turn_under_any_rule(rule):
     route = "goal={x: 0, y: 4, waypoints: [{x: 4, y: 0}, {x: 4, y: 4}]}"
     simulation = simulation_of(

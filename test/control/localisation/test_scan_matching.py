@@ -75,6 +75,7 @@ def test_it_finds_itself_from_20_cm_and_10_degrees_off(floor):
     ],
     ids=["quark", "smooth, with a gyro", "a turned lidar"],
 )
+@pytest.mark.slow
 def test_a_school_stays_located_and_its_robots_know_where_their_peers_are(changes):
     lab = Lab(ROOM, "link={delay: 0.2, loss: 0.2}", *changes, seeds=2)
     errors, stated = lab.watch(40)
@@ -129,6 +130,7 @@ def test_a_cupboard_before_the_only_wall_in_sight_does_not_pull_it(depth):
 
 
 @pytest.mark.parametrize("slant", [0, 0.1])
+@pytest.mark.slow
 def test_in_a_corridor_it_knows_that_it_cannot_tell_how_far_it_has_come(tmp_path, slant):
     y, x = np.mgrid[:100, :400]
     cells = np.where(np.abs(y - 50 - slant * (x - 200)) < 15, 0, 100)

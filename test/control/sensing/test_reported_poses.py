@@ -120,6 +120,7 @@ def test_a_school_forms_over_a_faulty_link():
 
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
+@pytest.mark.slow
 def test_the_wait_for_a_report_sends_a_dense_school_on_hardly_more_detours(mode):
     def share_on_detours(*changes):
         scene = ["robots=20", "rule.name=cohesive", f"motion.mode={mode}", "duration=15"]

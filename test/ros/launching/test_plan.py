@@ -59,6 +59,7 @@ def test_a_parameter_file_cannot_undo_a_key_that_was_given_in_a_section(tmp_path
         plan("school", ["motion={speed: 0.1}"], LaunchOptions(params_file=file), tmp_path)
 
 
+@pytest.mark.slow
 def test_a_shared_file_cannot_start_physical_robots(lab, scenario_file):
     lab, file = lab(), scenario_file("/**: {ros__parameters: {autostart: true}}", "nav2.yaml")
     lab.spawn("run", ..., "--sim=none", "--params-file", file)

@@ -176,6 +176,7 @@ def test_a_controller_that_is_started_by_hand_stays_in_its_namespace(
     }
 
 
+@pytest.mark.slow
 def test_a_simulator_keeps_even_absolute_topics_in_its_namespace(start, probe):
     changes = ["--set=base.pose_source=mocap", "--set=link.loss=0.1"]
     start(*FISH_SCHOOL, "run", "--robots=1", "--namespace=lab", *changes)

@@ -10,6 +10,7 @@ from lab import SHORT_WAIT
 from geometry_msgs.msg import Twist
 
 
+@pytest.mark.slow
 def test_robots_wait_for_start_and_stop_holds(lab):
     lab = lab()
     lab.spawn("run", ..., "--sim", "none")

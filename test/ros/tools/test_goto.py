@@ -6,6 +6,7 @@ from helpers import cli
 from geometry_msgs.msg import PoseStamped
 
 
+@pytest.mark.slow
 def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab("world: {arena: [-3, -3, 3, 3]}")
     lab.spawn("run", ..., "--sim=none")

@@ -16,6 +16,7 @@ from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 
+@pytest.mark.slow
 def test_the_monitor_shows_the_school_and_why_a_robot_is_held(start, probe, scenario_file):
     scenario = scenario_file(
         "autostart: true\nworld: {arena: [-2, -2, 4, 3], obstacles: [{x: 3, y: 2}]}\n"

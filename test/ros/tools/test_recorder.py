@@ -58,6 +58,7 @@ def test_a_latched_topic_is_stored_as_one(start, probe, tmp_path):
     assert cli_json("analyze", bag, "--believed")["duration"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_killed_recorder_leaves_a_readable_bag(start, probe, tmp_path):
     pytest.importorskip("rosbags")
     start(*node_command("simulator", scenario=FOUR))

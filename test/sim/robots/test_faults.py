@@ -24,6 +24,7 @@ def test_the_link_has_its_delay_loss_and_noise():
 
 
 @pytest.mark.parametrize(("robot", "waiting"), [("fish1", [1, 2, 3]), ("null", [0, 1, 2, 3])])
+@pytest.mark.slow
 def test_the_school_waits_out_an_outage_and_forms_again(robot, waiting):
     outage = f"link.outages=[{{robot: {robot}, start: 40, duration: 10}}]"
     simulation = simulation_of(outage, "rule.attraction_radius=5", "duration=200")
@@ -36,6 +37,7 @@ def test_the_school_waits_out_an_outage_and_forms_again(robot, waiting):
 
 
 @pytest.mark.parametrize(("source", "drifts"), [("odometry", True), ("mocap", False)])
+@pytest.mark.slow
 def test_wheel_slip_misleads_only_odometry(source, drifts):
     base = f"base={{wheel_slip: 0.02, pose_source: {source}}}"
     simulation = simulation_of(
