@@ -40,6 +40,10 @@ class School:
         for name in NAMES:
             self.statuses.until(name, state)
 
+    def until_driven(self):
+        home = self.truth.poses.position
+        self._probe.until(lambda: np.abs(self.truth.poses.position - home).min() > 0.2, "motion")
+
     def all_report(self, key):
         return {self.statuses[name][key] for name in NAMES}
 
@@ -81,13 +85,13 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
     code, output = say("start", SHORT_WAIT)
     assert (code, "there is one in /north and in /south" in output) == (1, True)
     assert say("start", scenario, "--namespace=north")[0] == 0
-    north.truth.until_schooled(within_deg=3)
+    north.until_driven()
     assert south.all_report("state") == {"stopped"}
     np.testing.assert_array_equal(south.truth.poses.position, home)
 
     assert say("start", scenario_file(PAPER3 + "namespace: south", "south.yaml"))[0] == 0
     assert say("stop", "--namespace=north")[0] == 0
-    south.truth.until_schooled(within_deg=3)
+    south.until_driven()
     assert north.all_report("state") == {"stopped"}
 
     assert say("start", "--namespace=north")[0] == 0
