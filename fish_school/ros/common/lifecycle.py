@@ -1,6 +1,7 @@
 """Starting a node, spinning it, and shutting it down cleanly."""
 
 import faulthandler
+import inspect
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -120,6 +121,9 @@ def run_node(name: str, start: Callable[[Node], NodeProgram]) -> int:
 def _spin(executor: NodeExecutor, program: NodeProgram, shutdown: ShutdownSignal) -> str:
     reason = "an unexpected error"
     try:
+        # rclpy's logger inspects its caller, and the first inspection resolves the path of every
+        # module. That would make a control step late.
+        inspect.stack()
         while not (shutdown.reason or program.finished):
             executor.spin_once(timeout_sec=0.1)
         reason = shutdown.reason or _FINISHED

@@ -74,3 +74,34 @@ def test_a_process_outlives_a_clean_teardown(start):
     code, output = end_node(start, "pass")
     assert code == 0
     assert "Timeout" not in output
+
+
+FIRST_LOG = """
+import time
+from fish_school.ros.common.lifecycle import run_node
+
+class Program:
+    finished = False
+
+    def __init__(self, node):
+        import scipy.ndimage, scipy.spatial  # as a controller with a map does
+        self.logger = node.get_logger()
+        node.executor.call_every(0.01, self.log)
+
+    def log(self):
+        began = time.thread_time()
+        self.logger.info("arrived")
+        print("took", time.thread_time() - began)
+        self.finished = True
+
+    def close(self, reason):
+        pass
+
+run_node("logger", Program)
+"""
+
+
+def test_the_first_line_of_the_log_does_not_hold_up_a_control_step(start, scenario_file):
+    node = start(sys.executable, scenario_file(FIRST_LOG, "program.py"))
+    assert node.wait(60) == 0
+    assert float(node.output.split("took ")[1].split()[0]) < 0.015
