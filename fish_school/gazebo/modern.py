@@ -74,6 +74,9 @@ def adapt_to_release(document: Element, version: tuple[int, int]) -> None:
     if version < (8, 0):  # Harmonic
         for plugin in document.xpath("//plugin[output/@type='gz.msgs.CameraTrack']"):
             plugin.getparent().remove(plugin)
+    if version < (7, 0):  # Fortress
+        for card in document.iter("gz-gui"):
+            card.tag = "ignition-gui"
     if version < (6, 18):  # the only name that it knows, which gz-sim 9 has dropped
         for plugin in document.iterfind(".//plugin[@name='gz::sim::systems::OdometryPublisher']"):
             plugin.set("name", "ignition::gazebo::systems::OdometryPublisher")

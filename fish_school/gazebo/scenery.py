@@ -34,7 +34,8 @@ def open_floor() -> Element:
     world = sdf.add(document, "world", name="school")
     sky = {"ambient": (0.75, 0.75, 0.75, 1), "background": (0.8, 0.87, 0.93, 1), "grid": False}
     sdf.add(world, "scene", sky | {"shadows": True, "origin_visual": False})
-    sun = {"pose": sdf.pose(z=10), "diffuse": (0.8, 0.8, 0.8, 1), "direction": (-0.4, 0.3, -0.9)}
+    # Only a sun's direction counts. Under the ground, its marker is out of sight.
+    sun = {"pose": sdf.pose(z=-10), "diffuse": (0.8, 0.8, 0.8, 1), "direction": (-0.4, 0.3, -0.9)}
     sdf.add(world, "light", sun | {"cast_shadows": True}, name="the-sun", type="directional")
     link = _static_link(world, "the-floor")
     plane = {"plane": {"normal": (0, 0, 1), "size": (_GROUND_SIZE, _GROUND_SIZE)}}
@@ -90,6 +91,8 @@ def _add_tiles(link: Element, floor: Rectangle) -> None:
         sdf.add_visual(link, f"x_{at}", sdf.box(0.02, depth, 0.004), sdf.pose(at, y), _JOINTS)
     for at in joints(ymin, ymax):
         sdf.add_visual(link, f"y_{at}", sdf.box(width, 0.02, 0.004), sdf.pose(x, at), _JOINTS)
+    for visual in link:
+        sdf.add(visual, "cast_shadows", False)
 
 
 def _add_walls(link: Element, xmin: float, ymin: float, xmax: float, ymax: float) -> None:

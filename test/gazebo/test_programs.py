@@ -41,13 +41,15 @@ def test_modern_gazebos_server_and_window_are_programs_of_their_own(gui):
         ([(6, 16), (8, 9)], "gz::sim"),
     ],
 )
-def test_true_poses_come_from_a_system_that_the_installed_gazebo_knows(
+def test_the_world_has_only_what_the_installed_gazebo_knows(
     monkeypatch, tmp_path, versions, spelling
 ):
     monkeypatch.setattr(programs, "_versions", lambda *simulator: versions)
     assert main(["world", "five", "--sim=gazebo", f"--out={tmp_path}"]) == 0
     plugins = ElementTree.parse(tmp_path / "world.sdf").iterfind(".//plugin[odom_frame='world']")
     assert [each.get("name") for each in plugins] == [f"{spelling}::systems::OdometryPublisher"] * 5
+    card = "gz-gui" if max(versions) >= (7, 0) else "ignition-gui"
+    assert ElementTree.parse(tmp_path / "world.sdf").find(f".//gui/plugin/{card}") is not None
     knows_tracking = max(versions) >= (8, 0)
     assert ("gz.msgs.CameraTrack" in (tmp_path / "world.sdf").read_text()) == knows_tracking
 
