@@ -62,7 +62,8 @@ def add_visual(
     link: Element, name: str, geometry: dict[str, Any], at: tuple[float, ...], colour: Colour
 ) -> None:
     """Add a <visual> to a link, at the pose `at` in the link's frame."""
-    material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
+    # Only Classic adds the ambient colour to the diffuse one, and would turn pale colours white.
+    material = {"ambient": (*(0.4 * each for each in colour), 1), "diffuse": (*colour, 1)}
     add(link, "visual", {"pose": at, "geometry": geometry, "material": material}, name=name)
 
 
