@@ -124,7 +124,7 @@ docs: $(VENV)/docs-ready
 	$(BIN)/mkdocs build
 
 $(VENV)/ready: setup.py
-	$(PYTHON) -m venv --clear $(VENV_FLAGS) $(VENV)
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
 	touch $@
 
@@ -141,7 +141,7 @@ $(VENV)/mpi-ready: $(VENV)/ready
 	touch $@
 
 .venv-kilted/ready: setup.py .ci/kilted.txt
-	$(PYTHON) -m venv --clear .venv-kilted
+	$(PYTHON) -m venv .venv-kilted
 	.venv-kilted/bin/pip install --quiet --requirement .ci/kilted.txt --editable '.[test]'
 	touch $@
 
