@@ -28,6 +28,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export OPENBLAS_NUM_THREADS = 1
 
 PYTEST = $(BIN)/pytest --require-ros -p xdist.plugin
+NODE_TESTS = test/ros test/released/test_released_nodes.py
 # Runs a command in a network namespace that has only a loopback. Gazebo discovers by multicast.
 OFFLINE = unshare --net --map-root-user sh -c \
 	'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' -
@@ -44,22 +45,21 @@ test: $(VENV)/ready
 
 # Long headless runs of whole schools.
 test-schools: $(VENV)/ready
-	$(PYTEST) -n 2 --dist worksteal -m slow --ignore test/ros $(ARGS)
+	$(PYTEST) -n 2 --dist worksteal -m slow $(addprefix --ignore=,$(NODE_TESTS)) $(ARGS)
 
 # Long runs of real nodes, with faulty bases.
 test-nodes: $(VENV)/ready
-	$(PYTEST) -n 4 --dist worksteal -m 'slow and not alone' test/ros $(ARGS)
+	$(PYTEST) -n 4 --dist worksteal -m 'slow and not alone' $(NODE_TESTS) $(ARGS)
 	$(PYTEST) -m alone test/ros $(ARGS)
 
 # What touches rclpy most closely, and one school, on Kilted.
 test-kilted: .venv-kilted/ready
-	.venv-kilted/bin/pytest --require-ros -p xdist.plugin -n 4 -m 'not alone' test/ros/common \
-		test/ros/robot/test_stopping.py test/ros/robot/test_services.py \
-		test/ros/launching/test_school.py::test_four_controller_processes_form_one_aligned_group $(ARGS)
+	.venv-kilted/bin/pytest --require-ros -p xdist.plugin -n 4 -m 'not slow' test/ros/common \
+		test/ros/robot/test_stop_relay.py test/ros/launching/test_school.py $(ARGS)
 
-# Everything but the nodes, on the versions that ROS 2 Humble comes with.
+# One case of each quick test, but for the nodes, on the versions that ROS 2 Humble comes with.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest -p xdist.plugin -n 2 --dist loadfile --ignore test/ros -m 'not slow'
+	.venv-oldest/bin/pytest -p xdist.plugin -n 2 --first-cases --ignore test/ros -m 'not slow'
 
 # Installs the committed state into a new environment, so it needs the package index.
 test-install: $(VENV)/ready

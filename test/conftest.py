@@ -22,6 +22,15 @@ for variable in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
 
 def pytest_addoption(parser):
     parser.addoption("--require-ros", action="store_true", help="fail, not skip, without rclpy")
+    parser.addoption("--first-cases", action="store_true", help="one case of each test function")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--first-cases"):
+        firsts = {}
+        for item in items:
+            firsts.setdefault(item.nodeid.partition("[")[0], item)
+        items[:] = firsts.values()
 
 
 def pytest_configure(config):

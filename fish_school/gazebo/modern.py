@@ -71,13 +71,13 @@ def add_robot_plugins(model: Element, robot: Robot, rate: float) -> None:
 
 def adapt_to_release(document: Element, version: tuple[int, int]) -> None:
     """Make a world load without errors in an older gz-sim. No one file serves every release."""
-    if version < (8, 0):  # Harmonic
+    if version < (8, 0):  # before Harmonic
         for plugin in document.xpath("//plugin[output/@type='gz.msgs.CameraTrack']"):
             plugin.getparent().remove(plugin)
     if version < (7, 0):  # Fortress
         for card in document.iter("gz-gui"):
             card.tag = "ignition-gui"
-    if version < (6, 18):  # the only name that it knows, which gz-sim 9 has dropped
+    if version < (6, 18):  # knows this system only by its old name, which gz-sim 9 has dropped
         for plugin in document.iterfind(".//plugin[@name='gz::sim::systems::OdometryPublisher']"):
             plugin.set("name", "ignition::gazebo::systems::OdometryPublisher")
 

@@ -13,6 +13,7 @@ from fish_school.gazebo import sdf
 from fish_school.gazebo.sdf import Element
 from fish_school.scenario.model import Scenario
 
+_FROM_SCENARIO = {"the-tiles", "the-walls", "the-obstacles", "the-rooms", "the-map", "the-goal"}
 _WALL_THICKNESS = 0.1  # m
 _GROUND_SIZE, _OPEN_FLOOR = 200, (-60.0, -60.0, 60.0, 60.0)  # m
 _MAX_TILES = 60  # along one side of a floor
@@ -46,13 +47,13 @@ def open_floor() -> Element:
 
 def add_scenery(world: Element, scenario: Scenario) -> None:
     """Add the scenario's floor plan and goal, replacing any from an earlier export."""
-    # A user's own world already has the rooms that its map shows, unless we generated it.
-    shows_map = not scenario.gazebo.world or world.find("model[@name='the-map']") is not None
-    for model in world.findall("model"):
-        if model.get("name") in ("the-walls", "the-obstacles", "the-rooms", "the-map", "the-goal"):
-            world.remove(model)
+    # A user's own world already has a floor and the rooms that its map shows, unless we made them.
+    exported = [model for model in world.findall("model") if model.get("name") in _FROM_SCENARIO]
+    shows = {model.get("name") for model in exported} if scenario.gazebo.world else _FROM_SCENARIO
+    for model in exported:
+        world.remove(model)
     floor = scenario.world.floor
-    if not scenario.gazebo.world:
+    if "the-tiles" in shows:
         _add_tiles(_static_link(world, "the-tiles"), floor.bounds or _OPEN_FLOOR)
     if floor.arena:
         _add_walls(_static_link(world, "the-walls"), *floor.arena)
@@ -64,7 +65,7 @@ def add_scenery(world: Element, scenario: Scenario) -> None:
             sdf.add_solid(link, f"pillar_{number}", sdf.cylinder(radius, height), at, colour)
     if floor.walls.start.size:
         _add_thin_walls(_static_link(world, "the-rooms"), floor.walls)
-    if floor.map and shows_map:
+    if floor.map and "the-map" in shows:
         _add_map(_static_link(world, "the-map"), floor.map)
     if scenario.goal and scenario.goal.route:
         link = _static_link(world, "the-goal")

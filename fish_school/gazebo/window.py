@@ -17,8 +17,8 @@ _VIEW = "3D View"
 _MIN_CHASE_DISTANCE = 4.0  # m
 _CHASE_GAIN = 0.03  # of the remaining way, in each frame
 
-# A world that names any plugin of the window gets no others, so these are the stock ones that
-# have no panel.
+# Up to Harmonic, a world that names any plugin of the window gets no others. These are the stock
+# ones that have no panel.
 _HIDDEN_PLUGINS = (
     "EntityContextMenuPlugin",
     "GzSceneManager",

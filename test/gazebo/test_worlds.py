@@ -204,6 +204,8 @@ def test_the_boxes_of_a_world_are_the_walls_of_its_turned_map(tmp_path, flavour)
 def test_a_map_is_built_into_a_world_of_ones_own_only_if_it_was_there_before(world, maps):
     scenario = load_scenario("office", [f"gazebo.world={ROOT}/worlds/{world}.sdf"])
     assert len(scenery(scenario).findall(".//model[@name='the-map']")) == maps
+    (tiles,) = scenery(scenario).iterfind(".//visual[@name='tiles']")
+    assert numbers(tiles, ".//size")[:2] == pytest.approx([14, 9])
 
 
 def test_a_maps_furniture_is_solid_all_through_and_a_floor_lies_under_its_rooms():

@@ -46,6 +46,7 @@ def parameters_of(probe, name):
 
 
 @each_release
+@pytest.mark.slow
 def test_nodes_keep_their_topics_parameters_and_reports(
     release, start, probe, scenario_file, tmp_path, monkeypatch
 ):

@@ -141,6 +141,7 @@ def test_memory_follows_the_rows_and_not_the_span(table, capsys):
     assert "nobody is recorded for 1e+06 s" in err
 
 
+@pytest.mark.slow
 def test_memory_follows_the_rows_and_not_the_number_of_tracks(table, capsys):
     rows = [row for n in range(1000) for row in abreast(n, n % 2, range(2 * n, 2 * n + 4))]
     peak, out, _ = peak_memory_of_analysis(table(rows), capsys)

@@ -61,6 +61,7 @@ def test_the_informed_share(count, share, expected):
     assert Goal(informed=share).is_informed(np.arange(count)).sum() == expected
 
 
+@pytest.mark.slow
 def test_a_robot_joins_a_running_school_and_leaves_it():
     robots = (
         "robots=[{x: 0, y: 0}, {x: 0, y: 0.8}, {x: 3, y: 2.2, heading_deg: 120, joins_later: true}]"

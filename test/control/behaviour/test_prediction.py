@@ -7,6 +7,7 @@ from benchmarks.lag import BASES, schooled
 
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
 @pytest.mark.parametrize(("lag", "motor"), [(0, 0), (0.3, 0.15), (0.4, 0), (1.0, 0.2), (2.0, 0)])
+@pytest.mark.slow
 def test_a_turn_settles_with_any_lag_that_the_latency_allows(mode, lag, motor):
     simulation = simulation_of(
         "robots=[{x: 0, y: 0, heading_deg: 170}]",

@@ -44,6 +44,7 @@ def test_drifting_robots_never_touch_and_are_as_right_as_they_claim(base):
         ("base={profile: create3, wheel_mismatch: 0.01}", 2, 5),
     ],
 )
+@pytest.mark.slow
 def test_a_robot_stops_about_where_its_log_says_and_zero_lets_it_go_on(base, least, most):
     simulation = simulation_of(*SOLO, base)
     state, distance, uncertainty = drive(simulation, 1.1 * most / 0.127)

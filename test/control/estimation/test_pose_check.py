@@ -208,6 +208,7 @@ def test_a_rigid_body_off_the_axle_and_a_localisers_corrections_raise_no_alarm()
 
 @pytest.mark.parametrize("fault", faults.FAULTS)
 @pytest.mark.parametrize(("source", "mode"), [("odometry", "quark"), ("mocap", "smooth")])
+@pytest.mark.slow
 def test_a_fault_that_the_source_reveals_stops_the_robot_before_any_contact(fault, source, mode):
     changes = [f"base.pose_source={source}", f"motion.mode={mode}", f"world={tight_arena(6)}"]
     found = faults.run(fault, [*faults.LAB, "robots=3", *changes], range(12), onset=(2, 6), after=8)

@@ -169,6 +169,7 @@ def test_the_guard_keeps_further_off_when_a_robot_is_less_sure():
 
 @pytest.mark.parametrize("speed", [0.1, 0.127, 0.15, 0.21])
 @pytest.mark.parametrize("mode", ["quark", "smooth"])
+@pytest.mark.slow
 def test_a_robot_that_is_stuck_with_its_wheels_spinning_stops_and_says_so(mode, speed):
     motion = f"motion={{mode: {mode}, speed: {speed}, look_ahead: 0}}"
     lab = Lab(ROOM, "robots=[{x: -1.2, y: 0}]", motion)
@@ -233,6 +234,7 @@ def test_odometry_that_is_reset_holds_a_robot_but_does_not_lose_its_place():
 
 
 @pytest.mark.parametrize("floor", [ROOM, "world.arena=[-4, -4, 4, 4]"])
+@pytest.mark.slow
 def test_robots_that_were_left_anywhere_after_a_run_do_not_take_that_for_their_start(floor):
     lab = Lab(floor, "robots=[{x: -0.6, y: -0.3}]", seeds=40)
     random, (xmin, ymin, xmax, ymax) = np.random.default_rng(0), lab.scenario.world.arena

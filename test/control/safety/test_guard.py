@@ -45,6 +45,7 @@ def test_without_the_guard_the_same_runs_have_contacts():
 
 
 @pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.slow
 def test_each_profile_at_its_top_speed_keeps_clear(profile):
     changes = [
         f"base.profile={profile}",

@@ -104,6 +104,7 @@ def test_so_is_one_that_was_started_without_the_setting():
 
 
 @pytest.mark.parametrize("rule", contacts.RULES.values())
+@pytest.mark.slow
 def test_no_contact_in_a_tight_arena_over_a_faulty_link(rule):
     scene = ["robots=8", f"world={contacts.tight_arena(8)}", f"link={contacts.LINKS['faulty']}"]
     scene += ["duration=40", "motion.look_ahead=0", f"rule.name={rule}"]

@@ -24,6 +24,7 @@ from fish_school.ros.launching.rviz import write_configuration
         ("/*/controller: {ros__parameters: {scenario: lab}}", "scenario: must be "),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_parameter_file_is_refused(scenario_file, text, message):
     result = cli("run", "--params-file", scenario_file(text), "--seed=9", "--duration=1")
     assert result.returncode == 2

@@ -37,6 +37,7 @@ def test_a_robot_near_its_start_pose_passes():
         (["robots.0.x=0.6", "robots.0.y=0.1"], 1, "contradicts the floor plan at x -0.50 m"),
     ],
 )
+@pytest.mark.slow
 def test_each_fault_is_named(really, order, said):
     assert said in examine(*really, order=order)[0]
 

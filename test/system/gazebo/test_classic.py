@@ -49,8 +49,8 @@ def test_the_model_follows_its_commands_and_does_not_creep(gazebo, probe, profil
 
 def start_controllers(start, scenario):
     parameters = {"scenario": scenario, "use_sim_time": True, "autostart": True}
-    for name in load_scenario(str(scenario)).names:
-        start(*node_command("controller", f"__ns:=/{name}", **parameters))
+    names = ",".join(load_scenario(str(scenario)).names)
+    start(*node_command("controller", robot=names, **parameters))
 
 
 def min_separation_of(relay):

@@ -84,7 +84,7 @@ def test_pausing_and_resetting_do_no_harm(run, probe, ctrl_c):
 
 def test_a_school_passes_a_door_of_a_map(run, probe, ctrl_c, scenario_file):
     path = scenario_file(
-        OFFICE + "real_time_factor: 2\n"
+        OFFICE + "real_time_factor: 2\nshare_process: true\n"
         "robots: [{x: 3.6, y: 1}, {x: 3.6, y: 1.8}, {x: 3.6, y: 2.6}, {x: 2.8, y: 1.8}]\n"
     )
     launcher = run(path)
@@ -97,7 +97,7 @@ def test_a_school_passes_a_door_of_a_map(run, probe, ctrl_c, scenario_file):
 
 def test_an_order_turns_a_line_into_a_ring(run, probe, start, ctrl_c, scenario_file):
     path = scenario_file(
-        "formation: {shape: line}\nreal_time_factor: 2\n"
+        "formation: {shape: line}\nreal_time_factor: 2\nshare_process: true\n"
         "robots: [{x: 0, y: 0}, {x: 0.5, y: 0.8}, {x: 0, y: 1.6}, {x: -0.5, y: 2.4}]\n"
     )
     launcher, line = run(path), load_scenario(path)
