@@ -33,8 +33,8 @@ NODE_TESTS = test/ros test/released/test_released_nodes.py
 OFFLINE = unshare --net --map-root-user sh -c \
 	'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' -
 
-.PHONY: demo test test-schools test-nodes test-kilted test-oldest test-install test-papers \
-	test-mpi test-network test-tf test-gazebo tf2-msgs gazebos lint docs
+.PHONY: demo test test-schools test-nodes test-alone test-kilted test-oldest test-install \
+	test-papers test-mpi test-network test-tf test-gazebo tf2-msgs gazebos lint docs
 
 demo: $(VENV)/ready
 	mkdir -p out
@@ -50,6 +50,8 @@ test-schools: $(VENV)/ready
 # Long runs of real nodes, with faulty bases.
 test-nodes: $(VENV)/ready
 	$(PYTEST) -n 4 --dist worksteal -m 'slow and not alone' $(NODE_TESTS) $(ARGS)
+
+test-alone: $(VENV)/ready
 	$(PYTEST) -m alone test/ros $(ARGS)
 
 # What touches rclpy most closely, and one school, on Kilted.

@@ -85,19 +85,20 @@ def _fewest_subscribers(cmd_vels: Sequence[CommandPublisher]) -> int:
 def _watch(
     node: Node, cmd_vels: Sequence[CommandPublisher], controller: socket.socket, timeout: float
 ) -> None:
-    hung = False
+    hung = may_drive = False
     while True:
         if select.select([controller], [], [], _ZERO_PERIOD if hung else timeout)[0]:
             if not (received := controller.recv(4096)):
                 return
             if _QUERY in received:
                 has_bases = [cmd_vel.find_base() for cmd_vel in cmd_vels]
+                may_drive |= all(has_bases)
                 controller.send(bytes([all(has_bases) * _fewest_subscribers(cmd_vels)]))
             hung = False
         else:
             for cmd_vel in cmd_vels:
                 cmd_vel.send(0.0, 0.0)
-            if not hung:
+            if may_drive and not hung:  # before that, the controller is only slow to start
                 warning = "the controller is not responding; stopping the base"
                 node.get_logger().warning(warning, throttle_duration_sec=10)
             hung = True
