@@ -2,12 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from fish_school.gazebo import CLASSIC, modern, sdf
 from fish_school.gazebo.sdf import Element
 from fish_school.scenario.model import Scenario
-from fish_school.scenario.starts import place_robots
+from fish_school.scenario.robot import Robot
 
 _FIELD_OF_VIEW_DEG = 60  # horizontal; Classic's own
 _ASPECT = 16 / 9  # of the widest window that still shows everything
@@ -30,13 +31,13 @@ _HIDDEN_PLUGINS = (
 )
 
 
-def add_window(world: Element, scenario: Scenario, flavour: str) -> None:
+def add_window(world: Element, scenario: Scenario, robots: Sequence[Robot], flavour: str) -> None:
     """Set the camera, unless a user's own world already does so for this Gazebo."""
     if world.find("gui/camera" if flavour == CLASSIC else "gui/plugin") is not None:
         return
     gui = next(world.iterfind("gui"), None)
     gui = sdf.add(world, "gui") if gui is None else gui
-    first, chase = place_robots(scenario)[0], _chase_offset(scenario)
+    first, chase = robots[0], _chase_offset(robots)
     if room := scenario.world.floor.bounds:
         pose, target = _overview(*room), None
     else:
@@ -65,9 +66,9 @@ def _overview(xmin: float, ymin: float, xmax: float, ymax: float) -> tuple[float
     return centre.real, centre.imag - distance * cos, distance * sin, 0, _ROOM_PITCH, math.pi / 2
 
 
-def _chase_offset(scenario: Scenario) -> tuple[float, float, float]:
+def _chase_offset(robots: Sequence[Robot]) -> tuple[float, float, float]:
     """Return where the camera is (m) in the first robot's frame, to see the school around it."""
-    first, *others = (complex(robot.x, robot.y) for robot in place_robots(scenario))
+    first, *others = (complex(robot.x, robot.y) for robot in robots)
     reach = max((abs(each - first) for each in others), default=0) + _MARGIN
     distance = max(_MIN_CHASE_DISTANCE, 2.2 * reach)
     return -distance * math.cos(_CHASE_PITCH), 0, distance * math.sin(_CHASE_PITCH)

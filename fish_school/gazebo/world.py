@@ -38,7 +38,7 @@ def build_world(scenario: Scenario, flavour: str) -> Element:
         raise InputError(f"robots: the name {min(clashes)!r} is already taken in the Gazebo world")
     check_starts(document, scenario, robots, flavour)
     _set_physics(world, scenario, plugins.MAX_STEP)
-    add_window(world, scenario, flavour)
+    add_window(world, scenario, robots, flavour)
     plugins.add_world_plugins(world, lidars=any(robot.base.scan_topic for robot in robots))
     for number, robot in enumerate(robots):
         plugins.add_robot_plugins(add_body(world, robot, number), robot, publish_rate(scenario))
