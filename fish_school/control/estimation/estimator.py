@@ -99,8 +99,8 @@ class PoseEstimator:
 
         self.pose = self.origins.apply(reading).where(accepted, self.pose)
         self.accepted_at[accepted] = received_at
-        if self._any_drifts and self._drift.is_due(now):
-            self._update_drift(now)
+        if self._any_drifts:
+            self._update_drift(now, accepted)
         self.uncertainty = np.maximum(self.check.uncertainty, self._min_uncertainty)
         self.hold = self._find_holds()
 
@@ -200,13 +200,16 @@ class PoseEstimator:
             self._drift.add(Pose(driven + 0j, 0 * driven), driven / self._batch.motion.speed)
             self._refresh_drift_bounds()
 
-    def _update_drift(self, now: float) -> None:
-        self._drift.update(now, self.pose)
-        if (at_start := self.check.expected_at_start).any():
+    def _update_drift(self, now: float, accepted: Flags) -> None:
+        if self._drift.is_due(now):
+            self._drift.update(now, self.pose)
+            self._refresh_drift_bounds()
+        # Only a new reading counts, since an older one may be from before the robot was put back.
+        if (at_start := self.check.expected_at_start & accepted).any():
             # A small offset at the start may be drift or real motion, so it counts as error.
             position, heading = np.abs(self.check.start_offset)
             self._drift.reset(at_start, self.pose, position, heading)
-        self._refresh_drift_bounds()
+            self._refresh_drift_bounds()
 
     def _reset_drift(self, rows: Flags, pose: Pose) -> None:
         self._drift.reset(rows, pose)

@@ -2,48 +2,15 @@
 
 import numpy as np
 import pytest
-from floors import save_map, two_rooms
+from fleet_run import JOINER, Run
 
 from benchmarks import orders
 from fish_school.control.school.gossip import RecordMessage
 from fish_school.control.school.orders import Order
 from fish_school.control.states import State
-from fish_school.scenario.loading import load_scenario
-from fish_school.sim.robots.fleet import ANSWERS, ORDERS, Fleet
+from fish_school.sim.robots.fleet import ANSWERS, ORDERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* is given twice")
-ROBOTS = "robots=[{name: a, x: 0, y: 0}, {name: b, x: 0, y: 0.9, heading_deg: 20}%s]"
-JOINER = ", {name: c, x: 1.5, y: 0, heading_deg: 90, joins_later: true}"
-COMMON = ["dt=0.1", "autostart=false", "rule.name=cohesive", "motion.speed=0.2"]
-
-
-class Run(Fleet):
-    def __init__(self, *changes, third=""):
-        self.changes = [*COMMON, ROBOTS % third, *changes]
-        super().__init__(load_scenario("school", self.changes), ["laptop", "desktop"])
-
-    def wait(self, seconds):
-        for _ in range(round(seconds / 0.1)):
-            self.step()
-
-    def say(self, order, seconds=0.5):
-        self.network.send("laptop", ORDERS, order)
-        self.wait(seconds)
-
-    def restart(self, name, *changes, killed=True):
-        computer = self.computers[name]
-        computer.end(self.time, killed)
-        self.wait(1)
-        computer.scenario = load_scenario("school", [*self.changes, *changes])
-        computer.launch(self.time)
-
-    def state(self, name):
-        return self.agents[name].controller.state[0]
-
-    def driven_in(self, seconds):
-        before = self.bodies.pose.position
-        self.wait(seconds)
-        return np.abs(self.bodies.pose.position - before)
 
 
 @pytest.mark.parametrize("killed", [False, True])
@@ -242,16 +209,26 @@ def test_a_start_for_another_robot_does_not_start_a_joiner():
 
 
 @pytest.mark.parametrize("waited", [2.0, 2.1, 2.2])
-def test_a_robot_that_is_put_back_with_its_odometry_reset_has_no_drift(waited):
+@pytest.mark.parametrize("is_reset", [True, False], ids=["odometry reset", "zeroed"])
+def test_a_robot_that_is_put_back_has_no_drift_though_a_reading_is_late(waited, is_reset):
     run = Run("base.heading_source=wheels", "motion.mode=smooth", "robots=[{name: a, x: 0, y: 0}]")
-    estimator = run.agents["a"].controller.estimator
-    run.say("start #1", 10)
+    agent = run.agents["a"]
+    run.say("start #1", 5)
     run.say("stop #2", 2)
-    assert estimator.drift[0] > 0.4
-    run.place("a")
+    assert agent.controller.estimator.drift[0] > 0.1
+    if is_reset:
+        run.place("a")
+    else:
+        run.restart("a", "robots.0.y=0.1")  # a new run, on the last one's odometry
+        agent = run.agents["a"]
     run.wait(waited)
-    run.say("start #3")
-    assert estimator.drift[0] < 0.05
+    for order in ["zero a #3"] * (not is_reset) + ["start #4"]:
+        agent.obey(run.time, Order.parse(order))
+    run.on_floor[0] = False  # no reading in this step
+    run.step()
+    run.on_floor[0] = True
+    assert run.driven_in(0.5) > 0.02
+    assert agent.controller.estimator.drift[0] < 0.05
 
 
 @pytest.mark.parametrize("turn_rate", [0, 0.2], ids=["straight", "round a circle"])
@@ -293,59 +270,6 @@ def test_each_of_two_senders_gets_its_own_answer():
     answers = dict(run.network.take("laptop", ANSWERS))
     assert answers["a"]["ours"] == answers["b"]["ours"] == expected["ours"]
     assert answers["a"]["again"] == answers["b"]["again"] == expected["theirs"]
-
-
-@pytest.mark.parametrize(
-    ("change", "named"),
-    [
-        (
-            "world.obstacles=[{x: 2, y: 0, radius: 0.2}]",
-            "world.obstacles: none against [2, 0, 0.2]",
-        ),
-        ("world.arena=[-3, -3, 3, 3]", "world.arena"),
-        ("world.walls=[[3, -1, 3, 1]]", "world.walls"),
-        ("world.map=MAP", "world.map"),
-        ("motion.speed=0.05", "top speed"),
-        ("base.radius=0.2", "base.radius"),
-        ("robots.0.y=-0.2", "start pose"),
-        (ROBOTS % JOINER, "robots"),
-        ("base.pose_sharing=reports", "pose topic"),
-        ("guard.enabled=false", "guard.enabled"),
-    ],
-)
-def test_robots_that_differ_in_what_safety_rests_on_do_not_drive_until_that_is_fixed(
-    change, named, tmp_path
-):
-    run = Run()
-    run.restart("b", change.replace("MAP", str(save_map(tmp_path, two_rooms()))))
-    run.wait(0.5)
-    run.say("start #1", 0.2)
-    assert f"a and b differ in {named}" in dict(run.network.take("laptop", ANSWERS))["a"]["1"]
-    assert "b and a differ" in run.agents["b"].mismatch
-    assert run.driven_in(1).max() == 0
-    run.restart("b")
-    run.wait(0.5)
-    run.say("start #2")
-    assert run.driven_in(3).min() > 0.1
-
-
-def test_the_pose_reports_alone_reveal_that_settings_differ(monkeypatch):
-    run = Run("autostart=true")
-    monkeypatch.setattr(type(run.agents["a"]), "due_record", lambda *_: None)
-    run.restart("b", "motion.speed=0.05")
-    run.wait(1.5)
-    assert run.agents["a"].mismatch == "a and b differ in their safety settings"
-    assert run.driven_in(1).max() == 0
-
-
-def test_robots_may_differ_in_their_rules_and_routes_and_then_have_nothing_to_tell_each_other():
-    run = Run("motion.max_speed=0.22")
-    run.restart("b", "rule.name=bhooshan", "motion.speed=0.15", "goal={x: 4, y: 1}")
-    run.wait(0.5)
-    run.say("goto 3 0 @a")
-    run.say("start")
-    assert run.driven_in(4).min() > 0.1
-    assert [each.due_record(run.time + 1) for each in run.agents.values()] == [None, None]
 
 
 @pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 15), marks=pytest.mark.slow)])
