@@ -1,4 +1,4 @@
-"""Watching and controlling a running Harmonic."""
+"""Watching a running Gazebo, and controlling Harmonic."""
 
 import os
 import subprocess
@@ -50,8 +50,9 @@ def tracks_of(probe, names, prefix=""):
     return [Track(probe, f"{prefix}/{name}/ground_truth") for name in names]
 
 
-def least_separation(run):
-    return min(nearest_distances(position).min() for position in run.x + 1j * run.y)
+def least_separation(x, y):
+    """Over all times, of coordinates that are shaped (times, robots)."""
+    return min(nearest_distances(position).min() for position in x + 1j * y)
 
 
 def control(request, namespace=""):

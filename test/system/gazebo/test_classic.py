@@ -5,8 +5,8 @@ import pytest
 from classic_relay import Relay
 from helpers import ROOT
 from probe import Statuses, Truth, node_command
+from running_world import least_separation
 
-from fish_school.analysis.measuring.measures import nearest_distances
 from fish_school.scenario.loading import load_scenario
 from fish_school.scenario.profiles import PROFILES
 
@@ -53,10 +53,6 @@ def start_controllers(start, scenario):
     start(*node_command("controller", robot=names, **parameters))
 
 
-def min_separation_of(relay):
-    return min(nearest_distances(pose[:, 0] + 1j * pose[:, 1]).min() for pose in relay.poses)
-
-
 def test_pausing_and_resetting_do_no_harm(gazebo, probe, start):
     scenario = ROOT / "test/four.yaml"
     relay, statuses = gazebo(str(scenario), "real_time_factor=2"), Statuses(probe)
@@ -74,7 +70,7 @@ def test_pausing_and_resetting_do_no_harm(gazebo, probe, start):
     assert np.abs(relay.poses[-1] - home)[:, :2].max() < 0.3
     after(probe, relay, 1)
     truth.until_schooled(within_deg=5, timeout=150)
-    assert min_separation_of(relay) > 2 * 0.124
+    assert least_separation(*np.moveaxis(relay.poses, 2, 0)[:2]) > 2 * 0.124
 
 
 def test_the_walls_of_a_map_are_solid_where_the_map_has_them(gazebo, probe):

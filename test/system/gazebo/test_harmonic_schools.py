@@ -30,7 +30,10 @@ def run(start, tmp_path):
 
 @pytest.fixture
 def ctrl_c(probe, tmp_path):
-    """End a run as a terminal does, see that nothing is left of it, and return its recording."""
+    """End a run as a terminal does, see that nothing is left of it, and return its recording.
+
+    No two robots may have touched.
+    """
 
     def end(launcher):
         family = launcher.family()
@@ -40,7 +43,9 @@ def ctrl_c(probe, tmp_path):
         poll(lambda: not any(map(alive, family)), "every process to end", 5)
         assert "Traceback" not in launcher.output
         assert "[Err]" not in launcher.output
-        return load_run(tmp_path / "run.csv")
+        found = load_run(tmp_path / "run.csv")
+        assert least_separation(found.x, found.y) > 2 * BURGER_RADIUS
+        return found
 
     return end
 
@@ -59,7 +64,7 @@ def test_five_robots_form_one_group_without_contact(run, probe, ctrl_c):
     truth = Truth(probe, load_scenario("five").names)
     assert not truth.schooled(within_deg=15)
     truth.until_schooled(within_deg=5, timeout=200)
-    assert least_separation(ctrl_c(launcher)) > 2 * BURGER_RADIUS
+    ctrl_c(launcher)
 
 
 def test_pausing_and_resetting_do_no_harm(run, probe, ctrl_c):
@@ -79,7 +84,7 @@ def test_pausing_and_resetting_do_no_harm(run, probe, ctrl_c):
     assert abs(track.position[back + 1] - home[0]) < 0.1
     truth.until_schooled(within_deg=5, timeout=150)
     assert {status["state"] for status in statuses.values()} == {"schooling"}
-    assert least_separation(ctrl_c(launcher)) > 2 * BURGER_RADIUS
+    ctrl_c(launcher)
 
 
 def test_a_school_passes_a_door_of_a_map(run, probe, ctrl_c, scenario_file):
@@ -92,7 +97,6 @@ def test_a_school_passes_a_door_of_a_map(run, probe, ctrl_c, scenario_file):
     found = ctrl_c(launcher)
     assert found.x[-1].min() > 5.1, "all are through the door"
     assert load_scenario(path).world.floor.clearance(found.x + 1j * found.y).min() > BURGER_RADIUS
-    assert least_separation(found) > 2 * BURGER_RADIUS
 
 
 def test_an_order_turns_a_line_into_a_ring(run, probe, start, ctrl_c, scenario_file):
@@ -110,7 +114,7 @@ def test_an_order_turns_a_line_into_a_ring(run, probe, start, ctrl_c, scenario_f
     probe.until(lambda: error(line) < 0.1, "a line", timeout=120)
     assert probe.finish(start(*FISH_SCHOOL, "shape", "ring", path, "--timeout=30")) == 0
     probe.until(lambda: error(line.with_shape("ring")) < 0.1, "a ring", timeout=120)
-    assert least_separation(ctrl_c(launcher)) > 2 * BURGER_RADIUS
+    ctrl_c(launcher)
 
 
 def test_the_lidar_corrects_a_wrong_start_pose_and_leads_through_a_door(
