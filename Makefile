@@ -99,8 +99,9 @@ GAZEBOS ?= $(HOME)/.cache/fish_school
 export HARMONIC = $(GAZEBOS)/harmonic
 export CLASSIC = $(GAZEBOS)/classic
 CREATE = micromamba create --yes --quiet --override-channels --channel conda-forge --prefix
-flags_of = $$(PKG_CONFIG_PATH=$(1)/lib/pkgconfig pkg-config --cflags --libs $(2)) \
-	-w -std=c++17 -Wl,-rpath,$(1)/lib
+# Without a limit, pkg-config walks Abseil's dependencies for half a minute.
+flags_of = $$(PKG_CONFIG_PATH=$(1)/lib/pkgconfig \
+	pkg-config --maximum-traverse-depth=6 --cflags --libs $(2)) -w -std=c++17 -Wl,-rpath,$(1)/lib
 
 gazebos: $(HARMONIC)/bin/relay $(CLASSIC)/lib/gazebo-11/plugins/libtap.so
 $(HARMONIC)/ready:
@@ -130,25 +131,28 @@ $(VENV)/ready: setup.py
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
 	touch $@
 
+# Compiling every module takes longer than installing it, and the checks import few.
+INSTALL = install --quiet --no-compile
+
 $(VENV)/lint-ready: $(VENV)/ready .ci/lint.txt
-	$(BIN)/pip install --quiet --requirement .ci/lint.txt
+	$(BIN)/pip $(INSTALL) --requirement .ci/lint.txt
 	touch $@
 
 $(VENV)/docs-ready: $(VENV)/ready .ci/docs.txt
-	$(BIN)/pip install --quiet --requirement .ci/docs.txt
+	$(BIN)/pip $(INSTALL) --requirement .ci/docs.txt
 	touch $@
 
 $(VENV)/mpi-ready: $(VENV)/ready
-	$(BIN)/pip install --quiet --editable '.[mpi]' mpich
+	$(BIN)/pip $(INSTALL) --editable '.[mpi]' mpich
 	touch $@
 
 .venv-kilted/ready: setup.py .ci/kilted.txt
 	$(PYTHON) -m venv .venv-kilted
-	.venv-kilted/bin/pip install --quiet --requirement .ci/kilted.txt --editable '.[test]'
+	.venv-kilted/bin/pip $(INSTALL) --requirement .ci/kilted.txt --editable '.[test]'
 	touch $@
 
 PYTHON_OLDEST ?= python3.10
 .venv-oldest/ready: setup.py .ci/oldest.txt
 	$(PYTHON_OLDEST) -m venv .venv-oldest
-	.venv-oldest/bin/pip install --quiet --constraint .ci/oldest.txt --editable '.[bags,test]'
+	.venv-oldest/bin/pip $(INSTALL) --constraint .ci/oldest.txt --editable '.[bags,test]'
 	touch $@

@@ -21,7 +21,8 @@ def run(*command, cwd):
 def test_sim_and_run_work_once_installed_from_git(domain, tmp_path):
     """pip builds a wheel from the committed state, and installs that."""
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
-    run("venv/bin/pip", "install", f"fish_school[ros] @ git+file://localhost{ROOT}", cwd=tmp_path)
+    package = f"fish_school[ros] @ git+file://localhost{ROOT}"
+    run("venv/bin/pip", "install", "--no-compile", package, cwd=tmp_path)
 
     on_a_map = run("venv/bin/fish-school", "sim", "office", "--duration=1", "--json", cwd=tmp_path)
     assert json.loads(on_a_map)["arrived"] == 0
