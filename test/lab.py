@@ -130,6 +130,10 @@ class Lab:
         """Start `fish-school` with these arguments; `...` stands for the scenario file."""
         return self._start(*FISH_SCHOOL, *(self.scenario if w is ... else w for w in words))
 
+    def launch(self, *words):
+        """Start both controllers, and not the monitor, which costs as much as one."""
+        return self.spawn("run", ..., "--robot=a", "--robot=b", *words)
+
     def say(self, *words):
         child = self.spawn(*words)
         return self.probe.finish(child), child.output

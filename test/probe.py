@@ -19,6 +19,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy  # noqa: E402
 
 from fish_school.analysis.measuring.measures import measure  # noqa: E402
 from fish_school.maths.geometry import Pose  # noqa: E402
+from fish_school.ros.common.polling import PolledSubscription  # noqa: E402
 
 BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -47,7 +48,9 @@ class Probe:
     def __init__(self, domain):
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, domain_id=domain)
-        self.node = rclpy.create_node("probe", context=self._context)
+        self.node = rclpy.create_node(
+            "probe", context=self._context, start_parameter_services=False
+        )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
@@ -73,7 +76,7 @@ class Probe:
     def _spin(self, seconds):
         # For the whole time, so that a costly condition does not starve the subscriptions.
         # The timeout is constant, because with a new one rclpy starts again at the first topic.
-        end = time.monotonic() + 2 * seconds
+        end = time.monotonic() + seconds
         while time.monotonic() < end:
             self._executor.spin_once(timeout_sec=seconds)
 
@@ -141,15 +144,22 @@ class Truth:
 
     def __init__(self, probe, names, reach=1.651):
         self._probe, self._reach = probe, reach
-        self._tracks = [probe.listen(Odometry, f"/{name}/ground_truth") for name in names]
+        topics = [f"/{name}/ground_truth" for name in names]
+        self._topics = [PolledSubscription(probe.node, Odometry, topic) for topic in topics]
+        self._newest = [None] * len(topics)
+
+    def _take(self):
+        pairs = zip(self._topics, self._newest, strict=True)
+        self._newest = [topic.take() or last for topic, last in pairs]
+        return all(self._newest)
 
     def wait(self):
-        self._probe.until(lambda: all(self._tracks), "the true poses")
+        self._probe.until(self._take, "the true poses")
 
     @property
     def poses(self):
         self.wait()
-        return Pose(*map(np.array, zip(*(pose_of(t[-1]) for t in self._tracks), strict=True)))
+        return Pose(*map(np.array, zip(*map(pose_of, self._newest), strict=True)))
 
     def schooled(self, within_deg=1.0):
         now = measure(self.poses, self._reach)

@@ -30,7 +30,7 @@ def poll(condition, what, timeout=60, wait=time.sleep):
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        wait(0.01)
+        wait(0.02)
     return result
 
 

@@ -49,9 +49,8 @@ class Camera:
             )
             self._drawn.append(trails)
         floor.look_at(self._axes, centre, self._span)
-        self._axes.set_title(
-            f"t = {time:.0f} s, polarisation {polarisation_deg(pose.heading):.0f} deg"
-        )
+        title = f"t = {time:.0f} s, polarisation {polarisation_deg(pose.heading):.0f} deg"
+        self._axes.set_title(title, y=1)  # or matplotlib lays out every tick again to place it
 
 
 def save_film(run: Trajectory, scenario: Scenario, path: Path) -> None:

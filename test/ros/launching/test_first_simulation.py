@@ -19,7 +19,8 @@ def test_the_first_simulation(start, probe, tmp_path, monkeypatch):
     launch, *orders, record, analyze = (
         [*FISH_SCHOOL, *shlex.split(line)[1:]] for line in lines if line.startswith("fish-school")
     )
-    launch.append("--set=share_process=true")  # the same school, for less CPU
+    for run in (launch, record):
+        run.append("--set=share_process=true")  # the same school, for less CPU
     statuses, truth, school = Statuses(probe), Truth(probe, NAMES), start(*launch)
     for name in NAMES:
         statuses.until(name, "schooling")

@@ -95,20 +95,17 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
     assert north.all_report("state") == {"stopped"}
 
     assert say("start", "--namespace=north")[0] == 0
+    journeys = []
     for school, other in [(south, north), (north, south)]:
         poses, others_goal = school.truth.poses, other.all_report("goal")
-        goal = poses.position.mean() + 2 * np.exp(1j * poses.heading[0])
-        code, output = say(
-            "goto",
-            f"{goal.real:.2f}",
-            f"{goal.imag:.2f}",
-            "--wait",
-            "--namespace",
-            school.namespace,
-        )
-        assert (code, "m to go" in output, output.endswith("arrived\n")) == (0, True, True)
-        assert abs(school.truth.poses.position.mean() - goal) < 1.3
+        goal = np.round(poses.position.mean() + 2 * np.exp(1j * poses.heading[0]), 2)
+        words = [goal.real, goal.imag, "--wait", "--namespace", school.namespace]
+        journeys.append((school, goal, waiting := start(*FISH_SCHOOL, "goto", *words)))
+        probe.until(lambda waiting=waiting: "m to go" in waiting.output, "progress")
         assert other.all_report("goal") == others_goal
+    for school, goal, waiting in journeys:
+        assert (probe.finish(waiting, 200), waiting.output.endswith("arrived\n")) == (0, True)
+        assert abs(school.truth.poses.position.mean() - goal) < 1.3
 
     code, output = say("stop")
     assert (code, output.count("confirmed stop")) == (0, 6)
@@ -131,7 +128,7 @@ def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
     lab, probe, scenario_file
 ):
     lab, stranger = lab(), Base(probe, "c", x=5)
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     lab.spawn("run", scenario_file("robots: [{name: c, x: 5, y: 0}]", "c.yaml"), "--robot=c")
     for name in "abc":
         lab.statuses.until(name, "stopped")
@@ -151,7 +148,7 @@ def test_start_with_a_scenario_leaves_other_robots_in_the_namespace_alone(
 @pytest.mark.slow
 def test_a_start_for_only_some_robots_of_a_process_is_refused(lab, scenario_file):
     lab = lab("share_process: true")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     lab.statuses.until("a", "stopped")
     code, output = lab.say("start", scenario_file("robots: [{name: a, x: 0, y: 0}]", "a.yaml"))
     assert (code, "a: REFUSED start: it leaves out b" in output) == (1, True)

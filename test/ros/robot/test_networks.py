@@ -28,7 +28,7 @@ def test_a_recorder_is_no_base_and_a_bridges_idle_publisher_is_no_second_robot(l
         recorder.create_subscription(Twist, f"/{name}/cmd_vel", lambda _: None, 10)
     bridge.create_publisher(Odometry, "/a/odom", 10)
     lab.probe.node.destroy_subscription(lab.b._subscription)
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.a)
     code, output = lab.say("doctor", ...)
     assert [line for line in output.splitlines() if line.startswith("PROBLEM")] == [

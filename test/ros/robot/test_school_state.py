@@ -42,7 +42,7 @@ def test_a_stale_scenario_is_named_by_the_robots_by_start_and_by_the_doctor(lab,
 
 def test_start_refuses_robots_that_agree_on_another_floor_than_its_files(lab):
     lab = lab()
-    lab.spawn("run", ..., "--sim=none", "--set", "robots.1.y=1.2")
+    lab.launch("--set", "robots.1.y=1.2")
     for name in "ab":
         lab.statuses.until(name, "stopped")
     code, output = lab.say("start", ...)
@@ -56,7 +56,7 @@ def test_top_speeds_are_compared_as_the_nodes_really_have_them(lab, start, scena
     if given_by == "a file":
         own, shared = (f"{{ros__parameters: {{motion.speed: {each}}}}}" for each in (0.05, 0.14))
         file = scenario_file(f"/b/controller: {own}\n/**: {shared}", "parameters.yaml")
-        lab.spawn("run", ..., "--sim=none", "--params-file", file)
+        lab.launch("--params-file", file)
     else:
         for name, speed in {"a": 0.14, "b": 0.05}.items():
             own = {"scenario": lab.scenario, "robot": name, "motion.speed": speed}

@@ -53,7 +53,7 @@ def test_they_say_who_confirmed_and_outlive_their_first_server(lab):
 @pytest.mark.slow
 def test_a_call_to_start_does_not_undo_a_stop_that_came_after_it(lab):
     lab = lab()
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     orders = lab.probe.node.create_publisher(String, "/fish_school/orders", 10)
     client = lab.probe.node.create_client(Trigger, "/fish_school/start")
     lab.probe.until(lambda: orders.get_subscription_count() == 2, "the robots")
@@ -73,7 +73,7 @@ def test_a_call_to_start_does_not_undo_a_stop_that_came_after_it(lab):
 @pytest.mark.slow
 def test_start_is_refused_without_the_heartbeat_that_the_scenario_needs(lab):
     lab = lab("guard: {heartbeat_timeout: 3}")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     for name in "ab":
         lab.statuses.until(name, "stopped")
     answer = call(lab, "start")

@@ -70,7 +70,7 @@ def test_a_lidar_guards_without_a_map_and_a_base_without_one_runs_and_says_how_f
     cells[:20, 36:38] = 100  # a box 0.8 m ahead of a, of which the scenario knows nothing
     lidar = Lidar(probe, "a", lab.a, cells)
     probe.node.create_publisher(LaserScan, "/b/scan", 1)  # idle, as a bridge's is
-    school, track = lab.spawn("run", ..., "--sim=none"), []
+    school, track = lab.launch(), []
     probe.node.create_timer(0.1, lambda: track.append(lab.a.position))
     lab.until_driven(lab.a, 1.2)
     assert solid_distance(cells, np.array(track)).min() > 0.124
@@ -98,7 +98,7 @@ def test_a_robot_does_not_drive_blind_while_its_lidar_is_being_discovered(lab, p
 
 def test_a_robot_on_bare_odometry_stops_and_names_the_remedy(lab):
     lab = lab("autostart: true\nrule: {name: cohesive}\nguard: {max_uncertainty: 0.05}")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     reason = lab.statuses.until("a", "pose_uncertain")["reason"]
     assert "fish-school zero" in reason
     lab.assert_still(lab.a)

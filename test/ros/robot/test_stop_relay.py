@@ -77,7 +77,7 @@ def test_a_stop_outlasts_a_start_that_is_late_or_reaches_only_a_peer(start, prob
 @pytest.mark.slow
 def test_a_stop_that_its_own_robots_have_confirmed_goes_on_for_any_others(lab, probe):
     lab = lab()
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     for name in "ab":
         lab.statuses.until(name, "stopped")
     began_at, heard_at = time.monotonic(), []

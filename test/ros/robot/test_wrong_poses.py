@@ -53,7 +53,7 @@ def test_a_parked_robot_without_a_controller_can_be_zeroed_and_schooled_round(la
 def test_a_zero_that_comes_before_the_odometry_is_not_confirmed(lab, probe):
     lab = lab()
     lab.a.timer.cancel()
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     probe.until(lambda: {"a", "b"} <= lab.statuses.keys(), "the controllers")
     probe.node.create_subscription(
         String, "/fish_school/orders", lambda order: "zero" in order.data and lab.a.timer.reset(), 9
@@ -64,7 +64,7 @@ def test_a_zero_that_comes_before_the_odometry_is_not_confirmed(lab, probe):
 
 def test_a_driver_that_restarts_at_zero_holds_both_robots_until_zero(lab):
     lab = lab(COHESIVE)
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.a)
     lab.until_driven(lab.b, 0.3)
     lab.b.switch_off()
@@ -86,13 +86,13 @@ def test_a_driver_that_restarts_at_zero_holds_both_robots_until_zero(lab):
 
 def test_odometry_left_from_a_finished_run_is_not_taken_for_a_restart(lab):
     lab = lab(COHESIVE)
-    school = lab.spawn("run", ..., "--sim", "none")
+    school = lab.launch()
     lab.until_driven(lab.a, 0.2)
     lab.say("stop")
     school.terminate()
     lab.probe.finish(school)
     lab.a.position, lab.b.position, driven = 0j, 0.9j, lab.a.driven  # carried back
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.statuses.until("a", "odometry_not_zero")
     lab.assert_still(lab.a)
     assert lab.a.driven == driven
@@ -100,7 +100,7 @@ def test_odometry_left_from_a_finished_run_is_not_taken_for_a_restart(lab):
 
 def test_a_disk_that_hangs_holds_up_no_robot_and_gets_the_last_place(lab, tmp_path):
     lab = lab(COHESIVE)
-    school = lab.spawn("run", ..., "--sim", "none")
+    school = lab.launch()
     lab.until_driven(lab.a, 0.1)
     folder = tmp_path / "ros_home" / "fish_school"
     lab.probe.until(lambda: list(folder.glob("*.a.odom.json")), "a saved place")
@@ -131,7 +131,7 @@ def test_a_place_that_cannot_be_saved_is_warned_of_once_and_the_robot_drives(lab
     (tmp_path / "ros_home").mkdir(exist_ok=True)
     (tmp_path / "ros_home" / "fish_school").touch()
     lab = lab(COHESIVE)
-    school = lab.spawn("run", ..., "--sim", "none")
+    school = lab.launch()
     lab.until_driven(lab.a)
     lab.until_driven(lab.b, 0.4)
     school.terminate()
@@ -142,7 +142,7 @@ def test_a_place_that_cannot_be_saved_is_warned_of_once_and_the_robot_drives(lab
 def test_dead_motors_are_reported_and_the_peer_waits(lab):
     lab = lab(COHESIVE)
     lab.b.motors_on = False
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     assert "motors are off" in lab.statuses.until("b", "not_moving")["reason"]
     assert "b cannot confirm" in lab.statuses.until("a", "waiting")["reason"]
     lab.assert_still(lab.b)
@@ -152,7 +152,7 @@ def test_a_rigid_body_defined_back_to_front_is_remarked_on_and_stops_within_30_c
     lab = lab("rule: {name: cohesive}", mocap=True)
     flipped = lambda: odometry(heading=lab.b.heading + math.pi).pose.pose.orientation  # noqa: E731
     lab.b.tamper = lambda message: setattr(message.pose, "orientation", flipped())
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.statuses.until("b", "stopped")
     code, output = lab.say("doctor", ...)
     assert (code, "NOTE b: its pose is 0.00 m and 180 deg" in output) == (0, True)
@@ -165,7 +165,7 @@ def test_a_rigid_body_defined_back_to_front_is_remarked_on_and_stops_within_30_c
 
 def test_a_mocap_pose_that_freezes_under_a_driving_robot_is_stale(lab):
     lab = lab(COHESIVE, mocap=True)
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.a, 0.1)
     frozen = odometry(lab.a.position.real, lab.a.position.imag, lab.a.heading).pose.pose
     lab.a.tamper = lambda message: setattr(message, "pose", frozen)

@@ -13,7 +13,7 @@ from geometry_msgs.msg import Twist
 @pytest.mark.slow
 def test_robots_wait_for_start_and_stop_holds(lab):
     lab = lab()
-    lab.spawn("run", ..., "--sim", "none")
+    lab.spawn("run", ..., "--sim=none")
     for name in "ab":
         assert "fish-school start" in lab.statuses.until(name, "stopped")["reason"]
         lab.assert_still(getattr(lab, name))
@@ -80,7 +80,7 @@ def test_a_robot_says_why_it_doubts_its_pose_whatever_the_stamps_say(lab):
 @pytest.mark.slow
 def test_the_school_stops_when_the_operator_vanishes(lab):
     lab = lab("guard: {heartbeat_timeout: 2}")
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.statuses.until("a", "stopped")
     operator = lab.spawn("start")
     lab.until_driven(lab.a)
@@ -103,7 +103,7 @@ def test_a_simulator_started_beside_real_bases_does_not_drive_them(lab):
 @pytest.mark.slow
 def test_a_stopped_controller_falls_silent_so_that_a_joystick_can_drive(lab):
     lab = lab("autostart: true")
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.a)
     assert lab.say("stop")[0] == 0
     lab.wait(1.5)
@@ -121,7 +121,7 @@ def test_a_stopped_controller_falls_silent_so_that_a_joystick_can_drive(lab):
 @pytest.mark.slow
 def test_a_dead_base_can_be_dropped_while_its_controller_lives(lab):
     lab = lab("autostart: true")
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.b)
     lab.b.switch_off()
     lab.statuses.until("a", "waiting")

@@ -9,7 +9,7 @@ from geometry_msgs.msg import PoseStamped
 @pytest.mark.slow
 def test_a_goal_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab("world: {arena: [-3, -3, 3, 3]}")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     for name in "ab":
         lab.statuses.until(name, "stopped")
     code, output = lab.say("goto", -2, 1.5)
@@ -38,7 +38,7 @@ def test_a_goal_is_not_expected_of_a_robot_that_has_yet_to_join(lab, scenario_fi
 )
 def test_waiting_ends_when_the_school_will_not_arrive(lab, interruption, why):
     lab = lab("autostart: true")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     lab.until_driven(lab.b)
     waiting = lab.spawn("goto", 50, 0, "--wait")
     lab.probe.until(lambda: "m to go" in waiting.output, "progress")

@@ -24,7 +24,7 @@ def test_goals_are_refused_with_the_reason_or_shown_with_their_way(lab, tmp_path
     lab = lab("world: {map: map.yaml}")
     maps = lab.probe.listen(OccupancyGrid, "/fish_school/map", LATCHED)
     arrays = lab.probe.listen(MarkerArray, "/fish_school/markers")
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     for name in "ab":
         lab.statuses.until(name, "stopped")
     for goal, reason in [((3.9, 1.6), "lies in a wall"), ((2.7, 1.8), "cannot be reached from")]:
@@ -51,6 +51,7 @@ def test_a_school_goes_next_door_and_its_bag_keeps_the_map(domain, tmp_path):
         f"world={{map: {save_map(tmp_path / 'maps', two_rooms())}, start: [1, 0.5]}}",
         "goal={x: 3.8, y: 0.3}",
         "real_time_factor=3",
+        "share_process=true",
     ]
     options = ["--robots=2", "--duration=70", *(f"--set={each}" for each in changes)]
     result = cli("run", "office", *options, "--record", tmp_path / "bag")

@@ -22,16 +22,16 @@ def test_a_timed_run_is_reported_and_its_bag_has_the_same_measures(domain, tmp_p
         "--plot",
         tmp_path / "run.png",
     ]
-    result = cli("run", scenario, "--duration=30", "--set", "motion={speed: 0.1}", *outputs)
+    result = cli("run", scenario, "--duration=10", "--set", "motion={speed: 0.1}", *outputs)
     assert result.returncode == 0, result.stderr
     own = json.loads(result.stdout)
-    assert own["duration"] == 30
+    assert own["duration"] == 10
     rows = (tmp_path / "run.csv").read_text().splitlines()
-    assert len(rows) == 1 + 4 * 601
+    assert len(rows) == 1 + 4 * 201
     assert rows[1].split(",")[2:] != rows[-4].split(",")[2:], "fish1 never moved"
     assert (tmp_path / "run.png").stat().st_size > 10_000
     for found in (cli_json("analyze", bag), cli_json("analyze", bag, "--believed")):
-        assert found["duration"] == pytest.approx(30)
+        assert found["duration"] == pytest.approx(10)
         assert found["min_separation"] >= own["min_separation"] - 0.01
         for key, within in [
             ("polarisation_deg", 2),

@@ -37,7 +37,7 @@ def test_the_slots_of_a_formation_are_shown_round_its_robots(start, probe, scena
 @pytest.mark.slow
 def test_a_shape_is_confirmed_or_refused_and_starts_nobody(lab):
     lab = lab()
-    lab.spawn("run", ..., "--sim=none")
+    lab.launch()
     lab.until_all_report(state="stopped", shape="none")
     code, output = lab.say("shape", "Column", "--spacing=1.5")
     assert (code, output.count("confirmed shape (stopped")) == (0, 2)

@@ -55,7 +55,7 @@ def test_robots_take_a_localisers_correction(lab, probe, topic, frame, sharing):
     localise(probe, lab.a, topic.format("a"), frame.format("a"))
     localise(probe, lab.b, topic.format("b"), frame.format("b"))
     reports = probe.listen(String, "/fish_school/pose_reports", QUEUED)
-    lab.spawn("run", ..., "--sim", "none", f"--set=base.pose_sharing={sharing}")
+    lab.launch(f"--set=base.pose_sharing={sharing}")
     lab.until_driven(lab.b)
     lab.until_driven(lab.a, 0.4)
     # By its bare odometry, a would be 5 m off, and no neighbour of b's.
@@ -94,7 +94,7 @@ def test_a_localiser_that_has_ceased_to_correct_leaves_a_robot_uncertain(lab, pr
     name_frames(lab, "odom")
     send_tf(probe, "/a/tf", link("map", "odom"), age=age)
     send_tf(probe, "/b/tf", link("map", "odom", y=0.9))
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     assert "localiser" in lab.statuses.until("a", "pose_uncertain")["reason"]
     lab.assert_still(lab.a)
     assert 0.2 < lab.a.driven < 0.7
@@ -106,7 +106,7 @@ def test_a_live_one_keeps_it_certain(lab, probe):
     for name, base in {"a": lab.a, "b": lab.b}.items():
         base.veer = 0.06
         localise(probe, base, f"/{name}/tf", "odom")
-    lab.spawn("run", ..., "--sim", "none")
+    lab.launch()
     lab.until_driven(lab.a, 1.2)
 
 
