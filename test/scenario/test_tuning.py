@@ -25,16 +25,9 @@ def warnings(changes, name="school"):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "changes",
-    [
-        [EPUCK, *zones(0.2, 0.4, 0.6), room(1.5)],
-        [room(2.5)],
-        [WAFFLE],
-    ],
-    ids=["e-pucks on a table", "small room", "waffles"],
-)
-def test_what_is_warned_of_fails_and_what_is_advised_schools(changes):
+def test_what_is_warned_of_fails_and_what_is_advised_schools():
+    """With a base, zones and a room that are all amiss. benchmarks/tuning.py has the others."""
+    changes = [EPUCK, *zones(0.2, 0.4, 0.6), room(1.5)]
     assert schooled(changes, SEEDS) < 0.7 * len(SEEDS)
     assert schooled([*changes, *advised(changes)], SEEDS) >= 0.9 * len(SEEDS)
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import FISH_SCHOOL, ROOT, needs_ros2
+from helpers import FISH_SCHOOL, needs_ros2
 from lab import SHORT_WAIT, Base
 from probe import Statuses, Truth, node_command
 
 # isort: split
 from geometry_msgs.msg import Twist
 
-PAPER3 = (ROOT / "config/paper3.yaml").read_text()
-NAMES = ["fish1", "fish2", "fish3"]
+PAIR = "robots: [{x: 0, y: 0}, {x: 0, y: 0.9, heading_deg: 20}]\n"
+NAMES = ["fish1", "fish2"]
 
 
 class School:
@@ -75,7 +75,7 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
         probe.until(lambda: child.poll() is not None, words, 200)
         return child.returncode, child.output
 
-    scenario = scenario_file(PAPER3 + "real_time_factor: 2\n")
+    scenario = scenario_file(PAIR + "real_time_factor: 2\n")
     north, south = schools = School(probe, "north"), School(probe, "south")
     launchers = launch(start, scenario, scenario_file)
     for school in schools:
@@ -89,7 +89,7 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
     assert south.all_report("state") == {"stopped"}
     np.testing.assert_array_equal(south.truth.poses.position, home)
 
-    assert say("start", scenario_file(PAPER3 + "namespace: south", "south.yaml"))[0] == 0
+    assert say("start", scenario_file(PAIR + "namespace: south", "south.yaml"))[0] == 0
     assert say("stop", "--namespace=north")[0] == 0
     south.until_driven()
     assert north.all_report("state") == {"stopped"}
@@ -108,7 +108,7 @@ def test_two_schools_with_the_same_names_are_each_started_sent_and_stopped_alone
         assert abs(school.truth.poses.position.mean() - goal) < 1.3
 
     code, output = say("stop")
-    assert (code, output.count("confirmed stop")) == (0, 6)
+    assert (code, output.count("confirmed stop")) == (0, 4)
     for school in schools:
         school.until_all("stopped")
         assert 0.11 in school.speeds

@@ -24,7 +24,7 @@ def test_goals_are_refused_with_the_reason_or_shown_with_their_way(lab, tmp_path
     lab = lab("world: {map: map.yaml}")
     maps = lab.probe.listen(OccupancyGrid, "/fish_school/map", LATCHED)
     arrays = lab.probe.listen(MarkerArray, "/fish_school/markers")
-    lab.launch()
+    lab.spawn("run", ..., "--sim=none")
     for name in "ab":
         lab.statuses.until(name, "stopped")
     for goal, reason in [((3.9, 1.6), "lies in a wall"), ((2.7, 1.8), "cannot be reached from")]:

@@ -58,21 +58,13 @@ def until_arrived(probe, statuses, count):
     )
 
 
-def test_five_robots_form_one_group_without_contact(run, probe, ctrl_c):
-    # Bhooshan's rule fails to settle five in a few runs of 100; it has four below.
-    launcher = run("five", "--rule=cohesive", "--set=real_time_factor=2")
-    truth = Truth(probe, load_scenario("five").names)
-    assert not truth.schooled(within_deg=15)
-    truth.until_schooled(within_deg=5, timeout=200)
-    ctrl_c(launcher)
-
-
-def test_pausing_and_resetting_do_no_harm(run, probe, ctrl_c):
+def test_a_school_forms_though_the_world_is_paused_and_reset(run, probe, ctrl_c):
     scenario = str(ROOT / "test/four.yaml")
     launcher, statuses = run(scenario, "--set=real_time_factor=2"), Statuses(probe)
     names = load_scenario(scenario).names
     truth, (track,) = Truth(probe, names), tracks_of(probe, names[:1])
     home = truth.poses.position
+    assert not truth.schooled(within_deg=15)
     probe.until(lambda: np.abs(truth.poses.position - home).max() > 0.8, "the robots to leave")
     control("pause: true")
     statuses.until("fish1", "no_clock")

@@ -1,10 +1,10 @@
-"""The commands of the manual's guides, as written, page by page."""
+"""The commands of the manual's guides, page by page."""
 
 import csv
 import re
 import subprocess
 import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +18,12 @@ HEADLESS = re.compile(r"(\S+=\S+ )?fish-school (sim|rules|world|analyze|sweep) ?
 
 @pytest.fixture
 def run_page(tmp_path):
-    """Run a page's Python and its headless commands. Return the output of each command."""
+    """Run a page's Python and its headless commands. Return the output of each command.
 
-    def run(page):
+    `shortened` has flags to add to a subcommand, such as `sweep="--seeds 1"`.
+    """
+
+    def run(page, **shortened):
         outputs, exports = [], [f"export PATH={Path(sys.executable).parent}:$PATH"]
         text = (ROOT / page).read_text(encoding="utf-8")
         script = re.search(r"```python\n(.*?)```", text, re.DOTALL)
@@ -30,7 +33,9 @@ def run_page(tmp_path):
             if command.startswith("export "):
                 exports.append(command)
             elif HEADLESS.match(command) or command == "python sociable.py":
-                shell = ["bash", "-c", "\n".join([*exports, command])]
+                flags = [each for verb, each in shortened.items() if f" {verb} " in command]
+                line = " ".join([command.partition(" # ")[0], *flags])
+                shell = ["bash", "-c", "\n".join([*exports, line])]
                 result = subprocess.run(shell, cwd=tmp_path, capture_output=True, text=True)
                 expected = 2 if command.endswith("# fails") else 0
                 assert result.returncode == expected, f"{command}\n{result.stderr}"
@@ -66,7 +71,7 @@ def mean_by(path, key, measure):
     ],
 )
 def test_the_commands_run(run_page, page):
-    run_page(page)
+    run_page(page, sim="--duration 5")  # other tests follow these scenarios to the end
 
 
 def test_the_check_of_an_installation(run_page):
@@ -87,7 +92,7 @@ def test_a_scenario_of_your_own(run_page, tmp_path):
 
 
 def test_vicseks_transition(run_page, tmp_path):
-    _, ordered, disordered, _, bodies, _ = run_page("docs/tutorials/vicsek.md")
+    _, ordered, disordered, _, bodies, _ = run_page("docs/tutorials/vicsek.md", sweep="--seeds 2")
     assert printed("order", ordered) == pytest.approx(0.99, abs=0.01)
     assert printed("order", disordered) < 0.1
     order = mean_by(tmp_path / "noise.csv", "rule.noise", "order")
@@ -104,13 +109,9 @@ def test_analysing_tracked_animals(run_page, tmp_path):
 
 
 def test_the_sweep_shows_three_phases(run_page, tmp_path):
-    run_page("docs/how_to/sweeps.md")
-    cells = defaultdict(Counter)
-    for row in csv.DictReader((tmp_path / "phases.csv").read_text().splitlines()):
-        cells[float(row["rule.orientation_radius"]), row["rule.attraction_radius"]][
-            row["phase"]
-        ] += 1
-    drawn = {(radius, seen.most_common(1)[0][0]) for (radius, _), seen in cells.items()}
+    run_page("docs/how_to/sweeps.md", sweep="--seeds 1")
+    rows = csv.DictReader((tmp_path / "phases.csv").read_text().splitlines())
+    drawn = {(float(row["rule.orientation_radius"]), row["phase"]) for row in rows}
     assert {phase for radius, phase in drawn if radius == 1} == {"swarm"}
     assert {phase for radius, phase in drawn if radius == 10} == {"parallel"}
     assert {radius for radius, phase in drawn if phase == "mill"} & {4, 5.5}

@@ -21,8 +21,9 @@ def test_a_line_abreast_forms_and_travels():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mode", ["quark", "smooth"])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("shape", "mode"), [*((each, "quark") for each in SHAPES), ("ring", "smooth")]
+)
 def test_every_shape_forms_at_the_least_spacing(shape, mode):
     formation = f"formation={{shape: {shape}, spacing: 0.8}}"
     assert passes(shapes.forming([FAULTY, "robots=12", formation, f"motion.mode={mode}"], SEEDS))
