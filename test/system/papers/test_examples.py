@@ -30,6 +30,7 @@ def run_page(tmp_path):
         if script:
             (tmp_path / "sociable.py").write_text(script[1])
         for command in [*follow(page, tmp_path), *["python sociable.py"] * bool(script)]:
+            command = command.replace(".gif", ".png")  # films are slow, and have their own tests
             if command.startswith("export "):
                 exports.append(command)
             elif HEADLESS.match(command) or command == "python sociable.py":
