@@ -28,20 +28,21 @@ unexport PYTHONDONTWRITEBYTECODE
 export OPENBLAS_NUM_THREADS = 1
 
 PYTEST = $(BIN)/pytest --require-ros -p xdist.plugin
+CREATE = micromamba create --yes --quiet --override-channels --channel conda-forge --prefix
 NODE_TESTS = test/ros test/released/test_released_nodes.py
 # Runs a command in a network namespace that has only a loopback. Gazebo discovers by multicast.
 OFFLINE = unshare --net --map-root-user sh -c \
 	'ip link set lo up && ip route add 224.0.0.0/4 dev lo && exec "$$@"' -
 
 .PHONY: demo test test-schools test-nodes test-alone test-kilted test-oldest test-install \
-	test-papers test-mpi test-network test-tf test-gazebo tf2-msgs gazebos lint docs
+	test-papers test-mpi test-network test-tf test-gazebo tf2-msgs gazebos relays lint docs
 
 demo: $(VENV)/ready
 	mkdir -p out
 	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
 
 test: $(VENV)/ready
-	$(PYTEST) -n 4 --dist loadfile -m 'not slow' $(ARGS)
+	$(PYTEST) -n 4 --dist loadfile --no-loadscope-reorder -m 'not slow' $(ARGS)
 
 # Long headless runs of whole schools.
 test-schools: $(VENV)/ready
@@ -98,12 +99,12 @@ test-tf: $(VENV)/ready tf2-msgs
 GAZEBOS ?= $(HOME)/.cache/fish_school
 export HARMONIC = $(GAZEBOS)/harmonic
 export CLASSIC = $(GAZEBOS)/classic
-CREATE = micromamba create --yes --quiet --override-channels --channel conda-forge --prefix
 # Without a limit, pkg-config walks Abseil's dependencies for half a minute.
 flags_of = $$(PKG_CONFIG_PATH=$(1)/lib/pkgconfig \
 	pkg-config --maximum-traverse-depth=6 --cflags --libs $(2)) -w -std=c++17 -Wl,-rpath,$(1)/lib
 
-gazebos: $(HARMONIC)/bin/relay $(CLASSIC)/lib/gazebo-11/plugins/libtap.so
+gazebos: $(HARMONIC)/ready $(CLASSIC)/ready
+relays: $(HARMONIC)/bin/relay $(CLASSIC)/lib/gazebo-11/plugins/libtap.so
 $(HARMONIC)/ready:
 	$(CREATE) $(@D) gz-sim8=8.10 gz-tools2 && touch $@
 $(CLASSIC)/ready: | $(HARMONIC)/ready
@@ -113,7 +114,7 @@ $(HARMONIC)/bin/relay: test/system/gazebo/relay.cc $(HARMONIC)/ready
 $(CLASSIC)/lib/gazebo-11/plugins/libtap.so: test/system/gazebo/classic_tap.cc $(CLASSIC)/ready
 	g++ -shared -fPIC $< -o $@ $(call flags_of,$(CLASSIC),gazebo)
 
-test-gazebo: $(VENV)/ready tf2-msgs gazebos
+test-gazebo: $(VENV)/ready tf2-msgs relays
 	$(WITH_TF) $(OFFLINE) $(PYTEST) -n 3 --dist worksteal test/system/gazebo $(ARGS)
 
 lint: $(VENV)/lint-ready
@@ -151,8 +152,7 @@ $(VENV)/mpi-ready: $(VENV)/ready
 	.venv-kilted/bin/pip $(INSTALL) --requirement .ci/kilted.txt --editable '.[test]'
 	touch $@
 
-PYTHON_OLDEST ?= python3.10
 .venv-oldest/ready: setup.py .ci/oldest.txt
-	$(PYTHON_OLDEST) -m venv .venv-oldest
+	rm -rf $(@D) && $(CREATE) $(abspath $(@D)) python=3.10 pip
 	.venv-oldest/bin/pip $(INSTALL) --constraint .ci/oldest.txt --editable '.[bags,test]'
 	touch $@
