@@ -42,7 +42,7 @@ demo: $(VENV)/ready
 	$(BIN)/fish-school run --duration 60 --set real_time_factor=2 --out out/demo.csv --plot out/demo.png
 
 test: $(VENV)/ready
-	$(PYTEST) -n 4 --dist loadfile --no-loadscope-reorder -m 'not slow' $(ARGS)
+	$(PYTEST) -n 4 --dist loadfile -m 'not slow' $(ARGS)
 
 # Long headless runs of whole schools.
 test-schools: $(VENV)/ready

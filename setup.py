@@ -58,7 +58,7 @@ setup(
         "bags": ["mcap>=1.2", "rosbags>=0.11.0"],
         "mpi": ["mpi4py>=3.1"],
         "ros": ROS_WHEELS,
-        "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"],
+        "test": ["catkin_pkg", "hypothesis", "psutil", "pytest", "pytest-xdist"],
     },
     entry_points={"console_scripts": ["fish-school = fish_school.cli:main"]},
     zip_safe=False,
