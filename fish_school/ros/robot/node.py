@@ -146,7 +146,7 @@ class ControllerNode:
             else:
                 cmd_vel.send(command.speed[row], command.turn_rate[row])
         if self._watchdog and not self._use_sim_time:
-            self._watchdog.feed()
+            self._watchdog.feed(drives)
         self._sent_at, self._was_driving = time, drives
 
     def _note_late(self, time: float) -> None:
@@ -165,7 +165,7 @@ class ControllerNode:
     def _supervise(self) -> None:
         agent, time = self._agent, steady_time()
         if self._watchdog and self._use_sim_time:
-            self._watchdog.feed()
+            self._watchdog.feed(self._was_driving)
         self._check_connections(time)
         started = self._start_signal.is_given()
         if not started:

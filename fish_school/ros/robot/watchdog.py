@@ -24,7 +24,7 @@ from fish_school.ros.common.topics import CLOCK_TOPIC
 from fish_school.ros.robot.cmd_vel import CommandPublisher, halt
 
 _ZERO_PERIOD = 0.05  # s between zeros, while the controller hangs
-_KEEP_ALIVE, _QUERY = b".", b"?"
+_STANDING, _DRIVING, _QUERY = b".", b"!", b"?"
 
 
 class Watchdog:
@@ -49,10 +49,10 @@ class Watchdog:
                 command, stdin=far_end.fileno(), start_new_session=True
             )
 
-    def feed(self) -> None:
-        """Send a keep-alive."""
+    def feed(self, is_driving: bool) -> None:
+        """Send a keep-alive, which says whether the last command moves any base."""
         with suppress(BlockingIOError, ConnectionError):
-            self._socket.send(_KEEP_ALIVE)
+            self._socket.send(_DRIVING if is_driving else _STANDING)
 
     def is_ready(self) -> bool:
         """Return whether the watchdog can reach the bases, with the types that they take now."""
@@ -85,20 +85,19 @@ def _fewest_subscribers(cmd_vels: Sequence[CommandPublisher]) -> int:
 def _watch(
     node: Node, cmd_vels: Sequence[CommandPublisher], controller: socket.socket, timeout: float
 ) -> None:
-    hung = may_drive = False
+    hung = has_driven = False
     while True:
         if select.select([controller], [], [], _ZERO_PERIOD if hung else timeout)[0]:
             if not (received := controller.recv(4096)):
                 return
             if _QUERY in received:
                 has_bases = [cmd_vel.find_base() for cmd_vel in cmd_vels]
-                may_drive |= all(has_bases)
                 controller.send(bytes([all(has_bases) * _fewest_subscribers(cmd_vels)]))
-            hung = False
+            hung, has_driven = False, has_driven or _DRIVING in received
         else:
             for cmd_vel in cmd_vels:
                 cmd_vel.send(0.0, 0.0)
-            if may_drive and not hung:  # before that, the controller is only slow to start
+            if has_driven and not hung:  # before that, the controller is only slow to start
                 warning = "the controller is not responding; stopping the base"
                 node.get_logger().warning(warning, throttle_duration_sec=10)
             hung = True

@@ -46,8 +46,17 @@ def shares_memory(process):
 
 
 def test_a_frozen_controller_has_its_base_stopped_and_reports_it(hub, start, lab):
-    lab = lab(COHESIVE)
+    lab = lab("rule: {name: cohesive}")
     controller = start(*node_command("controller", scenario=lab.scenario, robot="a"))
+    lab.statuses.until("a", "stopped")
+    controller.send_signal(signal.SIGSTOP)
+    try:
+        lab.wait(1)
+    finally:
+        controller.send_signal(signal.SIGCONT)
+    assert "not responding" not in controller.output, "nothing has moved yet"
+
+    lab.spawn("start")
     lab.until_driven(lab.a, 0.1)
     hub.until(lambda: lab.a.told_to_move, "a command")
     controller.send_signal(signal.SIGSTOP)
@@ -60,6 +69,7 @@ def test_a_frozen_controller_has_its_base_stopped_and_reports_it(hub, start, lab
         controller.send_signal(signal.SIGCONT)
     hub.until(lambda: lab.statuses["a"]["late_commands"] != "0", "the report")
     assert "guard.latency" in controller.output
+    assert "not responding" in controller.output
     (watchdog,) = controller.family()
     assert shares_memory(psutil.Process()), "the base"
     assert not any(map(shares_memory, [psutil.Process(controller.pid), watchdog]))
