@@ -209,11 +209,24 @@ def test_a_start_for_another_robot_does_not_start_a_joiner():
 
 
 @pytest.mark.parametrize("waited", [2.0, 2.1, 2.2])
+def test_a_robot_that_is_put_back_with_its_odometry_reset_has_no_drift(waited):
+    run = Run("base.heading_source=wheels", "motion.mode=smooth", "robots=[{name: a, x: 0, y: 0}]")
+    estimator = run.agents["a"].controller.estimator
+    run.say("start #1", 10)
+    run.say("stop #2", 2)
+    assert estimator.drift[0] > 0.4
+    run.place("a")
+    run.wait(waited)
+    run.say("start #3")
+    assert estimator.drift[0] < 0.05
+
+
+@pytest.mark.parametrize("waited", [2.0, 2.1, 2.2])
 @pytest.mark.parametrize("is_reset", [True, False], ids=["odometry reset", "zeroed"])
 def test_a_robot_that_is_put_back_has_no_drift_though_a_reading_is_late(waited, is_reset):
     run = Run("base.heading_source=wheels", "motion.mode=smooth", "robots=[{name: a, x: 0, y: 0}]")
     agent = run.agents["a"]
-    run.say("start #1", 5)
+    run.say("start #1", 5)  # not so far that a false drift would hold it until the next update
     run.say("stop #2", 2)
     assert agent.controller.estimator.drift[0] > 0.1
     if is_reset:

@@ -72,7 +72,7 @@ def mean_by(path, key, measure):
     ],
 )
 def test_the_commands_run(run_page, page):
-    run_page(page, sim="--duration 5")  # other tests follow these scenarios to the end
+    run_page(page, sim="--duration 5")  # no result is asserted
 
 
 def test_the_check_of_an_installation(run_page):
